@@ -1,0 +1,129 @@
+package dev.arkdb.daemon.codec;
+
+import com.google.protobuf.ByteString;
+import com.google.protobuf.UnsafeByteOperations;
+import dev.arkdb.api.v1.OperationResult;
+import dev.arkdb.daemon.consensus.log.Bytes;
+import dev.arkdb.daemon.consensus.log.Configuration;
+import dev.arkdb.daemon.consensus.log.Entry;
+import dev.arkdb.daemon.consensus.log.Gtid;
+import dev.arkdb.daemon.consensus.log.History;
+import dev.arkdb.daemon.consensus.log.Write;
+import dev.arkdb.daemon.wire.WireEntry;
+import dev.arkdb.daemon.wire.WireHistory;
+import dev.arkdb.daemon.wire.WireWrite;
+import java.util.ArrayList;
+
+/** Entries and their parts, to and from protobuf. */
+public final class EntryCodec {
+  private EntryCodec() {}
+
+  public static ByteString encode(Bytes bytes) {
+    return UnsafeByteOperations.unsafeWrap(bytes.array());
+  }
+
+  public static dev.arkdb.api.v1.Gtid encode(Gtid gtid) {
+    return dev.arkdb.api.v1.Gtid.newBuilder().setTerm(gtid.term()).setOpid(gtid.opid()).build();
+  }
+
+  public static WireEntry encode(Entry entry) {
+    var wire = WireEntry.newBuilder().setTerm(entry.gtid().term()).setOpid(entry.gtid().opid());
+    if (entry.body() instanceof Write write) {
+      wire.setWrite(encode(write));
+    } else if (entry.body() instanceof Configuration configuration) {
+      wire.setConfiguration(ConfigurationCodec.encode(configuration));
+    }
+    return wire.build();
+  }
+
+  public static WireHistory encode(History history) {
+    var wire = WireHistory.newBuilder();
+    history.termEnds().forEach(end -> wire.addTermEnds(encode(end)));
+    Entry configuration = history.configuration();
+    if (configuration != null) {
+      wire.setConfiguration(encode(configuration));
+    }
+    return wire.build();
+  }
+
+  public static OperationResult encode(Write.Result result) {
+    return OperationResult.newBuilder()
+        .setExisted(result.existed())
+        .setNumber(result.number())
+        .build();
+  }
+
+  private static WireWrite encode(Write write) {
+    var wire = WireWrite.newBuilder();
+    for (Write.Mutation mutation : write.mutations()) {
+      var builder = WireWrite.Mutation.newBuilder().setKey(encode(mutation.key()));
+      Bytes value = mutation.value();
+      if (value != null) {
+        builder.setValue(encode(value));
+      }
+      wire.addMutations(builder);
+    }
+    for (Write.Result result : write.results()) {
+      wire.addResults(encode(result));
+    }
+    Write.Retry retry = write.retry();
+    if (retry != null) {
+      wire.setRetry(
+          WireWrite.Retry.newBuilder().setClient(retry.client()).setSequence(retry.sequence()));
+    }
+    Write.Rejection rejection = write.rejection();
+    if (rejection != null) {
+      wire.setRejection(
+          WireWrite.Rejection.newBuilder()
+              .setReason(WireWrite.Rejection.Reason.valueOf(rejection.reason().name()))
+              .setOperation(rejection.operation()));
+    }
+    return wire.build();
+  }
+
+  public static Bytes decode(ByteString bytes) {
+    return Bytes.wrap(bytes.toByteArray());
+  }
+
+  public static Gtid decode(dev.arkdb.api.v1.Gtid gtid) {
+    return new Gtid(gtid.getTerm(), gtid.getOpid());
+  }
+
+  public static Entry decode(WireEntry wire) {
+    Entry.Body body =
+        switch (wire.getBodyCase()) {
+          case WRITE -> decode(wire.getWrite());
+          case CONFIGURATION -> ConfigurationCodec.decode(wire.getConfiguration());
+          case BODY_NOT_SET -> new Entry.NoOp();
+        };
+    return new Entry(new Gtid(wire.getTerm(), wire.getOpid()), body);
+  }
+
+  public static History decode(WireHistory wire) {
+    return new History(
+        wire.getTermEndsList().stream().map(EntryCodec::decode).toList(),
+        wire.hasConfiguration() ? decode(wire.getConfiguration()) : null);
+  }
+
+  private static Write decode(WireWrite wire) {
+    var mutations = new ArrayList<Write.Mutation>(wire.getMutationsCount());
+    for (WireWrite.Mutation mutation : wire.getMutationsList()) {
+      Bytes value = mutation.hasValue() ? decode(mutation.getValue()) : null;
+      mutations.add(new Write.Mutation(decode(mutation.getKey()), value));
+    }
+    var results = new ArrayList<Write.Result>(wire.getResultsCount());
+    for (OperationResult result : wire.getResultsList()) {
+      results.add(new Write.Result(result.getExisted(), result.getNumber()));
+    }
+    WireWrite.Retry retry = wire.getRetry();
+    WireWrite.Rejection rejection = wire.getRejection();
+    return new Write(
+        mutations,
+        wire.hasRetry() ? new Write.Retry(retry.getClient(), retry.getSequence()) : null,
+        results,
+        wire.hasRejection()
+            ? new Write.Rejection(
+                Write.Reason.valueOf(rejection.getReason().name()), rejection.getOperation())
+            : null);
+  }
+}
