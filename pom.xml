@@ -33,6 +33,8 @@
     <grpc.version>1.85.1</grpc.version>
     <protobuf.version>4.36.2</protobuf.version>
     <fabric8.version>7.5.2</fabric8.version>
+    <!-- .ci/run runs the slow tests, and e2e/run those that need a cluster. -->
+    <excludedGroups>slow,kubernetes</excludedGroups>
     <!-- A first sentence is not always a summary, and futures that only carry a callback need no reader. -->
     <errorprone.checks>-Xep:MissingSummary:OFF -Xep:FutureReturnValueIgnored:OFF</errorprone.checks>
   </properties>
