@@ -1,0 +1,2 @@
+/** The Java client. It needs gRPC and protobuf alone, and knows nothing of the daemon's insides. */
+package dev.arkdb.client;

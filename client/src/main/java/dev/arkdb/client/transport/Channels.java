@@ -1,0 +1,69 @@
+package dev.arkdb.client.transport;
+
+import dev.arkdb.client.Tls;
+import io.grpc.InsecureChannelCredentials;
+import io.grpc.ManagedChannel;
+import io.grpc.netty.shaded.io.grpc.netty.NettyChannelBuilder;
+import io.grpc.netty.shaded.io.netty.channel.EventLoop;
+import io.grpc.netty.shaded.io.netty.channel.EventLoopGroup;
+import io.grpc.netty.shaded.io.netty.channel.IoEventLoopGroup;
+import io.grpc.netty.shaded.io.netty.channel.MultiThreadIoEventLoopGroup;
+import io.grpc.netty.shaded.io.netty.channel.epoll.Epoll;
+import io.grpc.netty.shaded.io.netty.channel.epoll.EpollIoHandler;
+import io.grpc.netty.shaded.io.netty.channel.epoll.EpollSocketChannel;
+import io.grpc.netty.shaded.io.netty.channel.nio.NioIoHandler;
+import io.grpc.netty.shaded.io.netty.channel.socket.nio.NioSocketChannel;
+import io.grpc.netty.shaded.io.netty.util.concurrent.DefaultThreadFactory;
+import org.jspecify.annotations.Nullable;
+
+/** Makes gRPC channels to one member. */
+public final class Channels {
+  public static final int MAX_MESSAGE_BYTES = 4 << 20;
+
+  private Channels() {}
+
+  public static ManagedChannel open(Address address, @Nullable Tls tls) {
+    return open(address, tls, null);
+  }
+
+  /**
+   * Callbacks run on the network thread and must not block. A channel remembers the addresses of
+   * its host and backs off after a failure, so open a fresh one to reconnect.
+   *
+   * @param loops an NIO or epoll group, or one loop of it; null for gRPC's own threads
+   */
+  public static ManagedChannel open(
+      Address address, @Nullable Tls tls, @Nullable EventLoopGroup loops) {
+    var credentials = tls == null ? InsecureChannelCredentials.create() : tls.channelCredentials();
+    var builder =
+        NettyChannelBuilder.forTarget("dns:///" + escaped(address), credentials)
+            .directExecutor()
+            .maxInboundMessageSize(MAX_MESSAGE_BYTES)
+            .proxyDetector(target -> null)
+            .disableRetry()
+            .disableServiceConfigLookUp();
+    if (loops != null) {
+      builder
+          .eventLoopGroup(loops)
+          .channelType(isEpoll(loops) ? EpollSocketChannel.class : NioSocketChannel.class);
+    }
+    return builder.build();
+  }
+
+  /** Starts one network thread, which does not keep the JVM alive. Shut it down when done. */
+  public static EventLoop newEventLoop(String threadName) {
+    var handlers = Epoll.isAvailable() ? EpollIoHandler.newFactory() : NioIoHandler.newFactory();
+    return new MultiThreadIoEventLoopGroup(1, new DefaultThreadFactory(threadName, true), handlers)
+        .next();
+  }
+
+  private static boolean isEpoll(EventLoopGroup loops) {
+    return Epoll.isAvailable()
+        && loops instanceof IoEventLoopGroup group
+        && group.isIoType(EpollIoHandler.class);
+  }
+
+  private static String escaped(Address address) {
+    return address.toString().replace("%", "%25").replace("[", "%5B").replace("]", "%5D");
+  }
+}
