@@ -1,0 +1,27 @@
+package dev.arkdb.cli;
+
+/** Ends a command with a message for people, an exit code, and no stack trace. */
+public final class CommandFailure extends RuntimeException {
+  /** Failed, and nothing changed. */
+  public static final int FAILED = 1;
+
+  public static final int USAGE = 2;
+  public static final int NO_SUCH_KEY = 3;
+  public static final int OUTCOME_UNKNOWN = 4;
+  public static final int DAMAGED_DATA = 5;
+
+  private final int exitCode;
+
+  public CommandFailure(String message) {
+    this(FAILED, message);
+  }
+
+  public CommandFailure(int exitCode, String message) {
+    super(message);
+    this.exitCode = exitCode;
+  }
+
+  public int exitCode() {
+    return exitCode;
+  }
+}

@@ -1,0 +1,97 @@
+package dev.arkdb.cli;
+
+import dev.arkdb.client.ArkException;
+import dev.arkdb.client.OutcomeUnknownException;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.NotDirectoryException;
+import java.util.List;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.ExecutionException;
+import picocli.CommandLine;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.UnmatchedArgumentException;
+
+/** Turns whatever ended a command into one message and an exit code. */
+public final class Errors {
+  private Errors() {}
+
+  static int wrongUsage(ParameterException error, String[] arguments) {
+    CommandLine command = error.getCommandLine();
+    String message = String.valueOf(error.getMessage());
+    if (error instanceof UnmatchedArgumentException unmatched) {
+      message = unexpected(unmatched);
+    }
+    command
+        .getErr()
+        .println(
+            sentence(message)
+                + " See \""
+                + command.getCommandSpec().qualifiedName()
+                + " --help\".");
+    return CommandFailure.USAGE;
+  }
+
+  private static String unexpected(UnmatchedArgumentException error) {
+    String word = error.getUnmatched().get(0);
+    boolean wantsCommand = !error.getCommandLine().getSubcommands().isEmpty();
+    if (!error.isUnknownOption() && !wantsCommand) {
+      return "\"" + word + "\" is one argument too many. Quote a value that has spaces.";
+    }
+    List<String> similar = error.getSuggestions();
+    return "There is no "
+        + (error.isUnknownOption() ? "option" : "command")
+        + " \""
+        + word
+        + "\"."
+        + (similar.isEmpty() ? "" : " Did you mean " + similar.get(0) + "?");
+  }
+
+  static int failed(Exception error, CommandLine command, CommandLine.ParseResult parsed) {
+    CommandFailure failure = explain(error);
+    command.getOut().flush();
+    command.getErr().println(failure.getMessage());
+    if (System.getenv("ARK_DEBUG") != null) {
+      error.printStackTrace(command.getErr());
+    }
+    return failure.exitCode();
+  }
+
+  /** The message and exit code for an error, however a future has wrapped it. */
+  public static CommandFailure explain(Throwable error) {
+    Throwable cause = error.getCause();
+    if (cause != null
+        && (error instanceof CompletionException
+            || error instanceof ExecutionException
+            || error instanceof UncheckedIOException)) {
+      return explain(cause);
+    }
+    String message = String.valueOf(error.getMessage());
+    if (error instanceof CommandFailure failure) {
+      return failure;
+    } else if (error instanceof OutcomeUnknownException) {
+      return new CommandFailure(CommandFailure.OUTCOME_UNKNOWN, message);
+    } else if (error instanceof ArkException) {
+      return new CommandFailure(message);
+    } else if (error instanceof NoSuchFileException) {
+      return new CommandFailure(message + " does not exist.");
+    } else if (error instanceof AccessDeniedException) {
+      return new CommandFailure("This user has no permission for " + message + ".");
+    } else if (error instanceof FileAlreadyExistsException) {
+      return new CommandFailure(message + " already exists.");
+    } else if (error instanceof NotDirectoryException) {
+      return new CommandFailure(message + " is not a directory.");
+    } else if (error instanceof IOException) {
+      return new CommandFailure(sentence(message));
+    }
+    return new CommandFailure(
+        "Ark has a bug: " + error + ". Run again with ARK_DEBUG=1, and report what it prints.");
+  }
+
+  private static String sentence(String text) {
+    return text.endsWith(".") || text.endsWith("?") ? text : text + ".";
+  }
+}
