@@ -26,6 +26,9 @@ public interface Storage {
    */
   void flush();
 
+  /** Whether there is too little room to take more entries safely. */
+  boolean isFull();
+
   /** The committed row with this key. */
   @Nullable Row get(Bytes key);
 
