@@ -1,0 +1,1 @@
+../charts/ark-operator/files/arkreplicasets.yaml

@@ -1,0 +1,98 @@
+package dev.arkdb.crds;
+
+import static java.util.Objects.requireNonNullElse;
+
+import io.fabric8.kubernetes.api.model.Quantity;
+import java.time.Duration;
+import java.util.function.Supplier;
+
+/** The limits of single fields, for specs that no API server has held against the CRD. */
+final class SpecRules {
+  private SpecRules() {}
+
+  static void check(ReplicaSetSpec spec) throws InvalidSpecException {
+    within("members", spec.members(), 1, ReplicaSetSpec.MAX_MEMBERS);
+    for (int i = 0; i < spec.zones().size(); i++) {
+      checkZone("zones[" + i + "]", spec.zones().get(i));
+    }
+    for (int i = 0; i < spec.writeConcerns().size(); i++) {
+      checkConcern("writeConcerns[" + i + "]", spec.writeConcerns().get(i));
+    }
+    time("electionTimeout", spec.electionTimeout(), "100ms", "1m");
+    time("tls.certificateLifetime", spec.tls().certificateLifetime(), "1m", "8760h");
+    time("tls.caOverlap", spec.tls().caOverlap(), "10s", "8760h");
+    long volume = size("storage.size", spec.storage().size(), "256Mi");
+    Quantity oplog = spec.oplogSize();
+    if (oplog != null) {
+      require(
+          size("oplogSize", oplog, "1Mi") <= volume / 2,
+          "oplogSize",
+          "must be at most half of storage.size. Lower it, or raise that");
+    }
+  }
+
+  private static void checkZone(String path, ZoneSpec zone) throws InvalidSpecException {
+    require(
+        zone.name().matches(ZoneSpec.NAME),
+        path + ".name",
+        "must be 1 to 63 letters, digits, dashes, dots and underscores, as in a node's label");
+    within(path + ".priority", zone.priority(), 1, ZoneSpec.MAX_PRIORITY);
+    within(path + ".members", requireNonNullElse(zone.members(), 0), 0, ReplicaSetSpec.MAX_MEMBERS);
+    require(
+        !zone.tags().containsKey("zone") && !zone.tags().containsKey("dataCenter"),
+        path + ".tags",
+        "must not hold zone or dataCenter. Use the zone's name and dataCenter");
+  }
+
+  private static void checkConcern(String path, WriteConcernSpec concern)
+      throws InvalidSpecException {
+    require(
+        concern.name().matches(WriteConcernSpec.NAME) && !concern.name().equals("majority"),
+        path + ".name",
+        "must be a letter followed by letters, digits, dashes, dots and underscores, and not"
+            + " \"majority\"");
+    require(!concern.tags().isEmpty(), path + ".tags", "must name a tag, as in {dataCenter: 2}");
+    for (var tag : concern.tags().entrySet()) {
+      within(path + ".tags." + tag.getKey(), tag.getValue(), 1, ReplicaSetSpec.MAX_MEMBERS);
+    }
+  }
+
+  private static void time(String path, String text, String least, String most)
+      throws InvalidSpecException {
+    Duration time = parsed(path, () -> Durations.parse(text));
+    require(
+        time.compareTo(Durations.parse(least)) >= 0 && time.compareTo(Durations.parse(most)) <= 0,
+        path,
+        "must be from " + least + " to " + most + ", not " + text);
+  }
+
+  private static long size(String path, Quantity size, String least) throws InvalidSpecException {
+    long bytes = parsed(path, () -> Sizes.bytes(size));
+    require(
+        bytes >= Sizes.bytes(new Quantity(least)),
+        path,
+        "must be at least " + least + ", not " + size);
+    return bytes;
+  }
+
+  private static <T> T parsed(String path, Supplier<T> parser) throws InvalidSpecException {
+    try {
+      return parser.get();
+    } catch (IllegalArgumentException e) {
+      throw new InvalidSpecException("spec." + path + ": " + e.getMessage() + ".");
+    }
+  }
+
+  private static void within(String path, int value, int least, int most)
+      throws InvalidSpecException {
+    require(
+        value >= least && value <= most, path, "must be a number from " + least + " to " + most);
+  }
+
+  private static void require(boolean holds, String path, String otherwise)
+      throws InvalidSpecException {
+    if (!holds) {
+      throw new InvalidSpecException("spec." + path + " " + otherwise + ".");
+    }
+  }
+}
