@@ -1,0 +1,24 @@
+package dev.arkdb.operator.plan;
+
+import java.util.Optional;
+import java.util.SortedSet;
+
+/**
+ * What a member says of itself and of its set. The report of a healthy member stays the same under
+ * load.
+ *
+ * @param setId empty if the member belongs to no set
+ * @param keepingUp on a primary, the members that keep up with it
+ * @param end where its log ends, given only if it holds data and knows no primary
+ */
+public record Report(
+    String storageId,
+    String setId,
+    boolean primary,
+    long term,
+    boolean caughtUp,
+    Configuration configuration,
+    Position configurationId,
+    boolean changing,
+    SortedSet<String> keepingUp,
+    Optional<Position> end) {}

@@ -1,0 +1,74 @@
+package dev.arkdb.operator.plan;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class RolloutTest {
+  private final Scenario scenario = Scenario.healthy(3);
+
+  @Test
+  void secondariesGoFirstAndThePrimaryHandsOverOnce() {
+    scenario.mark(Host.Mark.OUTDATED, scenario.hosts());
+    assertThat(scenario.settle())
+        .extracting(Step::message)
+        .containsExactly(
+            "Restarting s-1 with the new spec; the others keep the majority.",
+            "Restarting s-2 with the new spec; the others keep the majority.",
+            "Handing over to s-1, since s-0 is to restart.",
+            "Restarting s-0 with the new spec; the others keep the majority.",
+            "Every member is caught up.");
+  }
+
+  @Test
+  void aBadSpecTouchesOneMemberAndItsRevertHealsIt() {
+    scenario.mark(Host.Mark.OUTDATED, scenario.hosts());
+    scenario.step();
+    scenario.stop("s-1", Host.State.FAILING);
+    assertThat(scenario.reasons()).containsExactly("MemberFailing");
+
+    scenario.marks.clear();
+    scenario.mark(Host.Mark.OUTDATED, List.of("s-1"));
+    assertThat(scenario.reasons()).containsExactly("Restarting", "Healthy");
+  }
+
+  @Test
+  void aBrokenMemberGoesFirst() {
+    scenario.mark(Host.Mark.OUTDATED, scenario.hosts());
+    scenario.stop("s-2", Host.State.RUNNING);
+    assertThat(scenario.step().message()).startsWith("Restarting s-2");
+  }
+
+  @Test
+  void thePrimaryLeavesACordonedNodeAndStaysAway() {
+    scenario.mark(Host.Mark.CORDONED, List.of("s-0"));
+    scenario.settle();
+    assertThat(scenario.set.primary()).isEqualTo("s-1");
+    scenario.marks.clear();
+    scenario.settle();
+    assertThat(scenario.set.primary()).isEqualTo("s-1");
+  }
+
+  @Test
+  void deletedVolumesAreReplacedOneAtATime() {
+    String id = scenario.recordedSetId;
+    scenario.mark(Host.Mark.LOSING_VOLUME, scenario.hosts());
+    assertThat(scenario.reasons())
+        .startsWith("Restarting", "Readmitting", "Reconfiguring", "Restarting")
+        .endsWith("Healthy");
+    assertThat(scenario.recordedSetId).isEqualTo(id);
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {1, 2})
+  void aDeletedVolumeThatTheMajorityNeedsIsHeldOnTo(int members) {
+    var small = Scenario.healthy(members);
+    small.mark(Host.Mark.LOSING_VOLUME, small.hosts());
+    assertThat(small.reasons()).containsExactly("VolumeDeleted");
+    small.layout = Scenario.layout(3);
+    assertThat(small.reasons()).endsWith("Healthy");
+  }
+}
