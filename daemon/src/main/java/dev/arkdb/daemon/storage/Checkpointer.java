@@ -1,0 +1,125 @@
+package dev.arkdb.daemon.storage;
+
+import org.eclipse.collections.api.map.primitive.IntObjectMap;
+
+/** Decides when the dirty pages are written, has a worker write them, and bounds their number. */
+final class Checkpointer {
+  private enum State {
+    IDLE,
+    WRITING,
+    OUT_OF_ROOM,
+    WRITTEN
+  }
+
+  private final Contents contents;
+  private final Journal journal;
+  private final Disk.File redo;
+  private final Store.Settings settings;
+  private final Worker worker;
+  private final Health health;
+  private volatile State state = State.IDLE;
+  private volatile boolean outOfRoom;
+  private Runnable attempt = () -> {};
+
+  Checkpointer(
+      Contents contents,
+      Journal journal,
+      Disk.File redo,
+      Store.Settings settings,
+      Worker worker,
+      Health health) {
+    this.contents = contents;
+    this.journal = journal;
+    this.redo = redo;
+    this.settings = settings;
+    this.worker = worker;
+    this.health = health;
+  }
+
+  boolean isOutOfRoom() {
+    return outOfRoom;
+  }
+
+  /** Starts a checkpoint if one is due. If the last is still running, slows the writers down. */
+  void keepUp() {
+    if (state == State.WRITING && !outOfRoom && pressure() >= 2) {
+      worker.drain();
+      health.check();
+    }
+    reap();
+    if (state == State.IDLE && pressure() >= 1) {
+      start();
+    }
+    journal.withhold(pressure() >= 1);
+    if (pressure() >= 4) {
+      finish();
+    }
+  }
+
+  /** At 1 a checkpoint is due. The journal then has a quarter left, for the time that takes. */
+  private long pressure() {
+    return Math.max(
+        contents.pages().dirtyBytes() / settings.dirtyBytes(),
+        journal.bytes() / (settings.journalBytes() / 4 * 3));
+  }
+
+  private void start() {
+    // The epoch before last used this journal file, and the last checkpoint has covered it.
+    Epoch epoch = journal.epoch().next();
+    journal.continueIn(epoch);
+    IntObjectMap<byte[]> pages = contents.freeze();
+    DataFile file = contents.file();
+    var header = new DataFile.Header(file.header().storageId(), epoch, contents.pages().pages());
+    attempt = () -> write(header, pages);
+    submit();
+  }
+
+  private void submit() {
+    state = State.WRITING;
+    Runnable task = attempt;
+    worker.submit(() -> health.inBackground(task));
+  }
+
+  private void write(DataFile.Header header, IntObjectMap<byte[]> pages) {
+    outOfRoom = !contents.file().prepare(header, pages, redo);
+    if (outOfRoom) {
+      state = State.OUT_OF_ROOM;
+    } else {
+      contents.file().apply(header, pages);
+      state = State.WRITTEN;
+    }
+  }
+
+  private void reap() {
+    if (state == State.WRITTEN) {
+      contents.pages().thaw();
+      attempt = () -> {};
+      state = State.IDLE;
+    }
+  }
+
+  /** Tries again a checkpoint that found no room. */
+  void retry() {
+    if (state == State.OUT_OF_ROOM) {
+      submit();
+    }
+  }
+
+  /** Waits for the checkpoint in progress, if there is one. */
+  void finish() {
+    retry();
+    worker.drain();
+    health.check();
+    reap();
+    if (state != State.IDLE) {
+      throw StorageException.full(contents.file().describe());
+    }
+  }
+
+  /** Writes every change so far to the data file, and waits for that. */
+  void checkpointNow() {
+    finish();
+    start();
+    finish();
+  }
+}

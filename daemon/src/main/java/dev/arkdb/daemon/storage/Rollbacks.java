@@ -1,0 +1,134 @@
+package dev.arkdb.daemon.storage;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.google.protobuf.ByteString;
+import com.google.protobuf.InvalidProtocolBufferException;
+import dev.arkdb.api.v1.Operation;
+import dev.arkdb.api.v1.RollbacksResponse;
+import dev.arkdb.api.v1.RolledBackWrite;
+import dev.arkdb.daemon.codec.EntryCodec;
+import dev.arkdb.daemon.consensus.log.Bytes;
+import dev.arkdb.daemon.consensus.log.Entry;
+import dev.arkdb.daemon.consensus.log.Gtid;
+import dev.arkdb.daemon.consensus.log.Write;
+import dev.arkdb.daemon.wire.WireEntries;
+import java.nio.ByteBuffer;
+import java.util.List;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** The writes that rollbacks removed, in files of about a megabyte. One file is one page. */
+final class Rollbacks {
+  static final String UNFINISHED = "rollback.new";
+
+  private static final Pattern NAME = Pattern.compile("rollback(-[0-9a-f]{16}){4}");
+  private static final int FILE_BYTES = 1 << 20;
+
+  private final Disk disk;
+
+  Rollbacks(Disk disk) {
+    this.disk = disk;
+  }
+
+  /** Returns when the writes among these entries are durable. */
+  void keep(List<Entry> entries) {
+    List<Entry> writes = entries.stream().filter(entry -> !entry.mutations().isEmpty()).toList();
+    int from = 0;
+    long weight = 0;
+    for (int i = 0; i < writes.size(); i++) {
+      weight += writes.get(i).weight();
+      if (weight >= FILE_BYTES || i + 1 == writes.size()) {
+        write(writes.subList(from, i + 1));
+        from = i + 1;
+        weight = 0;
+      }
+    }
+  }
+
+  private void write(List<Entry> writes) {
+    var buffer = new MessageBuffer();
+    writes.forEach(entry -> buffer.add(EntryCodec.encode(entry)));
+    byte[] body = buffer.take();
+    try (Disk.File file = disk.open(UNFINISHED)) {
+      file.truncate(0);
+      file.write(
+          0, FileHeader.ROLLBACK.encode(body.length, FileHeader.checksum(body, 0, body.length)));
+      file.write(FileHeader.SIZE, ByteBuffer.wrap(body));
+      file.sync();
+    }
+    // Named by what it holds, so that a rollback repeated after a crash is not listed twice.
+    Gtid first = writes.get(0).gtid();
+    Gtid last = writes.get(writes.size() - 1).gtid();
+    disk.rename(
+        UNFINISHED,
+        "rollback-%016x-%016x-%016x-%016x"
+            .formatted(first.term(), first.opid(), last.term(), last.opid()));
+    disk.sync();
+  }
+
+  List<String> names() {
+    return disk.list().stream().filter(NAME.asMatchPredicate()).toList();
+  }
+
+  /** The page at {@code start}, which is only ever compared with names, never opened as one. */
+  RollbacksResponse page(String start) {
+    List<String> names = names().stream().filter(name -> name.compareTo(start) >= 0).toList();
+    var page = RollbacksResponse.newBuilder();
+    if (!names.isEmpty()) {
+      read(names.get(0)).forEach(entry -> page.addWrites(describe(entry)));
+    }
+    return page.setNext(names.size() > 1 ? names.get(1) : "").build();
+  }
+
+  List<Entry> read(String name) {
+    try (Disk.File file = disk.open(name)) {
+      long[] fields = FileHeader.ROLLBACK.read(file);
+      if (fields[0] == file.size() - FileHeader.SIZE) {
+        var body = new byte[Math.toIntExact(fields[0])];
+        file.read(FileHeader.SIZE, ByteBuffer.wrap(body));
+        if (fields[1] == FileHeader.checksum(body, 0, body.length)) {
+          return WireEntries.parseFrom(body).getEntriesList().stream()
+              .map(EntryCodec::decode)
+              .toList();
+        }
+      }
+      throw damaged(name, null);
+    } catch (InvalidProtocolBufferException | IllegalArgumentException e) {
+      throw damaged(name, e);
+    } catch (StorageException e) {
+      throw e.kind() == StorageException.Kind.DAMAGED ? damaged(name, e) : e;
+    }
+  }
+
+  private StorageException damaged(String name, @Nullable Exception cause) {
+    return new StorageException(
+        StorageException.Kind.DAMAGED,
+        disk.describe(name)
+            + " is damaged. It holds only writes that were rolled back, so the member's data is"
+            + " unharmed. Move the file out of the directory to list the others.",
+        cause);
+  }
+
+  private static RolledBackWrite describe(Entry entry) {
+    var write = RolledBackWrite.newBuilder().setGtid(EntryCodec.encode(entry.gtid()));
+    for (Write.Mutation mutation : entry.mutations()) {
+      byte[] key = mutation.key().array();
+      int end = 0;
+      while (end < key.length && key[end] != 0) {
+        end++;
+      }
+      int rest = Math.min(end + 1, key.length);
+      var operation =
+          Operation.newBuilder()
+              .setCollection(new String(key, 0, end, UTF_8))
+              .setKey(ByteString.copyFrom(key, rest, key.length - rest));
+      Bytes value = mutation.value();
+      write.addOperations(
+          value == null
+              ? operation.setDelete(Operation.Delete.getDefaultInstance())
+              : operation.setPut(EntryCodec.encode(value)));
+    }
+    return write.build();
+  }
+}

@@ -1,0 +1,63 @@
+package dev.arkdb.daemon.storage;
+
+import dev.arkdb.daemon.consensus.log.Entry;
+import dev.arkdb.daemon.consensus.log.Gtid;
+import dev.arkdb.daemon.consensus.log.Row;
+import java.util.List;
+import java.util.function.Consumer;
+
+/**
+ * A data file being built beside the one in use: for a new directory, a snapshot or a restore. It
+ * needs no redo file, since it counts for nothing until it is complete and renamed.
+ */
+final class StagedFile {
+  static final String NAME = "data.new";
+
+  private static final long MAX_DIRTY_BYTES = 4 << 20;
+
+  private final Disk disk;
+  private final Contents contents;
+  private final long dirtyBytes;
+  private final Consumer<DataFile> onWritten;
+
+  /** {@code onWritten} may sync the file now and then, so that finishing it is quick. */
+  StagedFile(Disk disk, Store.Settings settings, Gtid base, Consumer<DataFile> onWritten) {
+    this.disk = disk;
+    this.onWritten = onWritten;
+    contents = new Contents(DataFile.empty(disk.open(NAME)), settings, base);
+    dirtyBytes = Math.min(MAX_DIRTY_BYTES, settings.dirtyBytes());
+  }
+
+  Contents contents() {
+    return contents;
+  }
+
+  void add(List<Row> rows, List<Entry> entries) {
+    for (Row row : rows) {
+      contents.rows().put(row.key(), row.value(), row.version());
+      bound();
+    }
+    for (Entry entry : entries) {
+      contents.addCommitted(entry);
+      bound();
+    }
+  }
+
+  private void bound() {
+    PageCache pages = contents.pages();
+    if (pages.dirtyBytes() >= dirtyBytes) {
+      contents.file().write(pages.freeze());
+      pages.thaw();
+      onWritten.accept(contents.file());
+    }
+  }
+
+  /** Makes this the directory's data file. */
+  void install(long storageId, Epoch epoch) {
+    contents.file().write(contents.freeze());
+    contents.pages().thaw();
+    contents.file().finish(new DataFile.Header(storageId, epoch, contents.pages().pages()));
+    disk.rename(NAME, DataFile.NAME);
+    disk.sync();
+  }
+}

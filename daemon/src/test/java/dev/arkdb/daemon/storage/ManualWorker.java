@@ -1,0 +1,40 @@
+package dev.arkdb.daemon.storage;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.util.ArrayDeque;
+import java.util.Queue;
+
+/** A worker that runs a task only when the test, or a caller that waits for it, says so. */
+final class ManualWorker implements Worker {
+  private final Queue<Runnable> tasks = new ArrayDeque<>();
+  private boolean running;
+
+  @Override
+  public void submit(Runnable task) {
+    tasks.add(task);
+  }
+
+  /** Does nothing from inside one of its own tasks, as a single thread could not. */
+  void runOne() {
+    if (!running && !tasks.isEmpty()) {
+      running = true;
+      try {
+        tasks.remove().run();
+      } finally {
+        running = false;
+      }
+    }
+  }
+
+  @Override
+  public void drain() {
+    assertThat(running).as("a worker waits for itself").isFalse();
+    while (!tasks.isEmpty()) {
+      runOne();
+    }
+  }
+
+  @Override
+  public void close() {}
+}

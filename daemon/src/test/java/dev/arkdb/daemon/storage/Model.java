@@ -1,0 +1,100 @@
+package dev.arkdb.daemon.storage;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.arkdb.daemon.consensus.log.Bytes;
+import dev.arkdb.daemon.consensus.log.Configuration;
+import dev.arkdb.daemon.consensus.log.Entry;
+import dev.arkdb.daemon.consensus.log.Gtid;
+import dev.arkdb.daemon.consensus.log.History;
+import dev.arkdb.daemon.consensus.log.Row;
+import dev.arkdb.daemon.consensus.log.Write;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.TreeMap;
+
+/**
+ * What a store should hold, in the plainest form: the whole log since its first entry. It shares no
+ * code with the store, nor with {@link LogState}.
+ *
+ * @param committed how many of the entries are committed
+ * @param rolledBack the writes that the administrator must be able to list
+ */
+record Model(long vote, List<Entry> log, int committed, Set<Gtid> rolledBack) {
+  static final Model EMPTY = new Model(0, List.of(), 0, Set.of());
+
+  /** The position after so many entries. */
+  Gtid at(int entries) {
+    return entries == 0 ? Gtid.ZERO : log.get(entries - 1).gtid();
+  }
+
+  Gtid last() {
+    return at(log.size());
+  }
+
+  Model voting(long term) {
+    return new Model(Math.max(vote, term), log, committed, rolledBack);
+  }
+
+  Model appending(Entry entry) {
+    var longer = new ArrayList<>(log);
+    longer.add(entry);
+    return new Model(Math.max(vote, entry.gtid().term()), longer, committed, rolledBack);
+  }
+
+  Model committing(int entries) {
+    return new Model(vote, log, entries, rolledBack);
+  }
+
+  Model keeping(int entries) {
+    var lost = new HashSet<>(rolledBack);
+    log.subList(entries, log.size()).stream()
+        .filter(entry -> !entry.mutations().isEmpty())
+        .forEach(entry -> lost.add(entry.gtid()));
+    return new Model(vote, List.copyOf(log.subList(0, entries)), committed, lost);
+  }
+
+  TreeMap<Bytes, Row> rows() {
+    var rows = new TreeMap<Bytes, Row>();
+    for (Entry entry : log.subList(0, committed)) {
+      for (Write.Mutation mutation : entry.mutations()) {
+        if (mutation.value() == null) {
+          rows.remove(mutation.key());
+        } else {
+          rows.put(mutation.key(), new Row(mutation.key(), mutation.value(), entry.gtid()));
+        }
+      }
+    }
+    return rows;
+  }
+
+  History history() {
+    var ends = new TreeMap<Long, Gtid>();
+    Entry configuration = null;
+    for (Entry entry : log.subList(0, committed)) {
+      ends.put(entry.gtid().term(), entry.gtid());
+      configuration = entry.body() instanceof Configuration ? entry : configuration;
+    }
+    return new History(List.copyOf(ends.values()), configuration);
+  }
+
+  int countThrough(Gtid gtid) {
+    return (int) log.stream().filter(entry -> !entry.gtid().isAfter(gtid)).count();
+  }
+
+  /** Compares by {@code equals}, since describing megabytes that differ helps nobody. */
+  void check(Store store) {
+    assertThat(store.log().maxVotedTermId()).isEqualTo(vote);
+    assertThat(store.log().history()).isEqualTo(history());
+    assertThat(store.log().tail().equals(log.subList(committed, log.size()))).as("tail").isTrue();
+    assertThat(Entries.allRows(store).equals(List.copyOf(rows().values()))).as("rows").isTrue();
+    int trimmed = countThrough(store.base());
+    assertThat(store.base()).isEqualTo(at(trimmed));
+    assertThat(Entries.allCommitted(store).equals(log.subList(trimmed, committed)))
+        .as("oplog")
+        .isTrue();
+    assertThat(Entries.allRolledBack(store)).containsAll(rolledBack);
+  }
+}
