@@ -235,6 +235,7 @@ public final class Store implements Storage, AutoCloseable {
   }
 
   /** Whether there is too little room to take entries safely. Any thread may call this. */
+  @Override
   public boolean isFull() {
     return full;
   }
