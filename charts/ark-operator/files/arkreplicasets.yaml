@@ -942,6 +942,11 @@ spec:
               rule: "!has(self.zones) || size(self.zones) == 0 || self.zones.exists(z,\
                 \ !has(z.members)) || self.zones.map(z, has(z.members) ? z.members\
                 \ : 0).sum() >= self.members"
+            - message: "oplogSize must be at most half of storage.size: lower it,\
+                \ or raise that"
+              rule: "!has(self.oplogSize) || !isQuantity(string(self.oplogSize)) ||\
+                \ !isQuantity(string(self.storage.size)) || quantity(string(self.oplogSize)).add(quantity(string(self.oplogSize))).compareTo(quantity(string(self.storage.size)))\
+                \ <= 0"
           status:
             default: {}
             description: "The set as the operator last saw it."

@@ -30,6 +30,13 @@ import org.jspecify.annotations.Nullable;
     message =
         "every zone fixes its members, and they add up to less than spec.members: lower it, or"
             + " leave one zone's members out")
+@ValidationRule(
+    value =
+        "!has(self.oplogSize) || !isQuantity(string(self.oplogSize)) ||"
+            + " !isQuantity(string(self.storage.size)) ||"
+            + " quantity(string(self.oplogSize)).add(quantity(string(self.oplogSize))).compareTo(quantity(string(self.storage.size)))"
+            + " <= 0",
+    message = "oplogSize must be at most half of storage.size: lower it, or raise that")
 public record ReplicaSetSpec(
     @Required
         @Min(1)

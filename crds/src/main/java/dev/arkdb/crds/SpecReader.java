@@ -8,6 +8,8 @@ import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JsonMappingException;
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.cfg.CoercionAction;
+import com.fasterxml.jackson.databind.cfg.CoercionInputShape;
 import com.fasterxml.jackson.databind.exc.MismatchedInputException;
 import com.fasterxml.jackson.databind.exc.UnrecognizedPropertyException;
 import com.fasterxml.jackson.databind.introspect.Annotated;
@@ -36,6 +38,9 @@ public final class SpecReader {
   private static JsonMapper.Builder mapper() {
     return JsonMapper.builder()
         .disable(DeserializationFeature.ACCEPT_FLOAT_AS_INT)
+        // A zone written as 1.10 would silently become "1.1".
+        .withCoercionConfig(
+            String.class, text -> text.setCoercion(CoercionInputShape.Float, CoercionAction.Fail))
         .defaultSetterInfo(JsonSetter.Value.forContentNulls(Nulls.FAIL));
   }
 
@@ -81,7 +86,7 @@ public final class SpecReader {
     return switch (type.getSimpleName()) {
       case "int", "Integer", "Long" -> "a whole number";
       case "boolean", "Boolean" -> "true or false";
-      case "String" -> "text";
+      case "String" -> "text, in quotes if it looks like a number";
       default -> Collection.class.isAssignableFrom(type) ? "a list" : "a group of fields";
     };
   }

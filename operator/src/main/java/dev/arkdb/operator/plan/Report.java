@@ -1,5 +1,6 @@
 package dev.arkdb.operator.plan;
 
+import java.util.List;
 import java.util.Optional;
 import java.util.SortedSet;
 
@@ -21,4 +22,5 @@ public record Report(
     Position configurationId,
     boolean changing,
     SortedSet<String> keepingUp,
-    Optional<Position> end) {}
+    Optional<Position> end,
+    List<String> warnings) {}

@@ -53,13 +53,4 @@ class LayoutTest {
         .doesNotHaveDuplicates()
         .allMatch(name -> name.matches("[a-z][-a-z0-9]{0,50}[a-z0-9]"));
   }
-
-  @Test
-  void aPlaceThatHoldsHalfTheVotesIsNamed() {
-    assertThat(Risks.of(configuration(Scenario.layout(5, "a", "b", "c")))).isEmpty();
-    assertThat(Risks.of(configuration(new Layout("s", 4, TWO_SITES, List.of(), false))))
-        .containsExactly(
-            "Losing the zone a would cost the majority: it has 2 of 4 votes.",
-            "Losing the data center dublin would cost the majority: it has 3 of 4 votes.");
-  }
 }

@@ -54,7 +54,8 @@ public final class ModelSet {
             new Position(1, ours ? changes : 0),
             false,
             new TreeSet<>(configuration.names().stream().filter(this::present).toList()),
-            adrift ? Optional.of(new Position(term, 7)) : Optional.empty()));
+            adrift ? Optional.of(new Position(term, 7)) : Optional.empty(),
+            List.of()));
   }
 
   private boolean present(String name) {

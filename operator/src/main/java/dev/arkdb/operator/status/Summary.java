@@ -1,0 +1,80 @@
+package dev.arkdb.operator.status;
+
+import dev.arkdb.crds.MemberState;
+import dev.arkdb.operator.plan.Configuration;
+import dev.arkdb.operator.plan.Host;
+import dev.arkdb.operator.plan.Observed;
+import dev.arkdb.operator.plan.Report;
+import dev.arkdb.operator.plan.Step;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/** What was seen of a set and what is done about it, in the words of the status. */
+public record Summary(Configuration wanted, Observed observed, Step step) {
+  public Optional<String> primary() {
+    return observed.primary().map(Host::name);
+  }
+
+  public Optional<Long> term() {
+    return observed.primary().flatMap(Host::report).map(Report::term);
+  }
+
+  public String phase() {
+    if (step instanceof Step.Stall) {
+      return "Stalled";
+    }
+    if (step instanceof Step.Settled) {
+      return "Healthy";
+    }
+    if (primary().isEmpty()) {
+      return observed.recordedSetId().isEmpty() ? "Starting" : "Unavailable";
+    }
+    return step.reason().equals("MemberNotReady") ? "Degraded" : "Changing";
+  }
+
+  public List<MemberState> members() {
+    return Stream.concat(wanted.names().stream(), observed.configuration().names().stream())
+        .distinct()
+        .sorted()
+        .map(this::member)
+        .toList();
+  }
+
+  public List<String> warnings() {
+    return observed.view().map(Report::warnings).orElse(List.of());
+  }
+
+  public int readyMembers() {
+    return (int) members().stream().filter(MemberState::ready).count();
+  }
+
+  private MemberState member(String name) {
+    boolean ready = observed.ready(name);
+    boolean voting = observed.configuration().voters().contains(name) && !observed.wiped(name);
+    String holds =
+        observed
+            .host(name)
+            .report()
+            .flatMap(Report::end)
+            .map(end -> " Its log ends at " + end + ".")
+            .orElse("");
+    return new MemberState(
+        name,
+        role(name),
+        voting,
+        ready,
+        ready ? null : "It " + observed.trouble(name) + "." + holds);
+  }
+
+  private String role(String name) {
+    if (observed.host(name).report().isEmpty()) {
+      return "UNREACHABLE";
+    }
+    if (primary().equals(Optional.of(name))) {
+      return "PRIMARY";
+    }
+    boolean stranger = observed.configuration().member(name).isEmpty() || observed.wiped(name);
+    return stranger || (primary().isPresent() && !observed.ready(name)) ? "JOINING" : "SECONDARY";
+  }
+}

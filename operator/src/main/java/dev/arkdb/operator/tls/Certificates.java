@@ -1,0 +1,95 @@
+package dev.arkdb.operator.tls;
+
+import dev.arkdb.client.Tls;
+import dev.arkdb.crds.Durations;
+import dev.arkdb.crds.TlsSpec;
+import dev.arkdb.operator.resources.Names;
+import dev.arkdb.operator.resources.Secrets;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+
+/**
+ * What the Secrets of a set's own CA should hold now.
+ *
+ * @param secrets the texts of each Secret by its name, to be written in this order. The CA's is
+ *     first: a certificate from a CA that was never saved would be useless.
+ * @param due when to ask again at the latest
+ */
+public record Certificates(
+    Map<String, Map<String, String>> secrets, boolean changing, Instant due) {
+  /**
+   * @param existing the texts of the Secret with a name, or none
+   * @throws IllegalArgumentException if the CA's Secret is unusable; the message says how
+   */
+  public static Certificates plan(
+      Names names, TlsSpec spec, Function<String, Map<String, String>> existing, Instant now) {
+    Map<String, String> saved = existing.apply(names.authoritySecret());
+    Authority authority =
+        saved.isEmpty()
+            ? Authority.create(names.set(), spec.caGeneration(), now)
+            : Authority.read(saved);
+    Duration lifetime = Durations.parse(spec.certificateLifetime());
+    var secrets = new LinkedHashMap<String, Map<String, String>>();
+    secrets.put(names.authoritySecret(), authority.texts());
+    Instant due =
+        authority
+            .spreadAt()
+            .map(time -> time.plus(Durations.parse(spec.caOverlap())))
+            .orElse(Instant.MAX);
+    for (Tls.Role role : Tls.Role.values()) {
+      Map<String, String> old = existing.apply(names.secretFor(role));
+      var pair =
+          new KeyAndCertificate(
+              old.getOrDefault(Secrets.KEY, ""), old.getOrDefault(Secrets.CERTIFICATE, ""));
+      if (!isCurrent(pair, authority, lifetime, now)) {
+        pair = authority.signer().issue(names, role, now, lifetime);
+      }
+      due = Collections.min(List.of(due, renewal(pair, lifetime)));
+      secrets.put(
+          names.secretFor(role),
+          Map.of(
+              Secrets.KEY,
+              pair.key(),
+              Secrets.CERTIFICATE,
+              pair.certificate(),
+              Secrets.AUTHORITIES,
+              authority.trusted(),
+              Secrets.ENDPOINTS,
+              names.endpoint()));
+    }
+    if (secrets.entrySet().stream()
+        .allMatch(secret -> secret.getValue().equals(existing.apply(secret.getKey())))) {
+      authority = authority.advance(names.set(), spec, now);
+      secrets.put(names.authoritySecret(), authority.texts());
+    }
+    return new Certificates(secrets, authority.changing(), due);
+  }
+
+  private static boolean isCurrent(
+      KeyAndCertificate pair, Authority authority, Duration lifetime, Instant now) {
+    try {
+      return !pair.key().isEmpty()
+          && pair.parsed()
+              .getIssuerX500Principal()
+              .equals(authority.signer().parsed().getSubjectX500Principal())
+          && now.isBefore(renewal(pair, lifetime))
+          && !pair.expiry().isAfter(now.plus(lifetime).plus(KeyAndCertificate.SKEW));
+    } catch (IllegalArgumentException e) {
+      return false;
+    }
+  }
+
+  private static Instant renewal(KeyAndCertificate pair, Duration lifetime) {
+    return pair.expiry().minus(lifetime.dividedBy(3));
+  }
+
+  @Override
+  public String toString() {
+    return "Certificates" + secrets.keySet();
+  }
+}

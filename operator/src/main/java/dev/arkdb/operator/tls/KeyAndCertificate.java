@@ -1,0 +1,171 @@
+package dev.arkdb.operator.tls;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.arkdb.client.Tls;
+import dev.arkdb.operator.resources.Names;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.math.BigInteger;
+import java.security.GeneralSecurityException;
+import java.security.KeyFactory;
+import java.security.KeyPair;
+import java.security.KeyPairGenerator;
+import java.security.PrivateKey;
+import java.security.SecureRandom;
+import java.security.cert.CertificateFactory;
+import java.security.cert.X509Certificate;
+import java.security.spec.ECGenParameterSpec;
+import java.security.spec.PKCS8EncodedKeySpec;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Base64;
+import java.util.Date;
+import java.util.HexFormat;
+import org.bouncycastle.asn1.x500.X500Name;
+import org.bouncycastle.asn1.x500.X500NameBuilder;
+import org.bouncycastle.asn1.x500.style.BCStyle;
+import org.bouncycastle.asn1.x509.BasicConstraints;
+import org.bouncycastle.asn1.x509.ExtendedKeyUsage;
+import org.bouncycastle.asn1.x509.Extension;
+import org.bouncycastle.asn1.x509.GeneralName;
+import org.bouncycastle.asn1.x509.GeneralNames;
+import org.bouncycastle.asn1.x509.KeyPurposeId;
+import org.bouncycastle.asn1.x509.KeyUsage;
+import org.bouncycastle.cert.X509v3CertificateBuilder;
+import org.bouncycastle.cert.jcajce.JcaX509ExtensionUtils;
+import org.bouncycastle.cert.jcajce.JcaX509v3CertificateBuilder;
+import org.bouncycastle.operator.OperatorCreationException;
+import org.bouncycastle.operator.jcajce.JcaContentSignerBuilder;
+
+/** A certificate and its private key, as PEM texts. */
+record KeyAndCertificate(String key, String certificate) {
+  /** Certificates start this much in the past, for nodes whose clocks are behind. */
+  static final Duration SKEW = Duration.ofMinutes(5);
+
+  private static final SecureRandom RANDOM = new SecureRandom();
+
+  static KeyAndCertificate authority(String set, Instant now, Duration lifetime) {
+    try {
+      KeyPair keys = newKeys();
+      // Two authorities are trusted at once during a change, and must not share a name.
+      X500Name name =
+          new X500NameBuilder()
+              .addRDN(BCStyle.O, set)
+              .addRDN(BCStyle.CN, "Ark CA " + HexFormat.of().toHexDigits(RANDOM.nextInt()))
+              .build();
+      X509v3CertificateBuilder draft =
+          draft(name, name, keys, now, lifetime)
+              .addExtension(Extension.basicConstraints, true, new BasicConstraints(0))
+              .addExtension(Extension.keyUsage, true, new KeyUsage(KeyUsage.keyCertSign));
+      return signed(draft, keys, keys.getPrivate());
+    } catch (GeneralSecurityException | IOException | OperatorCreationException e) {
+      throw new IllegalStateException("Could not make a CA: " + e.getMessage(), e);
+    }
+  }
+
+  KeyAndCertificate issue(Names names, Tls.Role role, Instant now, Duration lifetime) {
+    try {
+      KeyPair keys = newKeys();
+      X509Certificate issuer = parsed();
+      X500Name name =
+          new X500NameBuilder()
+              .addRDN(BCStyle.O, names.set())
+              .addRDN(BCStyle.OU, role.toString())
+              .build();
+      boolean serves = role == Tls.Role.MEMBER;
+      X509v3CertificateBuilder draft =
+          draft(
+                  X500Name.getInstance(issuer.getSubjectX500Principal().getEncoded()),
+                  name,
+                  keys,
+                  now,
+                  lifetime)
+              .addExtension(
+                  Extension.authorityKeyIdentifier,
+                  false,
+                  new JcaX509ExtensionUtils().createAuthorityKeyIdentifier(issuer.getPublicKey()))
+              .addExtension(Extension.keyUsage, true, new KeyUsage(KeyUsage.digitalSignature))
+              .addExtension(
+                  Extension.extendedKeyUsage,
+                  false,
+                  serves
+                      ? new ExtendedKeyUsage(
+                          new KeyPurposeId[] {
+                            KeyPurposeId.id_kp_clientAuth, KeyPurposeId.id_kp_serverAuth
+                          })
+                      : new ExtendedKeyUsage(KeyPurposeId.id_kp_clientAuth));
+      if (serves) {
+        draft.addExtension(
+            Extension.subjectAlternativeName,
+            false,
+            new GeneralNames(
+                names.hostNames().stream()
+                    .map(host -> new GeneralName(GeneralName.dNSName, host))
+                    .toArray(GeneralName[]::new)));
+      }
+      byte[] ownKey = Base64.getMimeDecoder().decode(key.replaceAll("-----[A-Z ]+-----", ""));
+      return signed(
+          draft,
+          keys,
+          KeyFactory.getInstance("EC").generatePrivate(new PKCS8EncodedKeySpec(ownKey)));
+    } catch (GeneralSecurityException | IOException | OperatorCreationException e) {
+      throw new IllegalArgumentException("its key cannot sign", e);
+    }
+  }
+
+  X509Certificate parsed() {
+    try {
+      return (X509Certificate)
+          CertificateFactory.getInstance("X.509")
+              .generateCertificate(new ByteArrayInputStream(certificate.getBytes(UTF_8)));
+    } catch (GeneralSecurityException e) {
+      throw new IllegalArgumentException("its certificate cannot be read", e);
+    }
+  }
+
+  Instant expiry() {
+    return parsed().getNotAfter().toInstant();
+  }
+
+  private static KeyPair newKeys() throws GeneralSecurityException {
+    var generator = KeyPairGenerator.getInstance("EC");
+    generator.initialize(new ECGenParameterSpec("secp256r1"));
+    return generator.generateKeyPair();
+  }
+
+  private static X509v3CertificateBuilder draft(
+      X500Name issuer, X500Name subject, KeyPair keys, Instant now, Duration lifetime)
+      throws GeneralSecurityException, IOException {
+    return new JcaX509v3CertificateBuilder(
+            issuer,
+            new BigInteger(127, RANDOM),
+            Date.from(now.minus(SKEW)),
+            Date.from(now.plus(lifetime)),
+            subject,
+            keys.getPublic())
+        .addExtension(
+            Extension.subjectKeyIdentifier,
+            false,
+            new JcaX509ExtensionUtils().createSubjectKeyIdentifier(keys.getPublic()));
+  }
+
+  private static KeyAndCertificate signed(
+      X509v3CertificateBuilder draft, KeyPair keys, PrivateKey signer)
+      throws IOException, OperatorCreationException {
+    byte[] certificate =
+        draft.build(new JcaContentSignerBuilder("SHA256withECDSA").build(signer)).getEncoded();
+    return new KeyAndCertificate(
+        pem("PRIVATE KEY", keys.getPrivate().getEncoded()), pem("CERTIFICATE", certificate));
+  }
+
+  private static String pem(String kind, byte[] content) {
+    String body = Base64.getMimeEncoder(64, new byte[] {'\n'}).encodeToString(content);
+    return "-----BEGIN " + kind + "-----\n" + body + "\n-----END " + kind + "-----\n";
+  }
+
+  @Override
+  public String toString() {
+    return "KeyAndCertificate[a private key is not printed]";
+  }
+}
