@@ -63,6 +63,32 @@
   </build>
 
   <profiles>
+    <!-- Writes target/ark-VERSION.tar.gz. -->
+    <profile>
+      <id>release</id>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-assembly-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>archive</id>
+                <phase>package</phase>
+                <goals>
+                  <goal>single</goal>
+                </goals>
+                <configuration>
+                  <finalName>ark-${project.version}</finalName>
+                  <descriptors>
+                    <descriptor>src/main/dist/archive.xml</descriptor>
+                  </descriptors>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
     <!-- Writes target/image.tar. No container engine is needed. -->
     <profile>
       <id>image</id>
@@ -97,11 +123,16 @@
                   <path>
                     <from>src/main/dist/bin</from>
                     <into>/usr/local/bin</into>
+                    <includes>ark</includes>
+                  </path>
+                  <path>
+                    <from>src/main/image</from>
+                    <into>/usr/local/bin</into>
                   </path>
                 </paths>
                 <permissions>
                   <permission>
-                    <file>/usr/local/bin/ark</file>
+                    <file>/usr/local/bin/*</file>
                     <mode>755</mode>
                   </permission>
                 </permissions>

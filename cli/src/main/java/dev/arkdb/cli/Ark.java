@@ -2,6 +2,7 @@ package dev.arkdb.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.arkdb.cli.dev.DevCommand;
 import java.io.OutputStreamWriter;
 import java.io.PrintWriter;
 import java.security.Security;
@@ -34,6 +35,8 @@ public final class Ark {
 
   private static List<Object> commands() {
     var commands = new ArrayList<Object>();
+    commands.add(new DevCommand());
+    commands.add(new OperatorCommand());
     return commands;
   }
 
