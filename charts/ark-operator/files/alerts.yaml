@@ -1,0 +1,60 @@
+groups:
+  - name: ark
+    rules:
+      - alert: ArkNoPrimary
+        expr: max by (namespace, set) (ark_role{role=~"(?i)primary"}) == 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.namespace }}/{{ $labels.set }} has no primary, and takes no writes."
+      - alert: ArkStalled
+        expr: ark_set_stalled == 1
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.set_namespace }}/{{ $labels.set }} needs a person. Its Stalled condition says why."
+      - alert: ArkMemberNotReady
+        expr: ark_set_ready_members < ark_set_members
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.set_namespace }}/{{ $labels.set }} has a member that is not ready."
+      - alert: ArkFrequentElections
+        expr: max by (namespace, set) (delta(ark_term[15m])) > 5
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.namespace }}/{{ $labels.set }} keeps changing its primary."
+      - alert: ArkReplicationLag
+        expr: ark_replication_lag_seconds > 30
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.pod }} is more than 30 seconds behind."
+      - alert: ArkSlowDisk
+        expr: rate(ark_sync_seconds_sum[5m]) / rate(ark_sync_seconds_count[5m]) > 0.1
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "A sync on {{ $labels.pod }} takes more than 100 ms on average."
+      - alert: ArkDiskNearlyFull
+        expr: ark_disk_free_bytes / ark_disk_total_bytes < 0.15
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: "The volume of {{ $labels.pod }} is nearly full. Raise spec.storage.size."
+      - alert: ArkRollback
+        expr: increase(ark_rollbacks_total[15m]) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.pod }} rolled back writes. List them with ark rollbacks."
+      - alert: ArkBackupIsOld
+        expr: time() - ark_set_last_backup_timestamp_seconds > 2 * 86400
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.set_namespace }}/{{ $labels.set }} has had no backup for two days."
+      - alert: ArkCertificateEndsSoon
+        expr: ark_set_certificate_expiry_timestamp_seconds - time() < 7 * 86400
+        for: 1h
+        labels: {severity: warning}
+        annotations:
+          summary: "A certificate of {{ $labels.set_namespace }}/{{ $labels.set }} ends within a week."

@@ -1,0 +1,110 @@
+# promtool test rules charts/tests/alerts.yaml
+# Each alert must fire for the series named bad, and not for the one named good.
+rule_files: [../ark-operator/files/alerts.yaml]
+tests:
+  - interval: 1m
+    input_series:
+      - {series: 'ark_role{namespace="shop", set="good", role="primary"}', values: "1x20"}
+      - {series: 'ark_role{namespace="shop", set="bad", role="primary"}', values: "0x20"}
+    alert_rule_test:
+      - alertname: ArkNoPrimary
+        eval_time: 2m
+        exp_alerts:
+          - exp_labels: {severity: critical, namespace: shop, set: bad}
+            exp_annotations: {summary: "shop/bad has no primary, and takes no writes."}
+  - interval: 1m
+    input_series:
+      - {series: 'ark_set_stalled{set_namespace="shop", set="good"}', values: "1 1 0x20"}
+      - {series: 'ark_set_stalled{set_namespace="shop", set="bad"}', values: "1x20"}
+    alert_rule_test:
+      - alertname: ArkStalled
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: {severity: critical, set_namespace: shop, set: bad}
+            exp_annotations: {summary: "shop/bad needs a person. Its Stalled condition says why."}
+  - interval: 1m
+    input_series:
+      - {series: 'ark_set_members{set_namespace="shop", set="good"}', values: "3x20"}
+      - {series: 'ark_set_members{set_namespace="shop", set="bad"}', values: "3x20"}
+      - {series: 'ark_set_ready_members{set_namespace="shop", set="good"}', values: "2 2 3x20"}
+      - {series: 'ark_set_ready_members{set_namespace="shop", set="bad"}', values: "2x20"}
+    alert_rule_test:
+      - alertname: ArkMemberNotReady
+        eval_time: 16m
+        exp_alerts:
+          - exp_labels: {severity: warning, set_namespace: shop, set: bad}
+            exp_annotations: {summary: "shop/bad has a member that is not ready."}
+  - interval: 1m
+    input_series:
+      - {series: 'ark_term{namespace="shop", set="good"}', values: "1 2x20"}
+      - {series: 'ark_term{namespace="shop", set="bad"}', values: "1+1x20"}
+    alert_rule_test:
+      - alertname: ArkFrequentElections
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: {severity: warning, namespace: shop, set: bad}
+            exp_annotations: {summary: "shop/bad keeps changing its primary."}
+  - interval: 1m
+    input_series:
+      - {series: 'ark_replication_lag_seconds{pod="good"}', values: "1x20"}
+      - {series: 'ark_replication_lag_seconds{pod="bad"}', values: "60x20"}
+    alert_rule_test:
+      - alertname: ArkReplicationLag
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: {severity: warning, pod: bad}
+            exp_annotations: {summary: "bad is more than 30 seconds behind."}
+  - interval: 1m
+    input_series:
+      - {series: 'ark_sync_seconds_count{pod="good"}', values: "0+100x20"}
+      - {series: 'ark_sync_seconds_count{pod="bad"}', values: "0+100x20"}
+      - {series: 'ark_sync_seconds_sum{pod="good"}', values: "0+1x20"}
+      - {series: 'ark_sync_seconds_sum{pod="bad"}', values: "0+20x20"}
+    alert_rule_test:
+      - alertname: ArkSlowDisk
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: {severity: warning, pod: bad}
+            exp_annotations: {summary: "A sync on bad takes more than 100 ms on average."}
+  - interval: 1m
+    input_series:
+      - {series: 'ark_disk_total_bytes{pod="good"}', values: "100x20"}
+      - {series: 'ark_disk_total_bytes{pod="bad"}', values: "100x20"}
+      - {series: 'ark_disk_free_bytes{pod="good"}', values: "50x20"}
+      - {series: 'ark_disk_free_bytes{pod="bad"}', values: "10x20"}
+    alert_rule_test:
+      - alertname: ArkDiskNearlyFull
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: {severity: critical, pod: bad}
+            exp_annotations: {summary: "The volume of bad is nearly full. Raise spec.storage.size."}
+  - interval: 1m
+    input_series:
+      - {series: 'ark_rollbacks_total{pod="good"}', values: "1x20"}
+      - {series: 'ark_rollbacks_total{pod="bad"}', values: "0 0 1x20"}
+    alert_rule_test:
+      - alertname: ArkRollback
+        eval_time: 5m
+        exp_alerts:
+          - exp_labels: {severity: warning, pod: bad}
+            exp_annotations: {summary: "bad rolled back writes. List them with ark rollbacks."}
+  - interval: 1m
+    input_series:
+      - {series: 'ark_set_last_backup_timestamp_seconds{set_namespace="shop", set="good"}', values: "-86400x20"}
+      - {series: 'ark_set_last_backup_timestamp_seconds{set_namespace="shop", set="bad"}', values: "-200000x20"}
+    alert_rule_test:
+      - alertname: ArkBackupIsOld
+        eval_time: 1m
+        exp_alerts:
+          - exp_labels: {severity: warning, set_namespace: shop, set: bad}
+            exp_annotations: {summary: "shop/bad has had no backup for two days."}
+  - interval: 1m
+    input_series:
+      - {series: 'ark_set_certificate_expiry_timestamp_seconds{set_namespace="shop", set="good"}', values: "2600000x70"}
+      - {series: 'ark_set_certificate_expiry_timestamp_seconds{set_namespace="shop", set="bad"}', values: "86400x70"}
+    alert_rule_test:
+      - alertname: ArkCertificateEndsSoon
+        eval_time: 61m
+        exp_alerts:
+          - exp_labels: {severity: warning, set_namespace: shop, set: bad}
+            exp_annotations: {summary: "A certificate of shop/bad ends within a week."}
