@@ -1,9 +1,12 @@
 package dev.arkdb.daemon.storage;
 
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.eclipse.collections.api.map.primitive.IntObjectMap;
 
 /** Decides when the dirty pages are written, has a worker write them, and bounds their number. */
 final class Checkpointer {
+  private static final int PAGES_PER_SCRUB = 16;
+
   private enum State {
     IDLE,
     WRITING,
@@ -17,6 +20,8 @@ final class Checkpointer {
   private final Store.Settings settings;
   private final Worker worker;
   private final Health health;
+  private final AtomicBoolean scrubbing = new AtomicBoolean();
+  private int nextToScrub;
   private volatile State state = State.IDLE;
   private volatile boolean outOfRoom;
   private Runnable attempt = () -> {};
@@ -102,6 +107,22 @@ final class Checkpointer {
   void retry() {
     if (state == State.OUT_OF_ROOM) {
       submit();
+    }
+  }
+
+  /**
+   * Checks a few more pages, so that damage to data that nobody reads is found while the other
+   * members still have it. On the worker, no page can be half written.
+   */
+  void scrub() {
+    if (state == State.IDLE && scrubbing.compareAndSet(false, true)) {
+      worker.submit(
+          () ->
+              health.inBackground(
+                  () -> {
+                    nextToScrub = contents.file().check(nextToScrub, PAGES_PER_SCRUB);
+                    scrubbing.set(false);
+                  }));
     }
   }
 

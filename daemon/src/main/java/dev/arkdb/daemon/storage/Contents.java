@@ -3,6 +3,7 @@ package dev.arkdb.daemon.storage;
 import com.google.protobuf.InvalidProtocolBufferException;
 import dev.arkdb.daemon.codec.EntryCodec;
 import dev.arkdb.daemon.consensus.log.Change;
+import dev.arkdb.daemon.consensus.log.Configuration;
 import dev.arkdb.daemon.consensus.log.Entry;
 import dev.arkdb.daemon.consensus.log.Gtid;
 import dev.arkdb.daemon.consensus.log.History;
@@ -18,6 +19,8 @@ final class Contents {
   private static final long CHECKPOINT_RECORD = 2;
 
   private static final long INDEX_ROOT = 3;
+
+  private static final int COMMIT_STEP = 64 << 10;
 
   private final DataFile file;
   private final PageCache pages;
@@ -99,6 +102,35 @@ final class Contents {
     Invariant.check(history.commit().equals(oplog.last()), "a history ends where its oplog does");
     log = new LogState(maxVotedTermId, history, List.of());
     changes = lastChange;
+  }
+
+  /** Gives restored rows a log that is empty and goes on from their position. */
+  void beginAt(Gtid position) {
+    oplog.restartAt(position);
+    adopt(new History(List.of(position), null), position.term(), 0);
+  }
+
+  /** Forgets every configuration, and with the oplog the entries that would teach one to others. */
+  void leaveSet() {
+    List<Entry> tail =
+        log.tail().stream()
+            .map(
+                entry ->
+                    entry.body() instanceof Configuration
+                        ? new Entry(entry.gtid(), new Entry.NoOp())
+                        : entry)
+            .toList();
+    log = new LogState(log.maxVotedTermId(), new History(log.history().termEnds(), null), tail);
+    oplog.restartAt(log.commit());
+  }
+
+  /** How far one commit may go into a tail that is not empty: each key may dirty several pages. */
+  Gtid nextCommitStep() {
+    if (log.tailWeight() <= COMMIT_STEP) {
+      return log.last();
+    }
+    List<Entry> step = log.tailAfter(log.commit(), COMMIT_STEP);
+    return step.get(step.size() - 1).gtid();
   }
 
   /** Completes the pages with what is otherwise only in memory, and freezes them. */

@@ -82,6 +82,16 @@ final class DataFile implements AutoCloseable {
     }
   }
 
+  /** Reads some pages for their checksums. Returns the next to read, or 0 after the last. */
+  int check(int from, int count) {
+    var page = new byte[Page.SIZE];
+    int end = (int) Math.min(header.pages(), (long) from + count);
+    for (int number = from; number < end; number++) {
+      read(number, page);
+    }
+    return end == header.pages() ? 0 : end;
+  }
+
   /**
    * The first half of a checkpoint, which takes all the room that it needs and changes nothing that
    * is in use. Returns false if there was no room, and may then be called again.

@@ -26,7 +26,8 @@ final class Directory implements AutoCloseable {
   private Directory(Disk disk, Store.Settings settings, List<Runnable> closers) {
     this.disk = disk;
     this.closers = closers;
-    for (String name : List.of(DataFile.REDO, JournalFile.name(0), JournalFile.name(1))) {
+    for (String name :
+        List.of(DataFile.NAME, DataFile.REDO, JournalFile.name(0), JournalFile.name(1))) {
       if (!disk.list().contains(name)) {
         throw StorageException.damaged(disk.describe(name), "it is missing");
       }
@@ -132,11 +133,7 @@ final class Directory implements AutoCloseable {
 
   /** Reads every page of the data file. */
   void checkPages() {
-    DataFile file = contents.file();
-    var page = new byte[Page.SIZE];
-    for (int number = 0; number < file.header().pages(); number++) {
-      file.read(number, page);
-    }
+    contents.file().check(0, Integer.MAX_VALUE);
   }
 
   /** Otherwise a restart would bring the member back to vote, until it next read the bad page. */

@@ -45,12 +45,15 @@ enum FileHeader {
     return decode(header, file.describe());
   }
 
+  boolean isNamedIn(byte[] bytes) {
+    return bytes.length >= Long.BYTES && ByteBuffer.wrap(bytes).getLong() == magic;
+  }
+
   /** Whether this is an undamaged header of this kind of file, in any format. */
   boolean begins(byte[] bytes) {
-    ByteBuffer header = ByteBuffer.wrap(bytes);
     return bytes.length == SIZE
-        && header.getLong(0) == magic
-        && header.getInt(CHECKED) == checksum(bytes, 0, CHECKED);
+        && isNamedIn(bytes)
+        && ByteBuffer.wrap(bytes).getInt(CHECKED) == checksum(bytes, 0, CHECKED);
   }
 
   long[] decode(byte[] bytes, String file) {

@@ -129,13 +129,17 @@ final class Oplog {
     }
   }
 
-  /** Forgets every entry. */
-  void clear() {
+  /** Forgets every entry, and goes on from a position. */
+  void restartAt(Gtid position) {
     segments.values().forEach(segment -> records.delete(segment.record()));
     segments.clear();
     sealedBytes = 0;
     open.take();
-    openAfter = last;
+    recent.clear();
+    recentWeight = 0;
+    last = position;
+    openAfter = position;
+    recentAfter = position;
   }
 
   Gtid recent(long bytes) {

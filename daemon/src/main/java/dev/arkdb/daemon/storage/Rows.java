@@ -69,7 +69,7 @@ final class Rows {
     }
   }
 
-  private void delete(Bytes key) {
+  void delete(Bytes key) {
     long id = index.get(key.array());
     if (id != Records.NONE) {
       index.remove(key.array());

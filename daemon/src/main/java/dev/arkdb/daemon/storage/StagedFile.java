@@ -1,5 +1,6 @@
 package dev.arkdb.daemon.storage;
 
+import dev.arkdb.daemon.consensus.log.Bytes;
 import dev.arkdb.daemon.consensus.log.Entry;
 import dev.arkdb.daemon.consensus.log.Gtid;
 import dev.arkdb.daemon.consensus.log.Row;
@@ -41,6 +42,11 @@ final class StagedFile {
       contents.addCommitted(entry);
       bound();
     }
+  }
+
+  void delete(Bytes key) {
+    contents.rows().delete(key);
+    bound();
   }
 
   private void bound() {

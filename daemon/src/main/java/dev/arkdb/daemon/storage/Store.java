@@ -25,11 +25,9 @@ import org.jspecify.annotations.Nullable;
  * one.
  */
 public final class Store implements Storage, AutoCloseable {
-  /** A commit is applied in steps of this weight, since each key may dirty two pages. */
-  private static final int COMMIT_STEP = 64 << 10;
 
   private static final int TRIM_PER_TICK = 256 << 10;
-  private static final long ROOM_CHECK_NANOS = Duration.ofMillis(200).toNanos();
+  private static final long CHORE_NANOS = Duration.ofMillis(200).toNanos();
 
   /**
    * Sizes in bytes.
@@ -84,7 +82,7 @@ public final class Store implements Storage, AutoCloseable {
   private @Nullable Incoming incoming;
   private @Nullable Gtid retained;
   private volatile boolean full;
-  private long roomCheckedAt;
+  private long choresDoneAt;
   private boolean closed;
 
   private Store(Platform platform, Settings settings, Directory directory, Listener listener) {
@@ -163,14 +161,13 @@ public final class Store implements Storage, AutoCloseable {
     return contents.changes();
   }
 
+  /** Commits in steps, so that checkpoints can keep the dirty pages within their bound. */
   private void approach(Gtid upTo) {
-    while (log().tailWeight() > COMMIT_STEP && log().contains(upTo)) {
-      List<Entry> step = log().tailAfter(log().commit(), COMMIT_STEP);
-      Gtid end = step.get(step.size() - 1).gtid();
-      if (!end.isBefore(upTo)) {
-        return;
-      }
-      apply(new Change.Commit(end));
+    Invariant.check(log().contains(upTo), "the commit point is in the log");
+    for (Gtid step = contents.nextCommitStep();
+        step.isBefore(upTo);
+        step = contents.nextCommitStep()) {
+      apply(new Change.Commit(step));
     }
   }
 
@@ -250,11 +247,12 @@ public final class Store implements Storage, AutoCloseable {
           }
           checkpointer.keepUp();
           full |= journal.isOutOfRoom() || checkpointer.isOutOfRoom();
-          if (Math.abs(nanos - roomCheckedAt) >= ROOM_CHECK_NANOS) {
-            roomCheckedAt = nanos;
+          if (Math.abs(nanos - choresDoneAt) >= CHORE_NANOS) {
+            choresDoneAt = nanos;
             checkRoom();
             journal.retry();
             checkpointer.retry();
+            checkpointer.scrub();
           }
         });
   }

@@ -1,11 +1,15 @@
 package dev.arkdb.daemon.storage;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.stream.LongStream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class PowerCutTest {
   /** Run one seed with {@code -Dark.disk.from=SEED -Dark.disk.seeds=1}. */
@@ -23,6 +27,15 @@ class PowerCutTest {
   @Tag("slow")
   void soDoManyMoreSeeds() {
     assertThat(run(1000, 60)).isNotEmpty();
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {"journal-0", "journal-1", "redo", "data", "data.new", "rollback.new", "directory"})
+  void leavingOutTheSyncsOfAnyFileIsCaught(String file) {
+    assertThatThrownBy(
+            () -> LongStream.range(0, 8).forEach(seed -> new Workload(seed, file).run(400)))
+        .isInstanceOfAny(AssertionError.class, StorageException.class);
   }
 
   private static Set<String> run(long from, int seeds) {

@@ -26,6 +26,7 @@ final class SimulatedDisk implements Disk {
   private final List<Consumer<Map<String, Inode>>> unsyncedNames = new ArrayList<>();
   private Consumer<String> observer = operation -> {};
   private Predicate<String> failingSync = file -> false;
+  private String ignoredSync = "";
   private long capacity = Long.MAX_VALUE / 4;
   private int openFiles;
 
@@ -37,6 +38,11 @@ final class SimulatedDisk implements Disk {
   /** As on Linux, such a sync drops what it was to write, and reads do not show that. */
   void failSyncs(Predicate<String> file) {
     failingSync = file;
+  }
+
+  /** Makes one kind of sync do nothing, as if the store had left it out. */
+  void ignore(String sync) {
+    ignoredSync = sync;
   }
 
   void leaveRoom(long bytes) {
@@ -128,6 +134,9 @@ final class SimulatedDisk implements Disk {
   @Override
   public void sync() {
     observer.accept("sync directory");
+    if (ignoredSync.equals("directory")) {
+      return;
+    }
     durableNames.clear();
     durableNames.putAll(names);
     unsyncedNames.clear();
@@ -255,6 +264,9 @@ final class SimulatedDisk implements Disk {
     @Override
     public void sync() {
       begin("sync");
+      if (ignoredSync.equals(describe())) {
+        return;
+      }
       if (failingSync.test(describe())) {
         inode.unsynced.clear();
         throw new StorageException(Kind.IO, "Cannot sync " + describe());

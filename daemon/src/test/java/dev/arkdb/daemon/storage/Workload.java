@@ -26,6 +26,7 @@ final class Workload {
   private record Step(long change, Model model) {}
 
   private final SplittableRandom random;
+  private final String ignoredSync;
   private final Set<String> operationsCut = new TreeSet<>();
 
   /** The last state known to be durable, and those since. */
@@ -37,6 +38,11 @@ final class Workload {
   private boolean newTerm = true;
 
   Workload(long seed) {
+    this(seed, "");
+  }
+
+  Workload(long seed, String ignoredSync) {
+    this.ignoredSync = ignoredSync;
     random = new SplittableRandom(seed);
   }
 
@@ -50,11 +56,7 @@ final class Workload {
     return operationsCut;
   }
 
-  Rig rig() {
-    return rig;
-  }
-
-  Model model() {
+  private Model model() {
     return steps.get(steps.size() - 1).model();
   }
 
@@ -189,6 +191,7 @@ final class Workload {
 
   private void start(SimulatedDisk disk) {
     disk.observe(operation -> beforeOperation(disk, operation));
+    disk.ignore(ignoredSync);
     rig = new Rig(disk, random.nextLong());
     becomeDurable(recognize(rig.store));
     storageId = rig.store.storageId();

@@ -1,0 +1,176 @@
+package dev.arkdb.daemon.storage;
+
+import static dev.arkdb.daemon.storage.Faults.assertFails;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.arkdb.daemon.backup.BackupService;
+import dev.arkdb.daemon.codec.EntryCodec;
+import dev.arkdb.daemon.consensus.log.Change;
+import dev.arkdb.daemon.consensus.log.Configuration;
+import dev.arkdb.daemon.consensus.log.Entry;
+import dev.arkdb.daemon.consensus.log.Gtid;
+import dev.arkdb.daemon.storage.StorageException.Kind;
+import dev.arkdb.daemon.wire.WireBackupPart;
+import dev.arkdb.daemon.wire.WireBackupRequest;
+import io.grpc.stub.StreamObserver;
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.SplittableRandom;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.junit.jupiter.api.Test;
+
+class BackupTest {
+  private static final Store.Settings ROOMY =
+      new Store.Settings(8 << 20, 1 << 20, 4 << 20, 1 << 20);
+
+  private final SplittableRandom random = new SplittableRandom(3);
+  private final Rig rig = new Rig(new SimulatedDisk(), 1, ROOMY);
+
+  private void found() {
+    rig.store.save(new Change.Append(Entries.configuration(new Gtid(0, 1), 42)));
+    rig.store.save(new Change.Append(new Entry(new Gtid(3, 0), new Entry.NoOp())));
+    rig.put("c\0first", "1");
+  }
+
+  private void churn(int writes) {
+    for (int i = 0; i < writes; i++) {
+      rig.put("c\0" + random.nextInt(400), i % 5 == 4 ? null : "v".repeat(random.nextInt(20_000)));
+    }
+  }
+
+  private WireBackupPart read(WireBackupRequest request) {
+    var answer = new CompletableFuture<WireBackupPart>();
+    new BackupService(Runnable::run, rig.store)
+        .read(
+            request,
+            new StreamObserver<>() {
+              @Override
+              public void onNext(WireBackupPart part) {
+                answer.complete(part);
+              }
+
+              @Override
+              public void onError(Throwable error) {
+                answer.completeExceptionally(error);
+              }
+
+              @Override
+              public void onCompleted() {}
+            });
+    return answer.join();
+  }
+
+  private byte[] backUp(Runnable betweenParts) throws IOException {
+    var out = new ByteArrayOutputStream();
+    BackupFile.write(
+        read(WireBackupRequest.getDefaultInstance()),
+        request -> {
+          betweenParts.run();
+          return read(request);
+        },
+        out);
+    return out.toByteArray();
+  }
+
+  private void restore(byte[] backup, SimulatedDisk disk) throws IOException {
+    Offline.restore(
+        BackupFile.open(new ByteArrayInputStream(backup), "b"), disk, Rig.SMALL, random);
+  }
+
+  @Test
+  void aBackupTakenUnderWritesRestoresTheStateAtOnePosition() throws IOException {
+    found();
+    churn(600);
+    var parts = new AtomicInteger();
+    // Now and then, more is written than one part can catch up with.
+    byte[] backup = backUp(() -> churn(parts.incrementAndGet() % 4 == 0 ? 350 : 20));
+    rig.append("c\0uncommitted", "x");
+    var disk = new SimulatedDisk();
+
+    restore(backup, disk);
+
+    Store restored = new Rig(disk, 2).store;
+    assertThat(parts).hasValueGreaterThan(5);
+    assertThat(Entries.allRows(restored).equals(Entries.allRows(rig.store))).isTrue();
+    assertThat(restored.log().last())
+        .isEqualTo(rig.store.log().commit())
+        .isEqualTo(restored.base());
+    assertThat(restored.log().maxVotedTermId()).isEqualTo(3);
+    assertThat(restored.log().configuration()).isEqualTo(Configuration.NONE);
+    assertThat(restored.storageId()).isNotEqualTo(rig.store.storageId());
+  }
+
+  @Test
+  void aBackupThatTheOplogOutrunsFailsAndSaysWhy() {
+    found();
+    churn(200);
+
+    assertThatThrownBy(() -> backUp(() -> churn(1300))).hasMessageContaining("--oplog-size");
+  }
+
+  @Test
+  void aMemberOfNoSetOrOfAnotherRefuses() {
+    assertThatThrownBy(() -> backUp(() -> {})).hasMessageContaining("no data of a set");
+    found();
+    var request =
+        WireBackupRequest.newBuilder().setSetId(43).setAt(EntryCodec.encode(new Gtid(3, 1)));
+    assertThatThrownBy(() -> read(request.build())).hasMessageContaining("Start the backup again");
+  }
+
+  @Test
+  void everyFlippedBitAndEveryTruncationOfABackupIsRefused() throws IOException {
+    found();
+    byte[] backup = backUp(() -> {});
+    for (int bit = 0; bit < backup.length * 8; bit++) {
+      byte[] flipped = backup.clone();
+      flipped[bit / 8] ^= (byte) (1 << (bit % 8));
+      assertRefused(flipped, bit / 8 < 8 ? Kind.UNSUITABLE : Kind.DAMAGED);
+    }
+    for (int length = 0; length < backup.length; length++) {
+      assertRefused(Arrays.copyOf(backup, length), length < 8 ? Kind.UNSUITABLE : Kind.DAMAGED);
+    }
+    assertRefused(Arrays.copyOf(backup, backup.length + 1), Kind.DAMAGED);
+    assertRefused(DamageTest.inFormat(2, backup), Kind.NEWER_FORMAT);
+  }
+
+  private static void assertRefused(byte[] backup, Kind kind) {
+    assertFails(kind, () -> BackupFile.verify(new ByteArrayInputStream(backup), "b"));
+  }
+
+  @Test
+  void aRestoreThatFailsOrLosesPowerLeavesNoMemberAndCanBeRepeated() throws IOException {
+    found();
+    byte[] backup = backUp(() -> {});
+    var disk = new SimulatedDisk();
+    assertFails(Kind.DAMAGED, () -> restore(Arrays.copyOf(backup, backup.length - 1), disk));
+    assertThat(disk.list()).isEmpty();
+    var cuts = new ArrayList<SimulatedDisk>();
+    disk.observe(operation -> cuts.add(disk.afterPowerCut(random)));
+
+    restore(backup, disk);
+
+    assertThat(cuts).hasSizeGreaterThan(10);
+    for (SimulatedDisk cut : cuts) {
+      if (!cut.list().contains("data")) {
+        restore(backup, cut);
+      }
+      assertThat(new Rig(cut, 5).get("c\0first")).isEqualTo("1");
+    }
+  }
+
+  @Test
+  void aRestoreNeverOverwritesAMemberOrOtherFiles() throws IOException {
+    found();
+    byte[] backup = backUp(() -> {});
+    var other = new SimulatedDisk();
+    other.overwrite("notes.txt", 0, new byte[1]);
+
+    assertFails(Kind.UNSUITABLE, () -> restore(backup, rig.disk));
+    assertFails(Kind.UNSUITABLE, () -> restore(backup, other));
+  }
+}

@@ -1,0 +1,18 @@
+package dev.arkdb.daemon.storage;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import org.assertj.core.api.AbstractThrowableAssert;
+import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
+
+/** Assertions on how storage fails. */
+final class Faults {
+  private Faults() {}
+
+  static AbstractThrowableAssert<?, ? extends Throwable> assertFails(
+      StorageException.Kind kind, ThrowingCallable call) {
+    return assertThatThrownBy(call)
+        .isInstanceOfSatisfying(StorageException.class, e -> assertThat(e.kind()).isEqualTo(kind));
+  }
+}
