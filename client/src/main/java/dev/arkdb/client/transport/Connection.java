@@ -11,6 +11,7 @@ import dev.arkdb.api.v1.Failure;
 import dev.arkdb.api.v1.PipelineGrpc;
 import dev.arkdb.client.Tls;
 import io.grpc.CallOptions;
+import io.grpc.Channel;
 import io.grpc.ClientCall;
 import io.grpc.Context;
 import io.grpc.ManagedChannel;
@@ -69,6 +70,9 @@ public final class Connection implements AutoCloseable {
   private final Map<Long, Pending> inFlight = new LinkedHashMap<>();
   private long bytesInFlight;
   private long lastId;
+  private boolean pinging;
+  private long pingedAt;
+  private long roundTripNanos = Long.MAX_VALUE;
   private @Nullable Future<?> ticker;
 
   private record Pending(Call call, int bytes, long deadline, CompletableFuture<Answer> answer) {}
@@ -163,6 +167,30 @@ public final class Connection implements AutoCloseable {
     return pending.answer;
   }
 
+  /** Asks the member to describe itself, unless that is under way. Call it on the loop. */
+  public void ping() {
+    if (isReady() && !pinging) {
+      pinging = true;
+      pingedAt = System.nanoTime();
+      stream.sendMessage(Calls.getDefaultInstance());
+    }
+  }
+
+  /** Whether an answer is overdue by some tens of milliseconds. Call it on the loop. */
+  public boolean isQuiet() {
+    return liveness.isQuiet();
+  }
+
+  /** The time that a ping takes, or Long.MAX_VALUE before the first. Call it on the loop. */
+  public long roundTripNanos() {
+    return roundTripNanos;
+  }
+
+  /** For other calls to the same member. They end when this connection does. */
+  public Channel channel() {
+    return channel;
+  }
+
   /** Ends every call that has no answer yet. */
   @Override
   public void close() {
@@ -235,6 +263,13 @@ public final class Connection implements AutoCloseable {
       return;
     }
     greeted = true;
+    if (pinging && answers.getAnswersCount() == 0) {
+      pinging = false;
+      // Queues only ever add to a round trip, so a slow sample counts for little.
+      long sample = System.nanoTime() - pingedAt;
+      roundTripNanos =
+          sample < roundTripNanos ? sample : roundTripNanos + (sample - roundTripNanos) / 8;
+    }
     observer.accept(answers);
     for (Answer answer : answers.getAnswersList()) {
       Pending pending = inFlight.remove(answer.getId());
@@ -249,9 +284,9 @@ public final class Connection implements AutoCloseable {
   }
 
   private void tick() {
-    switch (liveness.tick(greeted, bytesInFlight)) {
+    switch (liveness.tick(greeted, pinging || !inFlight.isEmpty(), bytesInFlight)) {
       case WAIT -> {}
-      case PING -> stream.sendMessage(Calls.getDefaultInstance());
+      case PING -> ping();
       case GIVE_UP -> finish(Failures.broken(address + " does not answer.", false));
     }
     long now = System.nanoTime();

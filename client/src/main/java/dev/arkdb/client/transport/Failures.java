@@ -76,7 +76,8 @@ public final class Failures {
     return "The connection to " + member + " was closed.";
   }
 
-  static Failure broken(String cause, boolean mayHaveChanged) {
+  /** The failure of a call that ended with no word from the member. */
+  public static Failure broken(String cause, boolean mayHaveChanged) {
     return mayHaveChanged
         ? of(Failure.Code.OUTCOME_UNKNOWN, cause + " The change may or may not take effect.")
         : of(Failure.Code.UNAVAILABLE, cause);

@@ -11,6 +11,10 @@ final class Liveness extends ClientStreamTracer.Factory {
   static final long TICK_MILLIS = 50;
 
   private static final long PING_AFTER_MILLIS = 200;
+
+  /** A busy stream is pinged too, because only the answer to a ping names new members. */
+  private static final long PING_EVERY_MILLIS = 1_000;
+
   private static final long SILENCE_MILLIS = 1_200;
   private static final long CONNECT_MILLIS = 5_000;
 
@@ -25,19 +29,35 @@ final class Liveness extends ClientStreamTracer.Factory {
 
   private volatile boolean heard;
   private long silentMillis;
+  private long sincePingMillis;
 
-  Step tick(boolean connected, long bytesInFlight) {
+  /**
+   * Called every {@link #TICK_MILLIS}.
+   *
+   * @param expecting whether a call or a ping is without an answer
+   */
+  Step tick(boolean connected, boolean expecting, long bytesInFlight) {
     if (heard) {
       heard = false;
       silentMillis = 0;
     }
-    silentMillis += TICK_MILLIS;
+    silentMillis = expecting || !connected ? silentMillis + TICK_MILLIS : 0;
+    sincePingMillis += TICK_MILLIS;
     long limit =
         connected ? SILENCE_MILLIS + bytesInFlight / SLOW_LINK_BYTES_PER_MILLI : CONNECT_MILLIS;
     if (silentMillis > limit) {
       return Step.GIVE_UP;
     }
-    return connected && silentMillis == PING_AFTER_MILLIS ? Step.PING : Step.WAIT;
+    if (connected && (silentMillis >= PING_AFTER_MILLIS || sincePingMillis >= PING_EVERY_MILLIS)) {
+      sincePingMillis = 0;
+      return Step.PING;
+    }
+    return Step.WAIT;
+  }
+
+  /** Whether an answer has been due for at least one whole tick. */
+  boolean isQuiet() {
+    return !heard && silentMillis > TICK_MILLIS;
   }
 
   /** Part of a long answer is a sign of life too. */

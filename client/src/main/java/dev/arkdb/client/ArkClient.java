@@ -1,0 +1,134 @@
+package dev.arkdb.client;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.arkdb.api.v1.Call;
+import dev.arkdb.api.v1.SetStatus;
+import dev.arkdb.api.v1.StatusRequest;
+import dev.arkdb.client.transport.Address;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A connection to a replica set. It finds the primary, follows it through failovers, and sends a
+ * write again until it has an answer, in such a way that the write takes effect once. Make one, and
+ * share it among all threads: their calls travel in common batches.
+ *
+ * <pre>{@code
+ * try (ArkClient ark = ArkClient.connect("127.0.0.1:7400")) {
+ *   ArkCollection colours = ark.collection("colours");
+ *   colours.put("sky", "blue");
+ *   String sky = colours.get("sky").orElseThrow().text();
+ * }
+ * }</pre>
+ *
+ * <p>A call that fails throws {@link NotAppliedException} or {@link OutcomeUnknownException}.
+ */
+public final class ArkClient implements AutoCloseable {
+  private final Router router;
+  private final Options options;
+
+  private ArkClient(Builder builder) {
+    this.router = new Router(builder.endpoints, builder.discover, builder.tls);
+    this.options = builder.options;
+  }
+
+  /** A client in plain text, with the default options. See {@link #builder(String)}. */
+  public static ArkClient connect(String endpoints) {
+    return builder(endpoints).build();
+  }
+
+  /**
+   * Begins a client.
+   *
+   * @param endpoints HOST:PORT of one or more members, or of a Service, with commas between them
+   */
+  public static Builder builder(String endpoints) {
+    return builder(Address.parseList(endpoints));
+  }
+
+  public static Builder builder(List<Address> endpoints) {
+    return new Builder(endpoints);
+  }
+
+  /** A collection exists as soon as it has a key. This makes no call. */
+  public ArkCollection collection(String name) {
+    return new ArkCollection(router, requireNonNull(name), options);
+  }
+
+  /** Applies a batch, whole or not at all. */
+  public BatchResult write(Batch batch) {
+    return write(batch, options);
+  }
+
+  public BatchResult write(Batch batch, Options options) {
+    return ClientFuture.await(AsyncCollection.write(router, batch, options, true), true);
+  }
+
+  /** As {@link #write(Batch)}. See {@link AsyncCollection} for where the future completes. */
+  public CompletableFuture<BatchResult> writeAsync(Batch batch) {
+    return writeAsync(batch, options);
+  }
+
+  public CompletableFuture<BatchResult> writeAsync(Batch batch, Options options) {
+    return AsyncCollection.write(router, batch, options, false);
+  }
+
+  /** The set as its primary sees it, or as some member does if there is no primary. */
+  public SetStatus status() {
+    Call call = Call.newBuilder().setStatus(StatusRequest.getDefaultInstance()).build();
+    return ClientFuture.await(router.submit(call, options, true), false).getStatus();
+  }
+
+  /** The options that calls have unless they are given others. */
+  public Options options() {
+    return options;
+  }
+
+  /** Fails the calls and watches that are still open, and frees the connections. */
+  @Override
+  public void close() {
+    router.close();
+  }
+
+  /** The settings of a client. */
+  public static final class Builder {
+    private final List<Address> endpoints;
+    private @Nullable Tls tls;
+    private Options options = Options.DEFAULT;
+    private boolean discover = true;
+
+    private Builder(List<Address> endpoints) {
+      if (endpoints.isEmpty()) {
+        throw new IllegalArgumentException("A client needs the address of at least one member.");
+      }
+      this.endpoints = List.copyOf(endpoints);
+    }
+
+    /** Certificates for mutual TLS, or null for plain text. */
+    public Builder tls(@Nullable Tls tls) {
+      this.tls = tls;
+      return this;
+    }
+
+    public Builder options(Options options) {
+      this.options = requireNonNull(options);
+      return this;
+    }
+
+    /**
+     * Whether to connect to the addresses that the members advertise, as well as to the endpoints.
+     * True by default. Without it, the endpoints forward to the primary.
+     */
+    public Builder discover(boolean discover) {
+      this.discover = discover;
+      return this;
+    }
+
+    /** Returns at once. The first call waits for a connection. */
+    public ArkClient build() {
+      return new ArkClient(this);
+    }
+  }
+}

@@ -1,0 +1,29 @@
+package dev.arkdb.client;
+
+import com.google.protobuf.ByteString;
+import dev.arkdb.api.v1.KeyChange;
+import java.util.Optional;
+
+/**
+ * A committed change of one key.
+ *
+ * @param value empty if the key was deleted
+ */
+public record Change(ByteString key, Optional<ByteString> value, Version version) {
+  static Change of(KeyChange change) {
+    return new Change(
+        change.getKey(),
+        change.hasValue() ? Optional.of(change.getValue()) : Optional.empty(),
+        Version.of(change.getVersion()));
+  }
+
+  /** The key, read as UTF-8. */
+  public String keyText() {
+    return key.toStringUtf8();
+  }
+
+  /** The value, read as UTF-8. */
+  public Optional<String> text() {
+    return value.map(ByteString::toStringUtf8);
+  }
+}

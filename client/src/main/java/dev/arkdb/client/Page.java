@@ -1,0 +1,11 @@
+package dev.arkdb.client;
+
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * Part of a scan, read at one moment. It may be empty and still have a next page.
+ *
+ * @param next what is left of the range, or empty on the last page
+ */
+public record Page(List<Item> items, Optional<Range> next) {}

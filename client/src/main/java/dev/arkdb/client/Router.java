@@ -1,0 +1,208 @@
+package dev.arkdb.client;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
+import dev.arkdb.api.v1.Answer;
+import dev.arkdb.api.v1.Call;
+import dev.arkdb.api.v1.Failure;
+import dev.arkdb.api.v1.RetryId;
+import dev.arkdb.client.transport.Address;
+import dev.arkdb.client.transport.Channels;
+import io.grpc.netty.shaded.io.netty.channel.EventLoop;
+import java.security.SecureRandom;
+import java.util.ArrayDeque;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Queue;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Takes calls from any thread, sends each to the right member, and sends it again until it has an
+ * answer or no time. All of that happens on the one thread that also serves the sockets, so a call
+ * changes threads once on its way out, and its future completes where the answer was read.
+ */
+final class Router {
+  private static final long MAX_BYTES_HELD = 64 << 20;
+  private static final long CALM_TICK_MILLIS = 50;
+  private static final long URGENT_TICK_MILLIS = 10;
+
+  /** In a long outage, many clients that all keep asking would slow the recovery. */
+  private static final int URGENT_TICKS = 300;
+
+  private static final String CLOSED = "The client was closed.";
+
+  private final EventLoop loop = Channels.newEventLoop("ark-client");
+  private final Links links;
+  private final long clientId = new SecureRandom().nextLong();
+
+  private final Queue<Request> arrivals = new ConcurrentLinkedQueue<>();
+  private final AtomicBoolean drainScheduled = new AtomicBoolean();
+  private final AtomicLong bytesHeld = new AtomicLong();
+  private volatile boolean closed;
+
+  private final Queue<Request> held = new ArrayDeque<>();
+  private final Set<Runnable> closeListeners = new LinkedHashSet<>();
+  private long sequence;
+  private int troubledTicks;
+  private boolean releaseScheduled;
+
+  Router(List<Address> endpoints, boolean discover, @Nullable Tls tls) {
+    links = new Links(endpoints, discover, tls, loop, this::releaseSoon);
+    loop.execute(this::tick);
+  }
+
+  EventLoop loop() {
+    return loop;
+  }
+
+  Links links() {
+    return links;
+  }
+
+  /** What runs, on the loop, when the client closes. Change it on the loop alone. */
+  Set<Runnable> closeListeners() {
+    return closeListeners;
+  }
+
+  boolean isClosed() {
+    return closed;
+  }
+
+  /**
+   * Starts a call. Its future fails with an {@link ArkException}.
+   *
+   * @param blocking whether a thread will wait for it, which bounds the number of such calls
+   */
+  CompletableFuture<Answer> submit(Call call, Options options, boolean blocking) {
+    if (blocking) {
+      ClientFuture.requireMayBlock(loop);
+    }
+    var request = new Request(call, options, new ClientFuture<>(loop));
+    long others = bytesHeld.getAndAdd(request.bytes);
+    if (others >= MAX_BYTES_HELD && !blocking) {
+      bytesHeld.addAndGet(-request.bytes);
+      request.fail(
+          Failure.Code.OVERLOADED,
+          "64 MiB of calls are waiting in this client. Let some finish before making more.");
+      return request.result;
+    }
+    arrivals.add(request);
+    if (closed) {
+      abandonArrivals();
+    } else if (!drainScheduled.get() && drainScheduled.compareAndSet(false, true)) {
+      try {
+        loop.execute(this::drain);
+      } catch (RejectedExecutionException closedMeanwhile) {
+        abandonArrivals();
+      }
+    }
+    return request.result;
+  }
+
+  /** Ends every open call, and the thread. */
+  synchronized void close() {
+    if (closed) {
+      return;
+    }
+    closed = true;
+    loop.execute(
+        () -> {
+          List.copyOf(closeListeners).forEach(Runnable::run);
+          links.close();
+          release(true);
+          abandonArrivals();
+          // gRPC still needs the thread for a moment, to close its sockets.
+          loop.parent().shutdownGracefully(100, 2_000, MILLISECONDS);
+        });
+  }
+
+  private void abandonArrivals() {
+    for (Request next = arrivals.poll(); next != null; next = arrivals.poll()) {
+      next.abandon(CLOSED);
+    }
+  }
+
+  private void drain() {
+    drainScheduled.set(false);
+    long now = System.nanoTime();
+    for (Request next = arrivals.poll(); next != null; next = arrivals.poll()) {
+      dispatch(next, now, true);
+    }
+  }
+
+  private void dispatch(Request request, long now, boolean due) {
+    Link link = request.readFrom == null ? links.toPrimary() : links.toReadFrom(request.readFrom);
+    if (closed) {
+      request.abandon(CLOSED);
+    } else if (request.isExpired(now)) {
+      bytesHeld.addAndGet(-request.bytes);
+      request.expire(link == null ? links.trouble() : null);
+    } else if (link == null || !due) {
+      held.add(request);
+    } else {
+      link.connection()
+          .call(request.attempt(now, this::newRetryId, links.commit()))
+          .thenAccept(answer -> answered(request, link, answer));
+    }
+  }
+
+  private RetryId.Builder newRetryId() {
+    return RetryId.newBuilder().setClient(clientId).setSequence(++sequence);
+  }
+
+  private void answered(Request request, Link link, Answer answer) {
+    // Counted off first, because completing the future runs a callback that may make the next call.
+    bytesHeld.addAndGet(-request.bytes);
+    if (!answer.hasFailure()) {
+      request.result.complete(answer);
+      return;
+    }
+    long now = System.nanoTime();
+    if (request.retriesAfter(answer.getFailure(), now)) {
+      bytesHeld.addAndGet(request.bytes);
+      link.shun();
+      dispatch(request, now, request.isDue(now));
+    }
+  }
+
+  /** The answers that came with the news go first: they may add calls to be sent again. */
+  private void releaseSoon() {
+    if (!releaseScheduled && !closed) {
+      releaseScheduled = true;
+      loop.execute(
+          () -> {
+            releaseScheduled = false;
+            release(true);
+          });
+    }
+  }
+
+  private void release(boolean all) {
+    long now = System.nanoTime();
+    for (int left = held.size(); left > 0; left--) {
+      Request next = held.remove();
+      dispatch(next, now, all || next.isDue(now));
+    }
+  }
+
+  private void tick() {
+    if (closed) {
+      return;
+    }
+    boolean troubled = !held.isEmpty() || links.isPrimaryQuiet();
+    troubledTicks = troubled ? Math.min(troubledTicks + 1, URGENT_TICKS) : 0;
+    boolean urgent = troubled && troubledTicks < URGENT_TICKS;
+    loop.schedule(this::tick, urgent ? URGENT_TICK_MILLIS : CALM_TICK_MILLIS, MILLISECONDS);
+    if (troubled) {
+      links.pingAll();
+    }
+    links.maintain();
+    release(false);
+  }
+}
