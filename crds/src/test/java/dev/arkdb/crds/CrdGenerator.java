@@ -49,6 +49,7 @@ final class CrdGenerator {
 
   private static void refine(JSONSchemaProps root) {
     root.setDescription("A replica set of Ark, the replicated key-value store.");
+    dropRepeatedRules(root);
     keyed(field(root, "spec", "zones"), "name");
     keyed(field(root, "spec", "writeConcerns"), "name");
     // Without these, the defaults and rules inside an absent group would not apply.
@@ -60,6 +61,16 @@ final class CrdGenerator {
     // The API server refuses rules over text of unbounded length as too costly.
     field(root, "spec", "storage", "size").setMaxLength(32L);
     field(root, "spec", "oplogSize").setMaxLength(32L);
+  }
+
+  /** The generator sees a record's annotations twice, on the field and on the accessor. */
+  private static void dropRepeatedRules(JSONSchemaProps schema) {
+    schema.setXKubernetesValidations(
+        schema.getXKubernetesValidations().stream().distinct().toList());
+    schema.getProperties().values().forEach(CrdGenerator::dropRepeatedRules);
+    if (schema.getItems() != null) {
+      dropRepeatedRules(schema.getItems().getSchema());
+    }
   }
 
   private static JSONSchemaProps field(JSONSchemaProps root, String... path) {
