@@ -25,11 +25,7 @@ import picocli.CommandLine.Option;
 @Command(
     name = "operator",
     description = "Run the Kubernetes operator. The Helm chart starts this for you.",
-    footer = {
-      "",
-      "Example:",
-      "  ark operator --image registry.example/ark:0.1.0 --watch shop,billing"
-    })
+    footer = {"  ark operator --image registry.example/ark:0.1.0 --watch shop,billing"})
 final class OperatorCommand implements Callable<Integer> {
   @Option(
       names = "--image",

@@ -32,7 +32,7 @@ import picocli.CommandLine.Spec;
     description =
         "Run a replica set on this machine, until Ctrl-C. It follows edits to the file, and"
             + " restarts a member that dies.",
-    footer = {"", "Examples:", "  ark dev", "  ark dev crds/examples/two-sites.yaml --port 7500"})
+    footer = {"  ark dev", "  ark dev crds/examples/two-sites.yaml --port 7500"})
 public final class DevCommand implements Callable<Integer> {
   private static final Duration TICK = Duration.ofMillis(200);
   private static final int HIGHEST_FIRST_PORT = 65_400;

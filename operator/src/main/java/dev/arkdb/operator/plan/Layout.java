@@ -30,7 +30,11 @@ public record Layout(
    * no zone, so it can run wherever the backup's volume is.
    */
   public Group seed() {
-    return new Group(name + "--restore", "", 1);
+    return seedOf(name);
+  }
+
+  public static Group seedOf(String set) {
+    return new Group(set + "--restore", "", 1);
   }
 
   /** Why this layout cannot work, if it cannot. The other methods assume that it can. */

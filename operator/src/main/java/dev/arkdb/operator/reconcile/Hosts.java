@@ -6,6 +6,7 @@ import dev.arkdb.client.transport.Address;
 import dev.arkdb.operator.members.Answer;
 import dev.arkdb.operator.members.Target;
 import dev.arkdb.operator.plan.Host;
+import dev.arkdb.operator.resources.Blueprint;
 import dev.arkdb.operator.resources.Names;
 import io.fabric8.kubernetes.api.model.ContainerState;
 import io.fabric8.kubernetes.api.model.ContainerStateTerminated;
@@ -19,7 +20,7 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** Reads pods as the planner's hosts. */
-record Hosts(String revision, Predicate<String> cordoned, Set<String> losingVolumes) {
+record Hosts(Blueprint blueprint, Predicate<String> cordoned, Set<String> losingVolumes) {
   private static final int DAMAGED_DATA = 5;
   private static final int LONGEST_DETAIL = 300;
 
@@ -47,6 +48,8 @@ record Hosts(String revision, Predicate<String> cordoned, Set<String> losingVolu
       return new Host(name, Host.State.ABSENT, "is stopping", Set.of(), Optional.empty());
     }
     var marks = EnumSet.noneOf(Host.Mark.class);
+    String revision =
+        blueprint.revisionOf(pod.getMetadata().getLabels().getOrDefault(Names.GROUP, ""));
     if (!revision.equals(pod.getMetadata().getAnnotations().get(Names.REVISION))) {
       marks.add(Host.Mark.OUTDATED);
     }

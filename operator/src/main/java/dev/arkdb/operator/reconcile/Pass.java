@@ -74,7 +74,7 @@ final class Pass {
       warnings.add("The CA is being replaced. Clients must take up their Secret as it changes.");
     }
     if (answers.isPresent()) {
-      var hosts = new Hosts(blueprint.revision(), cordons::contains, claims.beingDeleted());
+      var hosts = new Hosts(blueprint, cordons::contains, claims.beingDeleted());
       steer(
           new Observed(
               requireNonNullElse(publisher.before().setId(), ""),

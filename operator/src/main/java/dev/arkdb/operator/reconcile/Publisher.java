@@ -126,10 +126,10 @@ final class Publisher {
       events.normal("Elected", status.primary() + " is the primary of term " + status.term() + ".");
     }
     if (step instanceof Step.Stall
-        && !status
+        && before
             .condition("Stalled")
-            .map(Condition::getMessage)
-            .equals(before.condition("Stalled").map(Condition::getMessage))) {
+            .filter(old -> step.reason().equals(old.getReason()) && "True".equals(old.getStatus()))
+            .isEmpty()) {
       events.warning(step.reason(), step.message());
     }
     status.warnings().stream()

@@ -47,7 +47,7 @@ final class Restarts {
         .filter(
             group ->
                 blueprint
-                    .revision()
+                    .revisionOf(group.getMetadata().getName())
                     .equals(
                         group
                             .getSpec()

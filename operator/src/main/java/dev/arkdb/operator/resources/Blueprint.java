@@ -11,12 +11,15 @@ import com.google.common.hash.Hashing;
 import dev.arkdb.client.Tls;
 import dev.arkdb.crds.ArkReplicaSet;
 import dev.arkdb.crds.ReplicaSetSpec;
+import dev.arkdb.crds.RestoreSpec;
+import dev.arkdb.operator.plan.Layout;
 import io.fabric8.kubernetes.api.model.HasMetadata;
 import io.fabric8.kubernetes.api.model.ObjectMeta;
 import io.fabric8.kubernetes.api.model.ObjectMetaBuilder;
 import io.fabric8.kubernetes.api.model.OwnerReference;
 import io.fabric8.kubernetes.api.model.OwnerReferenceBuilder;
 import java.io.UncheckedIOException;
+import java.util.List;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
@@ -62,7 +65,7 @@ public record Blueprint(Names names, String uid, ReplicaSetSpec spec, String def
    * Members restart when this changes. It covers what the user wrote, not the pod that is built
    * from it, so that a newer operator restarts nothing.
    */
-  public String revision() {
+  String revision() {
     var inputs = new TreeMap<String, @Nullable Object>();
     inputs.put("image", image());
     inputs.put("options", spec.serveOptions());
@@ -72,6 +75,14 @@ public record Blueprint(Names names, String uid, ReplicaSetSpec spec, String def
     inputs.put("secret", spec.tls().enabled() ? tlsSecret(Tls.Role.MEMBER) : null);
     inputs.put("zoneLabel", spec.zoneLabel());
     return digest(inputs);
+  }
+
+  /** The seed restarts when its backup changes too, so that a wrong path can be corrected. */
+  public String revisionOf(String group) {
+    RestoreSpec restore = spec.restore();
+    return restore != null && group.equals(Layout.seedOf(names.set()).name())
+        ? digest(List.of(revision(), restore))
+        : revision();
   }
 
   /** The same for equal data, whatever the order of its fields. */

@@ -90,7 +90,7 @@ public final class StatefulSets {
         .addToLabels(options.labels())
         .addToLabels(selector)
         .addToAnnotations(options.annotations())
-        .addToAnnotations(Names.REVISION, blueprint.revision())
+        .addToAnnotations(Names.REVISION, blueprint.revisionOf(group.name()))
         .endMetadata()
         .withSpec(pod)
         .endTemplate()
