@@ -2,6 +2,22 @@ package dev.arkdb.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.arkdb.cli.admin.InitCommand;
+import dev.arkdb.cli.admin.MemberCommand;
+import dev.arkdb.cli.admin.RollbacksCommand;
+import dev.arkdb.cli.admin.StatusCommand;
+import dev.arkdb.cli.admin.StepDownCommand;
+import dev.arkdb.cli.admin.WriteConcernCommand;
+import dev.arkdb.cli.bench.BenchCommand;
+import dev.arkdb.cli.data.BatchCommand;
+import dev.arkdb.cli.data.DeleteCommand;
+import dev.arkdb.cli.data.ExportCommand;
+import dev.arkdb.cli.data.GetCommand;
+import dev.arkdb.cli.data.ImportCommand;
+import dev.arkdb.cli.data.IncrCommand;
+import dev.arkdb.cli.data.PutCommand;
+import dev.arkdb.cli.data.ScanCommand;
+import dev.arkdb.cli.data.WatchCommand;
 import dev.arkdb.cli.dev.DevCommand;
 import java.io.OutputStreamWriter;
 import java.io.PrintWriter;
@@ -37,6 +53,23 @@ public final class Ark {
     var commands = new ArrayList<Object>();
     commands.add(new DevCommand());
     commands.add(new OperatorCommand());
+    commands.add(new PutCommand());
+    commands.add(new GetCommand());
+    commands.add(new DeleteCommand());
+    commands.add(new IncrCommand());
+    commands.add(new BatchCommand());
+    commands.add(new ScanCommand());
+    commands.add(new WatchCommand());
+    commands.add(new ImportCommand());
+    commands.add(new ExportCommand());
+    commands.add(new InitCommand());
+    commands.add(new StatusCommand());
+    commands.add(new MemberCommand());
+    commands.add(new WriteConcernCommand());
+    commands.add(new StepDownCommand());
+    commands.add(new RollbacksCommand());
+    commands.add(new BenchCommand());
+    commands.add(new CompletionCommand());
     return commands;
   }
 
@@ -44,6 +77,8 @@ public final class Ark {
     var root = new CommandLine(new Ark());
     commands().forEach(root::addSubcommand);
     Converters.register(root);
+    root.getCommandSpec().usageMessage().footer("  ark dev", "  ark put colours sky blue");
+    headExamples(root);
     // A value may well begin with @, and must not be taken for the name of a file.
     return root.setExpandAtFiles(false)
         .setCaseInsensitiveEnumValuesAllowed(true)
@@ -51,6 +86,14 @@ public final class Ark {
         .setErr(new PrintWriter(new OutputStreamWriter(System.err, UTF_8), true))
         .setParameterExceptionHandler(Errors::wrongUsage)
         .setExecutionExceptionHandler(Errors::failed);
+  }
+
+  private static void headExamples(CommandLine command) {
+    var usage = command.getCommandSpec().usageMessage();
+    if (usage.footer().length > 0 && usage.footer()[0].startsWith(" ")) {
+      usage.footerHeading("%nExamples:%n");
+    }
+    command.getSubcommands().values().forEach(Ark::headExamples);
   }
 
   static final class Version implements CommandLine.IVersionProvider {

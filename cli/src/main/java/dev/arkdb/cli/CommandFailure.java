@@ -7,7 +7,10 @@ public final class CommandFailure extends RuntimeException {
 
   public static final int USAGE = 2;
   public static final int NO_SUCH_KEY = 3;
+
+  /** Something may have changed: the outcome is unknown, or only part of the work was done. */
   public static final int OUTCOME_UNKNOWN = 4;
+
   public static final int DAMAGED_DATA = 5;
 
   private final int exitCode;

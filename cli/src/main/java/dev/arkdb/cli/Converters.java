@@ -1,5 +1,7 @@
 package dev.arkdb.cli;
 
+import com.google.protobuf.ByteString;
+import dev.arkdb.client.Version;
 import dev.arkdb.client.transport.Address;
 import java.math.BigDecimal;
 import java.time.Duration;
@@ -12,8 +14,8 @@ import picocli.CommandLine.ITypeConverter;
 import picocli.CommandLine.TypeConversionException;
 
 /**
- * Reads the values of flags. Every flag of type Duration or Address is covered; a size needs {@code
- * converter = Converters.Size.class}.
+ * Reads the values of flags. Every flag of type Duration, Address or Version is covered; a size
+ * needs {@code converter = Converters.Size.class}.
  */
 public final class Converters {
   private static final Pattern QUANTITY = Pattern.compile("([0-9]+(?:\\.[0-9]+)?) ?([A-Za-z]*)");
@@ -55,6 +57,9 @@ public final class Converters {
 
   static void register(CommandLine commands) {
     commands.registerConverter(Duration.class, Converters::duration);
+    commands.registerConverter(Version.class, explaining(Version::parse));
+    commands.registerConverter(ByteString.class, explaining(Converters::bytes));
+    commands.registerConverter(String.class, explaining(Converters::text));
     commands.registerConverter(Address.class, explaining(Address::parse));
   }
 
@@ -67,6 +72,20 @@ public final class Converters {
         throw new TypeConversionException(e.getMessage());
       }
     };
+  }
+
+  private static ByteString bytes(String argument) {
+    return ByteString.copyFromUtf8(text(argument));
+  }
+
+  /** Java turns the bytes that its locale cannot read into U+FFFD, which must not be stored. */
+  private static String text(String argument) {
+    if (argument.indexOf(0xFFFD) >= 0) {
+      throw new IllegalArgumentException(
+          "It is not text in this locale. Set LC_ALL=C.UTF-8, or give a value as - on standard"
+              + " input.");
+    }
+    return argument;
   }
 
   static Duration duration(String text) {

@@ -25,6 +25,10 @@ public final class Errors {
     if (error instanceof UnmatchedArgumentException unmatched) {
       message = unexpected(unmatched);
     }
+    if (message.equals("Missing required subcommand")) {
+      command.usage(command.getErr());
+      return CommandFailure.USAGE;
+    }
     command
         .getErr()
         .println(
@@ -41,6 +45,12 @@ public final class Errors {
     if (!error.isUnknownOption() && !wantsCommand) {
       return "\"" + word + "\" is one argument too many. Quote a value that has spaces.";
     }
+    if (wantsCommand
+        && error.getCommandLine().getSubcommands().values().stream()
+            .anyMatch(
+                sub -> sub.getCommandSpec().optionsMap().containsKey(word.split("=", 2)[0]))) {
+      return "Put " + word + " after the name of the command.";
+    }
     List<String> similar = error.getSuggestions();
     return "There is no "
         + (error.isUnknownOption() ? "option" : "command")
@@ -51,6 +61,9 @@ public final class Errors {
   }
 
   static int failed(Exception error, CommandLine command, CommandLine.ParseResult parsed) {
+    if (error instanceof Output.ReaderGone) {
+      return 0;
+    }
     CommandFailure failure = explain(error);
     command.getOut().flush();
     command.getErr().println(failure.getMessage());

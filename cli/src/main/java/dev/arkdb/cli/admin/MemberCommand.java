@@ -1,0 +1,97 @@
+package dev.arkdb.cli.admin;
+
+import dev.arkdb.api.v1.Configuration;
+import dev.arkdb.api.v1.Member;
+import dev.arkdb.cli.FormatOption;
+import dev.arkdb.cli.SetOptions;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "member",
+    description = "Add, change or remove members while the set takes writes.",
+    subcommands = {MemberAddCommand.class, MemberCommand.Edit.class, MemberCommand.Remove.class},
+    footer = {"  ark member add d=db4:7400,zone=fra-a", "  ark member remove a"})
+public final class MemberCommand {
+  @Command(
+      name = "remove",
+      description = "Remove members, all in one change. A primary among them hands over first.",
+      footer = {"  ark member remove a", "  ark member remove d e"})
+  static final class Remove implements Runnable {
+    @Parameters(arity = "1..*", paramLabel = "NAME", description = "The members.")
+    private List<String> names;
+
+    @Mixin private FormatOption format;
+    @Mixin private SetOptions options;
+
+    @Override
+    public void run() {
+      var set = new SetAdmin(options);
+      Configuration before = SetAdmin.configuration(set.primaryStatus());
+      names.forEach(name -> Members.named(before, name));
+      StatusView.print(
+          new Reconfiguration(set).apply(current -> Members.without(current, names)), format);
+    }
+  }
+
+  @Command(
+      name = "set",
+      description = "Change a member's tags, vote or priority.",
+      footer = {
+        "  ark member set b --priority 2",
+        "  ark member set c --tag rack=7 --voting false"
+      })
+  static final class Edit implements Runnable {
+    @Parameters(index = "0", paramLabel = "NAME", description = "The member.")
+    private String name;
+
+    @Option(names = "--tag", paramLabel = "TAG=VALUE", description = "Sets a tag.")
+    private List<String> tags = new ArrayList<>();
+
+    @Option(names = "--remove-tag", paramLabel = "TAG", description = "Removes a tag.")
+    private List<String> removedTags = new ArrayList<>();
+
+    @Option(
+        names = "--voting",
+        arity = "1",
+        paramLabel = "true|false",
+        description = "Whether it votes.")
+    private @Nullable Boolean voting;
+
+    @Option(
+        names = "--priority",
+        paramLabel = "N",
+        description = "The set prefers a primary of higher priority.")
+    private @Nullable Integer priority;
+
+    @Mixin private FormatOption format;
+    @Mixin private SetOptions options;
+
+    @Override
+    public void run() {
+      if (tags.isEmpty() && removedTags.isEmpty() && voting == null && priority == null) {
+        throw Specs.usage("Say what to change: --tag, --remove-tag, --voting or --priority.");
+      }
+      var change = new Reconfiguration(new SetAdmin(options));
+      StatusView.print(
+          change.apply(
+              current -> Members.with(current, List.of(edited(Members.named(current, name))))),
+          format);
+    }
+
+    private Member edited(Member member) {
+      Member.Builder edited = member.toBuilder();
+      removedTags.forEach(edited::removeTags);
+      return edited
+          .putAllTags(Specs.tags(tags))
+          .setVoting(voting == null ? member.getVoting() : voting)
+          .setPriority(priority == null ? member.getPriority() : Specs.priority(priority))
+          .build();
+    }
+  }
+}

@@ -1,0 +1,2 @@
+/** Measures a user's own set through the Java client. */
+package dev.arkdb.cli.bench;

@@ -1,0 +1,44 @@
+package dev.arkdb.cli.data;
+
+import dev.arkdb.cli.FormatOption;
+import dev.arkdb.cli.Json;
+import dev.arkdb.cli.Output;
+import dev.arkdb.client.ArkClient;
+import dev.arkdb.client.Item;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@Command(
+    name = "get",
+    description = "Print the value of a key. Exits with 3 if there is none.",
+    footer = {
+      "  ark get colours sky",
+      "  ark get colours sky -o json",
+      "  ark get images logo --raw > logo.png",
+      "  ark get orders 17 -r majority --read-from nearest --after 3.42"
+    })
+public final class GetCommand implements Runnable {
+  @Mixin private KeyArguments target;
+
+  @Option(names = "--raw", description = "Print the value's bytes with no newline after them.")
+  private boolean raw;
+
+  @Mixin private FormatOption format;
+  @Mixin private ReadFlags flags;
+
+  @Override
+  public void run() {
+    try (ArkClient ark = flags.connect();
+        var out = new Output()) {
+      Item item = ark.collection(target.collection).get(target.key).orElseThrow(target::missing);
+      if (format.isJson()) {
+        out.line(Json.write(RangeArguments.json(item)));
+      } else if (raw) {
+        out.raw(item.value());
+      } else {
+        out.line(item.value());
+      }
+    }
+  }
+}

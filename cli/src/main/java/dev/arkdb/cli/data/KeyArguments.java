@@ -1,0 +1,25 @@
+package dev.arkdb.cli.data;
+
+import com.google.protobuf.ByteString;
+import dev.arkdb.cli.CommandFailure;
+import dev.arkdb.cli.Words;
+import picocli.CommandLine.Parameters;
+
+/** The first two arguments of a command on one key. */
+final class KeyArguments {
+  @Parameters(index = "0", paramLabel = "COLLECTION", description = "The collection.")
+  String collection;
+
+  @Parameters(index = "1", paramLabel = "KEY", description = "The key.")
+  ByteString key;
+
+  CommandFailure missing() {
+    return new CommandFailure(
+        CommandFailure.NO_SUCH_KEY,
+        "There is no key "
+            + Words.quoted(key.toStringUtf8())
+            + " in "
+            + Words.quoted(collection)
+            + ".");
+  }
+}

@@ -1,0 +1,73 @@
+package dev.arkdb.cli.data;
+
+import dev.arkdb.cli.CommandFailure;
+import dev.arkdb.cli.Progress;
+import dev.arkdb.cli.Words;
+import dev.arkdb.cli.records.JsonRecords;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.charset.Charset;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine;
+import picocli.CommandLine.Option;
+
+/** The FILE argument of a command that reads JSON records. */
+final class RecordFile {
+  private final String name;
+  private final @Nullable Charset encoding;
+
+  RecordFile(String name, Encoding encoding) {
+    this.name = name;
+    this.encoding = encoding.charset;
+  }
+
+  /** The flag --encoding. */
+  static final class Encoding {
+    @Option(
+        names = "--encoding",
+        paramLabel = "NAME",
+        converter = Named.class,
+        description = "A code page, such as windows-1252. UTF-8, UTF-16 and UTF-32 are recognised.")
+    private @Nullable Charset charset;
+  }
+
+  static final class Named implements CommandLine.ITypeConverter<Charset> {
+    @Override
+    public Charset convert(String text) {
+      try {
+        return Charset.forName(text);
+      } catch (IllegalArgumentException e) {
+        throw new CommandLine.TypeConversionException(
+            Words.quoted(text) + " is not an encoding, such as windows-1252 or Shift_JIS.");
+      }
+    }
+  }
+
+  /** Tries every record first, unless this is a pipe, which can be read only once. */
+  void check(Consumer<JsonRecords.Parsed> validation) throws IOException {
+    if (!name.equals("-") && Files.isRegularFile(Path.of(name))) {
+      try (var progress = new Progress()) {
+        forEach(
+            record -> {
+              validation.accept(record);
+              progress.report(() -> "Checked " + Words.count(record.line(), "line") + "...");
+            });
+      }
+    }
+  }
+
+  void forEach(Consumer<JsonRecords.Parsed> action) throws IOException {
+    if (!name.equals("-") && Files.isDirectory(Path.of(name))) {
+      throw new CommandFailure(name + " is a directory. Name one file.");
+    }
+    try (InputStream in = name.equals("-") ? System.in : Files.newInputStream(Path.of(name));
+        var records = new JsonRecords(in, encoding)) {
+      for (JsonRecords.Parsed next = records.next(); next != null; next = records.next()) {
+        action.accept(next);
+      }
+    }
+  }
+}

@@ -1,0 +1,105 @@
+package dev.arkdb.cli.data;
+
+import com.google.protobuf.ByteString;
+import dev.arkdb.api.v1.Failure;
+import dev.arkdb.cli.CommandFailure;
+import dev.arkdb.cli.FormatOption;
+import dev.arkdb.cli.Json;
+import dev.arkdb.cli.Output;
+import dev.arkdb.cli.SetOptions;
+import dev.arkdb.cli.Table;
+import dev.arkdb.cli.Words;
+import dev.arkdb.client.ArkClient;
+import dev.arkdb.client.ArkException;
+import dev.arkdb.client.Change;
+import dev.arkdb.client.Changes;
+import dev.arkdb.client.Options;
+import dev.arkdb.client.Version;
+import dev.arkdb.client.Watch;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "watch",
+    description = "Print committed changes as they happen, through failovers, until Ctrl-C.",
+    footer = {"  ark watch orders", "  ark watch orders --prefix 2026- --after 3.41 -o json"})
+public final class WatchCommand implements Runnable {
+  @Parameters(index = "0", paramLabel = "COLLECTION", description = "The collection.")
+  private String collection;
+
+  @Option(names = "--prefix", paramLabel = "P", description = "Only keys that begin with this.")
+  private ByteString prefix = ByteString.EMPTY;
+
+  @Option(
+      names = "--after",
+      paramLabel = "GTID",
+      description = "Begin after this position; 0.0 is the start of the oplog. Default: now.")
+  private @Nullable Version after;
+
+  @Option(
+      names = "--limit",
+      paramLabel = "N",
+      description = "Stop after the write that brings the changes to this many.")
+  private long limit = Long.MAX_VALUE;
+
+  @Mixin private FormatOption format;
+  @Mixin private SetOptions set;
+
+  private final Table table = new Table("VERSION", "CHANGE", "KEY", "VALUE");
+  private long printed;
+  private Version lastPrinted = Version.START;
+
+  @Override
+  public void run() {
+    Options options = after == null ? Options.DEFAULT : Options.DEFAULT.after(after);
+    try (ArkClient ark = set.client(options).build();
+        Watch watch = ark.collection(collection).watch(prefix);
+        var out = new Output()) {
+      Changes next = watch.next();
+      if (after == null) {
+        Output.note("Watching " + Words.quoted(collection) + ".");
+      }
+      while (print(next.changes(), out)) {
+        next = following(watch, next.position());
+      }
+    }
+  }
+
+  private static Changes following(Watch watch, Version position) {
+    try {
+      return watch.next();
+    } catch (ArkException e) {
+      boolean resumable = e.code() == Failure.Code.UNAVAILABLE;
+      throw new CommandFailure(
+          e.getMessage() + (resumable ? " To resume, give --after " + position + "." : ""));
+    }
+  }
+
+  /**
+   * Returns whether more is wanted. It never stops inside a write: --after could not resume there.
+   */
+  private boolean print(List<Change> changes, Output out) {
+    for (Change change : changes) {
+      if (printed >= limit && !change.version().equals(lastPrinted)) {
+        break;
+      }
+      String op = change.value().isPresent() ? "put" : "delete";
+      if (format.isJson()) {
+        Json.Fields json =
+            Json.of("version", change.version()).and("op", op).and("key", change.key());
+        out.line(Json.write(change.value().map(value -> json.and("value", value)).orElse(json)));
+      } else {
+        table.add(change.version(), op, change.key(), change.value().orElse(ByteString.EMPTY));
+        table.takeLines().forEach(out::line);
+      }
+      printed++;
+      lastPrinted = change.version();
+    }
+    out.flush();
+    return printed < limit;
+  }
+}

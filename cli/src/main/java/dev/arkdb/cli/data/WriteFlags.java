@@ -1,0 +1,47 @@
+package dev.arkdb.cli.data;
+
+import dev.arkdb.cli.FormatOption;
+import dev.arkdb.cli.Json;
+import dev.arkdb.cli.SetOptions;
+import dev.arkdb.client.ArkClient;
+import dev.arkdb.client.Batch;
+import dev.arkdb.client.BatchResult;
+import dev.arkdb.client.Options;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+/** What every command that writes takes. */
+final class WriteFlags {
+  @Option(
+      names = {"-w", "--write-concern"},
+      paramLabel = "CONCERN",
+      defaultValue = "majority",
+      description = "0, 1, any number, majority (the default), or a name that the set defines.")
+  private String concern;
+
+  @Mixin FormatOption format;
+  @Mixin private SetOptions set;
+
+  ArkClient connect() {
+    return set.client(Options.DEFAULT.writeConcern(concern)).build();
+  }
+
+  BatchResult write(Batch batch) {
+    try (ArkClient ark = connect()) {
+      return ark.write(batch);
+    }
+  }
+
+  /** With concern 0 the set answers before it has done anything, so its answer holds nothing. */
+  boolean isAcknowledged() {
+    return !concern.matches("0+");
+  }
+
+  void print(Json.Fields json, Object text) {
+    if (isAcknowledged()) {
+      format.print(json, text.toString());
+    } else if (format.isJson()) {
+      format.print(Json.of("acknowledged", false), "");
+    }
+  }
+}

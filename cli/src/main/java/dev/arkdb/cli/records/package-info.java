@@ -1,0 +1,2 @@
+/** Reads JSON records from files as people save them. It knows nothing of the network. */
+package dev.arkdb.cli.records;

@@ -1,0 +1,76 @@
+package dev.arkdb.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.google.protobuf.ByteString;
+import java.io.PrintWriter;
+import java.io.StringWriter;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import picocli.CommandLine;
+
+/** Mistakes that are caught before any connection is made. */
+class UsageTest {
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      value = {
+        "stauts | There is no command \"stauts\". Did you mean status?",
+        "scan c --prefx a | There is no option \"--prefx\". Did you mean --prefix?",
+        "--endpoints db1:7400 status | Put --endpoints after the name of the command.",
+        "put c k two words | \"words\" is one argument too many",
+        "put c k | VALUE",
+        "put c k caf\ufffd | LC_ALL=C.UTF-8",
+        "put c k v --if-absent --if-version 1.2 | not both",
+        "incr c k 1.5 | 1.5",
+        "get c k --timeout 5 | \"5\" is not a duration",
+        "get c k -r strong | none of linearizable, majority and local",
+        "get c k -o yaml | neither text nor json",
+        "get c k --after 3 | \"3\" is not a GTID",
+        "get c k --read-from nearest | give -r majority",
+        "status --endpoints db1 | has no port",
+        "import c file | --key",
+        "init db1:7400 | NAME=HOST:PORT",
+        "init a=db1:7400 a=db2:7400 | Two members have the name \"a\"",
+        "init a=db1:7400,zone | TAG=VALUE",
+        "init a=db1:7400 --write-concern two=zone:0 | whole number from 1",
+        "init a=db1:7400 --priority b=2 | \"b\" is not among the members",
+        "member set a | Say what to change",
+        "bench --reads 101 | from 0 to 100"
+      })
+  void aMistakeGetsOneLineAndExitCodeTwo(String arguments, String message) {
+    var errors = new StringWriter();
+
+    int exitCode =
+        Ark.commandLine().setErr(new PrintWriter(errors, true)).execute(arguments.split(" "));
+
+    assertThat(errors.toString()).contains(message).hasLineCount(1);
+    assertThat(exitCode).isEqualTo(2);
+  }
+
+  @Test
+  void theExamplesOfACommandShowThatCommand() {
+    assertThat(descendants(Ark.commandLine()))
+        .filteredOn(command -> command.getUsageMessage().contains("Examples:"))
+        .hasSizeGreaterThan(15)
+        .allSatisfy(
+            command ->
+                assertThat(command.getUsageMessage().split("Examples:", -1)[1])
+                    .contains(command.getCommandSpec().qualifiedName()));
+  }
+
+  private static Stream<CommandLine> descendants(CommandLine command) {
+    return command.getSubcommands().values().stream()
+        .flatMap(child -> Stream.concat(Stream.of(child), descendants(child)));
+  }
+
+  @Test
+  void aValueCannotForgeARowOrMoveTheCursor() {
+    var table = new Table("KEY", "VALUE");
+    table.add("é\n2", ByteString.copyFrom(new byte[] {27, '[', (byte) 0xff}));
+
+    assertThat(table.takeLines()).containsExactly("KEY    VALUE", "é\\n2   \\x1b[\\xff");
+  }
+}
