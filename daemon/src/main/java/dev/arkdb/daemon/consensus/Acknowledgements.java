@@ -1,0 +1,92 @@
+package dev.arkdb.daemon.consensus;
+
+import dev.arkdb.daemon.consensus.log.Configuration;
+import dev.arkdb.daemon.consensus.log.Gtid;
+import dev.arkdb.daemon.consensus.log.Member;
+import dev.arkdb.daemon.consensus.log.NamedConcern;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.LongPredicate;
+import java.util.function.Predicate;
+
+/** How far each member has acknowledged the entries of one primary's term. */
+final class Acknowledgements {
+  private final long term;
+  private final Map<Long, Long> opids = new HashMap<>();
+  private boolean changed;
+
+  Acknowledgements(long term) {
+    this.term = term;
+  }
+
+  void record(long member, Gtid gtid) {
+    // A position in another term says nothing of which entries of this one the member holds (A4).
+    if (gtid.term() == term && gtid.opid() > opid(member)) {
+      opids.put(member, gtid.opid());
+      changed = true;
+    }
+  }
+
+  boolean takeChanged() {
+    boolean was = changed;
+    changed = false;
+    return was;
+  }
+
+  boolean holds(long member, Gtid gtid) {
+    return !of(member).isBefore(gtid);
+  }
+
+  Gtid of(long member) {
+    return gtid(opid(member));
+  }
+
+  /** The last entry that a majority of the voters hold, or ZERO. */
+  Gtid byMajority(Configuration configuration) {
+    return furthest(configuration::isMajority);
+  }
+
+  /** The last entry that meets a concern, or ZERO. */
+  Gtid meeting(WriteConcern concern, Configuration configuration, Gtid commit) {
+    if (concern instanceof WriteConcern.Count count) {
+      return furthest(holds -> holders(configuration, holds).size() >= count.members());
+    }
+    if (concern instanceof WriteConcern.Named named) {
+      NamedConcern defined = Concerns.find(configuration, named.name());
+      if (defined == null) {
+        return Gtid.ZERO;
+      }
+      Gtid spread = furthest(holds -> Concerns.spans(defined, holders(configuration, holds)));
+      return defined.majority() ? Gtid.min(spread, commit) : spread;
+    }
+    return commit;
+  }
+
+  void forgetAllBut(Configuration configuration) {
+    opids.keySet().removeIf(id -> configuration.member(id) == null);
+    changed = true;
+  }
+
+  private Gtid furthest(Predicate<LongPredicate> enough) {
+    long best = -1;
+    for (long candidate : opids.values()) {
+      if (candidate > best && enough.test(id -> opid(id) >= candidate)) {
+        best = candidate;
+      }
+    }
+    return gtid(best);
+  }
+
+  private static List<Member> holders(Configuration configuration, LongPredicate holds) {
+    return configuration.everyone().stream().filter(member -> holds.test(member.id())).toList();
+  }
+
+  private long opid(long member) {
+    return opids.getOrDefault(member, -1L);
+  }
+
+  private Gtid gtid(long opid) {
+    return opid < 0 ? Gtid.ZERO : new Gtid(term, opid);
+  }
+}

@@ -1,0 +1,74 @@
+package dev.arkdb.daemon.consensus;
+
+import dev.arkdb.daemon.consensus.log.Member;
+import java.util.HashMap;
+import java.util.Map;
+
+/** When to stand next, and which vetoes have been waited on for long enough. It outlives a round. */
+final class Candidacy {
+  private static final long UNSET = Long.MAX_VALUE;
+  private static final int MAX_DOUBLINGS = 6;
+
+  private final Context self;
+  private final Map<Long, Long> vetoedSince = new HashMap<>();
+  private long standAt = UNSET;
+  private long votedAt = Clock.NEVER;
+  private int losses;
+
+  Candidacy(Context self) {
+    this.self = self;
+  }
+
+  boolean isDue() {
+    if (standAt == UNSET) {
+      standAt = self.clock.now() + sleep();
+    }
+    return self.clock.now() >= standAt && !self.clock.within(votedAt, 0.5);
+  }
+
+  void withdraw() {
+    standAt = UNSET;
+    losses = 0;
+    vetoedSince.clear();
+    if (self.primary() != null) {
+      votedAt = Clock.NEVER;
+    }
+  }
+
+  void lost() {
+    losses = Math.min(losses + 1, MAX_DOUBLINGS);
+    standAt = self.clock.now() + sleep();
+  }
+
+  /** Standing now would depose the candidate that this member has just helped. */
+  void votedForAnother() {
+    votedAt = self.clock.now();
+  }
+
+  void madeProgress() {
+    if (!vetoedSince.isEmpty()) {
+      vetoedSince.clear();
+    }
+  }
+
+  /** An objector that can neither win nor serve its log must not block the rest for ever (E7). */
+  boolean heedsVeto(Peer objector) {
+    return self.clock.within(vetoedSince.computeIfAbsent(objector.id, id -> self.clock.now()), 3);
+  }
+
+  /** Long enough for a rival's election to finish: short within a rack, long across an ocean. */
+  private long sleep() {
+    Member me = self.configuration().member(self.id);
+    long span = self.clock.timeouts(0.01);
+    boolean outranked = false;
+    for (Member voter : self.configuration().voters()) {
+      Peer peer = self.peers.get(voter.id());
+      if (peer != null && peer.isReachable()) {
+        span = Math.max(span, 4 * peer.roundTrip());
+        outranked |= me != null && voter.priority() > me.priority();
+      }
+    }
+    long widened = Math.max(span, Math.min(span << losses, self.clock.timeouts(0.5)));
+    return self.random.nextLong(widened + 1) + (outranked ? 2 * span : 0);
+  }
+}

@@ -1,0 +1,23 @@
+package dev.arkdb.daemon.consensus;
+
+
+
+/** What a replica asks of the world, beside its storage. No method may call the replica. */
+public interface Effects {
+  /** Things that an administrator would want to know of. */
+  enum Event {
+    STOOD,
+    ELECTED,
+    STEPPED_DOWN,
+    HANDING_OVER,
+    CHANGED_SOURCE,
+    ROLLED_BACK,
+    COPYING_SNAPSHOT,
+    INSTALLED_SNAPSHOT,
+    RECONFIGURED
+  }
+
+  void send(String address, Envelope envelope);
+
+  void note(Event event, String text);
+}

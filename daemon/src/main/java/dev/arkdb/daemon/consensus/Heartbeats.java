@@ -1,0 +1,51 @@
+package dev.arkdb.daemon.consensus;
+
+import dev.arkdb.daemon.consensus.log.Configuration;
+
+/** Keeps members informed of each other: often where a primary is concerned, seldom otherwise. */
+final class Heartbeats {
+  private final Context self;
+
+  Heartbeats(Context self) {
+    this.self = self;
+  }
+
+  /** Sends those that are due, or all if there is news. */
+  void send(Role role, boolean news) {
+    Configuration configuration = self.configuration();
+    boolean calm = role instanceof Secondary && self.primary() != null;
+    for (Peer peer : self.peers) {
+      boolean due =
+          calm && peer.isReachable()
+              ? !self.clock.within(peer.heartbeatSentAt, 1.0 / 3)
+              : self.clock.heartbeatDue(peer.heartbeatSentAt);
+      // An outsider matters only as a source.
+      boolean wanted =
+          configuration.member(peer.id) != null
+              || peer.last.isAfter(self.log.last())
+              || (role instanceof Secondary && peer.route.isCurrent(self.maxKnownTermId()));
+      if ((due || news) && wanted) {
+        peer.heartbeatSentAt = self.clock.now();
+        self.send(peer, heartbeat(role, self.clock.now(), false));
+      }
+    }
+  }
+
+  void reply(Role role, Peer to, Message.Heartbeat asked) {
+    self.send(to, heartbeat(role, asked.stamp(), true));
+  }
+
+  private Message heartbeat(Role role, long stamp, boolean reply) {
+    Peer source = role instanceof Secondary secondary ? secondary.puller().source() : null;
+    return new Message.Heartbeat(
+        stamp,
+        reply,
+        self.maxKnownTermId(),
+        self.log.last(),
+        self.log.commit(),
+        role.route(),
+        source == null ? 0 : source.id,
+        self.mayStand() && self.peers.majorityAnswers(self.configuration()),
+        self.clock.within(self.askedToStepDownAt, 60));
+  }
+}

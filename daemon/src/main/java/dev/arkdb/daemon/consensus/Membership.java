@@ -1,0 +1,125 @@
+package dev.arkdb.daemon.consensus;
+
+import dev.arkdb.daemon.consensus.log.Configuration;
+import dev.arkdb.daemon.consensus.log.Entry;
+import dev.arkdb.daemon.consensus.log.Gtid;
+import dev.arkdb.daemon.consensus.log.Member;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/** A primary's changes to the configuration (M1 to M4). */
+final class Membership {
+  private record Pending(long deadline, Reply<Gtid> reply) {}
+
+  private final Context self;
+  private final Oplog log;
+  private final long term;
+  private final Acknowledgements acknowledgements;
+  private @Nullable Pending pending;
+
+  Membership(Context self, long term, Acknowledgements acknowledgements) {
+    this.self = self;
+    this.log = self.log;
+    this.term = term;
+    this.acknowledgements = acknowledgements;
+  }
+
+  /** Changes from different terms could otherwise have quorums that do not meet (M3). */
+  boolean isSettled() {
+    return log.commit().term() == term && log.isConfigurationSettled();
+  }
+
+  void change(Gtid basedOn, Configuration wanted, long deadline, Reply<Gtid> reply) {
+    Configuration current = self.configuration();
+    String objection = ConfigurationRules.objection(wanted);
+    if (objection != null) {
+      reply.failed(Reply.Problem.INVALID, objection);
+    } else if (!basedOn.equals(log.configurationGtid())) {
+      reply.failed(Reply.Problem.OUTDATED, "The configuration has changed since " + basedOn + ". Read the status and try again.");
+    } else if (!isSettled() || pending != null) {
+      reply.failed(Reply.Problem.UNAVAILABLE, "An earlier change or election is not yet committed. Try again.");
+    } else if (canCountOn(wanted, reply)) {
+      List<Member> oldVoters = voterIds(wanted).equals(voterIds(current)) ? List.of() : current.voters();
+      append(new Configuration(current.setId(), wanted.members(), oldVoters, wanted.concerns()));
+      pending = new Pending(deadline, reply);
+    }
+  }
+
+  /** A change that counted on members who cannot answer would stop all writes, and could not be undone. */
+  private boolean canCountOn(Configuration wanted, Reply<Gtid> reply) {
+    Configuration current = self.configuration();
+    for (Member voter : wanted.voters()) {
+      if (current.member(voter.id()) == null) {
+        reply.failed(Reply.Problem.REFUSED, "Member " + voter.name() + " is new. Add it without a vote, and give it one when it has caught up.");
+        return false;
+      }
+      if (!current.isVoter(voter.id()) && !keepsUp(voter.id())) {
+        reply.failed(Reply.Problem.UNAVAILABLE, "Member " + voter.name() + " has not caught up, so it cannot vote yet. Try again.");
+        return false;
+      }
+    }
+    if (!wanted.isMajority(this::keepsUp)) {
+      reply.failed(Reply.Problem.UNAVAILABLE, "Too few of the voters that would remain are up and current. Bring them back, or remove those that are down first.");
+      return false;
+    }
+    return true;
+  }
+
+  private boolean keepsUp(long id) {
+    Peer peer = self.peers.get(id);
+    return id == self.id
+        || (peer != null && peer.isReachable() && (peer.route.isCurrent(term) || acknowledgements.holds(id, log.commit())));
+  }
+
+  /** Moves a change along, whichever primary began it. One that is losing its vote leaves that to its successor. */
+  void advance() {
+    Configuration current = self.configuration();
+    if (current.isDual() && isCommitted() && current.remainsVoter(self.id)) {
+      append(current.finished());
+    }
+    if (pending != null && isSettled()) {
+      pending.reply().done(log.configurationGtid());
+      pending = null;
+    }
+  }
+
+  /** Whether the latest configuration is committed, and an entry of this term too. */
+  boolean isCommitted() {
+    return log.commit().term() == term && !log.configurationGtid().isAfter(log.commit());
+  }
+
+  void expire() {
+    if (pending != null && self.clock.now() >= pending.deadline()) {
+      abandon();
+    }
+  }
+
+  void abandon() {
+    if (pending == null) {
+      return;
+    }
+    if (isCommitted()) {
+      pending.reply().done(log.configurationGtid());
+    } else {
+      pending.reply().failed(Reply.Problem.UNKNOWN, "The change may or may not take effect. Read the status to find out.");
+    }
+    pending = null;
+  }
+
+  private void append(Configuration next) {
+    log.append(new Entry(log.last().next(), next));
+    self.peers.follow(next);
+    acknowledgements.forgetAllBut(next);
+    String members =
+        next.members().stream()
+            .map(member -> member.name() + (member.voting() ? "" : " (no vote)"))
+            .collect(Collectors.joining(", "));
+    self.note(Effects.Event.RECONFIGURED, (next.isDual() ? "Dual configuration " : "Configuration ") + log.last() + ": " + members);
+  }
+
+  private static Set<Long> voterIds(Configuration configuration) {
+    return configuration.voters().stream().map(Member::id).collect(Collectors.toSet());
+  }
+}

@@ -1,0 +1,134 @@
+package dev.arkdb.daemon.consensus;
+
+import dev.arkdb.daemon.consensus.log.Entry;
+import dev.arkdb.daemon.consensus.log.Gtid;
+import java.util.List;
+
+/** Writes the log for one term, decides what is committed, and knows when to stop. */
+final class Primary implements Role {
+  final long term;
+  final Acknowledgements acknowledgements;
+  final Confirmations reads;
+  final Membership membership;
+  final Handover handover;
+
+  private final Context self;
+  private final Oplog log;
+  private final Feeds feeds;
+  private final Candidacy candidacy;
+  private final Writes writes;
+  private final Route route;
+  private long progressAt;
+  private long sweptAt;
+
+  Primary(Context self, Feeds feeds, Candidacy candidacy, long term) {
+    this.self = self;
+    this.log = self.log;
+    this.feeds = feeds;
+    this.candidacy = candidacy;
+    this.term = term;
+    route = new Route(term, List.of(self.id));
+    acknowledgements = new Acknowledgements(term);
+    writes = new Writes(self, acknowledgements);
+    reads = new Confirmations(self, term);
+    membership = new Membership(self, term, acknowledgements);
+    handover = new Handover(self, term, acknowledgements);
+    progressAt = self.clock.now();
+    // Only entries of its own term can be counted, so inherited ones commit behind this (E11).
+    log.append(new Entry(new Gtid(term, 0), new Entry.NoOp()));
+    self.note(Effects.Event.ELECTED, "Primary of term " + term);
+  }
+
+  @Override
+  public Route route() {
+    return route;
+  }
+
+  void write(Proposal proposal, long deadline, Reply<Written> reply) {
+    writes.add(proposal, deadline, reply);
+    admitWrites();
+  }
+
+  @Override
+  public Role receive(Peer from, Message message) {
+    if (self.maxKnownTermId() > term) {
+      return stepDown("term " + self.maxKnownTermId() + " has begun");
+    }
+    if (message instanceof Message.Pull pull) {
+      pull.acknowledgements().forEach(ack -> acknowledgements.record(ack.member(), ack.gtid()));
+    } else if (message instanceof Message.Confirmed confirmed) {
+      reads.count(from, confirmed);
+    } else if (message instanceof Message.Heartbeat heartbeat && !heartbeat.reply()) {
+      if (membership.isSettled() && self.configuration().member(from.id) == null) {
+        self.send(from, new Message.Removed());
+      }
+    }
+    return this;
+  }
+
+  @Override
+  public Role tick() {
+    self.caughtUpAt = self.clock.now();
+    if (log.commit().equals(log.last())) {
+      progressAt = self.clock.now();
+    }
+    // A primary that cannot work must not go on heartbeating, or every rival is refused (E10).
+    if (!self.peers.majorityAnswers(self.configuration())) {
+      return stepDown("a majority no longer answers");
+    }
+    if (log.isStalled()) {
+      return stepDown("its disk has stalled");
+    }
+    if (!self.clock.within(progressAt, 5)) {
+      return stepDown("the commit point has stalled");
+    }
+    if (self.clock.heartbeatDue(sweptAt)) {
+      sweptAt = self.clock.now();
+      writes.expire();
+      reads.expire();
+      membership.expire();
+    }
+    considerHandover();
+    return this;
+  }
+
+  void considerHandover() {
+    handover.consider(membership.isCommitted() && !self.configuration().remainsVoter(self.id));
+  }
+
+  @Override
+  public Role flush() {
+    Gtid own = log.acknowledgeable();
+    if (own != null) {
+      acknowledgements.record(self.id, own);
+    }
+    if (acknowledgements.takeChanged()) {
+      Gtid held = acknowledgements.byMajority(self.configuration());
+      if (held.isAfter(log.commit())) {
+        log.commitTo(held);
+        progressAt = self.clock.now();
+      }
+      membership.advance();
+    }
+    handover.advance();
+    admitWrites();
+    writes.confirm();
+    reads.flush();
+    return this;
+  }
+
+  private void admitWrites() {
+    if (!handover.isUnderWay()) {
+      writes.admit();
+    }
+  }
+
+  private Role stepDown(String reason) {
+    self.note(Effects.Event.STEPPED_DOWN, "Stepped down from term " + term + ": " + reason);
+    writes.abandon(reason);
+    reads.abandon();
+    membership.abandon();
+    handover.steppedDown();
+    return new Secondary(self, feeds, candidacy);
+  }
+}

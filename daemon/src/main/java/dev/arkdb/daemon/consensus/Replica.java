@@ -1,0 +1,254 @@
+package dev.arkdb.daemon.consensus;
+
+import dev.arkdb.daemon.consensus.log.Configuration;
+import dev.arkdb.daemon.consensus.log.Gtid;
+import dev.arkdb.daemon.consensus.log.Storage;
+import java.time.Duration;
+import java.util.random.RandomGenerator;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One member's part in the protocol. One thread drives it: it {@link #advance advances} the clock,
+ * hands in any number of events and requests, and then calls {@link #flush}. Times and deadlines are
+ * in nanoseconds on that clock. The same seed and events give the same effects.
+ */
+public final class Replica {
+  private final Context self;
+  private final Feeds feeds;
+  private final Voter voter;
+  private final Heartbeats heartbeats;
+  private final Reads reads;
+  private final Founding founding;
+  private Role role;
+
+  /** Starts as a secondary: a restarted primary never resumes its term (E11). */
+  public Replica(
+      String address,
+      Settings settings,
+      Storage storage,
+      Effects effects,
+      RandomGenerator random,
+      long now) {
+    self = new Context(address, settings, storage, effects, random, now);
+    feeds = new Feeds(self);
+    var candidacy = new Candidacy(self);
+    voter = new Voter(self, candidacy);
+    heartbeats = new Heartbeats(self);
+    founding = new Founding(self);
+    role = new Secondary(self, feeds, candidacy);
+    reads = new Reads(self, () -> role);
+  }
+
+  public void advance(long now) {
+    self.clock.advance(now);
+  }
+
+  /** Runs the timers. Call it about a hundred times in each election timeout. */
+  public void tick() {
+    if (founding.isSaving()) {
+      return;
+    }
+    self.peers.follow(self.configuration());
+    if (!self.peers.iterator().hasNext()) {
+      self.tentativeSetId = 0;
+    }
+    become(role.tick());
+    feeds.tick();
+    heartbeats.send(role, false);
+  }
+
+  /** Says that every change up to this one is durable. */
+  public void saved(long change) {
+    self.log.saved(change);
+  }
+
+  /** Says that a connection to this address has closed or was refused. */
+  public void disconnected(String address) {
+    for (Peer peer : self.peers) {
+      if (peer.address.equals(address)) {
+        peer.disconnect();
+      }
+    }
+  }
+
+  public void receive(Envelope envelope) {
+    Message message = envelope.message();
+    if (founding.isSaving() || envelope.from() == self.id) {
+      return;
+    }
+    if (!admits(envelope)) {
+      if (message instanceof Message.Heartbeat) {
+        var stranger = new Envelope(envelope.setId(), envelope.to(), self.address, envelope.from(), new Message.Stranger());
+        self.send(envelope.fromAddress(), stranger);
+      }
+      return;
+    }
+    Peer from = self.peers.of(envelope.from(), envelope.fromAddress());
+    if (message instanceof Message.Stranger) {
+      from.disconnect();
+      from.replaced = true;
+      return;
+    }
+    from.heard();
+    handle(from, message);
+    become(role.receive(from, message));
+  }
+
+  /** A disk is known by its storage id alone: an empty one at an old address is a stranger (M5). */
+  private boolean admits(Envelope envelope) {
+    if (envelope.to() != self.id) {
+      return false;
+    }
+    if (self.setId() == 0 && self.log.last().equals(Gtid.ZERO)) {
+      self.tentativeSetId = envelope.setId();
+    }
+    return envelope.setId() == self.setId();
+  }
+
+  /** What a member does with a message whatever its role. */
+  private void handle(Peer from, Message message) {
+    if (message instanceof Message.Pull pull) {
+      feeds.pull(from, pull);
+    } else if (message instanceof Message.Confirm confirm) {
+      voter.answer(from, confirm);
+    } else if (message instanceof Message.Heartbeat heartbeat) {
+      from.update(heartbeat);
+      self.learnTerm(heartbeat.maxKnownTermId());
+      if (!heartbeat.reply()) {
+        heartbeats.reply(role, from, heartbeat);
+      }
+    } else if (message instanceof Message.BallotRequest request) {
+      from.route = Route.NONE;
+      voter.answer(from, request, workingTerm());
+    } else if (message instanceof Message.Ballot ballot) {
+      from.answered();
+      from.last = ballot.last();
+      self.learnTerm(ballot.maxKnownTermId());
+    } else if (message instanceof Message.SnapshotRequest request) {
+      feeds.serveSnapshot(from, request);
+    } else if (message instanceof Message.Cancel cancel) {
+      feeds.cancel(from, cancel);
+    } else if (message instanceof Message.Removed) {
+      self.toldRemovedAt = self.clock.now();
+    }
+  }
+
+  /** The term of the primary that this member is, or hears from directly, or 0. */
+  private long workingTerm() {
+    if (role instanceof Primary primary) {
+      return primary.term;
+    }
+    Peer primary = self.primary();
+    return primary == null ? 0 : primary.route.term();
+  }
+
+  /** Acts on everything since the last call, with one sync and one batch to each member. */
+  public void flush() {
+    become(role.flush());
+    self.log.flush();
+    feeds.flush(role.route());
+    self.waits.retry();
+  }
+
+  private void become(Role next) {
+    boolean news = (role instanceof Primary) != (next instanceof Primary);
+    role = next;
+    if (news) {
+      self.toldRemovedAt = Clock.NEVER;
+      heartbeats.send(role, true);
+    }
+  }
+
+  public void write(Proposal proposal, long deadline, Reply<Written> reply) {
+    if (role instanceof Primary primary) {
+      primary.write(proposal, deadline, reply);
+    } else {
+      refuseAsSecondary(reply);
+    }
+  }
+
+  /** Replies with the data once it meets the concern and includes {@code after}, which may be ZERO. */
+  public void read(ReadConcern concern, Gtid after, long deadline, Reply<View> reply) {
+    reads.read(concern, after, deadline, reply);
+  }
+
+  /** Replies with the set's id. Repeating the request changes nothing. */
+  public void found(Configuration configuration, Reply<Long> reply) {
+    founding.found(configuration, reply);
+  }
+
+  /** Replies with the position of the new configuration once it is committed. */
+  public void reconfigure(Gtid basedOn, Configuration wanted, long deadline, Reply<Gtid> reply) {
+    if (role instanceof Primary primary) {
+      primary.membership.change(basedOn, wanted, deadline, reply);
+    } else {
+      refuseAsSecondary(reply);
+    }
+  }
+
+  /** Hands over to the member named, or to the best if the name is empty. Replies with its name. */
+  public void stepDown(String successor, Reply<String> reply) {
+    if (role instanceof Primary primary) {
+      primary.handover.request(successor, reply);
+    } else {
+      refuseAsSecondary(reply);
+    }
+  }
+
+  /** Prepares to shut down: a primary hands over, and the member does not stand again. */
+  public void retire() {
+    self.retiring = true;
+    heartbeats.send(role, true);
+    if (role instanceof Primary primary) {
+      primary.considerHandover();
+    }
+  }
+
+  /** Whether stopping now would cost the set an election that a little patience would spare it. */
+  public boolean isHandingOver() {
+    return role instanceof Primary primary
+        ? primary.handover.hasSuccessor()
+        : self.primary() == null && self.clock.within(self.caughtUpAt, 1);
+  }
+
+  public boolean isPrimary() {
+    return role instanceof Primary;
+  }
+
+  /** The primary's address, if this member is a secondary that hears from it. */
+  public @Nullable String primaryAddress() {
+    Peer primary = isPrimary() ? null : self.primary();
+    return primary == null ? null : primary.address;
+  }
+
+  /** Where to forward what needs the primary: to it, or else along the chain that leads to it. */
+  public @Nullable String nextHop() {
+    if (!(role instanceof Secondary secondary)) {
+      return null;
+    }
+    Peer primary = self.primary();
+    if (primary != null && primary.isReachable()) {
+      return primary.address;
+    }
+    Peer source = secondary.puller().source();
+    return source == null || secondary.puller().upstream().hops().isEmpty() ? null : source.address;
+  }
+
+  /** How long ago this member last held all that a primary had committed. */
+  public Duration sinceCaughtUp() {
+    return Duration.ofNanos(self.clock.now() - self.caughtUpAt);
+  }
+
+  public Report report() {
+    Peer primary = self.primary();
+    Route path = role.route();
+    if (role instanceof Secondary secondary) {
+      path = primary != null ? primary.route : secondary.puller().upstream();
+    }
+    return new Reporter(self, role, path).report();
+  }
+
+  static void refuseAsSecondary(Reply<?> reply) {
+    reply.failed(Reply.Problem.NOT_PRIMARY, "This member is not the primary.");
+  }
+}

@@ -1,0 +1,23 @@
+package dev.arkdb.daemon.consensus;
+
+
+
+/** Takes the outcome of a request, exactly once. It may not call the replica. */
+public interface Reply<T> {
+  /** Why a request failed. After every one but UNKNOWN, this attempt has changed nothing. */
+  enum Problem {
+    /** Only the primary can serve it. */
+    NOT_PRIMARY,
+    INVALID,
+    REFUSED,
+    /** It was based on a state that has since changed. */
+    OUTDATED,
+    UNAVAILABLE,
+    RETRY_TOO_OLD,
+    UNKNOWN
+  }
+
+  void done(T result);
+
+  void failed(Problem problem, String message);
+}

@@ -1,0 +1,41 @@
+package dev.arkdb.daemon.consensus;
+
+import dev.arkdb.daemon.consensus.log.Configuration;
+import dev.arkdb.daemon.consensus.log.Gtid;
+import dev.arkdb.daemon.consensus.log.Member;
+import java.util.List;
+
+/**
+ * The set as one member sees it.
+ *
+ * @param primary a storage id, or 0
+ * @param changing whether the configuration is uncommitted or dual
+ */
+public record Report(
+    long setId,
+    long term,
+    long primary,
+    Standing self,
+    List<Standing> members,
+    Configuration configuration,
+    Gtid configurationGtid,
+    boolean changing,
+    List<String> warnings) {
+
+  /** A member's role, as users are told it. */
+  public enum State {
+    PRIMARY,
+    SECONDARY,
+    JOINING,
+    UNREACHABLE
+  }
+
+  /**
+   * How one member stands.
+   *
+   * @param source a storage id, or 0
+   * @param note what is unusual, or empty
+   */
+  public record Standing(
+      Member member, State state, Gtid last, Gtid commit, long source, boolean caughtUp, String note) {}
+}

@@ -1,0 +1,92 @@
+package dev.arkdb.daemon.consensus;
+
+import dev.arkdb.daemon.consensus.log.Bytes;
+import dev.arkdb.daemon.consensus.log.Entry;
+import dev.arkdb.daemon.consensus.log.Gtid;
+import dev.arkdb.daemon.consensus.log.History;
+import dev.arkdb.daemon.consensus.log.Storage;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Fetches a snapshot, a part at a time (S5). The source freezes nothing: its rows are of whatever
+ * age they have when read, and the entries that come with them, replayed to the age of the newest
+ * row, make all agree.
+ */
+final class SnapshotCopy {
+  enum Step {
+    IGNORED,
+    ADVANCED,
+    INSTALLED,
+    FAILED
+  }
+
+  private final Context self;
+  private final Peer source;
+  private Storage.@Nullable Snapshot snapshot;
+  private Message.SnapshotRequest request;
+  private Gtid newestRow = Gtid.ZERO;
+  private long askedAt;
+  private long servedAt;
+
+  SnapshotCopy(Context self, Peer source) {
+    this.self = self;
+    this.source = source;
+    self.note(Effects.Event.COPYING_SNAPSHOT, "Copying a snapshot from " + self.nameOf(source));
+    request = new Message.SnapshotRequest(self.random.nextLong(), null, Bytes.EMPTY);
+    servedAt = self.clock.now();
+    ask();
+  }
+
+  /** Asks again for a part that is late. Returns false when it is time to give up on the source. */
+  boolean keepGoing() {
+    if (!self.clock.within(askedAt, 0.5)) {
+      ask();
+    }
+    return self.clock.within(servedAt, 5);
+  }
+
+  Step receive(Message message) {
+    if (message instanceof Message.SnapshotPart part && part.request() == request.request()) {
+      return add(part);
+    }
+    boolean refused =
+        message instanceof Message.Trimmed trimmed && trimmed.stream() == request.request();
+    return refused ? Step.FAILED : Step.IGNORED;
+  }
+
+  void abandon() {
+    if (snapshot != null) {
+      snapshot.abandon();
+    }
+  }
+
+  private Step add(Message.SnapshotPart part) {
+    if (snapshot == null) {
+      snapshot = self.log.storage().beginSnapshot(part.follows());
+    }
+    snapshot.add(part.rows(), part.entries());
+    servedAt = self.clock.now();
+    // A source that restarts can fall back to an earlier commit point than the rows it has sent.
+    newestRow = Gtid.max(newestRow, part.commit());
+    History history = part.history();
+    if (history != null) {
+      if (newestRow.isAfter(history.commit()) || !history.commit().isAfter(self.log.last())) {
+        return Step.FAILED;
+      }
+      self.log.install(snapshot, history);
+      self.note(Effects.Event.INSTALLED_SNAPSHOT, "Installed a snapshot at " + history.commit());
+      return Step.INSTALLED;
+    }
+    List<Entry> entries = part.entries();
+    Gtid after = entries.isEmpty() ? part.follows() : entries.get(entries.size() - 1).gtid();
+    request = new Message.SnapshotRequest(self.random.nextLong(), after, part.next());
+    ask();
+    return Step.ADVANCED;
+  }
+
+  private void ask() {
+    askedAt = self.clock.now();
+    self.send(source, request);
+  }
+}

@@ -1,0 +1,128 @@
+package dev.arkdb.daemon.consensus;
+
+import dev.arkdb.daemon.consensus.log.Entry;
+import dev.arkdb.daemon.consensus.log.Gtid;
+import dev.arkdb.daemon.consensus.log.Write;
+import java.util.ArrayDeque;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** Takes a primary's client writes into the log, and answers each when its concern is met. */
+final class Writes {
+  private record Held(Proposal proposal, long deadline, Reply<Written> reply) {}
+
+  private record Waiter(Gtid position, Written outcome, long deadline, Reply<Written> reply) {}
+
+  private final Context self;
+  private final Oplog log;
+  private final Acknowledgements acknowledgements;
+  private final ArrayDeque<Held> held = new ArrayDeque<>();
+  private final Map<WriteConcern, ArrayDeque<Waiter>> waiters = new LinkedHashMap<>();
+
+  Writes(Context self, Acknowledgements acknowledgements) {
+    this.self = self;
+    this.log = self.log;
+    this.acknowledgements = acknowledgements;
+  }
+
+  void add(Proposal proposal, long deadline, Reply<Written> reply) {
+    held.add(new Held(proposal, deadline, reply));
+  }
+
+  /** Logs the writes that wait, in order, as far as there is room. */
+  void admit() {
+    while (!held.isEmpty() && !log.isTailFull() && !log.isCongested() && !log.isFull()) {
+      admit(held.removeFirst());
+    }
+  }
+
+  private void admit(Held write) {
+    Proposal proposal = write.proposal();
+    Write.Retry retry = proposal.retry();
+    Gtid earlier = retry == null ? null : log.retries().find(retry);
+    String objection = Concerns.objection(proposal.concern(), self.configuration());
+    if (objection != null && earlier != null) {
+      write.reply().failed(Reply.Problem.UNKNOWN, objection + " An earlier attempt was written.");
+    } else if (objection != null) {
+      String cure = " Nothing was written. Add members, or use one of: ";
+      write.reply().failed(Reply.Problem.REFUSED, objection + cure + Concerns.choices(self.configuration()) + ".");
+    } else if (earlier != null) {
+      await(write, log.write(earlier));
+    } else if (retry != null && proposal.notBefore().isBefore(log.retries().horizon())) {
+      await(write, null);
+    } else {
+      Gtid gtid = log.last().next();
+      var entry = new Entry(gtid, Evaluation.of(proposal, log.latest(), gtid));
+      log.append(entry);
+      await(write, entry);
+    }
+  }
+
+  private void await(Held write, @Nullable Entry entry) {
+    if (entry == null) {
+      write.reply().failed(
+          Reply.Problem.RETRY_TOO_OLD,
+          "The set no longer remembers whether this write was applied, so it was not applied again."
+              + " Read the data to find out.");
+      return;
+    }
+    var body = (Write) entry.body();
+    var outcome = new Written(entry.gtid(), body.results(), body.rejection());
+    WriteConcern concern = write.proposal().concern();
+    if (concern instanceof WriteConcern.Count count && count.members() == 0) {
+      write.reply().done(outcome);
+      return;
+    }
+    // A retry waits too: its entry may be in a tail that is yet to be lost (A7).
+    waiters
+        .computeIfAbsent(concern, key -> new ArrayDeque<>())
+        .add(new Waiter(log.last(), outcome, write.deadline(), write.reply()));
+  }
+
+  void confirm() {
+    waiters.forEach(
+        (concern, queue) -> {
+          Gtid met = acknowledgements.meeting(concern, self.configuration(), log.commit());
+          while (!queue.isEmpty() && !queue.getFirst().position().isAfter(met)) {
+            Waiter waiter = queue.removeFirst();
+            waiter.reply().done(waiter.outcome());
+          }
+        });
+  }
+
+  /** Ends what has run out of time, and what a changed configuration can no longer satisfy (M7). */
+  void expire() {
+    long now = self.clock.now();
+    String cause =
+        log.isFull()
+            ? "The primary's disk is full. Nothing was written. Make room on it."
+            : "The primary could not take the write in time. Nothing was written. Try again.";
+    held.removeIf(write -> now >= write.deadline() && fail(write.reply(), Reply.Problem.UNAVAILABLE, cause));
+    waiters.forEach(
+        (concern, queue) -> {
+          String objection = Concerns.objection(concern, self.configuration());
+          String message =
+              (objection != null ? objection : "Write concern " + concern + " was not met in time.")
+                  + " The write may or may not take effect.";
+          queue.removeIf(
+              waiter ->
+                  (objection != null || now >= waiter.deadline())
+                      && fail(waiter.reply(), Reply.Problem.UNKNOWN, message));
+        });
+    waiters.values().removeIf(ArrayDeque::isEmpty);
+  }
+
+  void abandon(String reason) {
+    String message = "The primary stepped down: " + reason + ". The write may or may not take effect.";
+    for (ArrayDeque<Waiter> queue : waiters.values()) {
+      queue.forEach(waiter -> waiter.reply().failed(Reply.Problem.UNKNOWN, message));
+    }
+    held.forEach(write -> Replica.refuseAsSecondary(write.reply()));
+  }
+
+  private static boolean fail(Reply<?> reply, Reply.Problem problem, String message) {
+    reply.failed(problem, message);
+    return true;
+  }
+}
