@@ -52,6 +52,7 @@ public final class Ark {
   private static List<Object> commands() {
     var commands = new ArrayList<Object>();
     commands.add(new DevCommand());
+    commands.add(new ServeCommand());
     commands.add(new OperatorCommand());
     commands.add(new PutCommand());
     commands.add(new GetCommand());

@@ -4,7 +4,9 @@ import dev.arkdb.daemon.consensus.log.Member;
 import java.util.HashMap;
 import java.util.Map;
 
-/** When to stand next, and which vetoes have been waited on for long enough. It outlives a round. */
+/**
+ * When to stand next, and which vetoes have been waited on for long enough. It outlives a round.
+ */
 final class Candidacy {
   private static final long UNSET = Long.MAX_VALUE;
   private static final int MAX_DOUBLINGS = 6;

@@ -1,8 +1,8 @@
 package dev.arkdb.daemon.consensus;
 
-
-
-/** The authoritative round. It has no puller, so the log that the voters judge stays as it is (E9). */
+/**
+ * The authoritative round. It has no puller, so the log that the voters judge stays as it is (E9).
+ */
 final class Candidate implements Role {
   private final Context self;
   private final Feeds feeds;

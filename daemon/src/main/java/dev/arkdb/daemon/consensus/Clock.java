@@ -2,7 +2,9 @@ package dev.arkdb.daemon.consensus;
 
 import java.time.Duration;
 
-/** The time as the replica was last told it, in nanoseconds from an arbitrary start at or after 0. */
+/**
+ * The time as the replica was last told it, in nanoseconds from an arbitrary start at or after 0.
+ */
 final class Clock {
   /** Long ago, yet safe to subtract from. */
   static final long NEVER = Long.MIN_VALUE / 2;

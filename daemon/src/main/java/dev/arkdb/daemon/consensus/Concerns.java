@@ -46,7 +46,8 @@ final class Concerns {
     for (Map.Entry<String, Integer> tag : concern.tags().entrySet()) {
       Set<String> values = values(members, tag.getKey());
       if (values.size() < tag.getValue()) {
-        String has = values.isEmpty() ? "none" : values.size() + " (" + String.join(", ", values) + ")";
+        String has =
+            values.isEmpty() ? "none" : values.size() + " (" + String.join(", ", values) + ")";
         return "Write concern \"%s\" needs %s values of the tag %s, but the set has %s."
             .formatted(concern.name(), tag.getValue(), tag.getKey(), has);
       }

@@ -24,10 +24,18 @@ final class ConfigurationRules {
     List<Member> members = configuration.members();
     int voters = configuration.voters().size();
     if (voters < 1 || voters > MAX_VOTERS) {
-      return "A set needs 1 to " + MAX_VOTERS + " voters, not " + voters + ". Further members can join without a vote.";
+      return "A set needs 1 to "
+          + MAX_VOTERS
+          + " voters, not "
+          + voters
+          + ". Further members can join without a vote.";
     }
     if (members.size() > MAX_MEMBERS || configuration.concerns().size() > MAX_TAGS) {
-      return "A set has at most " + MAX_MEMBERS + " members and " + MAX_TAGS + " named write concerns.";
+      return "A set has at most "
+          + MAX_MEMBERS
+          + " members and "
+          + MAX_TAGS
+          + " named write concerns.";
     }
     return Stream.concat(
             members.stream().map(member -> objection(member, members)),
@@ -39,24 +47,45 @@ final class ConfigurationRules {
 
   private static @Nullable String objection(Member member, List<Member> all) {
     if (!isPlain(member.name()) || !isPlain(member.address())) {
-      return "Each member needs a name and an address of 1 to " + MAX_TEXT + " characters, with no control characters.";
+      return "Each member needs a name and an address of 1 to "
+          + MAX_TEXT
+          + " characters, with no control characters.";
     }
     if (member.id() == 0) {
       return "Member " + member.name() + " needs the storage id that its own status reports.";
     }
     if (member.priority() < 0) {
-      return "The priority of member " + member.name() + " must be from 0 to " + Integer.MAX_VALUE + ".";
+      return "The priority of member "
+          + member.name()
+          + " must be from 0 to "
+          + Integer.MAX_VALUE
+          + ".";
     }
     if (member.tags().size() > MAX_TAGS
-        || !member.tags().entrySet().stream().allMatch(t -> isPlain(t.getKey()) && isPlain(t.getValue()))) {
-      return "Member " + member.name() + " can have " + MAX_TAGS + " tags, each with a name and a value of 1 to " + MAX_TEXT + " characters.";
+        || !member.tags().entrySet().stream()
+            .allMatch(t -> isPlain(t.getKey()) && isPlain(t.getValue()))) {
+      return "Member "
+          + member.name()
+          + " can have "
+          + MAX_TAGS
+          + " tags, each with a name and a value of 1 to "
+          + MAX_TEXT
+          + " characters.";
     }
     List<Member> alike =
         all.stream()
-            .filter(other -> other.id() == member.id() || other.name().equals(member.name()) || other.address().equals(member.address()))
+            .filter(
+                other ->
+                    other.id() == member.id()
+                        || other.name().equals(member.name())
+                        || other.address().equals(member.address()))
             .toList();
     if (alike.size() > 1) {
-      return "Members " + alike.get(0).name() + " and " + alike.get(1).name() + " have the same name, address or directory. Each needs its own.";
+      return "Members "
+          + alike.get(0).name()
+          + " and "
+          + alike.get(1).name()
+          + " have the same name, address or directory. Each needs its own.";
     }
     return null;
   }
@@ -70,13 +99,17 @@ final class ConfigurationRules {
       return "Write concern \"" + name + "\" is defined twice.";
     }
     if (concern.tags().isEmpty() || concern.tags().values().stream().anyMatch(count -> count < 1)) {
-      return "Write concern \"" + name + "\" needs at least one tag, each with a count of 1 or more.";
+      return "Write concern \""
+          + name
+          + "\" needs at least one tag, each with a count of 1 or more.";
     }
     String unmet = Concerns.objection(concern, configuration.members());
     return unmet == null ? null : unmet + " Add members with other values, or lower the count.";
   }
 
-  /** Names each zone and data center whose loss would cost the majority, where there are several. */
+  /**
+   * Names each zone and data center whose loss would cost the majority, where there are several.
+   */
   static List<String> warnings(Configuration configuration) {
     var warnings = new ArrayList<String>();
     List<Member> voters = configuration.voters();
@@ -102,6 +135,8 @@ final class ConfigurationRules {
   }
 
   private static boolean isPlain(String text) {
-    return !text.isEmpty() && text.length() <= MAX_TEXT && text.chars().noneMatch(Character::isISOControl);
+    return !text.isEmpty()
+        && text.length() <= MAX_TEXT
+        && text.chars().noneMatch(Character::isISOControl);
   }
 }

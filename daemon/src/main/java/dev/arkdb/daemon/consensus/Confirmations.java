@@ -64,9 +64,11 @@ final class Confirmations {
       if (self.clock.now() < read.deadline()) {
         reads.add(read);
       } else {
-        read.reply().failed(
-            Reply.Problem.UNAVAILABLE,
-            "The primary could not reach a majority in time. Try again, or read at majority or local.");
+        read.reply()
+            .failed(
+                Reply.Problem.UNAVAILABLE,
+                "The primary could not reach a majority in time. Try again, or read at majority or"
+                    + " local.");
       }
     }
   }

@@ -1,7 +1,5 @@
 package dev.arkdb.daemon.consensus;
 
-
-
 /** What a replica asks of the world, beside its storage. No method may call the replica. */
 public interface Effects {
   /** Things that an administrator would want to know of. */

@@ -1,7 +1,5 @@
 package dev.arkdb.daemon.consensus;
 
-
-
 /**
  * A message with the identities that guard it: an address may come to lead to another member, or to
  * another set (M5, M6).

@@ -1,6 +1,7 @@
 package dev.arkdb.daemon.consensus;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
+
 import dev.arkdb.daemon.consensus.log.Bytes;
 import dev.arkdb.daemon.consensus.log.Gtid;
 import dev.arkdb.daemon.consensus.log.Row;
@@ -29,7 +30,8 @@ final class Evaluation {
     for (int index = 0; index < operations.size(); index++) {
       Write.Reason reason = evaluation.apply(operations.get(index));
       if (reason != null) {
-        return new Write(List.of(), proposal.retry(), List.of(), new Write.Rejection(reason, index));
+        return new Write(
+            List.of(), proposal.retry(), List.of(), new Write.Rejection(reason, index));
       }
     }
     return new Write(evaluation.mutations, proposal.retry(), evaluation.results, null);
@@ -63,7 +65,8 @@ final class Evaluation {
       return Write.Reason.NOT_A_NUMBER;
     }
     try {
-      long before = current == null ? 0 : Long.parseLong(new String(current.value().array(), US_ASCII));
+      long before =
+          current == null ? 0 : Long.parseLong(new String(current.value().array(), US_ASCII));
       long after = Math.addExact(before, by);
       mutations.add(new Write.Mutation(key, Bytes.utf8(Long.toString(after))));
       results.add(new Write.Result(current != null, after));

@@ -92,7 +92,9 @@ final class Feeds {
     return new ArrayList<>(latest.values());
   }
 
-  /** Sends every stream what its window allows. Entries leave before this member has synced them. */
+  /**
+   * Sends every stream what its window allows. Entries leave before this member has synced them.
+   */
   void flush(Route route) {
     for (Iterator<Feed> each = feeds.values().iterator(); each.hasNext(); ) {
       if (!serve(each.next(), route)) {
@@ -120,7 +122,10 @@ final class Feeds {
       // The stream stays open: this member may only be a moment behind.
       if (due) {
         Gtid asked = feed.position;
-        send(feed, route, new Message.Mismatch(feed.stream, asked, log.floor(asked), log.last(), route));
+        send(
+            feed,
+            route,
+            new Message.Mismatch(feed.stream, asked, log.floor(asked), log.last(), route));
       }
       return true;
     }
@@ -177,10 +182,13 @@ final class Feeds {
     History history = next == null && end.equals(log.commit()) ? log.history() : null;
     self.send(
         to,
-        new Message.SnapshotPart(request.request(), after, entries, rows, next, log.commit(), history));
+        new Message.SnapshotPart(
+            request.request(), after, entries, rows, next, log.commit(), history));
   }
 
-  /** Trimming what a slow member is about to ask for would have it fetch snapshots for ever (S5). */
+  /**
+   * Trimming what a slow member is about to ask for would have it fetch snapshots for ever (S5).
+   */
   private void retain() {
     Stream<Gtid> wanted =
         Stream.concat(

@@ -25,15 +25,21 @@ final class Founding {
     if (objection != null) {
       reply.failed(Reply.Problem.INVALID, objection);
     } else if (!wanted.isVoter(self.id)) {
-      reply.failed(Reply.Problem.INVALID, "A set is founded on one of its voters, and this member is not among them.");
-    } else if (current.members().equals(wanted.members()) && current.concerns().equals(wanted.concerns())) {
+      reply.failed(
+          Reply.Problem.INVALID,
+          "A set is founded on one of its voters, and this member is not among them.");
+    } else if (current.members().equals(wanted.members())
+        && current.concerns().equals(wanted.concerns())) {
       if (saving) {
         self.log.whenSaved(() -> reply.done(current.setId()));
       } else {
         reply.done(current.setId());
       }
     } else if (current.setId() != 0) {
-      reply.failed(Reply.Problem.REFUSED, "This member already belongs to a set. Change that set with `ark member`, or start from empty directories.");
+      reply.failed(
+          Reply.Problem.REFUSED,
+          "This member already belongs to a set. Change that set with `ark member`, or start from"
+              + " empty directories.");
     } else if (self.tentativeSetId != 0) {
       reply.failed(Reply.Problem.UNAVAILABLE, "This member is being taken into a set. Try again.");
     } else {
@@ -46,7 +52,8 @@ final class Founding {
     Gtid last = self.log.last();
     // Restored rows keep their versions, so the new set's terms begin above theirs.
     Gtid gtid = last.equals(Gtid.ZERO) ? last.next() : new Gtid(self.maxKnownTermId() + 1, 0);
-    self.log.append(new Entry(gtid, new Configuration(setId, wanted.members(), List.of(), wanted.concerns())));
+    self.log.append(
+        new Entry(gtid, new Configuration(setId, wanted.members(), List.of(), wanted.concerns())));
     saving = true;
     self.log.whenSaved(
         () -> {

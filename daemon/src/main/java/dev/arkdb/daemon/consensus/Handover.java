@@ -1,6 +1,7 @@
 package dev.arkdb.daemon.consensus;
 
 import static java.util.Objects.requireNonNull;
+
 import dev.arkdb.daemon.consensus.log.Gtid;
 import dev.arkdb.daemon.consensus.log.Member;
 import java.util.Comparator;
@@ -43,11 +44,18 @@ final class Handover {
     } else if (isUnderWay()) {
       reply.failed(Reply.Problem.UNAVAILABLE, "A handover is already under way. Try again.");
     } else if (target == null && !name.isEmpty()) {
-      String voters = self.configuration().voters().stream().map(Member::name).collect(Collectors.joining(", "));
-      reply.failed(Reply.Problem.REFUSED, "The set has no member \"" + name + "\". Its voters are " + voters + ".");
+      String voters =
+          self.configuration().voters().stream()
+              .map(Member::name)
+              .collect(Collectors.joining(", "));
+      reply.failed(
+          Reply.Problem.REFUSED,
+          "The set has no member \"" + name + "\". Its voters are " + voters + ".");
     } else if (target == null || !canSucceed(target)) {
       String who = target == null ? "No other member is" : "Member " + name + " is not";
-      reply.failed(Reply.Problem.REFUSED, who + " a voter that is up and caught up, so the primary stays. See `ark status`.");
+      reply.failed(
+          Reply.Problem.REFUSED,
+          who + " a voter that is up and caught up, so the primary stays. See `ark status`.");
     } else {
       asker = reply;
       start(target, "it was asked to");
@@ -64,11 +72,18 @@ final class Handover {
       return;
     }
     if (leaving || self.retiring || self.log.isFull()) {
-      String reason = leaving ? "it is losing its vote" : self.retiring ? "it is shutting down" : "its disk is full";
+      String reason =
+          leaving
+              ? "it is losing its vote"
+              : self.retiring ? "it is shutting down" : "its disk is full";
       start(best(member -> true), reason);
-    } else if (!self.clock.within(electedAt, 3) && !self.clock.within(failedAt, 30) && self.log.isConfigurationSettled()) {
+    } else if (!self.clock.within(electedAt, 3)
+        && !self.clock.within(failedAt, 30)
+        && self.log.isConfigurationSettled()) {
       int own = requireNonNull(self.configuration().member(self.id)).priority();
-      start(best(member -> member.priority() > own && !self.peers.of(member).resting), "that member has a higher priority");
+      start(
+          best(member -> member.priority() > own && !self.peers.of(member).resting),
+          "that member has a higher priority");
     }
   }
 
@@ -84,7 +99,9 @@ final class Handover {
     if (!self.clock.within(startedAt, 1)) {
       end("Member " + successor.name() + " did not take over in time, so the primary stays.");
       failedAt = self.clock.now();
-    } else if (self.log.commit().equals(last) && acknowledgements.holds(successor.id(), last) && self.clock.heartbeatDue(namedAt)) {
+    } else if (self.log.commit().equals(last)
+        && acknowledgements.holds(successor.id(), last)
+        && self.clock.heartbeatDue(namedAt)) {
       namedAt = self.clock.now();
       self.send(self.peers.of(successor), new Message.TakeOver(term));
     }
@@ -106,7 +123,10 @@ final class Handover {
           return primary != null;
         },
         self.clock.now() + self.clock.timeouts(3),
-        () -> reply.failed(Reply.Problem.UNKNOWN, "The primary stepped down, but no other member has taken over. See `ark status`."));
+        () ->
+            reply.failed(
+                Reply.Problem.UNKNOWN,
+                "The primary stepped down, but no other member has taken over. See `ark status`."));
   }
 
   private void start(@Nullable Member target, String reason) {
@@ -114,7 +134,8 @@ final class Handover {
       successor = target;
       startedAt = self.clock.now();
       namedAt = Clock.NEVER;
-      self.note(Effects.Event.HANDING_OVER, "Handing over to " + target.name() + ", because " + reason);
+      self.note(
+          Effects.Event.HANDING_OVER, "Handing over to " + target.name() + ", because " + reason);
     }
   }
 

@@ -16,7 +16,7 @@ final class Heartbeats {
     boolean calm = role instanceof Secondary && self.primary() != null;
     for (Peer peer : self.peers) {
       boolean due =
-          calm && peer.isReachable()
+          (calm && peer.isReachable())
               ? !self.clock.within(peer.heartbeatSentAt, 1.0 / 3)
               : self.clock.heartbeatDue(peer.heartbeatSentAt);
       // An outsider matters only as a source.

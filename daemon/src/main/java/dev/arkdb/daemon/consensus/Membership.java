@@ -37,31 +37,48 @@ final class Membership {
     if (objection != null) {
       reply.failed(Reply.Problem.INVALID, objection);
     } else if (!basedOn.equals(log.configurationGtid())) {
-      reply.failed(Reply.Problem.OUTDATED, "The configuration has changed since " + basedOn + ". Read the status and try again.");
+      reply.failed(
+          Reply.Problem.OUTDATED,
+          "The configuration has changed since " + basedOn + ". Read the status and try again.");
     } else if (!isSettled() || pending != null) {
-      reply.failed(Reply.Problem.UNAVAILABLE, "An earlier change or election is not yet committed. Try again.");
+      reply.failed(
+          Reply.Problem.UNAVAILABLE,
+          "An earlier change or election is not yet committed. Try again.");
     } else if (canCountOn(wanted, reply)) {
-      List<Member> oldVoters = voterIds(wanted).equals(voterIds(current)) ? List.of() : current.voters();
+      List<Member> oldVoters =
+          voterIds(wanted).equals(voterIds(current)) ? List.of() : current.voters();
       append(new Configuration(current.setId(), wanted.members(), oldVoters, wanted.concerns()));
       pending = new Pending(deadline, reply);
     }
   }
 
-  /** A change that counted on members who cannot answer would stop all writes, and could not be undone. */
+  /**
+   * A change that counted on members who cannot answer would stop all writes, and could not be
+   * undone.
+   */
   private boolean canCountOn(Configuration wanted, Reply<Gtid> reply) {
     Configuration current = self.configuration();
     for (Member voter : wanted.voters()) {
       if (current.member(voter.id()) == null) {
-        reply.failed(Reply.Problem.REFUSED, "Member " + voter.name() + " is new. Add it without a vote, and give it one when it has caught up.");
+        reply.failed(
+            Reply.Problem.REFUSED,
+            "Member "
+                + voter.name()
+                + " is new. Add it without a vote, and give it one when it has caught up.");
         return false;
       }
       if (!current.isVoter(voter.id()) && !keepsUp(voter.id())) {
-        reply.failed(Reply.Problem.UNAVAILABLE, "Member " + voter.name() + " has not caught up, so it cannot vote yet. Try again.");
+        reply.failed(
+            Reply.Problem.UNAVAILABLE,
+            "Member " + voter.name() + " has not caught up, so it cannot vote yet. Try again.");
         return false;
       }
     }
     if (!wanted.isMajority(this::keepsUp)) {
-      reply.failed(Reply.Problem.UNAVAILABLE, "Too few of the voters that would remain are up and current. Bring them back, or remove those that are down first.");
+      reply.failed(
+          Reply.Problem.UNAVAILABLE,
+          "Too few of the voters that would remain are up and current. Bring them back, or remove"
+              + " those that are down first.");
       return false;
     }
     return true;
@@ -70,10 +87,15 @@ final class Membership {
   private boolean keepsUp(long id) {
     Peer peer = self.peers.get(id);
     return id == self.id
-        || (peer != null && peer.isReachable() && (peer.route.isCurrent(term) || acknowledgements.holds(id, log.commit())));
+        || (peer != null
+            && peer.isReachable()
+            && (peer.route.isCurrent(term) || acknowledgements.holds(id, log.commit())));
   }
 
-  /** Moves a change along, whichever primary began it. One that is losing its vote leaves that to its successor. */
+  /**
+   * Moves a change along, whichever primary began it. One that is losing its vote leaves that to
+   * its successor.
+   */
   void advance() {
     Configuration current = self.configuration();
     if (current.isDual() && isCommitted() && current.remainsVoter(self.id)) {
@@ -103,7 +125,11 @@ final class Membership {
     if (isCommitted()) {
       pending.reply().done(log.configurationGtid());
     } else {
-      pending.reply().failed(Reply.Problem.UNKNOWN, "The change may or may not take effect. Read the status to find out.");
+      pending
+          .reply()
+          .failed(
+              Reply.Problem.UNKNOWN,
+              "The change may or may not take effect. Read the status to find out.");
     }
     pending = null;
   }
@@ -116,7 +142,9 @@ final class Membership {
         next.members().stream()
             .map(member -> member.name() + (member.voting() ? "" : " (no vote)"))
             .collect(Collectors.joining(", "));
-    self.note(Effects.Event.RECONFIGURED, (next.isDual() ? "Dual configuration " : "Configuration ") + log.last() + ": " + members);
+    self.note(
+        Effects.Event.RECONFIGURED,
+        (next.isDual() ? "Dual configuration " : "Configuration ") + log.last() + ": " + members);
   }
 
   private static Set<Long> voterIds(Configuration configuration) {

@@ -168,7 +168,8 @@ final class Oplog {
     for (int left = flushes.size(); left > 0; left--) {
       Flush flush = flushes.removeFirst();
       flushes.add(
-          new Flush(flush.change(), Gtid.min(flush.last(), keep), flush.weight(), flush.startedAt()));
+          new Flush(
+              flush.change(), Gtid.min(flush.last(), keep), flush.weight(), flush.startedAt()));
     }
   }
 

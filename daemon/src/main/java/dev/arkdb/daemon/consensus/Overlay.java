@@ -45,7 +45,9 @@ final class Overlay implements View {
     // Past the end of the committed page, rows that were not read may come before pending ones.
     Bytes end = page.next() == null ? to : page.next();
     if (from.compareTo(end) < 0) {
-      pending.subMap(from, end).forEach((key, change) -> merged.compute(key, (k, old) -> row(k, change)));
+      pending
+          .subMap(from, end)
+          .forEach((key, change) -> merged.compute(key, (k, old) -> row(k, change)));
     }
     var rows = new ArrayList<Row>();
     long weight = 0;

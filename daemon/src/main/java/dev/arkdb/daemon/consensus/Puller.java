@@ -91,7 +91,8 @@ final class Puller {
       leave();
       source = best;
       servedAt = self.clock.now();
-      self.note(Effects.Event.CHANGED_SOURCE, "Pulling from " + self.nameOf(best) + " at " + log.last());
+      self.note(
+          Effects.Event.CHANGED_SOURCE, "Pulling from " + self.nameOf(best) + " at " + log.last());
       reopen();
     }
   }

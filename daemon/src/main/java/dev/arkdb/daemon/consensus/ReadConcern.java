@@ -1,7 +1,5 @@
 package dev.arkdb.daemon.consensus;
 
-
-
 /** Which state a read sees. */
 public enum ReadConcern {
   LINEARIZABLE,

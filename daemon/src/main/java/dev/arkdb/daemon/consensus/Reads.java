@@ -17,7 +17,10 @@ final class Reads {
     self.waits.until(
         () -> attempt(concern, after, deadline, reply),
         deadline,
-        () -> reply.failed(Reply.Problem.UNAVAILABLE, "This member did not reach " + after + " in time. Try again, or ask another."));
+        () ->
+            reply.failed(
+                Reply.Problem.UNAVAILABLE,
+                "This member did not reach " + after + " in time. Try again, or ask another."));
   }
 
   private boolean attempt(ReadConcern concern, Gtid after, long deadline, Reply<View> reply) {
@@ -27,7 +30,9 @@ final class Reads {
       return true;
     }
     if (self.isRemoved() || self.configuration().member(self.id) == null) {
-      reply.failed(Reply.Problem.UNAVAILABLE, "This member is not in a set, or has not yet copied its data. Ask another.");
+      reply.failed(
+          Reply.Problem.UNAVAILABLE,
+          "This member is not in a set, or has not yet copied its data. Ask another.");
       return true;
     }
     boolean committedPast = !log.commit().isBefore(after);
@@ -35,7 +40,9 @@ final class Reads {
       return false;
     }
     if (!log.contains(after)) {
-      reply.failed(Reply.Problem.REFUSED, "Write " + after + " was rolled back, or never happened. Write it again.");
+      reply.failed(
+          Reply.Problem.REFUSED,
+          "Write " + after + " was rolled back, or never happened. Write it again.");
     } else if (concern == ReadConcern.LINEARIZABLE) {
       ((Primary) role.get()).reads.add(deadline, reply);
     } else {

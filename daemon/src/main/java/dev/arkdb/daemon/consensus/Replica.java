@@ -9,8 +9,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * One member's part in the protocol. One thread drives it: it {@link #advance advances} the clock,
- * hands in any number of events and requests, and then calls {@link #flush}. Times and deadlines are
- * in nanoseconds on that clock. The same seed and events give the same effects.
+ * hands in any number of events and requests, and then calls {@link #flush}. Times and deadlines
+ * are in nanoseconds on that clock. The same seed and events give the same effects.
  */
 public final class Replica {
   private final Context self;
@@ -78,7 +78,13 @@ public final class Replica {
     }
     if (!admits(envelope)) {
       if (message instanceof Message.Heartbeat) {
-        var stranger = new Envelope(envelope.setId(), envelope.to(), self.address, envelope.from(), new Message.Stranger());
+        var stranger =
+            new Envelope(
+                envelope.setId(),
+                envelope.to(),
+                self.address,
+                envelope.from(),
+                new Message.Stranger());
         self.send(envelope.fromAddress(), stranger);
       }
       return;
@@ -167,7 +173,9 @@ public final class Replica {
     }
   }
 
-  /** Replies with the data once it meets the concern and includes {@code after}, which may be ZERO. */
+  /**
+   * Replies with the data once it meets the concern and includes {@code after}, which may be ZERO.
+   */
   public void read(ReadConcern concern, Gtid after, long deadline, Reply<View> reply) {
     reads.read(concern, after, deadline, reply);
   }

@@ -1,7 +1,5 @@
 package dev.arkdb.daemon.consensus;
 
-
-
 /** Takes the outcome of a request, exactly once. It may not call the replica. */
 public interface Reply<T> {
   /** Why a request failed. After every one but UNKNOWN, this attempt has changed nothing. */

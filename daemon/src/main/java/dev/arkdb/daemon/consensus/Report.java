@@ -37,5 +37,11 @@ public record Report(
    * @param note what is unusual, or empty
    */
   public record Standing(
-      Member member, State state, Gtid last, Gtid commit, long source, boolean caughtUp, String note) {}
+      Member member,
+      State state,
+      Gtid last,
+      Gtid commit,
+      long source,
+      boolean caughtUp,
+      String note) {}
 }

@@ -31,7 +31,9 @@ final class Reporter {
         configuration.members().stream().map(m -> m.id() == self.id ? own : other(m)).toList(),
         configuration,
         self.log.configurationGtid(),
-        role instanceof Primary primary ? !primary.membership.isSettled() : !self.log.isConfigurationSettled(),
+        role instanceof Primary primary
+            ? !primary.membership.isSettled()
+            : !self.log.isConfigurationSettled(),
         ConfigurationRules.warnings(configuration));
   }
 
@@ -74,17 +76,28 @@ final class Reporter {
     Peer peer = self.peers.of(member);
     if (peer.replaced) {
       String note =
-          "Its address is answered by another disk, which does not vote. Remove the member and add it again.";
-      return new Report.Standing(member, Report.State.JOINING, Gtid.ZERO, Gtid.ZERO, 0, false, note);
+          "Its address is answered by another disk, which does not vote. Remove the member and add"
+              + " it again.";
+      return new Report.Standing(
+          member, Report.State.JOINING, Gtid.ZERO, Gtid.ZERO, 0, false, note);
     }
-    Gtid acknowledged = role instanceof Primary primary ? primary.acknowledgements.of(peer.id) : Gtid.ZERO;
+    Gtid acknowledged =
+        role instanceof Primary primary ? primary.acknowledgements.of(peer.id) : Gtid.ZERO;
     Gtid last = Gtid.max(peer.last, acknowledged);
     if (!peer.isHeard()) {
-      String note = acknowledged.isAfter(peer.last) && peer.isLongSilent() && acknowledged.equals(self.log.last()) ? "It holds the latest entry, though it cannot be reached from here." : "";
-      return new Report.Standing(member, Report.State.UNREACHABLE, last, peer.commit, 0, false, note);
+      String note =
+          acknowledged.isAfter(peer.last)
+                  && peer.isLongSilent()
+                  && acknowledged.equals(self.log.last())
+              ? "It holds the latest entry, though it cannot be reached from here."
+              : "";
+      return new Report.Standing(
+          member, Report.State.UNREACHABLE, last, peer.commit, 0, false, note);
     }
-    boolean caughtUp = peer.route.isCurrent(self.maxKnownTermId()) || acknowledged.equals(self.log.last());
-    return new Report.Standing(member, state(peer.id, caughtUp), last, peer.commit, peer.source, caughtUp, "");
+    boolean caughtUp =
+        peer.route.isCurrent(self.maxKnownTermId()) || acknowledged.equals(self.log.last());
+    return new Report.Standing(
+        member, state(peer.id, caughtUp), last, peer.commit, peer.source, caughtUp, "");
   }
 
   private Report.State state(long id, boolean caughtUp) {

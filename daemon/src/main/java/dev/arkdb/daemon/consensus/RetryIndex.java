@@ -7,8 +7,8 @@ import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Finds the entry that a retry id already has (A7). It is derived from the log, so it rolls back and
- * travels with it. A ring of plain numbers keeps it small and out of the collector's way.
+ * Finds the entry that a retry id already has (A7). It is derived from the log, so it rolls back
+ * and travels with it. A ring of plain numbers keeps it small and out of the collector's way.
  */
 final class RetryIndex {
   private static final int CLIENT = 0;

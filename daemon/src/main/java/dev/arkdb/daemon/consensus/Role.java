@@ -1,7 +1,5 @@
 package dev.arkdb.daemon.consensus;
 
-
-
 /** A member's part in the set. Each step returns the role that it has afterwards. */
 sealed interface Role permits Secondary, Candidate, Primary {
   /** The path to the primary that this member offers to others. */

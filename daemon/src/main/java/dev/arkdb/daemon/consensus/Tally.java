@@ -66,7 +66,9 @@ final class Tally {
     }
     boolean possible = configuration.isMajority(id -> yes.contains(id) || isAwaited(id));
     // An authoritative ballot waits for a sync, which may take as long as a disk is borne with.
-    return possible && self.clock.within(startedAt, speculative ? 1 : 3) ? Result.OPEN : Result.LOST;
+    return possible && self.clock.within(startedAt, speculative ? 1 : 3)
+        ? Result.OPEN
+        : Result.LOST;
   }
 
   private boolean isAwaited(long id) {

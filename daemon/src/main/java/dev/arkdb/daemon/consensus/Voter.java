@@ -1,7 +1,5 @@
 package dev.arkdb.daemon.consensus;
 
-
-
 /** Answers candidates, and primaries that ask whether they still are. Every member does (M4). */
 final class Voter {
   private final Context self;
@@ -23,7 +21,8 @@ final class Voter {
         () ->
             self.send(
                 candidate,
-                new Message.Ballot(request.round(), verdict, self.maxKnownTermId(), self.log.last()));
+                new Message.Ballot(
+                    request.round(), verdict, self.maxKnownTermId(), self.log.last()));
     if (verdict == Message.Verdict.YES && request.term() != 0) {
       self.log.vote(request.term());
       candidacy.votedForAnother();

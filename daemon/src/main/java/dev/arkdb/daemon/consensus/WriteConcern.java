@@ -1,7 +1,5 @@
 package dev.arkdb.daemon.consensus;
 
-
-
 /** Who must hold a write, synced, before it is confirmed. */
 public sealed interface WriteConcern {
   WriteConcern MAJORITY = new Majority();

@@ -46,7 +46,11 @@ final class Writes {
       write.reply().failed(Reply.Problem.UNKNOWN, objection + " An earlier attempt was written.");
     } else if (objection != null) {
       String cure = " Nothing was written. Add members, or use one of: ";
-      write.reply().failed(Reply.Problem.REFUSED, objection + cure + Concerns.choices(self.configuration()) + ".");
+      write
+          .reply()
+          .failed(
+              Reply.Problem.REFUSED,
+              objection + cure + Concerns.choices(self.configuration()) + ".");
     } else if (earlier != null) {
       await(write, log.write(earlier));
     } else if (retry != null && proposal.notBefore().isBefore(log.retries().horizon())) {
@@ -61,10 +65,12 @@ final class Writes {
 
   private void await(Held write, @Nullable Entry entry) {
     if (entry == null) {
-      write.reply().failed(
-          Reply.Problem.RETRY_TOO_OLD,
-          "The set no longer remembers whether this write was applied, so it was not applied again."
-              + " Read the data to find out.");
+      write
+          .reply()
+          .failed(
+              Reply.Problem.RETRY_TOO_OLD,
+              "The set no longer remembers whether this write was applied, so it was not applied"
+                  + " again. Read the data to find out.");
       return;
     }
     var body = (Write) entry.body();
@@ -98,7 +104,8 @@ final class Writes {
         log.isFull()
             ? "The primary's disk is full. Nothing was written. Make room on it."
             : "The primary could not take the write in time. Nothing was written. Try again.";
-    held.removeIf(write -> now >= write.deadline() && fail(write.reply(), Reply.Problem.UNAVAILABLE, cause));
+    held.removeIf(
+        write -> now >= write.deadline() && fail(write.reply(), Reply.Problem.UNAVAILABLE, cause));
     waiters.forEach(
         (concern, queue) -> {
           String objection = Concerns.objection(concern, self.configuration());
@@ -114,7 +121,8 @@ final class Writes {
   }
 
   void abandon(String reason) {
-    String message = "The primary stepped down: " + reason + ". The write may or may not take effect.";
+    String message =
+        "The primary stepped down: " + reason + ". The write may or may not take effect.";
     for (ArrayDeque<Waiter> queue : waiters.values()) {
       queue.forEach(waiter -> waiter.reply().failed(Reply.Problem.UNKNOWN, message));
     }

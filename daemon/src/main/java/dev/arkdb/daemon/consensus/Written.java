@@ -10,4 +10,5 @@ import org.jspecify.annotations.Nullable;
  *
  * @param rejection if set, the write changed nothing and has no results
  */
-public record Written(Gtid version, List<Write.Result> results, Write.@Nullable Rejection rejection) {}
+public record Written(
+    Gtid version, List<Write.Result> results, Write.@Nullable Rejection rejection) {}

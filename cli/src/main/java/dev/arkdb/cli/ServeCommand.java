@@ -1,0 +1,187 @@
+package dev.arkdb.cli;
+
+import dev.arkdb.client.Tls;
+import dev.arkdb.client.transport.Address;
+import dev.arkdb.daemon.server.Server;
+import dev.arkdb.daemon.server.ServerOptions;
+import dev.arkdb.daemon.storage.StorageException;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.UnknownHostException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+/** Runs one member. */
+@Command(
+    name = "serve",
+    description = "Run one member. It hands over first if it is primary when stopped with SIGTERM.",
+    footerHeading = "%nExample:%n",
+    footer = "  ark serve --dir data/a --listen 127.0.0.1:7400 --http 127.0.0.1:7480")
+final class ServeCommand implements Runnable {
+  private static final Duration SHORTEST_TIMEOUT = Duration.ofMillis(100);
+  private static final long SMALLEST_OPLOG = 1 << 20;
+
+  @Option(
+      names = "--dir",
+      required = true,
+      paramLabel = "DIR",
+      description = "The member's data. Made if missing.")
+  private Path directory;
+
+  @Option(
+      names = "--listen",
+      required = true,
+      paramLabel = "HOST:PORT",
+      description = "Where to serve clients and members.")
+  private Address listen;
+
+  @Option(
+      names = "--advertise",
+      paramLabel = "HOST:PORT",
+      description = "Where the other members reach this one. Default: as --listen.")
+  private @Nullable Address advertise;
+
+  @Option(
+      names = "--http",
+      paramLabel = "HOST:PORT",
+      description = "Where to serve /metrics, /livez and /readyz. Default: nowhere.")
+  private @Nullable Address http;
+
+  @Mixin private TlsOption certificates;
+
+  @Option(
+      names = "--insecure",
+      description = "Allow plain text on an address that is not loopback.")
+  private boolean insecure;
+
+  @Option(
+      names = "--election-timeout",
+      defaultValue = "1s",
+      paramLabel = "DURATION",
+      description = "The silence after which a primary is replaced. Default: ${DEFAULT-VALUE}.")
+  private Duration electionTimeout;
+
+  @Option(
+      names = "--oplog-size",
+      defaultValue = "1Gi",
+      paramLabel = "SIZE",
+      converter = Converters.Size.class,
+      description =
+          "How much of the log to keep for slow members and watchers. Default: ${DEFAULT-VALUE}.")
+  private long oplogBytes;
+
+  @Option(
+      names = "--no-chaining",
+      description =
+          "Pull from the primary whenever it can be reached, even in another data center.")
+  private boolean noChaining;
+
+  @Option(
+      names = "--exit-with-parent",
+      description = "Stop when the process that started this one ends.")
+  private boolean exitWithParent;
+
+  @Override
+  public void run() {
+    Optional<ProcessHandle> parent = ProcessHandle.current().parent();
+    Server server = start(options());
+    Runtime.getRuntime().addShutdownHook(new Thread(() -> stopOnSignal(server), "ark-shutdown"));
+    if (exitWithParent) {
+      parent
+          .map(ProcessHandle::onExit)
+          .orElse(CompletableFuture.completedFuture(null))
+          .thenRun(() -> System.exit(0));
+    }
+    Throwable fault = server.fault().join();
+    server.close();
+    if (fault instanceof StorageException storage) {
+      throw failure(storage);
+    }
+    LoggerFactory.getLogger(Server.class).error("Stopping after an internal error", fault);
+    throw new CommandFailure(
+        "The member stopped after an internal error, which is a bug in Ark. Its data is safe; start"
+            + " it again.");
+  }
+
+  /** A stop that was asked for is a success, whatever the signal's own exit code. */
+  private static void stopOnSignal(Server server) {
+    if (!server.fault().isDone()) {
+      server.close();
+      Runtime.getRuntime().halt(0);
+    }
+  }
+
+  private static Server start(ServerOptions options) {
+    try {
+      return Server.start(options);
+    } catch (IOException e) {
+      throw new CommandFailure(String.valueOf(e.getMessage()));
+    } catch (StorageException e) {
+      throw failure(e);
+    }
+  }
+
+  private static CommandFailure failure(StorageException fault) {
+    boolean damaged = fault.kind() == StorageException.Kind.DAMAGED;
+    return new CommandFailure(
+        damaged ? CommandFailure.DAMAGED_DATA : CommandFailure.FAILED,
+        String.valueOf(fault.getMessage()));
+  }
+
+  private ServerOptions options() {
+    Tls tls = certificates.load();
+    InetAddress host = listenHost();
+    if (tls == null && !insecure && !host.isLoopbackAddress()) {
+      throw usage(
+          "Without TLS, anyone who can reach "
+              + listen
+              + " could read and change all data. Give --tls-dir, or --insecure if the network is"
+              + " trusted.");
+    }
+    if (tls != null && tls.role() != Tls.Role.MEMBER) {
+      throw usage(
+          "The certificate has the role " + tls.role() + ", but a member's needs OU=member.");
+    }
+    if (advertise == null && host.isAnyLocalAddress()) {
+      throw usage(
+          "Other members cannot call "
+              + listen
+              + ". Say where they reach this one with --advertise.");
+    }
+    if (electionTimeout.compareTo(SHORTEST_TIMEOUT) < 0) {
+      throw usage("--election-timeout must be at least 100ms.");
+    }
+    if (oplogBytes < SMALLEST_OPLOG) {
+      throw usage("--oplog-size must be at least 1Mi.");
+    }
+    return new ServerOptions(
+        directory,
+        listen,
+        advertise == null ? listen : advertise,
+        http,
+        tls,
+        electionTimeout,
+        oplogBytes,
+        !noChaining);
+  }
+
+  private InetAddress listenHost() {
+    try {
+      return InetAddress.getAllByName(listen.host())[0];
+    } catch (UnknownHostException e) {
+      throw new CommandFailure(
+          "The host name " + listen.host() + " does not resolve. Give an address of this machine.");
+    }
+  }
+
+  private static CommandFailure usage(String message) {
+    return new CommandFailure(CommandFailure.USAGE, message);
+  }
+}

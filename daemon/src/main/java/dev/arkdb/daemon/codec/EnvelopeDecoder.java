@@ -1,0 +1,136 @@
+package dev.arkdb.daemon.codec;
+
+import static dev.arkdb.daemon.codec.EntryCodec.decode;
+
+import dev.arkdb.daemon.consensus.Envelope;
+import dev.arkdb.daemon.consensus.Message;
+import dev.arkdb.daemon.consensus.Route;
+import dev.arkdb.daemon.consensus.log.Entry;
+import dev.arkdb.daemon.consensus.log.Row;
+import dev.arkdb.daemon.wire.WireEntry;
+import dev.arkdb.daemon.wire.WireEnvelope;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Messages between members, from protobuf. */
+public final class EnvelopeDecoder {
+  private EnvelopeDecoder() {}
+
+  /** Returns null for a kind of message that only a later release knows. */
+  public static @Nullable Envelope fromWire(WireEnvelope wire) {
+    Message message =
+        switch (wire.getMessageCase()) {
+          case HEARTBEAT -> heartbeat(wire.getHeartbeat());
+          case STRANGER -> new Message.Stranger();
+          case REMOVED -> new Message.Removed();
+          case BALLOT_REQUEST -> ballotRequest(wire.getBallotRequest());
+          case BALLOT -> ballot(wire.getBallot());
+          case TAKE_OVER -> new Message.TakeOver(wire.getTakeOver());
+          case CONFIRM ->
+              new Message.Confirm(wire.getConfirm().getTerm(), wire.getConfirm().getRound());
+          case CONFIRMED ->
+              new Message.Confirmed(wire.getConfirmed().getTerm(), wire.getConfirmed().getRound());
+          case PULL -> pull(wire.getPull());
+          case BATCH -> batch(wire.getBatch());
+          case MISMATCH -> mismatch(wire.getMismatch());
+          case TRIMMED -> new Message.Trimmed(wire.getTrimmed());
+          case CANCEL -> new Message.Cancel(wire.getCancel());
+          case SNAPSHOT_REQUEST -> snapshotRequest(wire.getSnapshotRequest());
+          case SNAPSHOT_PART -> snapshotPart(wire.getSnapshotPart());
+          case MESSAGE_NOT_SET -> null;
+        };
+    return message == null
+        ? null
+        : new Envelope(
+            wire.getSetId(), wire.getFrom(), wire.getFromAddress(), wire.getTo(), message);
+  }
+
+  private static Message heartbeat(WireEnvelope.Heartbeat wire) {
+    return new Message.Heartbeat(
+        wire.getStamp(),
+        wire.getReply(),
+        wire.getMaxKnownTermId(),
+        decode(wire.getLast()),
+        decode(wire.getCommit()),
+        route(wire.getRoute()),
+        wire.getSource(),
+        wire.getFit(),
+        wire.getResting());
+  }
+
+  private static Message ballotRequest(WireEnvelope.BallotRequest wire) {
+    return new Message.BallotRequest(
+        wire.getRound(), wire.getTerm(), decode(wire.getLast()), wire.getNamedInTerm());
+  }
+
+  private static Message ballot(WireEnvelope.Ballot wire) {
+    Message.Verdict verdict =
+        switch (wire.getVerdict()) {
+          case YES -> Message.Verdict.YES;
+          case VETO -> Message.Verdict.VETO;
+          case NO, UNRECOGNIZED -> Message.Verdict.NO;
+        };
+    return new Message.Ballot(
+        wire.getRound(), verdict, wire.getMaxKnownTermId(), decode(wire.getLast()));
+  }
+
+  private static Message pull(WireEnvelope.Pull wire) {
+    var acknowledgements = new ArrayList<Message.Acknowledgement>();
+    for (WireEnvelope.Acknowledgement ack : wire.getAcknowledgementsList()) {
+      acknowledgements.add(new Message.Acknowledgement(ack.getMember(), decode(ack.getGtid())));
+    }
+    return new Message.Pull(
+        wire.getStream(), decode(wire.getLast()), decode(wire.getSynced()), acknowledgements);
+  }
+
+  private static Message batch(WireEnvelope.Batch wire) {
+    return new Message.Batch(
+        wire.getStream(),
+        decode(wire.getFollows()),
+        entries(wire.getEntriesList()),
+        decode(wire.getCommit()),
+        route(wire.getRoute()));
+  }
+
+  private static Message mismatch(WireEnvelope.Mismatch wire) {
+    return new Message.Mismatch(
+        wire.getStream(),
+        decode(wire.getAsked()),
+        decode(wire.getFloor()),
+        decode(wire.getLast()),
+        route(wire.getRoute()));
+  }
+
+  private static Message snapshotRequest(WireEnvelope.SnapshotRequest wire) {
+    return new Message.SnapshotRequest(
+        wire.getRequest(),
+        wire.hasAfter() ? decode(wire.getAfter()) : null,
+        wire.hasFrom() ? decode(wire.getFrom()) : null);
+  }
+
+  private static Message snapshotPart(WireEnvelope.SnapshotPart wire) {
+    return new Message.SnapshotPart(
+        wire.getRequest(),
+        decode(wire.getFollows()),
+        entries(wire.getEntriesList()),
+        wire.getRowsList().stream()
+            .map(
+                row ->
+                    new Row(decode(row.getKey()), decode(row.getValue()), decode(row.getVersion())))
+            .toList(),
+        wire.hasNext() ? decode(wire.getNext()) : null,
+        decode(wire.getCommit()),
+        wire.hasHistory() ? decode(wire.getHistory()) : null);
+  }
+
+  private static List<Entry> entries(List<WireEntry> wire) {
+    var entries = new ArrayList<Entry>(wire.size());
+    wire.forEach(entry -> entries.add(decode(entry)));
+    return entries;
+  }
+
+  private static Route route(WireEnvelope.Route wire) {
+    return new Route(wire.getTerm(), wire.getHopsList());
+  }
+}

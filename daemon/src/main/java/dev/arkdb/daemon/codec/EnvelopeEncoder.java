@@ -1,0 +1,192 @@
+package dev.arkdb.daemon.codec;
+
+import static dev.arkdb.daemon.codec.EntryCodec.encode;
+
+import dev.arkdb.daemon.consensus.Envelope;
+import dev.arkdb.daemon.consensus.Message;
+import dev.arkdb.daemon.consensus.Route;
+import dev.arkdb.daemon.consensus.log.Entry;
+import dev.arkdb.daemon.consensus.log.Row;
+import dev.arkdb.daemon.wire.WireEntry;
+import dev.arkdb.daemon.wire.WireEnvelope;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Messages between members, to protobuf. One thread uses it. */
+public final class EnvelopeEncoder {
+  private List<Entry> lastEntries = List.of();
+  private List<WireEntry> lastEncoded = List.of();
+
+  public WireEnvelope toWire(Envelope envelope) {
+    var wire =
+        WireEnvelope.newBuilder()
+            .setSetId(envelope.setId())
+            .setFrom(envelope.from())
+            .setFromAddress(envelope.fromAddress())
+            .setTo(envelope.to());
+    Message message = envelope.message();
+    if (!setReplication(wire, message)
+        && !setElection(wire, message)
+        && !setPresence(wire, message)) {
+      throw new IllegalArgumentException("No encoding for " + message.getClass());
+    }
+    return wire.build();
+  }
+
+  private boolean setReplication(WireEnvelope.Builder wire, Message message) {
+    if (message instanceof Message.Batch batch) {
+      wire.setBatch(
+          WireEnvelope.Batch.newBuilder()
+              .setStream(batch.stream())
+              .setFollows(encode(batch.follows()))
+              .addAllEntries(entries(batch.entries()))
+              .setCommit(encode(batch.commit()))
+              .setRoute(route(batch.route())));
+    } else if (message instanceof Message.Pull pull) {
+      wire.setPull(pull(pull));
+    } else if (message instanceof Message.Mismatch mismatch) {
+      wire.setMismatch(
+          WireEnvelope.Mismatch.newBuilder()
+              .setStream(mismatch.stream())
+              .setAsked(encode(mismatch.asked()))
+              .setFloor(encode(mismatch.floor()))
+              .setLast(encode(mismatch.last()))
+              .setRoute(route(mismatch.route())));
+    } else if (message instanceof Message.Trimmed trimmed) {
+      wire.setTrimmed(trimmed.stream());
+    } else if (message instanceof Message.Cancel cancel) {
+      wire.setCancel(cancel.stream());
+    } else if (message instanceof Message.SnapshotRequest request) {
+      wire.setSnapshotRequest(snapshotRequest(request));
+    } else if (message instanceof Message.SnapshotPart part) {
+      wire.setSnapshotPart(snapshotPart(part));
+    } else {
+      return false;
+    }
+    return true;
+  }
+
+  private static boolean setElection(WireEnvelope.Builder wire, Message message) {
+    if (message instanceof Message.Confirm confirm) {
+      wire.setConfirm(
+          WireEnvelope.Confirm.newBuilder().setTerm(confirm.term()).setRound(confirm.round()));
+    } else if (message instanceof Message.Confirmed confirmed) {
+      wire.setConfirmed(
+          WireEnvelope.Confirm.newBuilder().setTerm(confirmed.term()).setRound(confirmed.round()));
+    } else if (message instanceof Message.BallotRequest request) {
+      wire.setBallotRequest(
+          WireEnvelope.BallotRequest.newBuilder()
+              .setRound(request.round())
+              .setTerm(request.term())
+              .setLast(encode(request.last()))
+              .setNamedInTerm(request.namedInTerm()));
+    } else if (message instanceof Message.Ballot ballot) {
+      wire.setBallot(
+          WireEnvelope.Ballot.newBuilder()
+              .setRound(ballot.round())
+              .setVerdict(WireEnvelope.Ballot.Verdict.valueOf(ballot.verdict().name()))
+              .setMaxKnownTermId(ballot.maxKnownTermId())
+              .setLast(encode(ballot.last())));
+    } else if (message instanceof Message.TakeOver takeOver) {
+      wire.setTakeOver(takeOver.term());
+    } else {
+      return false;
+    }
+    return true;
+  }
+
+  private static boolean setPresence(WireEnvelope.Builder wire, Message message) {
+    if (message instanceof Message.Heartbeat heartbeat) {
+      wire.setHeartbeat(
+          WireEnvelope.Heartbeat.newBuilder()
+              .setStamp(heartbeat.stamp())
+              .setReply(heartbeat.reply())
+              .setMaxKnownTermId(heartbeat.maxKnownTermId())
+              .setLast(encode(heartbeat.last()))
+              .setCommit(encode(heartbeat.commit()))
+              .setRoute(route(heartbeat.route()))
+              .setSource(heartbeat.source())
+              .setFit(heartbeat.fit())
+              .setResting(heartbeat.resting()));
+    } else if (message instanceof Message.Stranger) {
+      wire.setStranger(WireEnvelope.Signal.getDefaultInstance());
+    } else if (message instanceof Message.Removed) {
+      wire.setRemoved(WireEnvelope.Signal.getDefaultInstance());
+    } else {
+      return false;
+    }
+    return true;
+  }
+
+  /** A source sends the same entries to one member after another, and encodes them once. */
+  private List<WireEntry> entries(List<Entry> entries) {
+    boolean same =
+        entries.size() == lastEntries.size()
+            && (entries.isEmpty()
+                || (entries.get(0).gtid().equals(lastEntries.get(0).gtid())
+                    && entries
+                        .get(entries.size() - 1)
+                        .gtid()
+                        .equals(lastEntries.get(entries.size() - 1).gtid())));
+    if (!same) {
+      lastEntries = entries;
+      lastEncoded = new ArrayList<>(entries.size());
+      entries.forEach(entry -> lastEncoded.add(encode(entry)));
+    }
+    return lastEncoded;
+  }
+
+  private static WireEnvelope.Route.Builder route(Route route) {
+    return WireEnvelope.Route.newBuilder().setTerm(route.term()).addAllHops(route.hops());
+  }
+
+  private static WireEnvelope.Pull.Builder pull(Message.Pull pull) {
+    var wire =
+        WireEnvelope.Pull.newBuilder()
+            .setStream(pull.stream())
+            .setLast(encode(pull.last()))
+            .setSynced(encode(pull.synced()));
+    for (Message.Acknowledgement ack : pull.acknowledgements()) {
+      wire.addAcknowledgements(
+          WireEnvelope.Acknowledgement.newBuilder()
+              .setMember(ack.member())
+              .setGtid(encode(ack.gtid())));
+    }
+    return wire;
+  }
+
+  private static WireEnvelope.SnapshotRequest.Builder snapshotRequest(
+      Message.SnapshotRequest request) {
+    var wire = WireEnvelope.SnapshotRequest.newBuilder().setRequest(request.request());
+    if (request.after() != null) {
+      wire.setAfter(encode(request.after()));
+    }
+    if (request.from() != null) {
+      wire.setFrom(encode(request.from()));
+    }
+    return wire;
+  }
+
+  private WireEnvelope.SnapshotPart.Builder snapshotPart(Message.SnapshotPart part) {
+    var wire =
+        WireEnvelope.SnapshotPart.newBuilder()
+            .setRequest(part.request())
+            .setFollows(encode(part.follows()))
+            .addAllEntries(entries(part.entries()))
+            .setCommit(encode(part.commit()));
+    for (Row row : part.rows()) {
+      wire.addRows(
+          WireEnvelope.Row.newBuilder()
+              .setKey(encode(row.key()))
+              .setValue(encode(row.value()))
+              .setVersion(encode(row.version())));
+    }
+    if (part.next() != null) {
+      wire.setNext(encode(part.next()));
+    }
+    if (part.history() != null) {
+      wire.setHistory(encode(part.history()));
+    }
+    return wire;
+  }
+}

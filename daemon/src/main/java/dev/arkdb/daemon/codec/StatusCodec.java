@@ -1,0 +1,50 @@
+package dev.arkdb.daemon.codec;
+
+import dev.arkdb.api.v1.MemberStatus;
+import dev.arkdb.api.v1.SetStatus;
+import dev.arkdb.daemon.consensus.Report;
+import dev.arkdb.daemon.consensus.log.Configuration;
+import dev.arkdb.daemon.consensus.log.Member;
+
+/** A replica's report, as the Admin service gives it. */
+public final class StatusCodec {
+  private StatusCodec() {}
+
+  public static SetStatus encode(Report report) {
+    Configuration configuration = report.configuration();
+    var status =
+        SetStatus.newBuilder()
+            .setSetId(ConfigurationCodec.idText(report.setId()))
+            .setTerm(report.term())
+            .setPrimary(name(configuration, report.primary()))
+            .setSelf(encode(report.self(), configuration))
+            .setConfigurationGtid(EntryCodec.encode(report.configurationGtid()))
+            .setChanging(report.changing())
+            .addAllWarnings(report.warnings());
+    report.members().forEach(member -> status.addMembers(encode(member, configuration)));
+    configuration
+        .concerns()
+        .forEach(concern -> status.addWriteConcerns(ConfigurationCodec.encode(concern)));
+    configuration
+        .oldVoters()
+        .forEach(voter -> status.addOldVoters(ConfigurationCodec.encode(voter)));
+    return status.build();
+  }
+
+  private static MemberStatus encode(Report.Standing standing, Configuration configuration) {
+    return MemberStatus.newBuilder()
+        .setMember(ConfigurationCodec.encode(standing.member()))
+        .setRole(dev.arkdb.api.v1.Role.valueOf(standing.state().name()))
+        .setLastGtid(EntryCodec.encode(standing.last()))
+        .setCommitGtid(EntryCodec.encode(standing.commit()))
+        .setSyncSource(name(configuration, standing.source()))
+        .setNote(standing.note())
+        .setCaughtUp(standing.caughtUp())
+        .build();
+  }
+
+  private static String name(Configuration configuration, long id) {
+    Member member = configuration.member(id);
+    return member == null ? "" : member.name();
+  }
+}

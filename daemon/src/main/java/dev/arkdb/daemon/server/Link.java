@@ -1,0 +1,124 @@
+package dev.arkdb.daemon.server;
+
+import dev.arkdb.client.Tls;
+import dev.arkdb.client.transport.Address;
+import dev.arkdb.client.transport.Channels;
+import dev.arkdb.client.transport.Failures;
+import dev.arkdb.daemon.wire.PeerGrpc;
+import dev.arkdb.daemon.wire.WireEnvelope;
+import dev.arkdb.daemon.wire.WireEnvelopes;
+import dev.arkdb.daemon.wire.WireReceipt;
+import io.grpc.CallOptions;
+import io.grpc.ClientCall;
+import io.grpc.Context;
+import io.grpc.ManagedChannel;
+import io.grpc.Metadata;
+import io.grpc.Status;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One stream to one member. It never reconnects: a fresh link resolves the name afresh, and carries
+ * no back-off from the last (M8).
+ */
+final class Link {
+  private static final int BATCH_BYTES = 64 << 10;
+  private static final long MAX_UNSENT_BYTES = 32 << 20;
+  private static final long NOTHING_OWED = Long.MAX_VALUE;
+
+  private final ProtocolThread thread;
+  private final ManagedChannel channel;
+  private final ClientCall<WireEnvelopes, WireReceipt> stream;
+  private final Consumer<String> broken;
+  private WireEnvelopes.Builder batch = WireEnvelopes.newBuilder();
+  private int batchBytes;
+  private long unsent;
+  private long owedSince = NOTHING_OWED;
+  private boolean answered;
+  private boolean closed;
+
+  /** The reason for a break reaches {@code broken} as an event of its own. */
+  Link(Address address, @Nullable Tls tls, ProtocolThread thread, Consumer<String> broken) {
+    this.thread = thread;
+    this.broken = broken;
+    channel = Channels.open(address, tls, thread.loop());
+    // Opened while serving a call, the stream would otherwise be cancelled with that call.
+    Context serving = Context.ROOT.attach();
+    try {
+      stream = channel.newCall(PeerGrpc.getDeliverMethod(), CallOptions.DEFAULT);
+    } finally {
+      Context.ROOT.detach(serving);
+    }
+    stream.start(
+        new ClientCall.Listener<>() {
+          @Override
+          public void onMessage(WireReceipt receipt) {
+            thread.execute(
+                () -> {
+                  answered = true;
+                  owedSince = NOTHING_OWED;
+                });
+          }
+
+          @Override
+          public void onClose(Status status, Metadata trailers) {
+            Throwable error = (status.isOk() ? Status.UNAVAILABLE : status).asException(trailers);
+            thread.execute(
+                () ->
+                    breakOff(
+                        (answered
+                                ? Failures.fromException(error, address, false)
+                                : Failures.ofFirstContact(error, address, tls != null))
+                            .getMessage()));
+          }
+        },
+        new Metadata());
+    stream.request(Integer.MAX_VALUE);
+  }
+
+  boolean hasAnswered() {
+    return answered;
+  }
+
+  void add(WireEnvelope envelope) {
+    batch.addEnvelopes(envelope);
+    batchBytes += envelope.getSerializedSize();
+    if (batchBytes >= BATCH_BYTES) {
+      flush();
+    }
+  }
+
+  void flush() {
+    if (batchBytes == 0) {
+      return;
+    }
+    unsent = (stream.isReady() ? 0 : unsent) + batchBytes;
+    if (unsent > MAX_UNSENT_BYTES) {
+      thread.execute(() -> breakOff("It does not read what it is sent."));
+    } else if (!closed) {
+      stream.sendMessage(batch.build());
+      owedSince = Math.min(owedSince, thread.now());
+    }
+    batch = WireEnvelopes.newBuilder();
+    batchBytes = 0;
+  }
+
+  /** TCP alone would take minutes to notice that the other end has vanished. */
+  void check(long patienceNanos) {
+    if (owedSince != NOTHING_OWED && thread.now() - owedSince > patienceNanos) {
+      thread.execute(() -> breakOff("It does not answer."));
+    }
+  }
+
+  void close() {
+    closed = true;
+    channel.shutdownNow();
+  }
+
+  private void breakOff(String reason) {
+    if (!closed) {
+      close();
+      broken.accept(reason);
+    }
+  }
+}

@@ -1,0 +1,131 @@
+package dev.arkdb.daemon.server;
+
+import dev.arkdb.client.Tls;
+import dev.arkdb.client.transport.Address;
+import dev.arkdb.daemon.codec.EnvelopeEncoder;
+import dev.arkdb.daemon.consensus.Envelope;
+import dev.arkdb.daemon.wire.WireEnvelope;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Carries the replica's messages. While a member cannot be reached, what is meant for it is
+ * dropped.
+ */
+final class Links {
+  private static final Logger LOG = LoggerFactory.getLogger(Links.class);
+  private static final long MIN_PAUSE_NANOS = TimeUnit.MILLISECONDS.toNanos(20);
+
+  /** All that is known of one address. */
+  private static final class Destination {
+    @Nullable Link link;
+    long usedAt;
+    long brokeAt;
+    long pause;
+    String complaint = "";
+  }
+
+  private final ProtocolThread thread;
+  private final @Nullable Tls tls;
+  private final long timeout;
+  private final Metrics metrics;
+  private final Consumer<String> disconnected;
+  private final EnvelopeEncoder encoder = new EnvelopeEncoder();
+  private final Map<String, Destination> destinations = new LinkedHashMap<>();
+
+  Links(
+      ProtocolThread thread,
+      ServerOptions options,
+      Metrics metrics,
+      Consumer<String> disconnected) {
+    this.thread = thread;
+    this.tls = options.tls();
+    this.timeout = options.electionTimeout().toNanos();
+    this.metrics = metrics;
+    this.disconnected = disconnected;
+  }
+
+  void send(String address, Envelope envelope) {
+    Destination destination = destinations.computeIfAbsent(address, key -> new Destination());
+    destination.usedAt = thread.now();
+    if (destination.link == null && thread.now() - destination.brokeAt >= destination.pause) {
+      try {
+        destination.link =
+            new Link(
+                Address.parse(address), tls, thread, reason -> broke(address, destination, reason));
+      } catch (IllegalArgumentException malformed) {
+        thread.execute(() -> broke(address, destination, String.valueOf(malformed.getMessage())));
+      }
+    }
+    if (destination.link != null) {
+      WireEnvelope wire = encoder.toWire(envelope);
+      metrics.sent(address, wire.getSerializedSize());
+      destination.link.add(wire);
+    }
+  }
+
+  /** A member that has just connected to us is worth trying at once. */
+  void expect(String address) {
+    Destination destination = destinations.get(address);
+    if (destination != null) {
+      destination.pause = 0;
+    }
+  }
+
+  void flush() {
+    for (Destination destination : destinations.values()) {
+      if (destination.link != null) {
+        destination.link.flush();
+      }
+    }
+  }
+
+  void tick() {
+    destinations.entrySet().removeIf(entry -> !keep(entry.getKey(), entry.getValue()));
+  }
+
+  void close() {
+    destinations.values().stream()
+        .map(destination -> destination.link)
+        .filter(Objects::nonNull)
+        .forEach(Link::close);
+  }
+
+  private boolean keep(String address, Destination destination) {
+    Link link = destination.link;
+    if (thread.now() - destination.usedAt > 30 * timeout) {
+      if (link != null) {
+        link.close();
+      }
+      metrics.forget(address);
+      return false;
+    }
+    if (link != null) {
+      link.check(3 * timeout);
+      if (link.hasAnswered() && !destination.complaint.isEmpty()) {
+        LOG.info("Connected to {}", address);
+        destination.complaint = "";
+      }
+    }
+    return true;
+  }
+
+  private void broke(String address, Destination destination, String reason) {
+    boolean worked = destination.link != null && destination.link.hasAnswered();
+    destination.link = null;
+    destination.brokeAt = thread.now();
+    destination.pause =
+        worked ? 0 : Math.min(Math.max(MIN_PAUSE_NANOS, 2 * destination.pause), timeout / 2);
+    if (!reason.equals(destination.complaint)) {
+      LOG.info("No connection to {}: {}", address, reason);
+      destination.complaint = reason;
+    }
+    disconnected.accept(address);
+  }
+}

@@ -1,0 +1,207 @@
+package dev.arkdb.daemon.server;
+
+import dev.arkdb.client.Tls;
+import dev.arkdb.client.transport.Address;
+import dev.arkdb.client.transport.Channels;
+import dev.arkdb.daemon.codec.ConfigurationCodec;
+import dev.arkdb.daemon.consensus.log.Gtid;
+import dev.arkdb.daemon.storage.StorageException;
+import dev.arkdb.daemon.storage.Store;
+import io.grpc.InsecureServerCredentials;
+import io.grpc.netty.shaded.io.grpc.netty.NettyServerBuilder;
+import io.grpc.netty.shaded.io.netty.channel.ChannelFactory;
+import io.grpc.netty.shaded.io.netty.channel.ServerChannel;
+import io.grpc.netty.shaded.io.netty.channel.epoll.Epoll;
+import io.grpc.netty.shaded.io.netty.channel.epoll.EpollServerSocketChannel;
+import io.grpc.netty.shaded.io.netty.channel.socket.nio.NioServerSocketChannel;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** A running member, from opening its directory to closing it. */
+public final class Server implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(Server.class);
+  private static final int MAX_CALLS_PER_CONNECTION = 100;
+
+  private final ServerOptions options;
+  private final ProtocolThread thread = new ProtocolThread();
+  private final Metrics metrics = new Metrics();
+  private @Nullable HttpPort http;
+  private @Nullable Store store;
+  private volatile @Nullable Node node;
+  private io.grpc.@Nullable Server grpc;
+  private boolean closed;
+
+  private Server(ServerOptions options) {
+    this.options = options;
+  }
+
+  /**
+   * Returns once the member listens.
+   *
+   * @throws IOException if a port cannot be opened; the message says which and why
+   * @throws StorageException if the directory cannot
+   */
+  public static Server start(ServerOptions options) throws IOException {
+    var server = new Server(options);
+    try {
+      server.open();
+      return server;
+    } catch (IOException | RuntimeException e) {
+      server.close();
+      throw e;
+    }
+  }
+
+  /** Completes with what stopped the member, if anything does. It must then be closed. */
+  public CompletableFuture<Throwable> fault() {
+    return thread.fault();
+  }
+
+  private void open() throws IOException {
+    var vitals = new Vitals(metrics, options.electionTimeout());
+    Address httpAddress = options.http();
+    if (httpAddress != null) {
+      try {
+        http = new HttpPort(resolve(httpAddress), metrics, vitals);
+      } catch (IOException e) {
+        throw cannotListen(httpAddress, e);
+      }
+    }
+    store = Store.open(options.directory(), Store.Settings.of(options.oplogBytes()), listener());
+    var opened = new Node(thread, options, store, metrics, vitals);
+    node = opened;
+    vitals.opened(store);
+    String id = ConfigurationCodec.idText(store.storageId());
+    Gtid last = store.log().last();
+    thread.execute(opened::start);
+    try {
+      grpc = builder(opened).build().start();
+    } catch (IOException e) {
+      throw cannotListen(options.listen(), e);
+    }
+    LOG.info("Listening on {} with storage id {}, at {}", options.listen(), id, last);
+  }
+
+  private Store.Listener listener() {
+    return new Store.Listener() {
+      @Override
+      public void saved(long change, long syncNanos) {
+        metrics.synced(syncNanos);
+        Node running = node;
+        if (running != null) {
+          thread.execute(() -> running.saved(change));
+        }
+      }
+
+      @Override
+      public void failed(StorageException fault) {
+        thread.fault().complete(fault);
+      }
+    };
+  }
+
+  private NettyServerBuilder builder(Node served) throws IOException {
+    Tls tls = options.tls();
+    ChannelFactory<ServerChannel> listener =
+        () -> {
+          ServerChannel channel =
+              Epoll.isAvailable() ? new EpollServerSocketChannel() : new NioServerSocketChannel();
+          channel.pipeline().addFirst(served.intake().acceptor());
+          return channel;
+        };
+    var builder =
+        NettyServerBuilder.forAddress(
+                resolve(options.listen()),
+                tls == null ? InsecureServerCredentials.create() : tls.serverCredentials())
+            .bossEventLoopGroup(thread.loop())
+            .workerEventLoopGroup(thread.loop())
+            .channelFactory(listener)
+            .directExecutor()
+            .intercept(new Access())
+            .addStreamTracerFactory(served.intake())
+            .maxInboundMessageSize(Channels.MAX_MESSAGE_BYTES)
+            .maxConcurrentCallsPerConnection(MAX_CALLS_PER_CONNECTION)
+            .flowControlWindow(Channels.MAX_MESSAGE_BYTES)
+            .keepAliveTime(60, TimeUnit.SECONDS)
+            .keepAliveTimeout(60, TimeUnit.SECONDS)
+            .permitKeepAliveTime(1, TimeUnit.SECONDS)
+            .permitKeepAliveWithoutCalls(true);
+    served.services().forEach(builder::addService);
+    return builder;
+  }
+
+  private static InetSocketAddress resolve(Address address) throws IOException {
+    return new InetSocketAddress(InetAddress.getAllByName(address.host())[0], address.port());
+  }
+
+  private static IOException cannotListen(Address address, IOException error) {
+    Throwable cause = error.getCause() == null ? error : error.getCause();
+    String reason = String.valueOf(cause.getMessage());
+    return new IOException(
+        reason.contains("in use")
+            ? "Another program already listens on " + address + ". Stop it, or choose another port."
+            : "Cannot listen on " + address + " (" + reason + "). Give an address of this machine.",
+        error);
+  }
+
+  /**
+   * Hands over if this member is primary, lets calls in flight finish, and closes the directory.
+   */
+  @Override
+  public synchronized void close() {
+    if (closed) {
+      return;
+    }
+    closed = true;
+    Node running = node;
+    if (running != null && grpc != null && !fault().isDone()) {
+      var retired = new CompletableFuture<Boolean>();
+      thread.execute(() -> running.retire(retired));
+      await(retired, options.electionTimeout().multipliedBy(3));
+    }
+    var stopped = new CompletableFuture<Boolean>();
+    thread.loop().execute(() -> stop(running, stopped));
+    // A hung disk must not keep the process alive. All that was confirmed is durable already.
+    await(stopped, Duration.ofSeconds(20));
+    if (http != null) {
+      http.close();
+    }
+    thread.loop().shutdownGracefully(0, 1, TimeUnit.SECONDS).awaitUninterruptibly(2_000);
+  }
+
+  private void stop(@Nullable Node running, CompletableFuture<Boolean> stopped) {
+    thread.halt();
+    if (running != null) {
+      running.close();
+    }
+    if (grpc != null) {
+      grpc.shutdownNow();
+    }
+    // Closing the store can take a while, and the sockets should be closed by then.
+    thread
+        .loop()
+        .schedule(
+            () -> {
+              try {
+                if (store != null) {
+                  store.close();
+                }
+              } finally {
+                stopped.complete(true);
+              }
+            },
+            20,
+            TimeUnit.MILLISECONDS);
+  }
+
+  private static void await(CompletableFuture<Boolean> step, Duration patience) {
+    step.completeOnTimeout(false, patience.toNanos(), TimeUnit.NANOSECONDS).join();
+  }
+}
