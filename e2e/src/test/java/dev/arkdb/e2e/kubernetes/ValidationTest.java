@@ -1,0 +1,98 @@
+package dev.arkdb.e2e.kubernetes;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/** What the API server refuses at apply. The sets are paused, so none starts a pod. */
+@Tag("kubernetes")
+class ValidationTest {
+  @RegisterExtension static final Sandbox SANDBOX = new Sandbox();
+
+  private static String refusal(String name, String fields) {
+    return SANDBOX
+        .attempt(SANDBOX.set(name).yaml("paused: true, " + fields), "apply", "-f", "-")
+        .refused();
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
+          members: 0 | greater than or equal to 1
+          members: 3, zones: [{name: a}, {name: a}] | Duplicate value
+          members: 3, zones: [{name: a, members: 4}] | raise it, or lower theirs
+          members: 3, zones: [{name: a, members: 2}] | leave one zone's members out
+          members: 3, zones: [{name: a, tags: {zone: b}}] | through the zone's name
+          members: 3, writeConcerns: [{name: majority, tags: {zone: 1}}] | choose another name
+          members: 3, electionTimeout: 1ms | from 100ms to 1m
+          members: 3, storage: {size: 1Mi} | at least 256Mi
+          members: 3, oplogSize: 6Gi | at most half of storage.size
+          members: 3, tls: {enabled: false, secretName: a} | remove it, or enable TLS
+          """)
+  void whatCannotWorkIsRefused(String fields, String cure) {
+    assertThat(refusal("new", fields)).contains(cure);
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
+          storage: {size: 9Gi} | volumes cannot shrink
+          storage: {className: other} | cannot change
+          tls: {enabled: false} | apply it again
+          tls: {secretName: a} | apply it again
+          """)
+  void whatCannotChangeIsRefused(String fields, String cure) {
+    SANDBOX.apply(SANDBOX.set("old").yaml("paused: true, members: 3"));
+    assertThat(refusal("old", "members: 3, " + fields)).contains(cure);
+  }
+
+  @Test
+  void aLongNameIsRefused() {
+    assertThat(refusal("a".repeat(41), "members: 3")).contains("at most 40");
+  }
+
+  @Test
+  void aNewResourceDoesNotLookReady() {
+    String answer =
+        SANDBOX
+            .attempt(
+                SANDBOX.set("new").yaml("members: 3"),
+                "create",
+                "--dry-run=server",
+                "-f",
+                "-",
+                "-o",
+                "jsonpath={.status}")
+            .ok();
+    assertThat(answer).isEqualTo("{\"observedGeneration\":-1}");
+  }
+
+  @Test
+  void aSpecThatOnlyTheOperatorCanFaultStallsItselfAlone() {
+    TestSet unreadable =
+        SANDBOX
+            .set("unreadable")
+            .apply(
+                "members: 1, pod: {affinity: {nodeAffinity:"
+                    + " {preferredDuringSchedulingIgnoredDuringExecution: [{weight:"
+                    + " 99999999999}]}}}");
+    assertThat(unreadable.awaitStalled("InvalidSpec")).contains("spec.pod.affinity");
+    TestSet unmet =
+        SANDBOX.set("unmet").apply("members: 1, writeConcerns: [{name: two, tags: {zone: 2}}]");
+    assertThat(unmet.awaitStalled("InvalidSpec")).contains("needs 2 values of the tag zone");
+    assertThat(
+            SANDBOX
+                .set("refused")
+                .apply("members: 1, pod: {labels: {a: 'no spaces'}}")
+                .awaitStalled("ApiRefused"))
+        .contains("no spaces");
+  }
+}
