@@ -61,11 +61,14 @@ final class Checkpointer {
     }
   }
 
-  /** At 1 a checkpoint is due. The journal then has a quarter left, for the time that takes. */
+  /**
+   * At 1 a checkpoint is due. The journal then has a quarter left, unless scattered writes have
+   * dirtied so many pages that it is cheaper to let it grow than to write them all again soon.
+   */
   private long pressure() {
-    return Math.max(
-        contents.pages().dirtyBytes() / settings.dirtyBytes(),
-        journal.bytes() / (settings.journalBytes() / 4 * 3));
+    long dirty = contents.pages().dirtyBytes();
+    long journalLimit = Math.max(settings.journalBytes() / 4 * 3, dirty / 2);
+    return Math.max(dirty / settings.dirtyBytes(), journal.bytes() / journalLimit);
   }
 
   private void start() {

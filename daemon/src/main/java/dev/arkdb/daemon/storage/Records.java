@@ -65,23 +65,24 @@ final class Records {
 
   /** Overwrites a record in place as far as its pieces keep their sizes, and returns its new id. */
   long replace(long id, byte[] bytes) {
-    return write(id, bytes, pieceSize(LINK + LENGTH + bytes.length, bytes.length));
+    overwritten = id;
+return write(bytes, available(pieceSize(LINK + LENGTH + bytes.length, bytes.length)));
   }
 
   /** Overwrites a record and keeps its id, at the price of keeping the size of its first piece. */
   void set(long id, byte[] bytes) {
-    write(id, bytes, link(id).size());
+    overwritten = id;
+write(bytes, link(id).size());
   }
 
-  private long write(long old, byte[] bytes, int firstSize) {
-    overwritten = old;
+  private long write(byte[] bytes, int firstSize) {
     int size = firstSize;
     long id = take(size);
     int from = 0;
     for (long piece = id; piece != NONE; ) {
       int count = Math.min(size - (piece == id ? LINK + LENGTH : LINK), bytes.length - from);
       int left = bytes.length - from - count;
-      int nextSize = pieceSize(LINK + left, bytes.length);
+      int nextSize = left == 0 ? 0 : available(pieceSize(LINK + left, bytes.length));
       long next = left == 0 ? NONE : take(nextSize);
       store.update(piece, new Piece(next, piece == id, bytes, from, count, size), writer);
       from += count;
@@ -92,7 +93,17 @@ final class Records {
     return id;
   }
 
-  /** The next piece of the record being overwritten if that fits, or a free one, or a new one. */
+  /** Rather than grow the file, a record makes do with pieces down to a quarter of the size. */
+private int available(int wanted) {
+int old = overwritten == NONE ? 0 : link(overwritten).size();
+for (int list = sizeClass(wanted); list >= Math.max(0, sizeClass(wanted) - 2); list--) {
+int size = (SMALLEST << list) + EXTRA;
+if (size == old || free[list] != NONE) { return size; }
+}
+return wanted;
+}
+
+/** The next piece of the record being overwritten if that fits, or a free one, or a new one. */
   private long take(int size) {
     long piece = overwritten;
     if (piece != NONE) {
