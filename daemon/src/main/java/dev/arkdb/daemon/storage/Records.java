@@ -66,13 +66,13 @@ final class Records {
   /** Overwrites a record in place as far as its pieces keep their sizes, and returns its new id. */
   long replace(long id, byte[] bytes) {
     overwritten = id;
-return write(bytes, available(pieceSize(LINK + LENGTH + bytes.length, bytes.length)));
+    return write(bytes, available(pieceSize(LINK + LENGTH + bytes.length, bytes.length)));
   }
 
   /** Overwrites a record and keeps its id, at the price of keeping the size of its first piece. */
   void set(long id, byte[] bytes) {
     overwritten = id;
-write(bytes, link(id).size());
+    write(bytes, link(id).size());
   }
 
   private long write(byte[] bytes, int firstSize) {
@@ -94,16 +94,18 @@ write(bytes, link(id).size());
   }
 
   /** Rather than grow the file, a record makes do with pieces down to a quarter of the size. */
-private int available(int wanted) {
-int old = overwritten == NONE ? 0 : link(overwritten).size();
-for (int list = sizeClass(wanted); list >= Math.max(0, sizeClass(wanted) - 2); list--) {
-int size = (SMALLEST << list) + EXTRA;
-if (size == old || free[list] != NONE) { return size; }
-}
-return wanted;
-}
+  private int available(int wanted) {
+    int old = overwritten == NONE ? 0 : link(overwritten).size();
+    for (int list = sizeClass(wanted); list >= Math.max(0, sizeClass(wanted) - 2); list--) {
+      int size = (SMALLEST << list) + EXTRA;
+      if (size == old || free[list] != NONE) {
+        return size;
+      }
+    }
+    return wanted;
+  }
 
-/** The next piece of the record being overwritten if that fits, or a free one, or a new one. */
+  /** The next piece of the record being overwritten if that fits, or a free one, or a new one. */
   private long take(int size) {
     long piece = overwritten;
     if (piece != NONE) {

@@ -1,10 +1,16 @@
 package dev.arkdb.daemon.storage;
 
+import static dev.arkdb.daemon.consensus.log.Invariant.check;
+
 import dev.arkdb.daemon.consensus.log.Bytes;
+import dev.arkdb.daemon.consensus.log.Configuration;
 import dev.arkdb.daemon.consensus.log.Entry;
 import dev.arkdb.daemon.consensus.log.Gtid;
+import dev.arkdb.daemon.consensus.log.History;
 import dev.arkdb.daemon.consensus.log.Row;
 import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
 import java.util.function.Consumer;
 
 /**
@@ -20,6 +26,8 @@ final class StagedFile {
   private final Contents contents;
   private final long dirtyBytes;
   private final Consumer<DataFile> onWritten;
+  private final Map<Long, Gtid> termEnds = new TreeMap<>();
+  private Gtid newestRow = Gtid.ZERO;
 
   /** {@code onWritten} may sync the file now and then, so that finishing it is quick. */
   StagedFile(Disk disk, Store.Settings settings, Gtid base, Consumer<DataFile> onWritten) {
@@ -36,10 +44,12 @@ final class StagedFile {
   void add(List<Row> rows, List<Entry> entries) {
     for (Row row : rows) {
       contents.rows().put(row.key(), row.value(), row.version());
+      newestRow = Gtid.max(newestRow, row.version());
       bound();
     }
     for (Entry entry : entries) {
       contents.addCommitted(entry);
+      termEnds.put(entry.gtid().term(), entry.gtid());
       bound();
     }
   }
@@ -56,6 +66,21 @@ final class StagedFile {
       pages.thaw();
       onWritten.accept(contents.file());
     }
+  }
+
+  /** A history that does not fit would be installed over good data, and fail at every start. */
+  void checkAgainst(History history) {
+    long term = -1;
+    for (Gtid end : history.termEnds()) {
+      check(end.term() > term && end.opid() >= 0, "a history's terms are in order");
+      term = end.term();
+    }
+    Entry configuration = history.configuration();
+    check(
+        configuration == null || configuration.body() instanceof Configuration,
+        "a history's configuration is one");
+    check(termEnds.values().stream().allMatch(history::contains), "a history has its entries");
+    check(!newestRow.isAfter(history.commit()), "no row is newer than its snapshot");
   }
 
   /** Makes this the directory's data file. */

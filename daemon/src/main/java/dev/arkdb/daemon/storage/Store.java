@@ -348,6 +348,7 @@ public final class Store implements Storage, AutoCloseable {
     }
 
     private void replaceContents(History history) {
+      staged.checkAgainst(history);
       journal.drain();
       checkpointer.finish();
       if (journal.isOutOfRoom()) {

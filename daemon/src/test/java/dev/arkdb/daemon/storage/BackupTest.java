@@ -1,26 +1,22 @@
 package dev.arkdb.daemon.storage;
 
+import static dev.arkdb.daemon.storage.Backups.restore;
 import static dev.arkdb.daemon.storage.Faults.assertFails;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.arkdb.daemon.backup.BackupService;
 import dev.arkdb.daemon.codec.EntryCodec;
 import dev.arkdb.daemon.consensus.log.Change;
 import dev.arkdb.daemon.consensus.log.Configuration;
 import dev.arkdb.daemon.consensus.log.Entry;
 import dev.arkdb.daemon.consensus.log.Gtid;
 import dev.arkdb.daemon.storage.StorageException.Kind;
-import dev.arkdb.daemon.wire.WireBackupPart;
 import dev.arkdb.daemon.wire.WireBackupRequest;
-import io.grpc.stub.StreamObserver;
 import java.io.ByteArrayInputStream;
-import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.SplittableRandom;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
 
@@ -43,43 +39,8 @@ class BackupTest {
     }
   }
 
-  private WireBackupPart read(WireBackupRequest request) {
-    var answer = new CompletableFuture<WireBackupPart>();
-    new BackupService(Runnable::run, rig.store)
-        .read(
-            request,
-            new StreamObserver<>() {
-              @Override
-              public void onNext(WireBackupPart part) {
-                answer.complete(part);
-              }
-
-              @Override
-              public void onError(Throwable error) {
-                answer.completeExceptionally(error);
-              }
-
-              @Override
-              public void onCompleted() {}
-            });
-    return answer.join();
-  }
-
   private byte[] backUp(Runnable betweenParts) throws IOException {
-    var out = new ByteArrayOutputStream();
-    BackupFile.write(
-        read(WireBackupRequest.getDefaultInstance()),
-        request -> {
-          betweenParts.run();
-          return read(request);
-        },
-        out);
-    return out.toByteArray();
-  }
-
-  private void restore(byte[] backup, SimulatedDisk disk) throws IOException {
-    Offline.restore(
-        BackupFile.open(new ByteArrayInputStream(backup), "b"), disk, Rig.SMALL, random);
+    return Backups.take(rig.store, betweenParts);
   }
 
   @Test
@@ -119,7 +80,8 @@ class BackupTest {
     found();
     var request =
         WireBackupRequest.newBuilder().setSetId(43).setAt(EntryCodec.encode(new Gtid(3, 1)));
-    assertThatThrownBy(() -> read(request.build())).hasMessageContaining("Start the backup again");
+    assertThatThrownBy(() -> Backups.read(rig.store, request.build()))
+        .hasMessageContaining("Start the backup again");
   }
 
   @Test

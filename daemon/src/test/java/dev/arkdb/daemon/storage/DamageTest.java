@@ -7,11 +7,9 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.arkdb.daemon.consensus.log.Change;
-import dev.arkdb.daemon.consensus.log.Entry;
 import dev.arkdb.daemon.consensus.log.Gtid;
 import java.nio.ByteBuffer;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.SplittableRandom;
 import java.util.TreeSet;
@@ -29,8 +27,8 @@ class DamageTest {
   @ValueSource(booleans = {false, true})
   void noFlippedBitGivesAWrongAnswer(boolean insideCheckpoint) {
     var random = new SplittableRandom(8);
-    Model model = fill(random);
-    SimulatedDisk crashed = insideCheckpoint ? insideCheckpoint() : rig.disk;
+    Model model = Sample.model();
+    SimulatedDisk crashed = insideCheckpoint ? Sample.insideCheckpoint() : Sample.member().disk;
     var detected = new TreeSet<String>();
     for (int flip = 0; flip < 200; flip++) {
       SimulatedDisk disk = crashed.afterPowerCut(random);
@@ -59,39 +57,6 @@ class DamageTest {
   private static int byteInUse(byte[] file, RandomGenerator random) {
     int[] used = IntStream.range(0, file.length).filter(i -> file[i] != 0).toArray();
     return used[random.nextInt(used.length)];
-  }
-
-  private Model fill(RandomGenerator random) {
-    Model model = Model.EMPTY;
-    for (int i = 1; i <= 333; i++) {
-      Entry entry =
-          Entries.put(model.last().next(), "c\0" + random.nextInt(200), "v".repeat(i) + i);
-      rig.store.save(new Change.Append(entry));
-      rig.store.save(new Change.Commit(entry.gtid()));
-      rig.runWorkers();
-      model = model.appending(entry).committing(i);
-    }
-    Entry doomed = Entries.put(model.last().next(), "c\0doomed", "x");
-    rig.store.save(new Change.Append(doomed));
-    rig.store.save(new Change.TruncateAfter(model.last()));
-    rig.idle();
-    return model.appending(doomed).keeping(333);
-  }
-
-  private SimulatedDisk insideCheckpoint() {
-    var images = new ArrayList<SimulatedDisk>();
-    rig.disk.observe(
-        operation -> {
-          if (operation.equals("write data") && isApplying(rig.disk.contents("data"))) {
-            images.add(rig.disk.afterPowerCut(new SplittableRandom(1)));
-          }
-        });
-    rig.store.close();
-    return images.get(0);
-  }
-
-  static boolean isApplying(byte[] dataFile) {
-    return FileHeader.DATA.decode(Arrays.copyOf(dataFile, FileHeader.SIZE), "data")[4] != 0;
   }
 
   @Test

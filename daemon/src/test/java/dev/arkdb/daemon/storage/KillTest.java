@@ -64,7 +64,7 @@ class KillTest {
 
   private boolean isApplying() {
     try (InputStream data = Files.newInputStream(directory.resolve("data"))) {
-      return DamageTest.isApplying(data.readNBytes(FileHeader.SIZE));
+      return Sample.isApplying(data.readNBytes(FileHeader.SIZE));
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }

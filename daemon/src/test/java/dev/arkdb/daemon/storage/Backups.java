@@ -1,0 +1,56 @@
+package dev.arkdb.daemon.storage;
+
+import dev.arkdb.daemon.backup.BackupService;
+import dev.arkdb.daemon.consensus.log.Storage;
+import dev.arkdb.daemon.wire.WireBackupPart;
+import dev.arkdb.daemon.wire.WireBackupRequest;
+import io.grpc.stub.StreamObserver;
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.util.SplittableRandom;
+import java.util.concurrent.CompletableFuture;
+
+/** Takes and restores backups with no network between. */
+final class Backups {
+  private Backups() {}
+
+  static WireBackupPart read(Storage storage, WireBackupRequest request) {
+    var answer = new CompletableFuture<WireBackupPart>();
+    new BackupService(Runnable::run, storage)
+        .read(
+            request,
+            new StreamObserver<>() {
+              @Override
+              public void onNext(WireBackupPart part) {
+                answer.complete(part);
+              }
+
+              @Override
+              public void onError(Throwable error) {
+                answer.completeExceptionally(error);
+              }
+
+              @Override
+              public void onCompleted() {}
+            });
+    return answer.join();
+  }
+
+  static byte[] take(Storage storage, Runnable betweenParts) throws IOException {
+    var out = new ByteArrayOutputStream();
+    BackupFile.write(
+        read(storage, WireBackupRequest.getDefaultInstance()),
+        request -> {
+          betweenParts.run();
+          return read(storage, request);
+        },
+        out);
+    return out.toByteArray();
+  }
+
+  static void restore(byte[] backup, SimulatedDisk disk) throws IOException {
+    BackupFile file = BackupFile.open(new ByteArrayInputStream(backup), "backup");
+    Offline.restore(file, disk, Rig.SMALL, new SplittableRandom(99));
+  }
+}
