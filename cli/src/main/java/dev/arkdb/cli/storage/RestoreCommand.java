@@ -1,0 +1,48 @@
+package dev.arkdb.cli.storage;
+
+import dev.arkdb.cli.FormatOption;
+import dev.arkdb.daemon.storage.BackupFile;
+import dev.arkdb.daemon.storage.Offline;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Path;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "restore",
+    description = "Fill an empty directory from a backup, to found a new set on it.",
+    footer = {
+      "  ark restore orders.ark --dir data",
+      "  gunzip < orders.ark.gz | ark restore - --dir data"
+    })
+public final class RestoreCommand extends StorageCommand {
+  @Parameters(paramLabel = "FILE", description = "The backup, or - for standard input.")
+  private String file;
+
+  @Option(
+      names = "--dir",
+      paramLabel = "DIR",
+      required = true,
+      description = "A directory that is empty or does not exist.")
+  private Path directory;
+
+  @Mixin private FormatOption format;
+
+  @Override
+  void run() throws IOException {
+    try (InputStream in = openBackup(file)) {
+      BackupFile.Summary backup = Offline.restore(in, nameOf(file), directory);
+      format.print(
+          Summaries.json(backup),
+          "Restored "
+              + Summaries.text(backup)
+              + " into "
+              + directory
+              + ".\n"
+              + Summaries.HOW_TO_FOUND);
+    }
+  }
+}

@@ -1,0 +1,51 @@
+package dev.arkdb.cli.storage;
+
+import dev.arkdb.cli.CommandFailure;
+import dev.arkdb.cli.FormatOption;
+import dev.arkdb.daemon.storage.BackupFile;
+import dev.arkdb.daemon.storage.Offline;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "verify",
+    description = "Check a stopped member's directory, or a backup. Damage gives exit code 5.",
+    footer = {"  ark verify --dir data", "  ark verify orders.ark"})
+public final class VerifyCommand extends StorageCommand {
+  @Parameters(
+      arity = "0..1",
+      paramLabel = "FILE",
+      description = "A backup, or - for standard input.")
+  private @Nullable String file;
+
+  @Option(names = "--dir", paramLabel = "DIR", description = "A member's directory.")
+  private @Nullable Path directory;
+
+  @Mixin private FormatOption format;
+
+  @Override
+  void run() throws IOException {
+    if (directory != null && file == null) {
+      Offline.Summary member = Offline.verify(directory);
+      format.print(
+          Summaries.json(member),
+          directory + " is whole. It holds " + Summaries.text(member) + ".");
+    } else if (file != null && directory == null) {
+      try (InputStream in = openBackup(file)) {
+        BackupFile.Summary backup = BackupFile.verify(in, nameOf(file));
+        format.print(
+            Summaries.json(backup),
+            nameOf(file) + " is whole. It holds " + Summaries.text(backup) + ".");
+      }
+    } else {
+      throw new CommandFailure(
+          CommandFailure.USAGE, "Give one thing to verify: a backup FILE, or --dir DIR.");
+    }
+  }
+}
