@@ -39,6 +39,7 @@ public final class MemberProcess {
   private final Tls adminTls;
   private String javaOptions = "-Xmx256m -XX:TieredStopAtLevel=1";
   private String advertised = address();
+  private List<String> wrapper = List.of();
   private int priority = 1;
   private Process process;
 
@@ -75,6 +76,16 @@ public final class MemberProcess {
   public MemberProcess advertise(String host) {
     advertised = host + ":" + port;
     return this;
+  }
+
+  /** Words to put before the launcher from the next start on. They must exec it, to keep the pid. */
+  public MemberProcess wrappedIn(String... prefix) {
+    wrapper = List.of(prefix);
+    return this;
+  }
+
+  public long pid() {
+    return process.pid();
   }
 
   public String name() {
@@ -115,6 +126,7 @@ public final class MemberProcess {
         List.of(
             "--listen", address(), "--advertise", advertised, "--http", "127.0.0.1:" + (port + 1)));
     command.addAll(flags);
+    command.addAll(0, wrapper);
     var builder =
         new ProcessBuilder(command)
             .redirectErrorStream(true)
