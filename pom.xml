@@ -25,6 +25,7 @@
     <module>operator</module>
     <module>cli</module>
     <module>e2e</module>
+    <module>bench</module>
   </modules>
 
   <properties>

@@ -1,0 +1,38 @@
+package dev.arkdb.bench.report;
+
+/** What is measured. Those with a target are named in the JSON under "advantage". */
+public enum Measure {
+  WRITES_1000("writes1000", "writes a second, 1,000 in flight", true, 3),
+  WRITES_64("writes64", "writes a second, 64 in flight", true, 2),
+  LATENCY_1("latency1", "median write, one in flight, ms", false, 1),
+  TAIL("tail", "p99 of writes at a fixed rate, ms", false, 2),
+  READS("reads", "linearizable reads a second", true, 3),
+  CRASH_GAP("crashGap", "pause after SIGKILL, ms", false, 3),
+  SILENCE_GAP("silenceGap", "pause after SIGSTOP, ms", false, 1),
+  HANDOVER_GAP("handoverGap", "pause after SIGTERM, ms", false, 1),
+  WRITES_1000_P50("writes1000p50", "p50, 1,000 in flight, ms", false, 0),
+  WRITES_1000_P99("writes1000p99", "p99, 1,000 in flight, ms", false, 0),
+  WRITES_64_P50("writes64p50", "p50, 64 in flight, ms", false, 0),
+  WRITES_64_P99("writes64p99", "p99, 64 in flight, ms", false, 0),
+  LATENCY_1_P99("latency1p99", "p99, one in flight, ms", false, 0),
+  TAIL_P50("tailP50", "p50 at the fixed rate, ms", false, 0),
+  CPU("cpuPerWrite", "CPU of all members per write, µs", false, 0),
+  MEMORY("resident", "peak resident memory of a member, MB", false, 0),
+  OPERATIONS("operations", "operations a second", true, 0),
+  READ_P99("readP99", "p99 of reads, ms", false, 0),
+  UPDATE_P99("updateP99", "p99 of updates, ms", false, 0);
+
+  final String key;
+  final String title;
+  final boolean moreIsBetter;
+
+  /** The advantage that Ark aims for, or 0. */
+  final int target;
+
+  Measure(String key, String title, boolean moreIsBetter, int target) {
+    this.key = key;
+    this.title = title;
+    this.moreIsBetter = moreIsBetter;
+    this.target = target;
+  }
+}
