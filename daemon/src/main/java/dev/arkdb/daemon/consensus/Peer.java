@@ -51,7 +51,8 @@ final class Peer {
     fit = heartbeat.fit();
     resting = heartbeat.resting();
     long sample = clock.now() - heartbeat.stamp();
-    if (heartbeat.reply() && sample >= 0) {
+    // A steady trickle of very late replies must not keep a primary in office.
+    if (heartbeat.reply() && sample >= 0 && clock.within(heartbeat.stamp(), 2)) {
       answered();
       // Queues only ever add to a sample, so the estimate falls at once and rises slowly.
       roundTrip = roundTrip == 0 ? sample : Math.min(sample, roundTrip + (sample - roundTrip) / 8);

@@ -1,0 +1,193 @@
+package dev.arkdb.daemon.simulation;
+
+import dev.arkdb.daemon.consensus.Effects;
+import dev.arkdb.daemon.consensus.Envelope;
+import dev.arkdb.daemon.consensus.Replica;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Collections;
+
+/** One machine: a process that can crash or pause, a disk that can be slow or hang, and a clock. */
+public final class Host implements Effects {
+  final String name;
+  final String dataCenter;
+  MemoryStorage storage;
+  Replica replica;
+  double clockRate = 1;
+  long syncTime = Timeline.MILLISECOND;
+
+  private final World world;
+  private final Timeline time;
+  private final ArrayDeque<Runnable> backlog = new ArrayDeque<>();
+  private long clockOffset;
+  private int life;
+  private boolean paused;
+  private boolean diskHung;
+  private boolean syncing;
+  private long syncWanted;
+  private boolean flushDue;
+
+  Host(World world, String name, String dataCenter) {
+    this.world = world;
+    this.time = world.time;
+    this.name = name;
+    this.dataCenter = dataCenter;
+    storage = world.newDisk(this);
+  }
+
+  long id() {
+    return storage.storageId();
+  }
+
+  boolean isUp() {
+    return replica != null;
+  }
+
+  boolean isPrimary() {
+    return replica != null && replica.isPrimary();
+  }
+
+  int life() {
+    return life;
+  }
+
+  long now() {
+    return (long) (time.now() * clockRate) + clockOffset;
+  }
+
+  void jumpClock(long nanos) {
+    time.trace(this, "jumps its clock");
+    clockOffset += nanos;
+  }
+
+  void start() {
+    if (replica == null) {
+      time.trace(this, "starts at " + storage.log().last());
+      replica = new Replica(name, world.settings, storage, this, world.random.split(), now());
+      scheduleTick(life, world.random.nextLong(world.tickInterval));
+    }
+  }
+
+  /** A power cut that spares this share of the unsynced changes. */
+  void crash(double share) {
+    if (replica != null) {
+      time.trace(this, "crashes");
+      replica = null;
+      life++;
+      paused = false;
+      syncing = false;
+      flushDue = false;
+      syncWanted = 0;
+      backlog.clear();
+      storage.crash(share);
+    }
+  }
+
+  void wipe() {
+    crash(0);
+    time.trace(this, "loses its disk");
+    storage = world.newDisk(this);
+  }
+
+  void pause() {
+    time.trace(this, "pauses");
+    paused = isUp();
+  }
+
+  void resume() {
+    if (paused) {
+      time.trace(this, "resumes");
+      paused = false;
+      // Whatever waited comes in any order, so a request can overtake the news of a new term.
+      var waiting = new ArrayList<>(backlog);
+      backlog.clear();
+      Collections.rotate(waiting, world.random.nextInt(waiting.size() + 1));
+      waiting.forEach(this::handle);
+    }
+  }
+
+  void hangDisk(boolean hung) {
+    time.trace(this, hung ? "hangs its disk" : "has a working disk");
+    diskHung = hung;
+    sync();
+  }
+
+  /** Gives the replica an event. As in the server, several may share one flush. */
+  void handle(Runnable event) {
+    if (paused) {
+      backlog.add(event);
+    } else if (replica != null) {
+      replica.advance(now());
+      event.run();
+      if (world.random.nextInt(8) > 0) {
+        replica.flush();
+      } else if (!flushDue) {
+        flushDue = true;
+        later(Timeline.MILLISECOND / 2, () -> handle(() -> flushDue = false));
+      }
+    }
+  }
+
+  void startSync() {
+    syncWanted = storage.changes();
+    sync();
+  }
+
+  private void sync() {
+    if (syncing || diskHung || syncWanted == 0) {
+      return;
+    }
+    long through = syncWanted;
+    syncWanted = 0;
+    syncing = true;
+    later(
+        syncTime / 2 + world.random.nextLong(syncTime),
+        () -> {
+          syncing = false;
+          storage.syncThrough(through);
+          handle(() -> replica.saved(through));
+          sync();
+        });
+  }
+
+  private void scheduleTick(int inLife, long delay) {
+    time.after(
+        delay,
+        () -> {
+          if (life == inLife) {
+            if (!paused) {
+              handle(replica::tick);
+            }
+            scheduleTick(inLife, world.tickInterval);
+          }
+        });
+  }
+
+  /** Runs the action unless the process has died in the meantime. */
+  private void later(long delay, Runnable action) {
+    int inLife = life;
+    time.after(
+        delay,
+        () -> {
+          if (life == inLife) {
+            action.run();
+          }
+        });
+  }
+
+  @Override
+  public void send(String address, Envelope envelope) {
+    world.network.send(this, world.host(address), envelope);
+  }
+
+  @Override
+  public void note(Effects.Event event, String text) {
+    time.trace(this, text);
+    world.noted(this, event);
+  }
+
+  @Override
+  public String toString() {
+    return name;
+  }
+}

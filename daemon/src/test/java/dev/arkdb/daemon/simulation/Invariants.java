@@ -1,0 +1,197 @@
+package dev.arkdb.daemon.simulation;
+
+import dev.arkdb.daemon.consensus.Effects;
+import dev.arkdb.daemon.consensus.Proposal;
+import dev.arkdb.daemon.consensus.ReadConcern;
+import dev.arkdb.daemon.consensus.View;
+import dev.arkdb.daemon.consensus.WriteConcern;
+import dev.arkdb.daemon.consensus.Written;
+import dev.arkdb.daemon.consensus.log.Bytes;
+import dev.arkdb.daemon.consensus.log.Change;
+import dev.arkdb.daemon.consensus.log.Configuration;
+import dev.arkdb.daemon.consensus.log.Entry;
+import dev.arkdb.daemon.consensus.log.Gtid;
+import dev.arkdb.daemon.consensus.log.History;
+import dev.arkdb.daemon.consensus.log.LogState;
+import dev.arkdb.daemon.consensus.log.Row;
+import dev.arkdb.daemon.consensus.log.Write;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.SortedMap;
+import java.util.TreeMap;
+
+/**
+ * What must hold at every step. Each change to any member's state passes through here first, so a
+ * violation is found at the event that causes it. The first five are the paper's.
+ */
+final class Invariants {
+  private final World world;
+  private final Ledger ledger = new Ledger();
+  private final TreeMap<Long, Ledger.Place> termStarts = new TreeMap<>();
+  private final TreeMap<Long, Ledger.Place> committedInTerm = new TreeMap<>();
+  private final List<Ledger.Place> configurations = new ArrayList<>();
+  private final Map<Write.Retry, Proposal> proposals = new HashMap<>();
+  private final Map<Write.Retry, List<Ledger.Place>> attempts = new HashMap<>();
+  private Ledger.Place committed = ledger.at(Gtid.ZERO);
+  private Ledger.Place confirmed = committed;
+
+  Invariants(World world) {
+    this.world = world;
+    world.listeners.add(
+        (host, event) -> {
+          if (event == Effects.Event.ELECTED) {
+            elected(host);
+          }
+        });
+  }
+
+  void beforeSave(Host host, Change change) {
+    LogState log = host.storage.log();
+    if (change instanceof Change.Append append) {
+      appended(host, append.entry(), ledger.at(log.last()));
+    } else if (change instanceof Change.Commit commit) {
+      Violation.unless(log.contains(commit.upTo()), "State machine safety", () -> host + " commits " + commit.upTo() + ", which it lacks");
+      committed(host, ledger.at(commit.upTo()));
+    } else if (change instanceof Change.TruncateAfter truncate) {
+      Violation.unless(!host.isPrimary(), "Primary append-only", () -> host + " truncates");
+      Violation.unless(!truncate.last().isBefore(log.commit()), "Nobody cuts below its commit point", () -> host + " cuts to " + truncate.last());
+      forgot(host, ledger.at(truncate.last()));
+    }
+  }
+
+  void beforeInstall(Host host, History history, SortedMap<Bytes, Row> rows) {
+    Ledger.Place place = ledger.at(history.commit());
+    Violation.unless(!host.isPrimary(), "Primary append-only", () -> host + " installs a snapshot");
+    Violation.unless(committed.includes(place), "State machine safety", () -> host + " installs the uncommitted " + place.gtid);
+    Violation.unless(!place.gtid.isBefore(host.storage.log().commit()), "Nobody cuts below its commit point", () -> host + " installs " + place.gtid);
+    Violation.unless(rows.equals(place.data), "State equals a replay of the log", () -> host + " installs " + rows + ", not " + place.data);
+    forgot(host, place);
+  }
+
+  /** A member whose log ends in a term that has committed must keep what it holds of that commit. */
+  private void forgot(Host host, Ledger.Place kept) {
+    Gtid last = host.storage.log().last();
+    Ledger.Place safe = committedInTerm.get(last.term());
+    if (safe != null) {
+      Ledger.Place held = ledger.at(Gtid.min(last, safe.gtid));
+      Violation.unless(kept.includes(held), "Committed entries stay on their disks", () -> host + " drops " + held.gtid);
+    }
+  }
+
+  private void appended(Host host, Entry entry, Ledger.Place previous) {
+    Ledger.Place known = ledger.at(entry.gtid());
+    if (known != null) {
+      Violation.unless(
+          known.parent.gtid.equals(previous.gtid) && known.entry.equals(entry),
+          "Log matching",
+          () -> host + " has another " + entry.gtid() + ", after " + previous.gtid);
+      return;
+    }
+    Ledger.Place place = ledger.add(entry, previous);
+    if (entry.body() instanceof Configuration) {
+      configurations.add(place);
+    } else if (entry.body() instanceof Write write) {
+      long weight = host.storage.log().tailWeight();
+      Violation.unless(weight < world.settings.maxBacklog(), "Uncommitted bytes are bounded", () -> host + " holds " + weight);
+      List<Ledger.Place> earlier = attempts.computeIfAbsent(write.retry(), key -> new ArrayList<>());
+      Violation.unless(earlier.stream().noneMatch(place::includes), "Retries apply once", () -> write.retry() + " again at " + place.gtid);
+      earlier.add(place);
+      SortedMap<Bytes, Row> expected = Model.apply(proposals.get(write.retry()), previous.data, place.gtid);
+      Violation.unless(expected.equals(place.data), "State equals a replay of the log", () -> place.gtid + " gives " + place.data + ", not " + expected);
+    }
+  }
+
+  private void elected(Host host) {
+    Ledger.Place start = ledger.at(host.storage.log().last());
+    long term = start.gtid.term();
+    Violation.unless(termStarts.put(term, start) == null, "Election safety", () -> host + " is a second primary of term " + term);
+    for (Ledger.Place place : committedInTerm.headMap(term).values()) {
+      Violation.unless(start.includes(place), "Primary completeness", () -> host + " begins term " + term + " without " + place.gtid);
+    }
+  }
+
+  private void committed(Host host, Ledger.Place place) {
+    Violation.unless(
+        committed.includes(place) || place.includes(committed),
+        "State machine safety",
+        () -> host + " commits " + place.gtid + " beside " + committed.gtid);
+    if (host.isPrimary()) {
+      committedInTerm.put(place.gtid.term(), place);
+      for (Ledger.Place start : termStarts.tailMap(place.gtid.term(), false).values()) {
+        Violation.unless(start.includes(place), "Primary completeness", () -> host + " commits " + place.gtid + ", which " + start.gtid + " does not follow");
+      }
+      Configuration configuration = host.storage.log().configuration();
+      Violation.unless(
+          configuration.isMajority(id -> world.disks.get(id).hasEverSynced(place.gtid)),
+          "Committed entries are on a majority of disks",
+          () -> host + " commits " + place.gtid);
+    } else {
+      Violation.unless(place.depth <= Math.max(1, committed.depth), "State machine safety", () -> host + " commits " + place.gtid + " before any primary");
+    }
+    committed = place.depth > committed.depth ? place : committed;
+  }
+
+  boolean hasCommitted() {
+    return !committedInTerm.isEmpty();
+  }
+
+  void proposed(Proposal proposal) {
+    proposals.put(proposal.retry(), proposal);
+  }
+
+  void confirmed(Proposal proposal, Written written) {
+    Ledger.Place place = ledger.at(written.version());
+    var write = (Write) place.entry.body();
+    Violation.unless(
+        write.retry().equals(proposal.retry()) && write.results().equals(written.results()),
+        "Retries apply once",
+        () -> proposal.retry() + " is answered with the result of another write");
+    if (proposal.concern() instanceof WriteConcern.Count count) {
+      long holders = world.disks.values().stream().filter(disk -> disk.hasEverSynced(place.gtid)).count();
+      Violation.unless(holders >= count.members(), "A confirmed write meets its concern", () -> place.gtid + " is on " + holders + " disks");
+    } else if (proposal.concern().equals(WriteConcern.MAJORITY)) {
+      // With primary completeness, this puts the write in every later primary.
+      Violation.unless(committed.includes(place), "A confirmed majority write is in every later primary", () -> place.gtid + " is not committed");
+      confirmed = place.depth > confirmed.depth ? place : confirmed;
+    }
+  }
+
+  void refused(Proposal proposal) {
+    Violation.unless(!attempts.containsKey(proposal.retry()), "A refused write is in no log", () -> proposal.retry().toString());
+  }
+
+  /** The latest write that has been confirmed with majority. */
+  Gtid lastConfirmed() {
+    return confirmed.gtid;
+  }
+
+  /** Checks a read, which must see at least {@code floor}, against the log. */
+  void read(Host host, ReadConcern concern, Gtid floor, View view) {
+    LogState log = host.storage.log();
+    Ledger.Place place = ledger.at(concern == ReadConcern.LOCAL ? log.last() : log.commit());
+    Violation.unless(place.includes(ledger.at(floor)), "A read sees what it must", () -> host + " reads " + concern + " at " + place.gtid + ", without " + floor);
+    var seen = new TreeMap<Bytes, Row>();
+    for (Bytes from = Bytes.EMPTY; from != null; ) {
+      View.Page page = view.scan(from, Bytes.utf8("~"), 2, 1_000);
+      page.rows().forEach(row -> seen.put(row.key(), view.get(row.key()).equals(row) ? row : null));
+      from = page.next();
+    }
+    Violation.unless(seen.equals(place.data), "State equals a replay of the log", () -> host + " reads " + seen + ", not " + place.data);
+  }
+
+  /** The last committed configuration, and every one that could still follow it. */
+  List<Configuration> possibleConfigurations() {
+    var possible = new ArrayList<Configuration>();
+    for (Ledger.Place place : configurations) {
+      if (committed.includes(place)) {
+        possible.clear();
+      }
+      if (committed.includes(place) || place.includes(committed)) {
+        possible.add((Configuration) place.entry.body());
+      }
+    }
+    return possible;
+  }
+}

@@ -1,0 +1,107 @@
+package dev.arkdb.daemon.simulation;
+
+import dev.arkdb.daemon.consensus.log.Configuration;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
+
+/** Leaves one voter able to reach a majority, and every other fault in place. Writes must resume. */
+final class Liveness {
+  private static final long PATIENCE = 60 * Timeline.SECOND;
+
+  /** The last three are the partial partitions of Ng, Haridi and Carbone's Omni-Paxos. */
+  enum Shape {
+    AS_LEFT,
+    QUORUM_LOSS,
+    CONSTRAINED_ELECTION,
+    CHAINED
+  }
+
+  private final World world;
+  private final Network network;
+  private final Clients clients;
+
+  Liveness(World world, Clients clients) {
+    this.world = world;
+    this.network = world.network;
+    this.clients = clients;
+  }
+
+  void check(Shape shape) {
+    // A paused primary may still have a change of configuration to make.
+    world.hosts.stream().filter(Host::isPrimary).forEach(Host::resume);
+    world.time.trace("liveness:", shape.name());
+    if (shape != Shape.AS_LEFT) {
+      connect(world.hosts, world.hosts);
+      awaitWrite("with nothing broken");
+    }
+    Host primary = world.primary();
+    List<Configuration> possible = world.invariants.possibleConfigurations();
+    List<Host> hubs =
+        world.hosts.stream().filter(host -> possible.stream().allMatch(c -> c.remainsVoter(host.id()))).toList();
+    if (hubs.isEmpty()) {
+      connect(world.hosts, world.hosts);
+      awaitWrite("with nothing broken");
+      return;
+    }
+    Host hub = world.pick(hubs);
+    if (shape == Shape.CONSTRAINED_ELECTION) {
+      network.isolate(hub, true);
+      // The hub falls behind, so it must copy from others before it can win.
+      clients.probe(() -> {});
+      world.time.run(Timeline.SECOND / 2);
+    }
+    if (shape == Shape.QUORUM_LOSS || shape == Shape.CONSTRAINED_ELECTION) {
+      world.hosts.forEach(host -> network.isolate(host, true));
+    } else if (shape == Shape.CHAINED && primary != null) {
+      network.cut(primary, world.pick(world.hosts), true);
+    }
+    List<Host> majority = majorityAround(hub, shape == Shape.CONSTRAINED_ELECTION ? primary : null, possible);
+    world.time.trace(hub, "is left able to reach " + majority);
+    connect(List.of(hub), majority);
+    awaitWrite("though " + hub + " can reach " + majority);
+  }
+
+  private List<Host> majorityAround(Host hub, Host lastResort, List<Configuration> possible) {
+    var others = new ArrayList<>(world.hosts);
+    Collections.rotate(others, world.random.nextInt(others.size()));
+    others.sort(Comparator.comparing(host -> host.equals(lastResort)));
+    var chosen = new ArrayList<>(List.of(hub));
+    for (Host other : others) {
+      if (possible.stream().allMatch(c -> c.isMajority(id -> chosen.stream().anyMatch(host -> host.id() == id)))) {
+        break;
+      }
+      if (!other.equals(hub) && possible.stream().anyMatch(c -> c.isVoter(other.id()))) {
+        chosen.add(other);
+      }
+    }
+    return chosen;
+  }
+
+  private void connect(List<Host> these, List<Host> those) {
+    for (Host host : those) {
+      host.storage.full = false;
+      host.syncTime = Math.min(host.syncTime, 50 * Timeline.MILLISECOND);
+      host.start();
+      host.resume();
+      host.hangDisk(false);
+      for (Host other : these) {
+        network.path(host, other).mend();
+        network.path(other, host).mend();
+      }
+    }
+  }
+
+  private void awaitWrite(String circumstances) {
+    var confirmed = new AtomicBoolean();
+    long start = world.time.now();
+    for (long waited = 0; waited < PATIENCE && !confirmed.get(); waited = world.time.now() - start) {
+      clients.probe(() -> confirmed.set(true));
+      // The probes thin out, or they alone would swamp a primary on a slow link.
+      world.time.runUntil(confirmed::get, Timeline.SECOND / 10 + waited / 4);
+    }
+    Violation.unless(confirmed.get(), "Writes resume", () -> "none in 60 election timeouts, " + circumstances);
+  }
+}

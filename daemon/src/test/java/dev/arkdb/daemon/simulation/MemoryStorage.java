@@ -1,0 +1,213 @@
+package dev.arkdb.daemon.simulation;
+
+import dev.arkdb.daemon.consensus.log.Bytes;
+import dev.arkdb.daemon.consensus.log.Change;
+import dev.arkdb.daemon.consensus.log.Entry;
+import dev.arkdb.daemon.consensus.log.Gtid;
+import dev.arkdb.daemon.consensus.log.History;
+import dev.arkdb.daemon.consensus.log.LogState;
+import dev.arkdb.daemon.consensus.log.Row;
+import dev.arkdb.daemon.consensus.log.Storage;
+import dev.arkdb.daemon.consensus.log.Write;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.SortedMap;
+import java.util.TreeMap;
+
+/** A disk that keeps what was synced, and at a crash any prefix of the rest. */
+final class MemoryStorage implements Storage {
+  /** Everything that a member stores. */
+  private static final class State {
+    LogState log = new LogState(0, History.EMPTY, List.of());
+    TreeMap<Bytes, Row> rows = new TreeMap<>();
+    List<Entry> committed = new ArrayList<>();
+    Gtid base = Gtid.ZERO;
+
+    void apply(Change change) {
+      List<Entry> left = log.apply(change);
+      if (change instanceof Change.Commit) {
+        left.forEach(this::commit);
+      }
+    }
+
+    void commit(Entry entry) {
+      committed.add(entry);
+      for (Write.Mutation mutation : entry.mutations()) {
+        rows.compute(mutation.key(), (key, old) -> mutation.value() == null ? null : new Row(key, mutation.value(), entry.gtid()));
+      }
+    }
+
+    State copy() {
+      var copy = new State();
+      copy.log = new LogState(log.maxVotedTermId(), log.history(), log.tail());
+      copy.rows = new TreeMap<>(rows);
+      copy.committed = new ArrayList<>(committed);
+      copy.base = base;
+      return copy;
+    }
+  }
+
+  private final long id;
+  private final Invariants invariants;
+  private final int oplogEntries;
+  private final ArrayDeque<Change> unsynced = new ArrayDeque<>();
+  private final Set<Gtid> everSynced = new HashSet<>();
+  private Host host;
+  private State live = new State();
+  private State durable = new State();
+  private long changes;
+  private Gtid retained;
+  boolean full;
+
+  MemoryStorage(long id, Host host, Invariants invariants, int oplogEntries) {
+    this.id = id;
+    this.host = host;
+    this.invariants = invariants;
+    this.oplogEntries = oplogEntries;
+  }
+
+  MemoryStorage movedTo(Host other) {
+    host = other;
+    return this;
+  }
+
+  long changes() {
+    return changes;
+  }
+
+  void syncThrough(long change) {
+    while (changes - unsynced.size() < change) {
+      Change next = unsynced.removeFirst();
+      durable.apply(next);
+      if (next instanceof Change.Append append) {
+        everSynced.add(append.entry().gtid());
+      }
+    }
+  }
+
+  /** Keeps this share of the unsynced changes. */
+  void crash(double share) {
+    syncThrough(changes - unsynced.size() + (long) (share * unsynced.size()));
+    unsynced.clear();
+    retained = null;
+    live = durable.copy();
+  }
+
+  boolean hasEverSynced(Gtid gtid) {
+    return everSynced.contains(gtid) || durable.log.contains(gtid);
+  }
+
+  SortedMap<Bytes, Row> rows() {
+    return live.rows;
+  }
+
+  @Override
+  public long storageId() {
+    return id;
+  }
+
+  @Override
+  public LogState log() {
+    return live.log;
+  }
+
+  @Override
+  public long save(Change change) {
+    invariants.beforeSave(host, change);
+    live.apply(change);
+    unsynced.add(change);
+    while (live.committed.size() > (retained != null && !retained.isAfter(live.base) ? 2 : 1) * oplogEntries) {
+      live.base = live.committed.remove(0).gtid();
+    }
+    return ++changes;
+  }
+
+  @Override
+  public void flush() {
+    host.startSync();
+  }
+
+  @Override
+  public boolean isFull() {
+    return full;
+  }
+
+  @Override
+  public Row get(Bytes key) {
+    return live.rows.get(key);
+  }
+
+  @Override
+  public List<Row> scan(Bytes from, Bytes to, int maxRows, int maxWeight) {
+    var found = new ArrayList<Row>();
+    int weight = 0;
+    for (Row row : live.rows.tailMap(from).values()) {
+      if (found.size() >= maxRows || weight >= maxWeight || (to != null && row.key().compareTo(to) >= 0)) {
+        break;
+      }
+      found.add(row);
+      weight += row.weight();
+    }
+    return found;
+  }
+
+  @Override
+  public Gtid base() {
+    return live.base;
+  }
+
+  @Override
+  public List<Entry> committedAfter(Gtid after, int maxWeight) {
+    Violation.unless(!after.isBefore(live.base), "Trimmed entries are not read", () -> host + " read after " + after);
+    var found = new ArrayList<Entry>();
+    int weight = 0;
+    for (Entry entry : live.committed) {
+      if (entry.gtid().isAfter(after)) {
+        weight += entry.weight();
+        if (weight > maxWeight && !found.isEmpty()) {
+          break;
+        }
+        found.add(entry);
+      }
+    }
+    return found;
+  }
+
+  @Override
+  public Gtid recent(long bytes) {
+    return live.base;
+  }
+
+  @Override
+  public void retainAfter(Gtid position) {
+    retained = position;
+  }
+
+  @Override
+  public Snapshot beginSnapshot(Gtid base) {
+    var staged = new State();
+    staged.base = base;
+    return new Snapshot() {
+      @Override
+      public void add(List<Row> rows, List<Entry> entries) {
+        rows.forEach(row -> staged.rows.put(row.key(), row));
+        entries.forEach(staged::commit);
+      }
+
+      @Override
+      public void install(History history) {
+        invariants.beforeInstall(host, history, staged.rows);
+        syncThrough(changes);
+        staged.log = new LogState(live.log.maxVotedTermId(), history, List.of());
+        live = staged;
+        durable = staged.copy();
+      }
+
+      @Override
+      public void abandon() {}
+    };
+  }
+}

@@ -1,0 +1,41 @@
+package dev.arkdb.daemon.simulation;
+
+import dev.arkdb.daemon.consensus.Proposal;
+import dev.arkdb.daemon.consensus.log.Bytes;
+import dev.arkdb.daemon.consensus.log.Gtid;
+import dev.arkdb.daemon.consensus.log.Row;
+import java.math.BigInteger;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.regex.Pattern;
+
+/** What a write should do to the data, worked out without the production code. */
+final class Model {
+  private static final Pattern NUMBER = Pattern.compile("-?[0-9]+");
+
+  private Model() {}
+
+  static SortedMap<Bytes, Row> apply(Proposal proposal, SortedMap<Bytes, Row> before, Gtid version) {
+    var after = new TreeMap<>(before);
+    for (Proposal.Operation operation : proposal.operations()) {
+      Bytes key = operation.key();
+      Row row = after.get(key);
+      if (operation.expected() != null && !operation.expected().equals(row == null ? Gtid.ZERO : row.version())) {
+        return before;
+      }
+      if (operation.action() instanceof Proposal.Put put) {
+        after.put(key, new Row(key, put.value(), version));
+      } else if (operation.action() instanceof Proposal.Increment increment) {
+        String text = row == null ? "0" : row.value().toString();
+        BigInteger sum = NUMBER.matcher(text).matches() ? new BigInteger(text).add(BigInteger.valueOf(increment.by())) : null;
+        if (sum == null || sum.bitLength() > 63) {
+          return before;
+        }
+        after.put(key, new Row(key, Bytes.utf8(sum.toString()), version));
+      } else {
+        after.remove(key);
+      }
+    }
+    return after;
+  }
+}

@@ -1,0 +1,290 @@
+package dev.arkdb.daemon.simulation;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import dev.arkdb.daemon.consensus.Effects;
+import dev.arkdb.daemon.consensus.Message;
+import dev.arkdb.daemon.consensus.Proposal;
+import dev.arkdb.daemon.consensus.ReadConcern;
+import dev.arkdb.daemon.consensus.Settings;
+import dev.arkdb.daemon.consensus.View;
+import dev.arkdb.daemon.consensus.WriteConcern;
+import dev.arkdb.daemon.consensus.Written;
+import dev.arkdb.daemon.consensus.log.Bytes;
+import dev.arkdb.daemon.consensus.log.Configuration;
+import dev.arkdb.daemon.consensus.log.Gtid;
+import dev.arkdb.daemon.consensus.log.LogState;
+import dev.arkdb.daemon.consensus.log.Member;
+import dev.arkdb.daemon.consensus.log.NamedConcern;
+import dev.arkdb.daemon.consensus.log.Row;
+import dev.arkdb.daemon.consensus.log.Write;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.SplittableRandom;
+import java.util.TreeMap;
+import java.util.function.BooleanSupplier;
+import java.util.function.Predicate;
+
+/** A set on simulated time with no faults but those that a story asks for. The invariants stay on. */
+final class Scenario {
+  static final String TWO_SITES = "two-sites";
+  static final int RETRIES = 16;
+  static final int OPLOG_ENTRIES = 32;
+  static final long MAX_BACKLOG = 3_000;
+  private static final long PATIENCE = 20 * Timeline.SECOND;
+
+  /** Takes the packets that match, until it is lifted. */
+  final class Trap {
+    private final List<Network.Packet> caught = new ArrayList<>();
+    private boolean active = true;
+
+    List<Network.Packet> caught() {
+      return caught;
+    }
+
+    void lift() {
+      active = false;
+    }
+
+    void release() {
+      lift();
+      caught.forEach(world.network::deliver);
+    }
+  }
+
+  final World world;
+  final List<Host> hosts;
+  private final List<Trap> traps = new ArrayList<>();
+  private final List<Map.Entry<Host, Effects.Event>> events = new ArrayList<>();
+  private Host onlyCandidate;
+  private long sequence;
+
+  /** One empty host in each of these data centers. */
+  Scenario(String... dataCenters) {
+    var settings = new Settings(World.TIMEOUT, true, MAX_BACKLOG, 300, RETRIES);
+    world = new World(new SplittableRandom(1), settings, OPLOG_ENTRIES, 10 * Timeline.MILLISECOND, null);
+    hosts = world.hosts;
+    Arrays.stream(dataCenters).forEach(world::addHost);
+    world.listeners.add((host, event) -> events.add(Map.entry(host, event)));
+    world.network.filters.add(
+        packet -> packet.message() instanceof Message.BallotRequest && onlyCandidate != null && !packet.from().equals(onlyCandidate));
+  }
+
+  /** So many voters in one data center, with the first as primary of term 1. */
+  static Scenario of(int voters) {
+    return new Scenario(Collections.nCopies(voters, "here").toArray(String[]::new)).found();
+  }
+
+  Scenario found(NamedConcern... concerns) {
+    return found(hosts.stream().map(Scenario::voter).toList(), concerns);
+  }
+
+  Scenario found(List<Member> members, NamedConcern... concerns) {
+    Host first = hosts.get(0);
+    var outcome = new Outcome<Long>();
+    first.handle(() -> first.replica.found(new Configuration(0, members, List.of(), List.of(concerns)), outcome));
+    succeed(outcome);
+    elect(first);
+    letAnyoneStand();
+    run(1_000);
+    return this;
+  }
+
+  static Member voter(Host host) {
+    return World.member(host, true, 1);
+  }
+
+  static Member learner(Host host) {
+    return World.member(host, false, 1);
+  }
+
+  static NamedConcern twoSites(boolean majority) {
+    return new NamedConcern(TWO_SITES, new TreeMap<>(Map.of(Member.DATA_CENTER, 2)), majority);
+  }
+
+  Host at(String name) {
+    return world.host(name);
+  }
+
+  void run(long millis) {
+    world.time.run(millis * Timeline.MILLISECOND);
+  }
+
+  /** Returns the simulated milliseconds that it took. */
+  long runUntil(BooleanSupplier condition) {
+    long start = world.time.now();
+    assertThat(world.time.runUntil(condition, PATIENCE)).as("what the story waits for happens").isTrue();
+    return (world.time.now() - start) / Timeline.MILLISECOND;
+  }
+
+  <T> Outcome<T> await(Outcome<T> outcome) {
+    runUntil(outcome::isOver);
+    return outcome;
+  }
+
+  <T> T succeed(Outcome<T> outcome) {
+    assertThat(await(outcome).succeeded()).as(outcome.message()).isTrue();
+    return outcome.result();
+  }
+
+  void letStand(Host host) {
+    onlyCandidate = host;
+  }
+
+  void letAnyoneStand() {
+    onlyCandidate = null;
+  }
+
+  long elect(Host host) {
+    letStand(host);
+    return runUntil(host::isPrimary);
+  }
+
+  /** The others see its connections close, though it may be running still. */
+  void suspect(Host host) {
+    hosts.forEach(other -> world.network.disconnect(other, host));
+  }
+
+  void kill(Host host) {
+    host.crash(0);
+    suspect(host);
+  }
+
+  void cut(Host one, Host other) {
+    world.network.cut(one, other, true);
+  }
+
+  void join(Host one, Host other) {
+    world.network.cut(one, other, false);
+  }
+
+  void isolate(Host host) {
+    world.network.isolate(host, true);
+    suspect(host);
+  }
+
+  Trap trap(Predicate<Network.Packet> matches) {
+    var trap = new Trap();
+    traps.add(trap);
+    world.network.filters.add(packet -> trap.active && matches.test(packet) && trap.caught.add(packet));
+    return trap;
+  }
+
+  /** Records the packets that match, and lets them pass. */
+  List<Network.Packet> observe(Predicate<Network.Packet> matches) {
+    var seen = new ArrayList<Network.Packet>();
+    world.network.filters.add(0, packet -> matches.test(packet) && !seen.add(packet));
+    return seen;
+  }
+
+  static Predicate<Network.Packet> from(Host host) {
+    return packet -> packet.from().equals(host);
+  }
+
+  static Predicate<Network.Packet> to(Host host) {
+    return packet -> packet.to().equals(host);
+  }
+
+  static Predicate<Network.Packet> any(Class<? extends Message> kind) {
+    return packet -> kind.isInstance(packet.message());
+  }
+
+  static Predicate<Network.Packet> ballots(Message.Verdict verdict) {
+    return packet -> packet.message() instanceof Message.Ballot ballot && ballot.verdict() == verdict;
+  }
+
+  static Predicate<Network.Packet> authoritativeRequests() {
+    return packet -> packet.message() instanceof Message.BallotRequest request && request.term() != 0;
+  }
+
+  void healAndSettle() {
+    traps.forEach(Trap::lift);
+    letAnyoneStand();
+    for (Host host : hosts) {
+      world.network.isolate(host, false);
+      host.start();
+    }
+    run(4_000);
+  }
+
+  Proposal proposal(String key, Proposal.Action action, Gtid expected, String concern) {
+    Gtid seen = hosts.stream().map(Scenario::commit).max(Comparator.naturalOrder()).orElseThrow();
+    var operation = new Proposal.Operation(Bytes.utf8(key), action, expected);
+    var proposal = new Proposal(List.of(operation), WriteConcern.parse(concern), new Write.Retry(1, ++sequence), seen);
+    world.invariants.proposed(proposal);
+    return proposal;
+  }
+
+  Outcome<Written> write(Host host, Proposal proposal) {
+    var outcome = new Outcome<Written>();
+    host.handle(() -> host.replica.write(proposal, host.now() + PATIENCE / 2, outcome));
+    return outcome;
+  }
+
+  Outcome<Written> put(Host host, String key, String value, String concern) {
+    return write(host, proposal(key, new Proposal.Put(Bytes.utf8(value)), null, concern));
+  }
+
+  Gtid commitPut(Host host, String key, String value) {
+    return succeed(put(host, key, value, "majority")).version();
+  }
+
+  /** The result is the value, or "" if there is none. */
+  Outcome<String> read(Host host, String key, ReadConcern concern, Gtid after) {
+    var outcome = new Outcome<String>();
+    var viewer =
+        new Outcome<View>(
+            view -> {
+              if (view.succeeded()) {
+                Row row = view.result().get(Bytes.utf8(key));
+                outcome.done(row == null ? "" : row.value().toString());
+              } else {
+                outcome.failed(view.problem(), view.message());
+              }
+            });
+    host.handle(() -> host.replica.read(concern, after, host.now() + PATIENCE / 2, viewer));
+    return outcome;
+  }
+
+  String get(Host host, String key, ReadConcern concern) {
+    return succeed(read(host, key, concern, Gtid.ZERO));
+  }
+
+  Outcome<Gtid> reconfigure(Host host, Member... members) {
+    LogState log = host.storage.log();
+    var wanted = new Configuration(0, List.of(members), List.of(), log.configuration().concerns());
+    var outcome = new Outcome<Gtid>();
+    host.handle(() -> host.replica.reconfigure(log.configurationGtid(), wanted, host.now() + PATIENCE / 2, outcome));
+    return outcome;
+  }
+
+  Outcome<String> stepDown(Host host, String successor) {
+    var outcome = new Outcome<String>();
+    host.handle(() -> host.replica.stepDown(successor, outcome));
+    return outcome;
+  }
+
+  long count(Host host, Effects.Event event) {
+    return events.stream().filter(Map.entry(host, event)::equals).count();
+  }
+
+  static Gtid last(Host host) {
+    return host.storage.log().last();
+  }
+
+  static Gtid commit(Host host) {
+    return host.storage.log().commit();
+  }
+
+  static long vote(Host host) {
+    return host.storage.log().maxVotedTermId();
+  }
+
+  Host sourceOf(Host host) {
+    long source = host.replica.report().self().source();
+    return hosts.stream().filter(other -> other.id() == source).findFirst().orElse(null);
+  }
+}

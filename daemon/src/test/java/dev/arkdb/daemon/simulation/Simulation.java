@@ -1,0 +1,40 @@
+package dev.arkdb.daemon.simulation;
+
+import dev.arkdb.daemon.consensus.Effects;
+import dev.arkdb.daemon.consensus.Settings;
+import java.util.List;
+import java.util.SplittableRandom;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+
+/** One seed's run: a set of some shape, a spell of faults, and then the liveness phase. */
+final class Simulation {
+  private static final long SPELL = 5 * Timeline.SECOND;
+
+  private Simulation() {}
+
+  /** Throws if an invariant is broken. The trace may be null. */
+  static void run(long seed, Consumer<String> trace, BiConsumer<Host, Effects.Event> listener) {
+    var random = new SplittableRandom(seed);
+    // Small bounds make trimming, snapshots and back-pressure happen within a few dozen writes.
+    var settings =
+        new Settings(World.TIMEOUT, random.nextInt(4) > 0, 2_000L << random.nextInt(5), 100 << random.nextInt(6), 4 << random.nextInt(6));
+    var world = new World(random, settings, 2 << random.nextInt(7), 40 * Timeline.MILLISECOND, trace);
+    world.listeners.add(listener);
+    int size = world.pick(List.of(3, 3, 3, 3, 3, 5, 5, 5, 5, 9));
+    int dataCenters = random.nextInt(1, 4);
+    for (int left = size + random.nextInt(3); left > 0; left--) {
+      Host host = world.addHost("site" + left % dataCenters);
+      host.clockRate = random.nextDouble(0.8, 1.25);
+    }
+    var administrator = new Administrator(world);
+    var clients = new Clients(world);
+    var faults = new Faults(world, administrator, clients);
+    administrator.found(size);
+    clients.start();
+    faults.start();
+    world.time.run(SPELL);
+    faults.stop();
+    new Liveness(world, clients).check(random.nextBoolean() ? Liveness.Shape.AS_LEFT : world.pick(List.of(Liveness.Shape.values())));
+  }
+}

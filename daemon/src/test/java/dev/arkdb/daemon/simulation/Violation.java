@@ -1,0 +1,16 @@
+package dev.arkdb.daemon.simulation;
+
+import java.util.function.Supplier;
+
+/** A named invariant that did not hold. */
+final class Violation extends RuntimeException {
+  private Violation(String message) {
+    super(message);
+  }
+
+  static void unless(boolean holds, String invariant, Supplier<String> detail) {
+    if (!holds) {
+      throw new Violation(invariant + ": " + detail.get());
+    }
+  }
+}
