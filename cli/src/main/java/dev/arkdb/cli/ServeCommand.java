@@ -12,6 +12,8 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.logging.Level;
+import java.util.logging.Logger;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 import picocli.CommandLine.Command;
@@ -27,6 +29,9 @@ import picocli.CommandLine.Option;
 final class ServeCommand implements Runnable {
   private static final Duration SHORTEST_TIMEOUT = Duration.ofMillis(100);
   private static final long SMALLEST_OPLOG = 1 << 20;
+
+  /** It prints a stack trace whenever a client hangs up. Held here, since loggers are weak. */
+  private static final Logger TRANSPORT_LOG = Logger.getLogger("io.grpc");
 
   @Option(
       names = "--dir",
@@ -91,6 +96,7 @@ final class ServeCommand implements Runnable {
   @Override
   public void run() {
     Optional<ProcessHandle> parent = ProcessHandle.current().parent();
+    TRANSPORT_LOG.setLevel(Level.SEVERE);
     Server server = start(options());
     Runtime.getRuntime().addShutdownHook(new Thread(() -> stopOnSignal(server), "ark-shutdown"));
     if (exitWithParent) {

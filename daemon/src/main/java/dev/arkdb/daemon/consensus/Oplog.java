@@ -30,6 +30,7 @@ final class Oplog {
   private final ArrayDeque<Deferred> deferred = new ArrayDeque<>();
   private Gtid synced;
   private long lastChange;
+  private long durableChange;
   private boolean dirty;
   private long unflushedWeight;
   private long unsyncedWeight;
@@ -196,10 +197,13 @@ final class Oplog {
       dirty = false;
       unflushedWeight = 0;
       storage.flush();
+      // Storage may have synced the group of its own accord, and would not say so a second time.
+      saved(durableChange);
     }
   }
 
   void saved(long change) {
+    durableChange = Math.max(durableChange, change);
     while (!flushes.isEmpty() && flushes.getFirst().change() <= change) {
       Flush flush = flushes.removeFirst();
       synced = flush.last();

@@ -150,6 +150,8 @@ public final class Replica {
 
   /** Acts on everything since the last call, with one sync and one batch to each member. */
   public void flush() {
+    // The disk starts first, and works while the role commits and answers.
+    self.log.flush();
     become(role.flush());
     self.log.flush();
     feeds.flush(role.route());

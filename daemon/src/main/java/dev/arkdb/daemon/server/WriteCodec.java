@@ -67,6 +67,10 @@ final class WriteCodec {
     if (rejection != null) {
       return Answer.newBuilder().setFailure(failure(rejection, operations));
     }
+    if (written.results().size() != operations) {
+      String message = "The retry id belongs to another write. Nothing was written. Give each write its own.";
+      return Answer.newBuilder().setFailure(Failures.of(Failure.Code.INVALID, message));
+    }
     var response = WriteResponse.newBuilder().setVersion(EntryCodec.encode(written.version()));
     written.results().forEach(result -> response.addResults(EntryCodec.encode(result)));
     return Answer.newBuilder().setWrite(response);

@@ -67,7 +67,7 @@ final class Ambushes {
       clients.act(primary);
       world.time.after(random.nextLong(Timeline.SECOND), () -> clients.act(primary));
     }
-    if (random.nextBoolean()) {
+    for (int left = random.nextInt(4); left > 0; left--) {
       administrator.change(primary);
     }
     onElection.add(

@@ -9,10 +9,10 @@ import static dev.arkdb.daemon.simulation.Scenario.OPLOG_ENTRIES;
 import static dev.arkdb.daemon.simulation.Scenario.RETRIES;
 import static dev.arkdb.daemon.simulation.Scenario.TWO_SITES;
 import static dev.arkdb.daemon.simulation.Scenario.any;
-import static dev.arkdb.daemon.simulation.Scenario.from;
+import static dev.arkdb.daemon.simulation.Scenario.sentBy;
 import static dev.arkdb.daemon.simulation.Scenario.last;
 import static dev.arkdb.daemon.simulation.Scenario.learner;
-import static dev.arkdb.daemon.simulation.Scenario.to;
+import static dev.arkdb.daemon.simulation.Scenario.sentTo;
 import static dev.arkdb.daemon.simulation.Scenario.twoSites;
 import static dev.arkdb.daemon.simulation.Scenario.voter;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -57,11 +57,26 @@ class CommitStoriesTest {
     a.syncTime = Timeline.SECOND;
     Gtid doomed = set.succeed(set.put(a, "k", "doomed", "0")).version();
     set.elect(b);
-    var pulls = set.observe(from(a).and(any(Message.Pull.class)));
+    var pulls = set.observe(sentBy(a).and(any(Message.Pull.class)));
     set.healAndSettle();
 
     assertThat(set.count(a, Effects.Event.ROLLED_BACK)).isEqualTo(1);
     assertThat(pulls).extracting(packet -> ((Message.Pull) packet.message()).synced()).contains(last(b)).doesNotContain(doomed);
+  }
+
+  @Test
+  void a2SyncThatStorageFinishesBeforeItIsAskedStillCounts() {
+    set.isolate(a);
+    a.hangDisk(true);
+    var write = new Outcome<Written>();
+    Proposal proposal = set.proposal("k", new Proposal.Delete(), null, "1");
+    a.handle(
+        () -> {
+          a.replica.write(proposal, a.now() + Timeline.SECOND, write);
+          a.storage.syncThrough(a.storage.changes());
+          a.replica.saved(a.storage.changes());
+        });
+    set.succeed(write);
   }
 
   @Test
@@ -100,7 +115,7 @@ class CommitStoriesTest {
     set.succeed(set.put(a, "k", "doomed", "1"));
     set.elect(b);
     set.commitPut(b, "other", "v");
-    set.trap(to(a).and(any(Message.Heartbeat.class).negate()));
+    set.trap(sentTo(a).and(any(Message.Heartbeat.class).negate()));
     set.join(a, b);
     set.run(500);
 
@@ -222,7 +237,7 @@ class CommitStoriesTest {
 
   @Test
   void secondaryWaitsForTheWriteThatAReadFollows() {
-    var copies = set.trap(to(c).and(any(Message.Batch.class)));
+    var copies = set.trap(sentTo(c).and(any(Message.Batch.class)));
     var read = set.read(c, "k", MAJORITY, set.commitPut(a, "k", "v"));
     set.run(300);
     assertThat(read.isOver()).isFalse();

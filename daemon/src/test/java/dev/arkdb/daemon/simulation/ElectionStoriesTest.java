@@ -6,9 +6,9 @@ import static dev.arkdb.daemon.simulation.Scenario.any;
 import static dev.arkdb.daemon.simulation.Scenario.authoritativeRequests;
 import static dev.arkdb.daemon.simulation.Scenario.ballots;
 import static dev.arkdb.daemon.simulation.Scenario.commit;
-import static dev.arkdb.daemon.simulation.Scenario.from;
+import static dev.arkdb.daemon.simulation.Scenario.sentBy;
 import static dev.arkdb.daemon.simulation.Scenario.last;
-import static dev.arkdb.daemon.simulation.Scenario.to;
+import static dev.arkdb.daemon.simulation.Scenario.sentTo;
 import static dev.arkdb.daemon.simulation.Scenario.vote;
 import static dev.arkdb.daemon.simulation.Scenario.voter;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -53,7 +53,7 @@ class ElectionStoriesTest {
 
   @Test
   void e2CopyingAnEntryRaisesTheVote() {
-    set.trap(to(c).and(any(Message.BallotRequest.class)));
+    set.trap(sentTo(c).and(any(Message.BallotRequest.class)));
     set.letStand(b);
     set.succeed(set.stepDown(a, "B"));
     set.runUntil(() -> last(c).term() == 2);
@@ -71,7 +71,7 @@ class ElectionStoriesTest {
 
   @Test
   void e4WinnerTakesATermAboveEveryFailedElection() {
-    set.trap(from(b).and(authoritativeRequests().or(any(Message.Heartbeat.class).and(unused -> vote(b) > 4))));
+    set.trap(sentBy(b).and(authoritativeRequests().or(any(Message.Heartbeat.class).and(unused -> vote(b) > 4))));
     set.letStand(b);
     set.kill(a);
     set.runUntil(() -> vote(b) == 5);
@@ -83,9 +83,9 @@ class ElectionStoriesTest {
 
   @Test
   void e5e7VetoedCandidateCopiesFromTheObjectorAndThenWins() {
-    var copies = set.trap(to(c).and(any(Message.Batch.class)));
+    var copies = set.trap(sentTo(c).and(any(Message.Batch.class)));
     set.commitPut(a, "order", "paid");
-    var vetoes = set.observe(from(b).and(ballots(Message.Verdict.VETO)));
+    var vetoes = set.observe(sentBy(b).and(ballots(Message.Verdict.VETO)));
     set.letStand(c);
     set.kill(a);
     set.run(10_000);
@@ -100,7 +100,7 @@ class ElectionStoriesTest {
   @Test
   void e6CandidateWaitsForAMemberThatIsUpButNotForEver() {
     var five = Scenario.of(5);
-    five.trap(from(five.at("E")).and(any(Message.Ballot.class)));
+    five.trap(sentBy(five.at("E")).and(any(Message.Ballot.class)));
     five.letStand(five.at("B"));
     five.kill(five.at("A"));
     // Half a timeout in each of the two rounds.
@@ -111,7 +111,7 @@ class ElectionStoriesTest {
   void e7VetoThatBringsNoProgressCountsAsANo() {
     var five = Scenario.of(5);
     Host objector = five.at("B");
-    five.trap(any(Message.Batch.class).and(to(objector).negate()).and(from(five.at("C")).negate()));
+    five.trap(any(Message.Batch.class).and(sentTo(objector).negate()).and(sentBy(five.at("C")).negate()));
     five.succeed(five.put(five.at("A"), "k", "v", "2"));
     five.letStand(five.at("C"));
     five.kill(five.at("A"));
@@ -121,8 +121,8 @@ class ElectionStoriesTest {
   @Test
   void e8HalfConnectedMemberCannotForceAnElection() {
     set.cut(a, c);
-    set.trap(to(c).and(any(Message.Batch.class)));
-    var refusals = set.observe(from(b).and(ballots(Message.Verdict.NO)));
+    set.trap(sentTo(c).and(any(Message.Batch.class)));
+    var refusals = set.observe(sentBy(b).and(ballots(Message.Verdict.NO)));
     set.run(10_000);
     assertThat(refusals).isNotEmpty();
     assertThat(set.commitPut(a, "k", "v").term()).isEqualTo(1);
@@ -132,7 +132,7 @@ class ElectionStoriesTest {
   void e9BallotOfAnEarlierRoundDoesNotCount() {
     set.letStand(c);
     var sent = new AtomicInteger();
-    var early = set.trap(from(b).and(ballots(Message.Verdict.YES)).and(unused -> vote(b) == 2 && sent.getAndIncrement() == 0));
+    var early = set.trap(sentBy(b).and(ballots(Message.Verdict.YES)).and(unused -> vote(b) == 2 && sent.getAndIncrement() == 0));
     set.trap(authoritativeRequests().and(unused -> vote(c) > 2));
     set.kill(a);
     set.runUntil(() -> vote(c) == 3);

@@ -224,7 +224,7 @@ final class Faults {
   }
 
   private long soon() {
-    return random.nextLong(Timeline.MILLISECOND / 4 << random.nextInt(10));
+    return random.nextLong((Timeline.MILLISECOND / 4) << random.nextInt(10));
   }
 
   private void later(long delay, Runnable action) {

@@ -49,6 +49,10 @@ final class Invariants {
 
   void beforeSave(Host host, Change change) {
     LogState log = host.storage.log();
+    Violation.unless(
+        log.configurationGtid().equals(ledger.at(log.last()).configuration),
+        "State equals a replay of the log",
+        () -> host + " goes by the configuration of " + log.configurationGtid() + " at " + log.last());
     if (change instanceof Change.Append append) {
       appended(host, append.entry(), ledger.at(log.last()));
     } else if (change instanceof Change.Commit commit) {

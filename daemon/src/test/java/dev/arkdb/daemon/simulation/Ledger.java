@@ -1,6 +1,7 @@
 package dev.arkdb.daemon.simulation;
 
 import dev.arkdb.daemon.consensus.log.Bytes;
+import dev.arkdb.daemon.consensus.log.Configuration;
 import dev.arkdb.daemon.consensus.log.Entry;
 import dev.arkdb.daemon.consensus.log.Gtid;
 import dev.arkdb.daemon.consensus.log.Row;
@@ -19,6 +20,7 @@ final class Ledger {
     final Entry entry;
     final Place parent;
     final int depth;
+    final Gtid configuration;
     final SortedMap<Bytes, Row> data;
 
     private Place(Entry entry, Place parent) {
@@ -26,6 +28,7 @@ final class Ledger {
       this.parent = parent;
       gtid = entry == null ? Gtid.ZERO : entry.gtid();
       depth = parent == null ? 0 : parent.depth + 1;
+      configuration = parent == null || entry.body() instanceof Configuration ? gtid : parent.configuration;
       if (parent != null && entry.mutations().isEmpty()) {
         data = parent.data;
         return;

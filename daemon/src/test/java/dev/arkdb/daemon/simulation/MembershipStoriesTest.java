@@ -3,10 +3,10 @@ package dev.arkdb.daemon.simulation;
 import static dev.arkdb.daemon.consensus.ReadConcern.MAJORITY;
 import static dev.arkdb.daemon.consensus.Reply.Problem.UNKNOWN;
 import static dev.arkdb.daemon.simulation.Scenario.any;
-import static dev.arkdb.daemon.simulation.Scenario.from;
+import static dev.arkdb.daemon.simulation.Scenario.sentBy;
 import static dev.arkdb.daemon.simulation.Scenario.last;
 import static dev.arkdb.daemon.simulation.Scenario.learner;
-import static dev.arkdb.daemon.simulation.Scenario.to;
+import static dev.arkdb.daemon.simulation.Scenario.sentTo;
 import static dev.arkdb.daemon.simulation.Scenario.vote;
 import static dev.arkdb.daemon.simulation.Scenario.voter;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -41,7 +41,7 @@ class MembershipStoriesTest {
   @Test
   void m1DualConfigurationNeedsTheOldMajorityToo() {
     admitDAndE();
-    var old = set.trap(from(b).or(from(c)).and(any(Message.Pull.class)));
+    var old = set.trap(sentBy(b).or(sentBy(c)).and(any(Message.Pull.class)));
     var change = set.reconfigure(a, voter(a), voter(d), voter(e));
     var write = set.put(a, "k", "v", "majority");
     set.run(500);
@@ -101,7 +101,7 @@ class MembershipStoriesTest {
   void m4NewcomerGetsItsVoteOnlyOnceItHasCaughtUp() {
     Member[] four = {voter(a), voter(b), voter(c), voter(d)};
     assertThat(set.await(set.reconfigure(a, four)).message()).contains("without a vote");
-    var copies = set.trap(to(d).and(any(Message.Batch.class)));
+    var copies = set.trap(sentTo(d).and(any(Message.Batch.class)));
     admitDAndE();
     assertThat(set.await(set.reconfigure(a, four)).message()).contains("has not caught up");
 
@@ -113,7 +113,7 @@ class MembershipStoriesTest {
   @Test
   void m4PromotedMemberThatHasNotHeardStillVotes() {
     admitDAndE();
-    set.trap(to(d).and(any(Message.Batch.class)));
+    set.trap(sentTo(d).and(any(Message.Batch.class)));
     set.succeed(set.reconfigure(a, voter(a), voter(b), voter(d)));
     set.kill(a);
     set.elect(b);

@@ -98,8 +98,8 @@ final class Network {
   }
 
   /** Tells a host that its connection to another has closed. */
-  void disconnect(Host host, Host other) {
-    host.handle(() -> host.replica.disconnected(other.name));
+  void disconnect(Host told, Host gone) {
+    told.handle(() -> told.replica.disconnected(gone.name));
   }
 
   /** From a millisecond to four seconds, with each order of magnitude as likely as the next. */

@@ -180,11 +180,11 @@ final class Scenario {
     return seen;
   }
 
-  static Predicate<Network.Packet> from(Host host) {
+  static Predicate<Network.Packet> sentBy(Host host) {
     return packet -> packet.from().equals(host);
   }
 
-  static Predicate<Network.Packet> to(Host host) {
+  static Predicate<Network.Packet> sentTo(Host host) {
     return packet -> packet.to().equals(host);
   }
 

@@ -4,9 +4,9 @@ import static dev.arkdb.daemon.consensus.ReadConcern.LOCAL;
 import static dev.arkdb.daemon.simulation.Scenario.OPLOG_ENTRIES;
 import static dev.arkdb.daemon.simulation.Scenario.any;
 import static dev.arkdb.daemon.simulation.Scenario.commit;
-import static dev.arkdb.daemon.simulation.Scenario.from;
+import static dev.arkdb.daemon.simulation.Scenario.sentBy;
 import static dev.arkdb.daemon.simulation.Scenario.last;
-import static dev.arkdb.daemon.simulation.Scenario.to;
+import static dev.arkdb.daemon.simulation.Scenario.sentTo;
 import static org.assertj.core.api.Assertions.assertThat;
 import dev.arkdb.daemon.consensus.Effects;
 import dev.arkdb.daemon.consensus.Message;
@@ -23,7 +23,7 @@ class SyncStoriesTest {
 
   @Test
   void s1MissingBatchIsNoticedAndFetchedAgain() {
-    var lost = set.trap(to(c).and(any(Message.Batch.class)));
+    var lost = set.trap(sentTo(c).and(any(Message.Batch.class)));
     set.commitPut(a, "first", "v");
     lost.lift();
     set.succeed(set.put(a, "second", "v", "3"));
@@ -36,13 +36,13 @@ class SyncStoriesTest {
     set.runUntil(() -> b.equals(set.sourceOf(c)));
     b.hangDisk(true);
     Gtid written = set.commitPut(a, "k", "v");
-    var mismatches = set.observe(to(c).and(any(Message.Mismatch.class)));
+    var mismatches = set.observe(sentTo(c).and(any(Message.Mismatch.class)));
     set.letStand(a);
     set.cut(a, b);
-    set.trap(from(b).and(any(Message.Heartbeat.class)));
+    set.trap(sentBy(b).and(any(Message.Heartbeat.class)));
     b.crash(0);
     b.start();
-    set.trap(to(b).and(any(Message.Batch.class)));
+    set.trap(sentTo(b).and(any(Message.Batch.class)));
     set.run(2_000);
 
     assertThat(mismatches).isNotEmpty();
@@ -61,17 +61,17 @@ class SyncStoriesTest {
     five.isolate(dead);
     five.kill(first);
     five.letStand(first);
-    var behind = five.trap(to(slow).and(any(Message.Batch.class)));
+    var behind = five.trap(sentTo(slow).and(any(Message.Batch.class)));
     first.start();
     five.hosts.subList(1, 4).forEach(host -> five.join(first, host));
     five.runUntil(() -> commit(first).term() == 3);
-    five.trap(to(slow).and(packet -> packet.message() instanceof Message.Batch batch && batch.entries().stream().anyMatch(entry -> entry.gtid().term() == 3)));
+    five.trap(sentTo(slow).and(packet -> packet.message() instanceof Message.Batch batch && batch.entries().stream().anyMatch(entry -> entry.gtid().term() == 3)));
     behind.lift();
     five.runUntil(() -> commit(slow).equals(written));
 
     five.isolate(slow);
     five.join(slow, dead);
-    var mismatches = five.observe(from(dead).and(to(slow)).and(any(Message.Mismatch.class)));
+    var mismatches = five.observe(sentBy(dead).and(sentTo(slow)).and(any(Message.Mismatch.class)));
     five.run(4_000);
     assertThat(mismatches).isNotEmpty();
     assertThat(last(dead)).isEqualTo(new Gtid(2, 0));
@@ -91,7 +91,7 @@ class SyncStoriesTest {
 
   @Test
   void s4MemberLeavesASourceThatHeartbeatsButDoesNotServe() {
-    set.trap(from(a).and(to(c)).and(any(Message.Batch.class)));
+    set.trap(sentBy(a).and(sentTo(c)).and(any(Message.Batch.class)));
     set.succeed(set.put(a, "k", "v", "3"));
     assertThat(set.sourceOf(c)).isEqualTo(b);
   }
