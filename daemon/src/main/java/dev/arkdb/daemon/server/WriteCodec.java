@@ -68,7 +68,8 @@ final class WriteCodec {
       return Answer.newBuilder().setFailure(failure(rejection, operations));
     }
     if (written.results().size() != operations) {
-      String message = "The retry id belongs to another write. Nothing was written. Give each write its own.";
+      String message =
+          "The retry id belongs to another write. Nothing was written. Give each write its own.";
       return Answer.newBuilder().setFailure(Failures.of(Failure.Code.INVALID, message));
     }
     var response = WriteResponse.newBuilder().setVersion(EntryCodec.encode(written.version()));

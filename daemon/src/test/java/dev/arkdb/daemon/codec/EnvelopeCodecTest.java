@@ -1,6 +1,7 @@
 package dev.arkdb.daemon.codec;
 
 import static org.assertj.core.api.Assertions.assertThat;
+
 import com.google.protobuf.InvalidProtocolBufferException;
 import dev.arkdb.daemon.consensus.Envelope;
 import dev.arkdb.daemon.consensus.Message;
@@ -30,10 +31,18 @@ class EnvelopeCodecTest {
     Bytes key = Bytes.utf8("k");
     var member = new Member("a", -5, "a:1", new TreeMap<>(Map.of("zone", "z")), true, 2);
     var concern = new NamedConcern("c", new TreeMap<>(Map.of("zone", 1)), false);
-    var configuration = new Entry(ONE, new Configuration(-3, List.of(member), List.of(member), List.of(concern)));
+    var configuration =
+        new Entry(ONE, new Configuration(-3, List.of(member), List.of(member), List.of(concern)));
     var mutations = List.of(new Write.Mutation(key, Bytes.EMPTY), new Write.Mutation(key, null));
-    var write = new Entry(TWO, new Write(mutations, new Write.Retry(-1, 2), List.of(new Write.Result(true, -7)), null));
-    var rejected = new Entry(THREE, new Write(List.of(), null, List.of(), new Write.Rejection(Write.Reason.OVERFLOW, 3)));
+    var write =
+        new Entry(
+            TWO,
+            new Write(
+                mutations, new Write.Retry(-1, 2), List.of(new Write.Result(true, -7)), null));
+    var rejected =
+        new Entry(
+            THREE,
+            new Write(List.of(), null, List.of(), new Write.Rejection(Write.Reason.OVERFLOW, 3)));
     return List.of(
         new Message.Heartbeat(1, true, 2, ONE, TWO, ROUTE, -3, false, true),
         new Message.Heartbeat(1, false, 2, ONE, TWO, Route.NONE, 0, true, false),
@@ -48,14 +57,23 @@ class EnvelopeCodecTest {
         new Message.Pull(-1, ONE, TWO, List.of(new Message.Acknowledgement(-2, THREE))),
         new Message.Batch(-1, ONE, List.of(configuration, write), TWO, ROUTE),
         new Message.Batch(-1, ONE, List.of(configuration, rejected), TWO, ROUTE),
-        new Message.Batch(-1, ONE, List.of(new Entry(new Gtid(9, 0), new Entry.NoOp())), TWO, ROUTE),
+        new Message.Batch(
+            -1, ONE, List.of(new Entry(new Gtid(9, 0), new Entry.NoOp())), TWO, ROUTE),
         new Message.Mismatch(-1, ONE, TWO, THREE, ROUTE),
         new Message.Trimmed(-1),
         new Message.Cancel(-1),
         new Message.SnapshotRequest(-1, null, Bytes.EMPTY),
         new Message.SnapshotRequest(-1, Gtid.ZERO, null),
-        new Message.SnapshotPart(-1, ONE, List.of(write), List.of(new Row(key, key, TWO)), key, THREE, null),
-        new Message.SnapshotPart(-1, ONE, List.of(), List.of(), null, TWO, new History(List.of(ONE, TWO), configuration)));
+        new Message.SnapshotPart(
+            -1, ONE, List.of(write), List.of(new Row(key, key, TWO)), key, THREE, null),
+        new Message.SnapshotPart(
+            -1,
+            ONE,
+            List.of(),
+            List.of(),
+            null,
+            TWO,
+            new History(List.of(ONE, TWO), configuration)));
   }
 
   @Test
@@ -66,7 +84,8 @@ class EnvelopeCodecTest {
       WireEnvelope wire = WireEnvelope.parseFrom(encoder.toWire(envelope).toByteArray());
       assertThat(EnvelopeDecoder.fromWire(wire)).isEqualTo(envelope);
     }
-    assertThat(samples().stream().<Class<?>>map(Message::getClass).distinct()).containsExactlyInAnyOrder(Message.class.getPermittedSubclasses());
+    assertThat(samples().stream().<Class<?>>map(Message::getClass).distinct())
+        .containsExactlyInAnyOrder(Message.class.getPermittedSubclasses());
   }
 
   @Test

@@ -1,6 +1,7 @@
 package dev.arkdb.daemon.consensus;
 
 import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.arkdb.daemon.consensus.log.Configuration;
 import dev.arkdb.daemon.consensus.log.Member;
 import dev.arkdb.daemon.consensus.log.NamedConcern;
@@ -18,11 +19,14 @@ class ConfigurationRulesTest {
   }
 
   private static String objection(List<Member> members, NamedConcern... concerns) {
-    return ConfigurationRules.objection(new Configuration(0, members, List.of(), List.of(concerns)));
+    return ConfigurationRules.objection(
+        new Configuration(0, members, List.of(), List.of(concerns)));
   }
 
   private static List<Member> members(int count, int voters) {
-    return IntStream.rangeClosed(1, count).mapToObj(id -> member("m" + id, id, id <= voters)).toList();
+    return IntStream.rangeClosed(1, count)
+        .mapToObj(id -> member("m" + id, id, id <= voters))
+        .toList();
   }
 
   @Test

@@ -1,6 +1,7 @@
 package dev.arkdb.daemon.consensus;
 
 import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.arkdb.daemon.consensus.log.Entry;
 import dev.arkdb.daemon.consensus.log.Gtid;
 import dev.arkdb.daemon.consensus.log.Write;
@@ -33,7 +34,8 @@ class RetryIndexTest {
         kept.removeIf(later -> later.gtid().isAfter(last));
       }
       Entry asked = all.get(Math.max(0, all.size() - 1 - random.nextInt(3 * capacity)));
-      assertThat(index.find(((Write) asked.body()).retry())).isEqualTo(kept.contains(asked) ? asked.gtid() : null);
+      assertThat(index.find(((Write) asked.body()).retry()))
+          .isEqualTo(kept.contains(asked) ? asked.gtid() : null);
     }
   }
 }

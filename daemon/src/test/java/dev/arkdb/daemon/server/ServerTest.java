@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
+
 import com.google.protobuf.ByteString;
 import dev.arkdb.api.v1.AdminGrpc;
 import dev.arkdb.api.v1.Condition;
@@ -71,18 +72,32 @@ class ServerTest {
     var configuration = Configuration.newBuilder();
     for (String name : List.of("a", "b")) {
       Address address = freeAddress();
-      var member = new ServerOptions(directory.resolve(name), address, address, freeAddress(), null, Duration.ofSeconds(3), 8 << 20, true);
+      var member =
+          new ServerOptions(
+              directory.resolve(name),
+              address,
+              address,
+              freeAddress(),
+              null,
+              Duration.ofSeconds(3),
+              8 << 20,
+              true);
       options.add(member);
       servers.add(Server.start(member));
       ManagedChannel channel = Channels.open(address, null);
       channels.add(channel);
-      Member self = AdminGrpc.newBlockingStub(channel).status(StatusRequest.getDefaultInstance()).getSelf().getMember();
+      Member self =
+          AdminGrpc.newBlockingStub(channel)
+              .status(StatusRequest.getDefaultInstance())
+              .getSelf()
+              .getMember();
       configuration.addMembers(self.toBuilder().setName(name).setVoting(name.equals("a")));
     }
     data = KeyValueGrpc.newBlockingStub(channels.get(1));
     beforeFounding = failure(() -> data.put(put("c", "k", 1).build()));
     readinessBeforeFounding = http(1, "/readyz").getResponseCode();
-    AdminGrpc.newBlockingStub(channels.get(0)).found(FoundRequest.newBuilder().setConfiguration(configuration).build());
+    AdminGrpc.newBlockingStub(channels.get(0))
+        .found(FoundRequest.newBuilder().setConfiguration(configuration).build());
     await().atMost(Duration.ofSeconds(60)).until(() -> http(1, "/readyz").getResponseCode() == 200);
   }
 
@@ -104,15 +119,20 @@ class ServerTest {
   @Test
   void writesAndReadsAreForwarded() {
     Gtid version = data.put(put("forwarded", "k", 3).build()).getVersion();
-    Item item = data.get(GetRequest.newBuilder().setCollection("forwarded").setKey(bytes("k")).build()).getItem();
+    Item item =
+        data.get(GetRequest.newBuilder().setCollection("forwarded").setKey(bytes("k")).build())
+            .getItem();
     assertThat(item.getVersion()).isEqualTo(version);
 
-    var ifAbsent = put("forwarded", "k", 1).setCondition(Condition.newBuilder().setAbsent(true)).build();
-    assertThat(failure(() -> data.put(ifAbsent)).getCode()).isEqualTo(Failure.Code.CONDITION_FAILED);
+    var ifAbsent =
+        put("forwarded", "k", 1).setCondition(Condition.newBuilder().setAbsent(true)).build();
+    assertThat(failure(() -> data.put(ifAbsent)).getCode())
+        .isEqualTo(Failure.Code.CONDITION_FAILED);
     var delete = DeleteRequest.newBuilder().setCollection("forwarded").setKey(bytes("k")).build();
     assertThat(data.delete(delete).getExisted()).isTrue();
     assertThat(data.delete(delete).getExisted()).isFalse();
-    var increment = IncrementRequest.newBuilder().setCollection("forwarded").setKey(bytes("k")).build();
+    var increment =
+        IncrementRequest.newBuilder().setCollection("forwarded").setKey(bytes("k")).build();
     assertThat(data.increment(increment).getNumber()).isEqualTo(1);
   }
 
@@ -121,7 +141,13 @@ class ServerTest {
     var id = WriteOptions.newBuilder().setRetryId(RetryId.newBuilder().setClient(7).setSequence(1));
     data.put(put("reused", "k", 1).setOptions(id).build());
     var two = WriteRequest.newBuilder().setOptions(id);
-    IntStream.range(0, 2).forEach(i -> two.addOperationsBuilder().setCollection("reused").setKey(bytes("k" + i)).setIncrement(1));
+    IntStream.range(0, 2)
+        .forEach(
+            i ->
+                two.addOperationsBuilder()
+                    .setCollection("reused")
+                    .setKey(bytes("k" + i))
+                    .setIncrement(1));
     assertThat(failure(() -> data.write(two.build())).getMessage()).contains("another write");
   }
 
@@ -130,16 +156,39 @@ class ServerTest {
     int largest = (1 << 20) + (64 << 10);
     data.put(put("c".repeat(128), "k".repeat(1_024), largest).build());
 
-    assertThat(Stream.of(put("c".repeat(129), "k", 1), put("", "k", 1), put("a\0b", "k", 1), put("c", "", 1), put("c", "k".repeat(1_025), 1), put("c", "k", largest + 1)))
-        .allSatisfy(put -> assertThat(failure(() -> data.put(put.build())).getCode()).isEqualTo(Failure.Code.INVALID));
+    assertThat(
+            Stream.of(
+                put("c".repeat(129), "k", 1),
+                put("", "k", 1),
+                put("a\0b", "k", 1),
+                put("c", "", 1),
+                put("c", "k".repeat(1_025), 1),
+                put("c", "k", largest + 1)))
+        .allSatisfy(
+            put ->
+                assertThat(failure(() -> data.put(put.build())).getCode())
+                    .isEqualTo(Failure.Code.INVALID));
   }
 
   @Test
   void batchPastALimitIsRefusedWhole() {
     var many = WriteRequest.newBuilder();
-    IntStream.range(0, 1_001).forEach(i -> many.addOperationsBuilder().setCollection("batch").setKey(bytes("k" + i)).setIncrement(1));
+    IntStream.range(0, 1_001)
+        .forEach(
+            i ->
+                many.addOperationsBuilder()
+                    .setCollection("batch")
+                    .setKey(bytes("k" + i))
+                    .setIncrement(1));
     var large = WriteRequest.newBuilder();
-    IntStream.range(0, 3).forEach(i -> large.addOperationsBuilder().setCollection("batch").setKey(bytes("k" + i)).setPut(bytes("v".repeat(1 << 20))));
+    IntStream.range(0, 3)
+        .forEach(
+            i ->
+                large
+                    .addOperationsBuilder()
+                    .setCollection("batch")
+                    .setKey(bytes("k" + i))
+                    .setPut(bytes("v".repeat(1 << 20))));
 
     assertThat(failure(() -> data.write(many.build())).getMessage()).contains("1000 operations");
     assertThat(failure(() -> data.write(large.build())).getMessage()).contains("Split it");
@@ -149,7 +198,9 @@ class ServerTest {
   @Test
   void scanKeepsToItsCollectionPrefixAndRange() {
     ByteString high = ByteString.copyFrom(new byte[] {'b', -1});
-    List<ByteString> keys = List.of(bytes("a"), bytes("b"), bytes("b1"), high, high.concat(high), bytes("c".repeat(1_024)));
+    List<ByteString> keys =
+        List.of(
+            bytes("a"), bytes("b"), bytes("b1"), high, high.concat(high), bytes("c".repeat(1_024)));
     keys.forEach(key -> data.put(put("scan", "", 1).setKey(key).build()));
     data.put(put("scan2", "a", 1).build());
     data.put(put("sca", "n", 1).build());
@@ -157,7 +208,8 @@ class ServerTest {
 
     assertThat(scan(request.clone())).isEqualTo(keys);
     assertThat(scan(request.clone().setPrefix(high))).isEqualTo(keys.subList(3, 5));
-    assertThat(scan(request.clone().setStart(bytes("b")).setEnd(high))).isEqualTo(keys.subList(1, 3));
+    assertThat(scan(request.clone().setStart(bytes("b")).setEnd(high)))
+        .isEqualTo(keys.subList(1, 3));
     assertThat(scan(request.clone().setStart(bytes("c")).setEnd(bytes("a")))).isEmpty();
   }
 
@@ -168,28 +220,44 @@ class ServerTest {
     data.put(put("watched", "second", 1).build());
     var request = WatchRequest.newBuilder().setCollection("watched").setAfter(first).build();
     Iterator<WatchResponse> stream = data.watch(request);
-    List<KeyChange> changes = Stream.generate(stream::next).flatMap(response -> response.getChangesList().stream()).limit(1).toList();
+    List<KeyChange> changes =
+        Stream.generate(stream::next)
+            .flatMap(response -> response.getChangesList().stream())
+            .limit(1)
+            .toList();
     assertThat(changes).extracting(KeyChange::getKey).containsExactly(bytes("second"));
 
     // The first stream is never read again, and holds nobody back.
     var everywhere = WriteOptions.newBuilder().setWriteConcern("2");
-    IntStream.range(0, 24).forEach(i -> data.put(put("watched", "large", 1 << 20).setOptions(everywhere).build()));
+    IntStream.range(0, 24)
+        .forEach(i -> data.put(put("watched", "large", 1 << 20).setOptions(everywhere).build()));
     assertThat(failure(() -> data.watch(request).next()).getCode()).isEqualTo(Failure.Code.TRIMMED);
   }
 
   @Test
   void healthAndMetricsDescribeTheMember() throws IOException {
     data.put(put("metrics", "k", 1).build());
-    assertThat(HealthGrpc.newBlockingStub(channels.get(1)).check(HealthCheckRequest.getDefaultInstance()).getStatus()).isEqualTo(HealthCheckResponse.ServingStatus.SERVING);
+    assertThat(
+            HealthGrpc.newBlockingStub(channels.get(1))
+                .check(HealthCheckRequest.getDefaultInstance())
+                .getStatus())
+        .isEqualTo(HealthCheckResponse.ServingStatus.SERVING);
     try (InputStream body = http(0, "/metrics").getInputStream()) {
-      assertThat(new String(body.readAllBytes(), UTF_8)).contains("ark_role{role=\"primary\",} 1.0", "ark_commit_seconds_count{concern=\"majority\",}").doesNotContain("ark_disk_total_bytes 0.0");
+      assertThat(new String(body.readAllBytes(), UTF_8))
+          .contains(
+              "ark_role{role=\"primary\",} 1.0", "ark_commit_seconds_count{concern=\"majority\",}")
+          .doesNotContain("ark_disk_total_bytes 0.0");
     }
   }
 
   @Test
   void takenPortIsNamed(@TempDir Path directory) {
     Address taken = options.get(0).listen();
-    assertThatThrownBy(() -> Server.start(new ServerOptions(directory, taken, taken, null, null, Duration.ofSeconds(1), 8 << 20, true)))
+    assertThatThrownBy(
+            () ->
+                Server.start(
+                    new ServerOptions(
+                        directory, taken, taken, null, null, Duration.ofSeconds(1), 8 << 20, true)))
         .hasMessageContaining("already listens on " + taken);
   }
 
@@ -206,7 +274,10 @@ class ServerTest {
   }
 
   private HttpURLConnection http(int member, String path) throws IOException {
-    return (HttpURLConnection) URI.create("http://" + options.get(member).http() + path).toURL().openConnection(java.net.Proxy.NO_PROXY);
+    return (HttpURLConnection)
+        URI.create("http://" + options.get(member).http() + path)
+            .toURL()
+            .openConnection(java.net.Proxy.NO_PROXY);
   }
 
   private static Failure failure(ThrowableAssert.ThrowingCallable call) {
@@ -214,7 +285,10 @@ class ServerTest {
   }
 
   private static PutRequest.Builder put(String collection, String key, int valueBytes) {
-    return PutRequest.newBuilder().setCollection(collection).setKey(bytes(key)).setValue(ByteString.copyFrom(new byte[valueBytes]));
+    return PutRequest.newBuilder()
+        .setCollection(collection)
+        .setKey(bytes(key))
+        .setValue(ByteString.copyFrom(new byte[valueBytes]));
   }
 
   private static ByteString bytes(String text) {

@@ -34,7 +34,10 @@ final class Administrator {
     var outcome = new Outcome<Long>();
     Host founder = world.hosts.get(0);
     founder.handle(() -> founder.replica.found(configuration(members), outcome));
-    Violation.unless(world.time.runUntil(outcome::succeeded, Timeline.SECOND), "A set can be founded", outcome::message);
+    Violation.unless(
+        world.time.runUntil(outcome::succeeded, Timeline.SECOND),
+        "A set can be founded",
+        outcome::message);
   }
 
   void stepDown(Host host) {
@@ -62,7 +65,11 @@ final class Administrator {
               members.add(World.member(other, !now.voting(), priority()));
             }
           }
-          host.replica.reconfigure(log.configurationGtid(), configuration(members), host.now() + Timeline.SECOND, new Outcome<>());
+          host.replica.reconfigure(
+              log.configurationGtid(),
+              configuration(members),
+              host.now() + Timeline.SECOND,
+              new Outcome<>());
         });
   }
 
@@ -72,7 +79,9 @@ final class Administrator {
 
   private Configuration configuration(List<Member> members) {
     boolean spread = members.stream().map(Member::dataCenter).distinct().count() > 1;
-    var concern = new NamedConcern(CONCERN, new TreeMap<>(Map.of(Member.DATA_CENTER, 2)), random.nextBoolean());
+    var concern =
+        new NamedConcern(
+            CONCERN, new TreeMap<>(Map.of(Member.DATA_CENTER, 2)), random.nextBoolean());
     return new Configuration(0, members, List.of(), spread ? List.of(concern) : List.of());
   }
 }

@@ -15,7 +15,15 @@ import java.util.function.Predicate;
  */
 final class Ambushes {
   private static final List<Class<?>> KINDS =
-      List.of(Message.Heartbeat.class, Message.BallotRequest.class, Message.Ballot.class, Message.Pull.class, Message.Batch.class, Message.Mismatch.class, Message.SnapshotRequest.class, Message.SnapshotPart.class);
+      List.of(
+          Message.Heartbeat.class,
+          Message.BallotRequest.class,
+          Message.Ballot.class,
+          Message.Pull.class,
+          Message.Batch.class,
+          Message.Mismatch.class,
+          Message.SnapshotRequest.class,
+          Message.SnapshotPart.class);
 
   private final World world;
   private final SplittableRandom random;
@@ -50,17 +58,34 @@ final class Ambushes {
   void censor(Host host, long span) {
     List<Class<?>> kinds = KINDS.stream().filter(kind -> random.nextInt(3) == 0).toList();
     boolean inbound = random.nextBoolean();
-    world.time.trace(host, (inbound ? "gets no " : "sends no ") + kinds.stream().map(Class::getSimpleName).toList());
-    Runnable end = hold(packet -> (inbound ? packet.to() : packet.from()).equals(host) && kinds.contains(packet.message().getClass()), random.nextBoolean());
+    world.time.trace(
+        host,
+        (inbound ? "gets no " : "sends no ") + kinds.stream().map(Class::getSimpleName).toList());
+    Runnable end =
+        hold(
+            packet ->
+                (inbound ? packet.to() : packet.from()).equals(host)
+                    && kinds.contains(packet.message().getClass()),
+            random.nextBoolean());
     world.time.after(span, end);
   }
 
   /** Has the others replace a primary that goes on working, and then lets it be heard again. */
   void depose(Host primary) {
     world.time.trace(primary, "is deposed behind its back");
-    List<Host> loyal = world.hosts.stream().filter(host -> host.equals(primary) || random.nextInt(5) == 0).toList();
-    Runnable speak = hold(packet -> loyal.contains(packet.from()) && !loyal.contains(packet.to()), true);
-    Runnable hear = hold(packet -> loyal.contains(packet.to()) && !loyal.contains(packet.from()) && !isAnswer(packet.message()), false);
+    List<Host> loyal =
+        world.hosts.stream()
+            .filter(host -> host.equals(primary) || random.nextInt(5) == 0)
+            .toList();
+    Runnable speak =
+        hold(packet -> loyal.contains(packet.from()) && !loyal.contains(packet.to()), true);
+    Runnable hear =
+        hold(
+            packet ->
+                loyal.contains(packet.to())
+                    && !loyal.contains(packet.from())
+                    && !isAnswer(packet.message()),
+            false);
     // What it has already sent must arrive first, or that would prove it alive.
     world.time.after(40 * Timeline.MILLISECOND, () -> silence(loyal));
     for (int left = random.nextInt(5); left > 0; left--) {
@@ -74,7 +99,9 @@ final class Ambushes {
         winner -> {
           world.time.after(random.nextLong(Timeline.SECOND / 4), speak);
           if (random.nextBoolean() && !stopped) {
-            world.time.after(random.nextLong(Timeline.SECOND), hold(packet -> packet.from().equals(winner), random.nextBoolean()));
+            world.time.after(
+                random.nextLong(Timeline.SECOND),
+                hold(packet -> packet.from().equals(winner), random.nextBoolean()));
             world.time.after(40 * Timeline.MILLISECOND, () -> silence(List.of(winner)));
           }
         });

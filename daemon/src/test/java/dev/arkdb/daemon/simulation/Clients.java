@@ -46,7 +46,10 @@ final class Clients {
     this.world = world;
     this.random = world.random;
     interval = world.pick(List.of(30L, 100L, 100L, 400L)) * Timeline.MILLISECOND;
-    concerns = Stream.of("majority", "majority", "majority", "0", "1", "2", Administrator.CONCERN).map(WriteConcern::parse).toList();
+    concerns =
+        Stream.of("majority", "majority", "majority", "0", "1", "2", Administrator.CONCERN)
+            .map(WriteConcern::parse)
+            .toList();
   }
 
   void start() {
@@ -65,7 +68,10 @@ final class Clients {
     }
   }
 
-  /** A patient majority write, tried once. It ends the others' load, which a slow primary may never work off. */
+  /**
+   * A patient majority write, tried once. It ends the others' load, which a slow primary may never
+   * work off.
+   */
   void probe(Runnable confirmed) {
     probing = true;
     submit(
@@ -96,11 +102,18 @@ final class Clients {
           switch (random.nextInt(5)) {
             case 0 -> new Proposal.Delete();
             case 1, 2 -> new Proposal.Increment(random.nextInt(-5, 10));
-            default -> new Proposal.Put(Bytes.utf8(random.nextInt(20) == 0 ? "text" : Long.toString(sequence)));
+            default ->
+                new Proposal.Put(
+                    Bytes.utf8(random.nextInt(20) == 0 ? "text" : Long.toString(sequence)));
           };
       operations.add(new Proposal.Operation(key, action, random.nextInt(5) == 0 ? version : null));
     }
-    var proposal = new Proposal(operations, concern, new Write.Retry(random.nextInt(3), ++sequence), seen.log().commit());
+    var proposal =
+        new Proposal(
+            operations,
+            concern,
+            new Write.Retry(random.nextInt(3), ++sequence),
+            seen.log().commit());
     world.invariants.proposed(proposal);
     return proposal;
   }
@@ -116,21 +129,33 @@ final class Clients {
         PATIENCE,
         outcome -> {
           job.confirmed |= outcome.succeeded();
-          if (!outcome.succeeded() && outcome.problem() != Reply.Problem.UNKNOWN && ++job.refusals == job.attempts) {
+          if (!outcome.succeeded()
+              && outcome.problem() != Reply.Problem.UNKNOWN
+              && ++job.refusals == job.attempts) {
             world.invariants.refused(job.proposal);
           }
         });
-    world.time.after(random.nextLong(Timeline.MILLISECOND << random.nextInt(4, 12)), () -> attempt(job, target()));
+    world.time.after(
+        random.nextLong(Timeline.MILLISECOND << random.nextInt(4, 12)),
+        () -> attempt(job, target()));
   }
 
-  private void submit(Proposal proposal, Host host, long patience, Consumer<Outcome<Written>> then) {
+  private void submit(
+      Proposal proposal, Host host, long patience, Consumer<Outcome<Written>> then) {
     host.handle(
         () -> {
           var outcome =
               new Outcome<Written>(
                   over -> {
                     if (world.time.isTracing() && over.problem() != Reply.Problem.NOT_PRIMARY) {
-                      world.time.trace(host, "answers write " + proposal.retry().sequence() + " (" + proposal.concern() + "): " + (over.succeeded() ? over.result().version() : over.problem()));
+                      world.time.trace(
+                          host,
+                          "answers write "
+                              + proposal.retry().sequence()
+                              + " ("
+                              + proposal.concern()
+                              + "): "
+                              + (over.succeeded() ? over.result().version() : over.problem()));
                     }
                     if (over.succeeded()) {
                       world.invariants.confirmed(proposal, over.result());
@@ -144,8 +169,10 @@ final class Clients {
   }
 
   private void read(Host host) {
-    ReadConcern concern = random.nextBoolean() ? ReadConcern.LINEARIZABLE : world.pick(List.of(ReadConcern.values()));
-    Gtid after = concern != ReadConcern.LINEARIZABLE && random.nextBoolean() ? lastWritten : Gtid.ZERO;
+    ReadConcern concern =
+        random.nextBoolean() ? ReadConcern.LINEARIZABLE : world.pick(List.of(ReadConcern.values()));
+    Gtid after =
+        concern != ReadConcern.LINEARIZABLE && random.nextBoolean() ? lastWritten : Gtid.ZERO;
     Gtid floor = concern == ReadConcern.LINEARIZABLE ? world.invariants.lastConfirmed() : after;
     host.handle(
         () -> {
@@ -174,7 +201,10 @@ final class Clients {
                 () -> {
                   host.replica.tick();
                   host.replica.flush();
-                  Violation.unless(outcome.isOver(), "Every request is answered", () -> host + " is silent past the deadline");
+                  Violation.unless(
+                      outcome.isOver(),
+                      "Every request is answered",
+                      () -> host + " is silent past the deadline");
                 });
           }
         });

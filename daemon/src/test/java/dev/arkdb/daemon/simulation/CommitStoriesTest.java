@@ -9,13 +9,14 @@ import static dev.arkdb.daemon.simulation.Scenario.OPLOG_ENTRIES;
 import static dev.arkdb.daemon.simulation.Scenario.RETRIES;
 import static dev.arkdb.daemon.simulation.Scenario.TWO_SITES;
 import static dev.arkdb.daemon.simulation.Scenario.any;
-import static dev.arkdb.daemon.simulation.Scenario.sentBy;
 import static dev.arkdb.daemon.simulation.Scenario.last;
 import static dev.arkdb.daemon.simulation.Scenario.learner;
+import static dev.arkdb.daemon.simulation.Scenario.sentBy;
 import static dev.arkdb.daemon.simulation.Scenario.sentTo;
 import static dev.arkdb.daemon.simulation.Scenario.twoSites;
 import static dev.arkdb.daemon.simulation.Scenario.voter;
 import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.arkdb.daemon.consensus.Effects;
 import dev.arkdb.daemon.consensus.Message;
 import dev.arkdb.daemon.consensus.Proposal;
@@ -61,7 +62,10 @@ class CommitStoriesTest {
     set.healAndSettle();
 
     assertThat(set.count(a, Effects.Event.ROLLED_BACK)).isEqualTo(1);
-    assertThat(pulls).extracting(packet -> ((Message.Pull) packet.message()).synced()).contains(last(b)).doesNotContain(doomed);
+    assertThat(pulls)
+        .extracting(packet -> ((Message.Pull) packet.message()).synced())
+        .contains(last(b))
+        .doesNotContain(doomed);
   }
 
   @Test
@@ -132,7 +136,8 @@ class CommitStoriesTest {
     set.commitPut(b, "k", "new");
     assertThat(a.isPrimary()).isTrue();
 
-    assertThat(set.await(set.read(a, "k", LINEARIZABLE, Gtid.ZERO)).problem()).isEqualTo(Reply.Problem.NOT_PRIMARY);
+    assertThat(set.await(set.read(a, "k", LINEARIZABLE, Gtid.ZERO)).problem())
+        .isEqualTo(Reply.Problem.NOT_PRIMARY);
   }
 
   @Test
@@ -183,7 +188,8 @@ class CommitStoriesTest {
   @Test
   void a7FailedConditionStaysFailedOnRetry() {
     set.commitPut(a, "lock", "theirs");
-    Proposal claim = set.proposal("lock", new Proposal.Put(Bytes.utf8("mine")), Gtid.ZERO, "majority");
+    Proposal claim =
+        set.proposal("lock", new Proposal.Put(Bytes.utf8("mine")), Gtid.ZERO, "majority");
     Written first = set.succeed(set.write(a, claim));
     set.succeed(set.write(a, set.proposal("lock", new Proposal.Delete(), null, "majority")));
 
@@ -218,9 +224,12 @@ class CommitStoriesTest {
     var sites = new Scenario("dublin", "dublin", "frankfurt").found(twoSites(true));
     Host primary = sites.at("A");
 
-    assertThat(sites.await(sites.put(primary, "k", "v", "4")).message()).contains("the set has 3", "Nothing was written");
-    assertThat(sites.await(sites.put(primary, "k", "v", "three-sites")).message()).contains("no write concern \"three-sites\"", "majority, two-sites");
-    assertThat(sites.await(sites.reconfigure(primary, voter(primary), voter(sites.at("B")))).message())
+    assertThat(sites.await(sites.put(primary, "k", "v", "4")).message())
+        .contains("the set has 3", "Nothing was written");
+    assertThat(sites.await(sites.put(primary, "k", "v", "three-sites")).message())
+        .contains("no write concern \"three-sites\"", "majority, two-sites");
+    assertThat(
+            sites.await(sites.reconfigure(primary, voter(primary), voter(sites.at("B")))).message())
         .contains("needs 2 values of the tag dataCenter, but the set has 1 (dublin)");
     assertThat(last(primary)).isEqualTo(new Gtid(1, 0));
   }
@@ -257,8 +266,10 @@ class CommitStoriesTest {
   @Test
   void incrementRejectsTextAndOverflow() {
     set.commitPut(a, "n", "twelve");
-    assertThat(set.succeed(set.write(a, increment())).rejection().reason()).isEqualTo(Write.Reason.NOT_A_NUMBER);
+    assertThat(set.succeed(set.write(a, increment())).rejection().reason())
+        .isEqualTo(Write.Reason.NOT_A_NUMBER);
     set.commitPut(a, "n", Long.toString(Long.MAX_VALUE));
-    assertThat(set.succeed(set.write(a, increment())).rejection().reason()).isEqualTo(Write.Reason.OVERFLOW);
+    assertThat(set.succeed(set.write(a, increment())).rejection().reason())
+        .isEqualTo(Write.Reason.OVERFLOW);
   }
 }

@@ -6,12 +6,13 @@ import static dev.arkdb.daemon.simulation.Scenario.any;
 import static dev.arkdb.daemon.simulation.Scenario.authoritativeRequests;
 import static dev.arkdb.daemon.simulation.Scenario.ballots;
 import static dev.arkdb.daemon.simulation.Scenario.commit;
-import static dev.arkdb.daemon.simulation.Scenario.sentBy;
 import static dev.arkdb.daemon.simulation.Scenario.last;
+import static dev.arkdb.daemon.simulation.Scenario.sentBy;
 import static dev.arkdb.daemon.simulation.Scenario.sentTo;
 import static dev.arkdb.daemon.simulation.Scenario.vote;
 import static dev.arkdb.daemon.simulation.Scenario.voter;
 import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.arkdb.daemon.consensus.Effects;
 import dev.arkdb.daemon.consensus.Message;
 import dev.arkdb.daemon.consensus.Reply;
@@ -71,7 +72,11 @@ class ElectionStoriesTest {
 
   @Test
   void e4WinnerTakesATermAboveEveryFailedElection() {
-    set.trap(sentBy(b).and(authoritativeRequests().or(any(Message.Heartbeat.class).and(unused -> vote(b) > 4))));
+    set.trap(
+        sentBy(b)
+            .and(
+                authoritativeRequests()
+                    .or(any(Message.Heartbeat.class).and(unused -> vote(b) > 4))));
     set.letStand(b);
     set.kill(a);
     set.runUntil(() -> vote(b) == 5);
@@ -111,7 +116,8 @@ class ElectionStoriesTest {
   void e7VetoThatBringsNoProgressCountsAsANo() {
     var five = Scenario.of(5);
     Host objector = five.at("B");
-    five.trap(any(Message.Batch.class).and(sentTo(objector).negate()).and(sentBy(five.at("C")).negate()));
+    five.trap(
+        any(Message.Batch.class).and(sentTo(objector).negate()).and(sentBy(five.at("C")).negate()));
     five.succeed(five.put(five.at("A"), "k", "v", "2"));
     five.letStand(five.at("C"));
     five.kill(five.at("A"));
@@ -132,7 +138,11 @@ class ElectionStoriesTest {
   void e9BallotOfAnEarlierRoundDoesNotCount() {
     set.letStand(c);
     var sent = new AtomicInteger();
-    var early = set.trap(sentBy(b).and(ballots(Message.Verdict.YES)).and(unused -> vote(b) == 2 && sent.getAndIncrement() == 0));
+    var early =
+        set.trap(
+            sentBy(b)
+                .and(ballots(Message.Verdict.YES))
+                .and(unused -> vote(b) == 2 && sent.getAndIncrement() == 0));
     set.trap(authoritativeRequests().and(unused -> vote(c) > 2));
     set.kill(a);
     set.runUntil(() -> vote(c) == 3);

@@ -35,10 +35,32 @@ final class Faults {
     longest = random.nextInt(8, 13);
     List<Consumer<Host>> all =
         List.of(
-            this::crash, this::crash, this::crash, this::isolate, this::isolate, this::split, this::cutPath, this::delay, this::dropConnections, this::dropConnections,
-            this::pause, this::slowDisk, this::hangDisk, this::fillDisk, this::wipe, this::jumpClock, this::powerCut,
-            administrator::change, administrator::change, administrator::change, administrator::stepDown,
- this::censor, this::censor, this::depose, this::depose, this::depose);
+            this::crash,
+            this::crash,
+            this::crash,
+            this::isolate,
+            this::isolate,
+            this::split,
+            this::cutPath,
+            this::delay,
+            this::dropConnections,
+            this::dropConnections,
+            this::pause,
+            this::slowDisk,
+            this::hangDisk,
+            this::fillDisk,
+            this::wipe,
+            this::jumpClock,
+            this::powerCut,
+            administrator::change,
+            administrator::change,
+            administrator::change,
+            administrator::stepDown,
+            this::censor,
+            this::censor,
+            this::depose,
+            this::depose,
+            this::depose);
     while (kinds.size() < 3) {
       all.stream().filter(kind -> random.nextInt(3) == 0).forEach(kinds::add);
     }
@@ -74,7 +96,9 @@ final class Faults {
         random.nextLong(2 * interval),
         () -> {
           Host primary = world.primary();
-          world.pick(kinds).accept(primary != null && random.nextBoolean() ? primary : world.pick(world.hosts));
+          world
+              .pick(kinds)
+              .accept(primary != null && random.nextBoolean() ? primary : world.pick(world.hosts));
           schedule();
         });
   }
@@ -95,7 +119,9 @@ final class Faults {
         });
     network.filters.add(
         packet -> {
-          boolean delicate = packet.message() instanceof Message.Ballot || packet.message() instanceof Message.SnapshotPart;
+          boolean delicate =
+              packet.message() instanceof Message.Ballot
+                  || packet.message() instanceof Message.SnapshotPart;
           if (delicate && random.nextDouble() < zeal / 8) {
             later(soon(), () -> world.pick(kinds).accept(packet.from()));
           }
@@ -131,7 +157,12 @@ final class Faults {
   private void wipe(Host host) {
     boolean survives =
         world.invariants.possibleConfigurations().stream()
-            .allMatch(configuration -> configuration.isMajority(id -> id != host.id() && world.hosts.stream().anyMatch(other -> other.id() == id)));
+            .allMatch(
+                configuration ->
+                    configuration.isMajority(
+                        id ->
+                            id != host.id()
+                                && world.hosts.stream().anyMatch(other -> other.id() == id)));
     // Until its first commit, a set may exist on its founder's disk alone.
     if (survives && world.invariants.hasCommitted()) {
       host.wipe();
@@ -148,7 +179,8 @@ final class Faults {
   }
 
   private void split(Host host) {
-    List<Host> side = world.hosts.stream().filter(other -> other.equals(host) || random.nextInt(3) == 0).toList();
+    List<Host> side =
+        world.hosts.stream().filter(other -> other.equals(host) || random.nextInt(3) == 0).toList();
     boolean noticed = random.nextBoolean();
     world.time.trace(side, "are split from the rest");
     long span = span();
@@ -167,7 +199,8 @@ final class Faults {
 
   private void cutPath(Host host) {
     Host other = world.pick(world.hosts);
-    Network.Path path = random.nextBoolean() ? network.path(host, other) : network.path(other, host);
+    Network.Path path =
+        random.nextBoolean() ? network.path(host, other) : network.path(other, host);
     world.time.trace(host, "loses one direction with " + other);
     path.cut = true;
     later(4 * span(), () -> path.cut = false);

@@ -52,15 +52,26 @@ final class Invariants {
     Violation.unless(
         log.configurationGtid().equals(ledger.at(log.last()).configuration),
         "State equals a replay of the log",
-        () -> host + " goes by the configuration of " + log.configurationGtid() + " at " + log.last());
+        () ->
+            host
+                + " goes by the configuration of "
+                + log.configurationGtid()
+                + " at "
+                + log.last());
     if (change instanceof Change.Append append) {
       appended(host, append.entry(), ledger.at(log.last()));
     } else if (change instanceof Change.Commit commit) {
-      Violation.unless(log.contains(commit.upTo()), "State machine safety", () -> host + " commits " + commit.upTo() + ", which it lacks");
+      Violation.unless(
+          log.contains(commit.upTo()),
+          "State machine safety",
+          () -> host + " commits " + commit.upTo() + ", which it lacks");
       committed(host, ledger.at(commit.upTo()));
     } else if (change instanceof Change.TruncateAfter truncate) {
       Violation.unless(!host.isPrimary(), "Primary append-only", () -> host + " truncates");
-      Violation.unless(!truncate.last().isBefore(log.commit()), "Nobody cuts below its commit point", () -> host + " cuts to " + truncate.last());
+      Violation.unless(
+          !truncate.last().isBefore(log.commit()),
+          "Nobody cuts below its commit point",
+          () -> host + " cuts to " + truncate.last());
       forgot(host, ledger.at(truncate.last()));
     }
   }
@@ -68,19 +79,33 @@ final class Invariants {
   void beforeInstall(Host host, History history, SortedMap<Bytes, Row> rows) {
     Ledger.Place place = ledger.at(history.commit());
     Violation.unless(!host.isPrimary(), "Primary append-only", () -> host + " installs a snapshot");
-    Violation.unless(committed.includes(place), "State machine safety", () -> host + " installs the uncommitted " + place.gtid);
-    Violation.unless(!place.gtid.isBefore(host.storage.log().commit()), "Nobody cuts below its commit point", () -> host + " installs " + place.gtid);
-    Violation.unless(rows.equals(place.data), "State equals a replay of the log", () -> host + " installs " + rows + ", not " + place.data);
+    Violation.unless(
+        committed.includes(place),
+        "State machine safety",
+        () -> host + " installs the uncommitted " + place.gtid);
+    Violation.unless(
+        !place.gtid.isBefore(host.storage.log().commit()),
+        "Nobody cuts below its commit point",
+        () -> host + " installs " + place.gtid);
+    Violation.unless(
+        rows.equals(place.data),
+        "State equals a replay of the log",
+        () -> host + " installs " + rows + ", not " + place.data);
     forgot(host, place);
   }
 
-  /** A member whose log ends in a term that has committed must keep what it holds of that commit. */
+  /**
+   * A member whose log ends in a term that has committed must keep what it holds of that commit.
+   */
   private void forgot(Host host, Ledger.Place kept) {
     Gtid last = host.storage.log().last();
     Ledger.Place safe = committedInTerm.get(last.term());
     if (safe != null) {
       Ledger.Place held = ledger.at(Gtid.min(last, safe.gtid));
-      Violation.unless(kept.includes(held), "Committed entries stay on their disks", () -> host + " drops " + held.gtid);
+      Violation.unless(
+          kept.includes(held),
+          "Committed entries stay on their disks",
+          () -> host + " drops " + held.gtid);
     }
   }
 
@@ -98,21 +123,38 @@ final class Invariants {
       configurations.add(place);
     } else if (entry.body() instanceof Write write) {
       long weight = host.storage.log().tailWeight();
-      Violation.unless(weight < world.settings.maxBacklog(), "Uncommitted bytes are bounded", () -> host + " holds " + weight);
-      List<Ledger.Place> earlier = attempts.computeIfAbsent(write.retry(), key -> new ArrayList<>());
-      Violation.unless(earlier.stream().noneMatch(place::includes), "Retries apply once", () -> write.retry() + " again at " + place.gtid);
+      Violation.unless(
+          weight < world.settings.maxBacklog(),
+          "Uncommitted bytes are bounded",
+          () -> host + " holds " + weight);
+      List<Ledger.Place> earlier =
+          attempts.computeIfAbsent(write.retry(), key -> new ArrayList<>());
+      Violation.unless(
+          earlier.stream().noneMatch(place::includes),
+          "Retries apply once",
+          () -> write.retry() + " again at " + place.gtid);
       earlier.add(place);
-      SortedMap<Bytes, Row> expected = Model.apply(proposals.get(write.retry()), previous.data, place.gtid);
-      Violation.unless(expected.equals(place.data), "State equals a replay of the log", () -> place.gtid + " gives " + place.data + ", not " + expected);
+      SortedMap<Bytes, Row> expected =
+          Model.apply(proposals.get(write.retry()), previous.data, place.gtid);
+      Violation.unless(
+          expected.equals(place.data),
+          "State equals a replay of the log",
+          () -> place.gtid + " gives " + place.data + ", not " + expected);
     }
   }
 
   private void elected(Host host) {
     Ledger.Place start = ledger.at(host.storage.log().last());
     long term = start.gtid.term();
-    Violation.unless(termStarts.put(term, start) == null, "Election safety", () -> host + " is a second primary of term " + term);
+    Violation.unless(
+        termStarts.put(term, start) == null,
+        "Election safety",
+        () -> host + " is a second primary of term " + term);
     for (Ledger.Place place : committedInTerm.headMap(term).values()) {
-      Violation.unless(start.includes(place), "Primary completeness", () -> host + " begins term " + term + " without " + place.gtid);
+      Violation.unless(
+          start.includes(place),
+          "Primary completeness",
+          () -> host + " begins term " + term + " without " + place.gtid);
     }
   }
 
@@ -124,7 +166,10 @@ final class Invariants {
     if (host.isPrimary()) {
       committedInTerm.put(place.gtid.term(), place);
       for (Ledger.Place start : termStarts.tailMap(place.gtid.term(), false).values()) {
-        Violation.unless(start.includes(place), "Primary completeness", () -> host + " commits " + place.gtid + ", which " + start.gtid + " does not follow");
+        Violation.unless(
+            start.includes(place),
+            "Primary completeness",
+            () -> host + " commits " + place.gtid + ", which " + start.gtid + " does not follow");
       }
       Configuration configuration = host.storage.log().configuration();
       Violation.unless(
@@ -132,7 +177,10 @@ final class Invariants {
           "Committed entries are on a majority of disks",
           () -> host + " commits " + place.gtid);
     } else {
-      Violation.unless(place.depth <= Math.max(1, committed.depth), "State machine safety", () -> host + " commits " + place.gtid + " before any primary");
+      Violation.unless(
+          place.depth <= Math.max(1, committed.depth),
+          "State machine safety",
+          () -> host + " commits " + place.gtid + " before any primary");
     }
     committed = place.depth > committed.depth ? place : committed;
   }
@@ -153,17 +201,27 @@ final class Invariants {
         "Retries apply once",
         () -> proposal.retry() + " is answered with the result of another write");
     if (proposal.concern() instanceof WriteConcern.Count count) {
-      long holders = world.disks.values().stream().filter(disk -> disk.hasEverSynced(place.gtid)).count();
-      Violation.unless(holders >= count.members(), "A confirmed write meets its concern", () -> place.gtid + " is on " + holders + " disks");
+      long holders =
+          world.disks.values().stream().filter(disk -> disk.hasEverSynced(place.gtid)).count();
+      Violation.unless(
+          holders >= count.members(),
+          "A confirmed write meets its concern",
+          () -> place.gtid + " is on " + holders + " disks");
     } else if (proposal.concern().equals(WriteConcern.MAJORITY)) {
       // With primary completeness, this puts the write in every later primary.
-      Violation.unless(committed.includes(place), "A confirmed majority write is in every later primary", () -> place.gtid + " is not committed");
+      Violation.unless(
+          committed.includes(place),
+          "A confirmed majority write is in every later primary",
+          () -> place.gtid + " is not committed");
       confirmed = place.depth > confirmed.depth ? place : confirmed;
     }
   }
 
   void refused(Proposal proposal) {
-    Violation.unless(!attempts.containsKey(proposal.retry()), "A refused write is in no log", () -> proposal.retry().toString());
+    Violation.unless(
+        !attempts.containsKey(proposal.retry()),
+        "A refused write is in no log",
+        () -> proposal.retry().toString());
   }
 
   /** The latest write that has been confirmed with majority. */
@@ -175,14 +233,20 @@ final class Invariants {
   void read(Host host, ReadConcern concern, Gtid floor, View view) {
     LogState log = host.storage.log();
     Ledger.Place place = ledger.at(concern == ReadConcern.LOCAL ? log.last() : log.commit());
-    Violation.unless(place.includes(ledger.at(floor)), "A read sees what it must", () -> host + " reads " + concern + " at " + place.gtid + ", without " + floor);
+    Violation.unless(
+        place.includes(ledger.at(floor)),
+        "A read sees what it must",
+        () -> host + " reads " + concern + " at " + place.gtid + ", without " + floor);
     var seen = new TreeMap<Bytes, Row>();
     for (Bytes from = Bytes.EMPTY; from != null; ) {
       View.Page page = view.scan(from, Bytes.utf8("~"), 2, 1_000);
       page.rows().forEach(row -> seen.put(row.key(), view.get(row.key()).equals(row) ? row : null));
       from = page.next();
     }
-    Violation.unless(seen.equals(place.data), "State equals a replay of the log", () -> host + " reads " + seen + ", not " + place.data);
+    Violation.unless(
+        seen.equals(place.data),
+        "State equals a replay of the log",
+        () -> host + " reads " + seen + ", not " + place.data);
   }
 
   /** The last committed configuration, and every one that could still follow it. */

@@ -28,14 +28,18 @@ final class Ledger {
       this.parent = parent;
       gtid = entry == null ? Gtid.ZERO : entry.gtid();
       depth = parent == null ? 0 : parent.depth + 1;
-      configuration = parent == null || entry.body() instanceof Configuration ? gtid : parent.configuration;
+      configuration =
+          parent == null || entry.body() instanceof Configuration ? gtid : parent.configuration;
       if (parent != null && entry.mutations().isEmpty()) {
         data = parent.data;
         return;
       }
       data = parent == null ? new TreeMap<>() : new TreeMap<>(parent.data);
-      for (Write.Mutation mutation : entry == null ? List.<Write.Mutation>of() : entry.mutations()) {
-        data.compute(mutation.key(), (key, old) -> mutation.value() == null ? null : new Row(key, mutation.value(), gtid));
+      for (Write.Mutation mutation :
+          entry == null ? List.<Write.Mutation>of() : entry.mutations()) {
+        data.compute(
+            mutation.key(),
+            (key, old) -> mutation.value() == null ? null : new Row(key, mutation.value(), gtid));
       }
     }
 

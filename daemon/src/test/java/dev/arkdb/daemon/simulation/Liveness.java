@@ -7,7 +7,9 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 
-/** Leaves one voter able to reach a majority, and every other fault in place. Writes must resume. */
+/**
+ * Leaves one voter able to reach a majority, and every other fault in place. Writes must resume.
+ */
 final class Liveness {
   private static final long PATIENCE = 60 * Timeline.SECOND;
 
@@ -40,7 +42,9 @@ final class Liveness {
     Host primary = world.primary();
     List<Configuration> possible = world.invariants.possibleConfigurations();
     List<Host> hubs =
-        world.hosts.stream().filter(host -> possible.stream().allMatch(c -> c.remainsVoter(host.id()))).toList();
+        world.hosts.stream()
+            .filter(host -> possible.stream().allMatch(c -> c.remainsVoter(host.id())))
+            .toList();
     if (hubs.isEmpty()) {
       connect(world.hosts, world.hosts);
       awaitWrite("with nothing broken");
@@ -58,7 +62,8 @@ final class Liveness {
     } else if (shape == Shape.CHAINED && primary != null) {
       network.cut(primary, world.pick(world.hosts), true);
     }
-    List<Host> majority = majorityAround(hub, shape == Shape.CONSTRAINED_ELECTION ? primary : null, possible);
+    List<Host> majority =
+        majorityAround(hub, shape == Shape.CONSTRAINED_ELECTION ? primary : null, possible);
     world.time.trace(hub, "is left able to reach " + majority);
     connect(List.of(hub), majority);
     awaitWrite("though " + hub + " can reach " + majority);
@@ -70,7 +75,8 @@ final class Liveness {
     others.sort(Comparator.comparing(host -> host.equals(lastResort)));
     var chosen = new ArrayList<>(List.of(hub));
     for (Host other : others) {
-      if (possible.stream().allMatch(c -> c.isMajority(id -> chosen.stream().anyMatch(host -> host.id() == id)))) {
+      if (possible.stream()
+          .allMatch(c -> c.isMajority(id -> chosen.stream().anyMatch(host -> host.id() == id)))) {
         break;
       }
       if (!other.equals(hub) && possible.stream().anyMatch(c -> c.isVoter(other.id()))) {
@@ -97,11 +103,14 @@ final class Liveness {
   private void awaitWrite(String circumstances) {
     var confirmed = new AtomicBoolean();
     long start = world.time.now();
-    for (long waited = 0; waited < PATIENCE && !confirmed.get(); waited = world.time.now() - start) {
+    for (long waited = 0;
+        waited < PATIENCE && !confirmed.get();
+        waited = world.time.now() - start) {
       clients.probe(() -> confirmed.set(true));
       // The probes thin out, or they alone would swamp a primary on a slow link.
       world.time.runUntil(confirmed::get, Timeline.SECOND / 10 + waited / 4);
     }
-    Violation.unless(confirmed.get(), "Writes resume", () -> "none in 60 election timeouts, " + circumstances);
+    Violation.unless(
+        confirmed.get(), "Writes resume", () -> "none in 60 election timeouts, " + circumstances);
   }
 }

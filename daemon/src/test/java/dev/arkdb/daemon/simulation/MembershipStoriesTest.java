@@ -3,13 +3,14 @@ package dev.arkdb.daemon.simulation;
 import static dev.arkdb.daemon.consensus.ReadConcern.MAJORITY;
 import static dev.arkdb.daemon.consensus.Reply.Problem.UNKNOWN;
 import static dev.arkdb.daemon.simulation.Scenario.any;
-import static dev.arkdb.daemon.simulation.Scenario.sentBy;
 import static dev.arkdb.daemon.simulation.Scenario.last;
 import static dev.arkdb.daemon.simulation.Scenario.learner;
+import static dev.arkdb.daemon.simulation.Scenario.sentBy;
 import static dev.arkdb.daemon.simulation.Scenario.sentTo;
 import static dev.arkdb.daemon.simulation.Scenario.vote;
 import static dev.arkdb.daemon.simulation.Scenario.voter;
 import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.arkdb.daemon.consensus.Envelope;
 import dev.arkdb.daemon.consensus.Message;
 import dev.arkdb.daemon.consensus.Reply;
@@ -84,7 +85,8 @@ class MembershipStoriesTest {
     set.trap(any(Message.Batch.class));
     set.kill(a);
     set.elect(b);
-    assertThat(set.await(set.reconfigure(b, voter(b), voter(c))).message()).contains("not yet committed");
+    assertThat(set.await(set.reconfigure(b, voter(b), voter(c))).message())
+        .contains("not yet committed");
   }
 
   @Test
@@ -144,7 +146,9 @@ class MembershipStoriesTest {
     var again = new Outcome<Long>();
     var other = new Outcome<Long>();
     b.handle(() -> b.replica.found(configuration(a), again));
-    b.handle(() -> b.replica.found(new Configuration(0, List.of(voter(b)), List.of(), List.of()), other));
+    b.handle(
+        () ->
+            b.replica.found(new Configuration(0, List.of(voter(b)), List.of(), List.of()), other));
 
     assertThat(again.result()).isEqualTo(configuration(a).setId());
     assertThat(other.message()).contains("already belongs to a set");
@@ -153,10 +157,16 @@ class MembershipStoriesTest {
   @Test
   void m6MessageOfAnotherSetIsIgnored() {
     var request = new Message.BallotRequest(1, 9, new Gtid(8, 0), 1);
-    b.handle(() -> b.replica.receive(new Envelope(configuration(a).setId() + 2, c.id(), c.name, b.id(), request)));
+    b.handle(
+        () ->
+            b.replica.receive(
+                new Envelope(configuration(a).setId() + 2, c.id(), c.name, b.id(), request)));
     assertThat(vote(b)).isEqualTo(1);
 
-    b.handle(() -> b.replica.receive(new Envelope(configuration(a).setId(), c.id(), c.name, b.id(), request)));
+    b.handle(
+        () ->
+            b.replica.receive(
+                new Envelope(configuration(a).setId(), c.id(), c.name, b.id(), request)));
     assertThat(vote(b)).isEqualTo(9);
   }
 
@@ -198,6 +208,7 @@ class MembershipStoriesTest {
   void statusNamesTheDataCenterWhoseLossWouldCostTheMajority() {
     var sites = new Scenario("dublin", "dublin", "frankfurt").found();
     assertThat(sites.at("A").replica.report().warnings())
-        .containsExactly("Losing data center dublin would cost the majority: it has 2 of the 3 voters.");
+        .containsExactly(
+            "Losing data center dublin would cost the majority: it has 2 of the 3 voters.");
   }
 }

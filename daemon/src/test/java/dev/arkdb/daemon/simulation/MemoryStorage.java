@@ -36,7 +36,10 @@ final class MemoryStorage implements Storage {
     void commit(Entry entry) {
       committed.add(entry);
       for (Write.Mutation mutation : entry.mutations()) {
-        rows.compute(mutation.key(), (key, old) -> mutation.value() == null ? null : new Row(key, mutation.value(), entry.gtid()));
+        rows.compute(
+            mutation.key(),
+            (key, old) ->
+                mutation.value() == null ? null : new Row(key, mutation.value(), entry.gtid()));
       }
     }
 
@@ -119,7 +122,8 @@ final class MemoryStorage implements Storage {
     invariants.beforeSave(host, change);
     live.apply(change);
     unsynced.add(change);
-    while (live.committed.size() > (retained != null && !retained.isAfter(live.base) ? 2 : 1) * oplogEntries) {
+    while (live.committed.size()
+        > (retained != null && !retained.isAfter(live.base) ? 2 : 1) * oplogEntries) {
       live.base = live.committed.remove(0).gtid();
     }
     return ++changes;
@@ -145,7 +149,9 @@ final class MemoryStorage implements Storage {
     var found = new ArrayList<Row>();
     int weight = 0;
     for (Row row : live.rows.tailMap(from).values()) {
-      if (found.size() >= maxRows || weight >= maxWeight || (to != null && row.key().compareTo(to) >= 0)) {
+      if (found.size() >= maxRows
+          || weight >= maxWeight
+          || (to != null && row.key().compareTo(to) >= 0)) {
         break;
       }
       found.add(row);
@@ -161,7 +167,10 @@ final class MemoryStorage implements Storage {
 
   @Override
   public List<Entry> committedAfter(Gtid after, int maxWeight) {
-    Violation.unless(!after.isBefore(live.base), "Trimmed entries are not read", () -> host + " read after " + after);
+    Violation.unless(
+        !after.isBefore(live.base),
+        "Trimmed entries are not read",
+        () -> host + " read after " + after);
     var found = new ArrayList<Entry>();
     int weight = 0;
     for (Entry entry : live.committed) {

@@ -15,19 +15,24 @@ final class Model {
 
   private Model() {}
 
-  static SortedMap<Bytes, Row> apply(Proposal proposal, SortedMap<Bytes, Row> before, Gtid version) {
+  static SortedMap<Bytes, Row> apply(
+      Proposal proposal, SortedMap<Bytes, Row> before, Gtid version) {
     var after = new TreeMap<>(before);
     for (Proposal.Operation operation : proposal.operations()) {
       Bytes key = operation.key();
       Row row = after.get(key);
-      if (operation.expected() != null && !operation.expected().equals(row == null ? Gtid.ZERO : row.version())) {
+      if (operation.expected() != null
+          && !operation.expected().equals(row == null ? Gtid.ZERO : row.version())) {
         return before;
       }
       if (operation.action() instanceof Proposal.Put put) {
         after.put(key, new Row(key, put.value(), version));
       } else if (operation.action() instanceof Proposal.Increment increment) {
         String text = row == null ? "0" : row.value().toString();
-        BigInteger sum = NUMBER.matcher(text).matches() ? new BigInteger(text).add(BigInteger.valueOf(increment.by())) : null;
+        BigInteger sum =
+            NUMBER.matcher(text).matches()
+                ? new BigInteger(text).add(BigInteger.valueOf(increment.by()))
+                : null;
         if (sum == null || sum.bitLength() > 63) {
           return before;
         }

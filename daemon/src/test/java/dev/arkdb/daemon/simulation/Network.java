@@ -48,7 +48,9 @@ final class Network {
   }
 
   Path path(Host from, Host to) {
-    return paths.computeIfAbsent(from, key -> new HashMap<>()).computeIfAbsent(to, key -> new Path());
+    return paths
+        .computeIfAbsent(from, key -> new HashMap<>())
+        .computeIfAbsent(to, key -> new Path());
   }
 
   void cut(Host a, Host b, boolean cut) {
@@ -73,8 +75,10 @@ final class Network {
       return;
     }
     long now = world.time.now();
-    path.lastArrival = Math.max(path.lastArrival, now + path.delay / 2 + world.random.nextLong(path.delay));
-    world.time.after(chance(path.lateness) ? late() : path.lastArrival - now, () -> deliver(packet));
+    path.lastArrival =
+        Math.max(path.lastArrival, now + path.delay / 2 + world.random.nextLong(path.delay));
+    world.time.after(
+        chance(path.lateness) ? late() : path.lastArrival - now, () -> deliver(packet));
     if (chance(path.repeats)) {
       world.time.after(late(), () -> deliver(packet));
     }
@@ -114,7 +118,14 @@ final class Network {
   private static String describe(Message message) {
     if (message instanceof Message.Batch batch) {
       List<Gtid> entries = batch.entries().stream().map(Entry::gtid).toList();
-      return "Batch" + entries + " after " + batch.follows() + ", commit " + batch.commit() + ", " + batch.route();
+      return "Batch"
+          + entries
+          + " after "
+          + batch.follows()
+          + ", commit "
+          + batch.commit()
+          + ", "
+          + batch.route();
     }
     return message.toString().replaceAll("(stamp|round|stream|request)=-?\\d{6,}(, )?", "");
   }

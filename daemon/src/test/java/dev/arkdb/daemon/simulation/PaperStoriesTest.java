@@ -6,12 +6,13 @@ import static dev.arkdb.daemon.consensus.Reply.Problem.UNKNOWN;
 import static dev.arkdb.daemon.simulation.Scenario.TWO_SITES;
 import static dev.arkdb.daemon.simulation.Scenario.any;
 import static dev.arkdb.daemon.simulation.Scenario.ballots;
-import static dev.arkdb.daemon.simulation.Scenario.sentBy;
 import static dev.arkdb.daemon.simulation.Scenario.last;
+import static dev.arkdb.daemon.simulation.Scenario.sentBy;
 import static dev.arkdb.daemon.simulation.Scenario.sentTo;
 import static dev.arkdb.daemon.simulation.Scenario.twoSites;
 import static dev.arkdb.daemon.simulation.Scenario.vote;
 import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.arkdb.daemon.consensus.Effects;
 import dev.arkdb.daemon.consensus.Message;
 import dev.arkdb.daemon.consensus.log.Gtid;
@@ -77,15 +78,24 @@ class PaperStoriesTest {
 
   @Test
   void vetoSavesAWriteThatReachedOneMemberOfASecondDataCenter() {
-    var nine = new Scenario("one", "one", "one", "two", "two", "two", "three", "three", "three").found(twoSites(false));
+    var nine =
+        new Scenario("one", "one", "one", "two", "two", "two", "three", "three", "three")
+            .found(twoSites(false));
     Host holder = nine.at("D");
     Host winner = nine.at("G");
-    var copies = nine.trap(any(Message.Batch.class).and(sentTo(holder).negate()).and(packet -> !packet.to().dataCenter.equals("one")));
+    var copies =
+        nine.trap(
+            any(Message.Batch.class)
+                .and(sentTo(holder).negate())
+                .and(packet -> !packet.to().dataCenter.equals("one")));
     nine.succeed(nine.put(nine.at("A"), "order", "paid", TWO_SITES));
-    assertThat(nine.hosts.subList(3, 9)).filteredOn(host -> last(host).opid() == 1).containsExactly(holder);
+    assertThat(nine.hosts.subList(3, 9))
+        .filteredOn(host -> last(host).opid() == 1)
+        .containsExactly(holder);
 
     // The other five are a majority by themselves, and the holder is the last to answer them.
-    nine.hosts.forEach(host -> nine.world.network.path(holder, host).delay = 100 * Timeline.MILLISECOND);
+    nine.hosts.forEach(
+        host -> nine.world.network.path(holder, host).delay = 100 * Timeline.MILLISECOND);
     var vetoes = nine.observe(sentBy(holder).and(ballots(Message.Verdict.VETO)));
     nine.letStand(winner);
     nine.hosts.subList(0, 3).forEach(nine::kill);

@@ -1,6 +1,7 @@
 package dev.arkdb.daemon.simulation;
 
 import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.arkdb.daemon.consensus.Effects;
 import dev.arkdb.daemon.consensus.Message;
 import dev.arkdb.daemon.consensus.Proposal;
@@ -28,7 +29,9 @@ import java.util.TreeMap;
 import java.util.function.BooleanSupplier;
 import java.util.function.Predicate;
 
-/** A set on simulated time with no faults but those that a story asks for. The invariants stay on. */
+/**
+ * A set on simulated time with no faults but those that a story asks for. The invariants stay on.
+ */
 final class Scenario {
   static final String TWO_SITES = "two-sites";
   static final int RETRIES = 16;
@@ -65,12 +68,17 @@ final class Scenario {
   /** One empty host in each of these data centers. */
   Scenario(String... dataCenters) {
     var settings = new Settings(World.TIMEOUT, true, MAX_BACKLOG, 300, RETRIES);
-    world = new World(new SplittableRandom(1), settings, OPLOG_ENTRIES, 10 * Timeline.MILLISECOND, null);
+    world =
+        new World(
+            new SplittableRandom(1), settings, OPLOG_ENTRIES, 10 * Timeline.MILLISECOND, null);
     hosts = world.hosts;
     Arrays.stream(dataCenters).forEach(world::addHost);
     world.listeners.add((host, event) -> events.add(Map.entry(host, event)));
     world.network.filters.add(
-        packet -> packet.message() instanceof Message.BallotRequest && onlyCandidate != null && !packet.from().equals(onlyCandidate));
+        packet ->
+            packet.message() instanceof Message.BallotRequest
+                && onlyCandidate != null
+                && !packet.from().equals(onlyCandidate));
   }
 
   /** So many voters in one data center, with the first as primary of term 1. */
@@ -85,7 +93,10 @@ final class Scenario {
   Scenario found(List<Member> members, NamedConcern... concerns) {
     Host first = hosts.get(0);
     var outcome = new Outcome<Long>();
-    first.handle(() -> first.replica.found(new Configuration(0, members, List.of(), List.of(concerns)), outcome));
+    first.handle(
+        () ->
+            first.replica.found(
+                new Configuration(0, members, List.of(), List.of(concerns)), outcome));
     succeed(outcome);
     elect(first);
     letAnyoneStand();
@@ -116,7 +127,9 @@ final class Scenario {
   /** Returns the simulated milliseconds that it took. */
   long runUntil(BooleanSupplier condition) {
     long start = world.time.now();
-    assertThat(world.time.runUntil(condition, PATIENCE)).as("what the story waits for happens").isTrue();
+    assertThat(world.time.runUntil(condition, PATIENCE))
+        .as("what the story waits for happens")
+        .isTrue();
     return (world.time.now() - start) / Timeline.MILLISECOND;
   }
 
@@ -169,7 +182,8 @@ final class Scenario {
   Trap trap(Predicate<Network.Packet> matches) {
     var trap = new Trap();
     traps.add(trap);
-    world.network.filters.add(packet -> trap.active && matches.test(packet) && trap.caught.add(packet));
+    world.network.filters.add(
+        packet -> trap.active && matches.test(packet) && trap.caught.add(packet));
     return trap;
   }
 
@@ -193,11 +207,13 @@ final class Scenario {
   }
 
   static Predicate<Network.Packet> ballots(Message.Verdict verdict) {
-    return packet -> packet.message() instanceof Message.Ballot ballot && ballot.verdict() == verdict;
+    return packet ->
+        packet.message() instanceof Message.Ballot ballot && ballot.verdict() == verdict;
   }
 
   static Predicate<Network.Packet> authoritativeRequests() {
-    return packet -> packet.message() instanceof Message.BallotRequest request && request.term() != 0;
+    return packet ->
+        packet.message() instanceof Message.BallotRequest request && request.term() != 0;
   }
 
   void healAndSettle() {
@@ -213,7 +229,9 @@ final class Scenario {
   Proposal proposal(String key, Proposal.Action action, Gtid expected, String concern) {
     Gtid seen = hosts.stream().map(Scenario::commit).max(Comparator.naturalOrder()).orElseThrow();
     var operation = new Proposal.Operation(Bytes.utf8(key), action, expected);
-    var proposal = new Proposal(List.of(operation), WriteConcern.parse(concern), new Write.Retry(1, ++sequence), seen);
+    var proposal =
+        new Proposal(
+            List.of(operation), WriteConcern.parse(concern), new Write.Retry(1, ++sequence), seen);
     world.invariants.proposed(proposal);
     return proposal;
   }
@@ -257,7 +275,10 @@ final class Scenario {
     LogState log = host.storage.log();
     var wanted = new Configuration(0, List.of(members), List.of(), log.configuration().concerns());
     var outcome = new Outcome<Gtid>();
-    host.handle(() -> host.replica.reconfigure(log.configurationGtid(), wanted, host.now() + PATIENCE / 2, outcome));
+    host.handle(
+        () ->
+            host.replica.reconfigure(
+                log.configurationGtid(), wanted, host.now() + PATIENCE / 2, outcome));
     return outcome;
   }
 

@@ -9,7 +9,8 @@ import java.util.List;
 /** The command behind e2e/simulate. */
 public final class Simulate {
   private static final int TRACE_LINES = 150;
-  private static final String USAGE = "Usage: e2e/simulate [--from SEED] [--seeds N] [--trace] [--brief]";
+  private static final String USAGE =
+      "Usage: e2e/simulate [--from SEED] [--seeds N] [--trace] [--brief]";
 
   private Simulate() {}
 
@@ -36,7 +37,8 @@ public final class Simulate {
     var counts = new EnumMap<Effects.Event, Long>(Effects.Event.class);
     for (long seed = from; seed < from + seeds; seed++) {
       try {
-        Simulation.run(seed, trace ? out::println : null, (host, event) -> counts.merge(event, 1L, Long::sum));
+        Simulation.run(
+            seed, trace ? out::println : null, (host, event) -> counts.merge(event, 1L, Long::sum));
       } catch (RuntimeException failure) {
         if (!trace && !brief) {
           printEndOfTrace(seed, out);

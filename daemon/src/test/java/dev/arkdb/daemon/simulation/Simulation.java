@@ -18,8 +18,14 @@ final class Simulation {
     var random = new SplittableRandom(seed);
     // Small bounds make trimming, snapshots and back-pressure happen within a few dozen writes.
     var settings =
-        new Settings(World.TIMEOUT, random.nextInt(4) > 0, 2_000L << random.nextInt(5), 100 << random.nextInt(6), 4 << random.nextInt(6));
-    var world = new World(random, settings, 2 << random.nextInt(7), 40 * Timeline.MILLISECOND, trace);
+        new Settings(
+            World.TIMEOUT,
+            random.nextInt(4) > 0,
+            2_000L << random.nextInt(5),
+            100 << random.nextInt(6),
+            4 << random.nextInt(6));
+    var world =
+        new World(random, settings, 2 << random.nextInt(7), 40 * Timeline.MILLISECOND, trace);
     world.listeners.add(listener);
     int size = world.pick(List.of(3, 3, 3, 3, 3, 5, 5, 5, 5, 9));
     int dataCenters = random.nextInt(1, 4);
@@ -35,6 +41,10 @@ final class Simulation {
     faults.start();
     world.time.run(SPELL);
     faults.stop();
-    new Liveness(world, clients).check(random.nextBoolean() ? Liveness.Shape.AS_LEFT : world.pick(List.of(Liveness.Shape.values())));
+    new Liveness(world, clients)
+        .check(
+            random.nextBoolean()
+                ? Liveness.Shape.AS_LEFT
+                : world.pick(List.of(Liveness.Shape.values())));
   }
 }

@@ -4,10 +4,11 @@ import static dev.arkdb.daemon.consensus.ReadConcern.LOCAL;
 import static dev.arkdb.daemon.simulation.Scenario.OPLOG_ENTRIES;
 import static dev.arkdb.daemon.simulation.Scenario.any;
 import static dev.arkdb.daemon.simulation.Scenario.commit;
-import static dev.arkdb.daemon.simulation.Scenario.sentBy;
 import static dev.arkdb.daemon.simulation.Scenario.last;
+import static dev.arkdb.daemon.simulation.Scenario.sentBy;
 import static dev.arkdb.daemon.simulation.Scenario.sentTo;
 import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.arkdb.daemon.consensus.Effects;
 import dev.arkdb.daemon.consensus.Message;
 import dev.arkdb.daemon.consensus.log.Gtid;
@@ -65,7 +66,12 @@ class SyncStoriesTest {
     first.start();
     five.hosts.subList(1, 4).forEach(host -> five.join(first, host));
     five.runUntil(() -> commit(first).term() == 3);
-    five.trap(sentTo(slow).and(packet -> packet.message() instanceof Message.Batch batch && batch.entries().stream().anyMatch(entry -> entry.gtid().term() == 3)));
+    five.trap(
+        sentTo(slow)
+            .and(
+                packet ->
+                    packet.message() instanceof Message.Batch batch
+                        && batch.entries().stream().anyMatch(entry -> entry.gtid().term() == 3)));
     behind.lift();
     five.runUntil(() -> commit(slow).equals(written));
 
@@ -109,7 +115,10 @@ class SyncStoriesTest {
     set.run(100);
 
     assertThat(set.count(c, Effects.Event.COPYING_SNAPSHOT)).isEqualTo(1);
-    assertThat(c.storage.rows()).isEqualTo(a.storage.rows()).hasSize(96).anySatisfy((key, row) -> assertThat(row.value().toString()).startsWith("new"));
+    assertThat(c.storage.rows())
+        .isEqualTo(a.storage.rows())
+        .hasSize(96)
+        .anySatisfy((key, row) -> assertThat(row.value().toString()).startsWith("new"));
   }
 
   /** What storage keeps of such a truncation is tested with the real store. */
@@ -128,11 +137,17 @@ class SyncStoriesTest {
 
   @Test
   void oneCopyOfTheLogCrossesToEachOtherDataCenter() {
-    var nine = new Scenario("one", "one", "one", "two", "two", "two", "three", "three", "three").found();
-    var crossing = nine.observe(any(Message.Batch.class).and(packet -> !packet.from().dataCenter.equals(packet.to().dataCenter)));
+    var nine =
+        new Scenario("one", "one", "one", "two", "two", "two", "three", "three", "three").found();
+    var crossing =
+        nine.observe(
+            any(Message.Batch.class)
+                .and(packet -> !packet.from().dataCenter.equals(packet.to().dataCenter)));
     IntStream.range(0, 20).forEach(i -> nine.succeed(nine.put(nine.at("A"), "k", "v", "9")));
 
-    assertThat(crossing).flatExtracting(packet -> ((Message.Batch) packet.message()).entries()).hasSize(2 * 20);
+    assertThat(crossing)
+        .flatExtracting(packet -> ((Message.Batch) packet.message()).entries())
+        .hasSize(2 * 20);
     assertThat(nine.hosts.subList(1, 3)).allMatch(host -> nine.at("A").equals(nine.sourceOf(host)));
 
     nine.kill(nine.at("D"));

@@ -34,7 +34,12 @@ final class World {
   private final int oplogEntries;
   private final Map<String, Host> byName = new HashMap<>();
 
-  World(SplittableRandom random, Settings settings, int oplogEntries, long tickInterval, Consumer<String> trace) {
+  World(
+      SplittableRandom random,
+      Settings settings,
+      int oplogEntries,
+      long tickInterval,
+      Consumer<String> trace) {
     this.random = random;
     this.settings = settings;
     this.oplogEntries = oplogEntries;
@@ -74,7 +79,10 @@ final class World {
 
   /** The primary of the highest term, or null. */
   Host primary() {
-    return hosts.stream().filter(Host::isPrimary).max(Comparator.comparing(host -> host.storage.log().last())).orElse(null);
+    return hosts.stream()
+        .filter(Host::isPrimary)
+        .max(Comparator.comparing(host -> host.storage.log().last()))
+        .orElse(null);
   }
 
   <T> T pick(List<T> choices) {
