@@ -22,6 +22,7 @@ import io.fabric8.kubernetes.api.model.PodBuilder;
 import io.fabric8.kubernetes.api.model.PodTemplateSpec;
 import io.fabric8.kubernetes.api.model.apps.StatefulSet;
 import io.fabric8.kubernetes.client.KubernetesClient;
+import io.fabric8.kubernetes.client.KubernetesClientException;
 import io.fabric8.kubernetes.client.dsl.base.CustomResourceDefinitionContext;
 import io.fabric8.kubernetes.client.dsl.base.PatchContext;
 import io.fabric8.kubernetes.client.dsl.base.PatchType;
@@ -187,6 +188,15 @@ final class MockCluster implements AutoCloseable {
 
   /** Does what the StatefulSet controller and the kubelet would. */
   void runPods() {
+    try {
+      syncPods();
+    } catch (KubernetesClientException e) {
+      // As for the real controller, the operator may change an object in mid-pass.
+      assertThat(e.getCode()).as("%s", e).isIn(404, 409);
+    }
+  }
+
+  private void syncPods() {
     var surplus = new HashMap<String, Pod>();
     list(Pod.class).forEach(pod -> surplus.put(pod.getMetadata().getName(), pod));
     for (StatefulSet group : list(StatefulSet.class)) {

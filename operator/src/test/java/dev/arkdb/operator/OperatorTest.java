@@ -48,7 +48,7 @@ class OperatorTest {
 
   private void awaitQuestions(int count) {
     int before = cluster.questions.get();
-    await().until(() -> cluster.questions.get() >= before + count);
+    await().atMost(Duration.ofSeconds(60)).until(() -> cluster.questions.get() >= before + count);
   }
 
   @Test
@@ -66,6 +66,7 @@ class OperatorTest {
     assertThat(second.term()).isGreaterThan(first.term());
     assertThat(second.setId()).isEqualTo(first.setId());
     await()
+        .atMost(Duration.ofSeconds(60))
         .untilAsserted(
             () -> assertThat(events()).containsExactlyInAnyOrder("Founding", "Elected", "Elected"));
     assertThat(

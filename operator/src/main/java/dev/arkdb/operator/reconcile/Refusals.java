@@ -1,6 +1,7 @@
 package dev.arkdb.operator.reconcile;
 
 import dev.arkdb.operator.plan.Step;
+import io.fabric8.kubernetes.api.model.Status;
 import io.fabric8.kubernetes.client.KubernetesClientException;
 import java.util.List;
 import java.util.Optional;
@@ -17,8 +18,15 @@ final class Refusals {
         "ApiRefused", "The API server refused a change: " + of(failure).orElseThrow(() -> failure));
   }
 
+  /** Whether the namespace is being deleted, and the set about to go with it. */
+  static boolean isEnding(KubernetesClientException failure) {
+    return Optional.ofNullable(failure.getStatus()).map(Status::getDetails).stream()
+        .flatMap(details -> details.getCauses().stream())
+        .anyMatch(cause -> "NamespaceTerminating".equals(cause.getReason()));
+  }
+
   static Optional<String> of(KubernetesClientException failure) {
-    return LASTING.contains(failure.getCode()) && failure.getStatus() != null
+    return LASTING.contains(failure.getCode()) && failure.getStatus() != null && !isEnding(failure)
         ? Optional.ofNullable(failure.getStatus().getMessage())
         : Optional.empty();
   }

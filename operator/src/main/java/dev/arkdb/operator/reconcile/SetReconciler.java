@@ -115,7 +115,7 @@ public final class SetReconciler implements Reconciler<ArkReplicaSet> {
       rest = resource.isMarkedForDeletion() ? AT_REST : pass(resource, context);
     } catch (KubernetesClientException e) {
       // A conflict or a missing object only means that a cache was behind.
-      boolean stale = e.getCode() == 409 || e.getCode() == 404;
+      boolean stale = e.getCode() == 409 || e.getCode() == 404 || Refusals.isEnding(e);
       if (!stale) {
         metrics.failed();
         LOG.warn(
