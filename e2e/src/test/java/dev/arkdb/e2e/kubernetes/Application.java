@@ -67,7 +67,7 @@ record Application(Sandbox sandbox, String pod) {
                   .isIn("Succeeded", "Failed"));
       List<String> report =
           load.log().stream().filter(line -> !line.equals(Load.PROGRESS)).toList();
-      System.out.println(report);
+      System.out.println(report.get(report.size() - 1));
       assertThat(report).last().asString().matches("confirmed (\\d+), stored \\1, errors 0, .*");
     } finally {
       set.sandbox().kubectl("delete", "pod", name, "--wait=false");
@@ -81,8 +81,7 @@ record Application(Sandbox sandbox, String pod) {
 
   void awaitProgress() {
     int before = log().size();
-    Sandbox.eventually(
-        () -> assertThat(log().stream().skip(before)).as("%s", log()).contains(Load.PROGRESS));
+    Sandbox.eventually(() -> assertThat(log().stream().skip(before)).contains(Load.PROGRESS));
   }
 
   private List<String> log() {

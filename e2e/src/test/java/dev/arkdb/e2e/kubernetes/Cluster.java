@@ -67,6 +67,7 @@ final class Cluster {
                 OPERATOR_NAMESPACE,
                 "--create-namespace",
                 "--wait",
+                "--timeout=4m",
                 "--reset-values",
                 "--set-string",
                 "image.repository="
@@ -79,18 +80,10 @@ final class Cluster {
 
   /** Runs something while there is no operator, nor any of its roles. */
   static void withoutOperator(Runnable task) {
-    run(
-            "",
-            List.of(
-                "helm",
-                "uninstall",
-                "ark-operator",
-                "--namespace",
-                OPERATOR_NAMESPACE,
-                "--wait",
-                "--cascade=foreground"))
-        .ok();
+    run("", List.of("helm", "uninstall", "ark-operator", "--namespace", OPERATOR_NAMESPACE)).ok();
     try {
+      Sandbox.eventually(
+          () -> assertThat(kubectl("", "get", "pods", "-n", OPERATOR_NAMESPACE).ok()).isEmpty());
       task.run();
     } finally {
       install();

@@ -17,7 +17,7 @@ import org.junit.jupiter.api.extension.ExtensionContext;
 
 /** A namespace for one class of tests, which enforces the restricted Pod Security Standard. */
 final class Sandbox implements BeforeAllCallback, AfterTestExecutionCallback, AfterAllCallback {
-  static final Duration PATIENCE = Duration.ofMinutes(4);
+  static final Duration PATIENCE = Duration.ofSeconds(Long.getLong("ark.patienceSeconds", 240));
 
   final String namespace = "ark-e2e-" + UUID.randomUUID().toString().substring(0, 6);
 
@@ -34,14 +34,7 @@ final class Sandbox implements BeforeAllCallback, AfterTestExecutionCallback, Af
     if (context.getExecutionException().isPresent()) {
       System.err.println(attempt("", "get", "arkreplicasets,pods,pvc", "-o", "wide").out());
       System.err.println(
-          attempt(
-                  "",
-                  "logs",
-                  "--prefix",
-                  "--tail=30",
-                  "--max-log-requests=30",
-                  "-l",
-                  "app.kubernetes.io/managed-by=ark-operator")
+          attempt("", "logs", "--prefix", "--tail=30", "--max-log-requests=30", "-l", "!absent")
               .out());
       System.err.println(
           Cluster.kubectl(

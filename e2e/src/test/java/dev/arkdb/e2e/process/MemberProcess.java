@@ -78,7 +78,9 @@ public final class MemberProcess {
     return this;
   }
 
-  /** Words to put before the launcher from the next start on. They must exec it, to keep the pid. */
+  /**
+   * Words to put before the launcher from the next start on. They must exec it, to keep the pid.
+   */
   public MemberProcess wrappedIn(String... prefix) {
     wrapper = List.of(prefix);
     return this;
