@@ -95,9 +95,6 @@ spec:
                 - message: "use a time from 100ms to 1m"
                   rule: "duration(self) >= duration('100ms') && duration(self) <=\
                     \ duration('1m')"
-                - message: "use a time from 100ms to 1m"
-                  rule: "duration(self) >= duration('100ms') && duration(self) <=\
-                    \ duration('1m')"
               image:
                 description: "The members' image. Change it to upgrade them one by\
                   \ one. If absent, status.defaultImage."
@@ -184,9 +181,6 @@ spec:
                 maxLength: 32
                 x-kubernetes-int-or-string: true
                 x-kubernetes-validations:
-                - message: "use a size of at least 1Mi, such as 1Gi"
-                  rule: "isQuantity(string(self)) && quantity(string(self)).compareTo(quantity('1Mi'))\
-                    \ >= 0"
                 - message: "use a size of at least 1Mi, such as 1Gi"
                   rule: "isQuantity(string(self)) && quantity(string(self)).compareTo(quantity('1Mi'))\
                     \ >= 0"
@@ -739,12 +733,6 @@ spec:
                     - message: "volumes cannot shrink: keep the size, or raise it"
                       rule: "!isQuantity(string(self)) || quantity(string(self)).compareTo(quantity(string(oldSelf)))\
                         \ >= 0"
-                    - message: "use a size of at least 256Mi, such as 10Gi"
-                      rule: "isQuantity(string(self)) && quantity(string(self)).compareTo(quantity('256Mi'))\
-                        \ >= 0"
-                    - message: "volumes cannot shrink: keep the size, or raise it"
-                      rule: "!isQuantity(string(self)) || quantity(string(self)).compareTo(quantity(string(oldSelf)))\
-                        \ >= 0"
                   whenDeleted:
                     description: "What becomes of the volumes when this resource is\
                       \ deleted. If absent, Retain: a resource of the same name takes\
@@ -782,9 +770,6 @@ spec:
                     - message: "use a time from 10s to 8760h"
                       rule: "duration(self) >= duration('10s') && duration(self) <=\
                         \ duration('8760h')"
-                    - message: "use a time from 10s to 8760h"
-                      rule: "duration(self) >= duration('10s') && duration(self) <=\
-                        \ duration('8760h')"
                   certificateLifetime:
                     default: "2160h"
                     description: "How long the operator's certificates last. They\
@@ -796,19 +781,12 @@ spec:
                     - message: "use a time from 1m to 8760h"
                       rule: "duration(self) >= duration('1m') && duration(self) <=\
                         \ duration('8760h')"
-                    - message: "use a time from 1m to 8760h"
-                      rule: "duration(self) >= duration('1m') && duration(self) <=\
-                        \ duration('8760h')"
                   enabled:
                     default: true
                     description: "If false, anyone who can reach the pods can read,\
                       \ write and reconfigure the set."
                     type: "boolean"
                     x-kubernetes-validations:
-                    - message: "members with and without TLS could not talk: to change\
-                        \ over, delete the resource, keeping its volumes, and apply\
-                        \ it again"
-                      rule: "self == oldSelf"
                     - message: "members with and without TLS could not talk: to change\
                         \ over, delete the resource, keeping its volumes, and apply\
                         \ it again"
@@ -848,8 +826,6 @@ spec:
                       x-kubernetes-validations:
                       - message: "majority is built in: choose another name"
                         rule: "self != 'majority'"
-                      - message: "majority is built in: choose another name"
-                        rule: "self != 'majority'"
                     tags:
                       additionalProperties:
                         type: "integer"
@@ -859,8 +835,6 @@ spec:
                       minProperties: 1
                       type: "object"
                       x-kubernetes-validations:
-                      - message: "ask for at least 1 value of each tag"
-                        rule: "self.all(tag, self[tag] >= 1)"
                       - message: "ask for at least 1 value of each tag"
                         rule: "self.all(tag, self[tag] >= 1)"
                   required:
@@ -915,9 +889,6 @@ spec:
                       maxProperties: 14
                       type: "object"
                       x-kubernetes-validations:
-                      - message: "set the tags zone and dataCenter through the zone's\
-                          \ name and dataCenter"
-                        rule: "!('zone' in self) && !('dataCenter' in self)"
                       - message: "set the tags zone and dataCenter through the zone's\
                           \ name and dataCenter"
                         rule: "!('zone' in self) && !('dataCenter' in self)"
