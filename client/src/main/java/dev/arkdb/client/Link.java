@@ -92,10 +92,6 @@ final class Link {
   /** Another member has named this one as the primary, so do not wait for the next look. */
   void recommended() {
     connectAt = System.nanoTime();
-    ping();
-  }
-
-  void ping() {
     if (connection != null) {
       connection.ping();
     }

@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Keeps a connection to every member, so that a failover costs no handshake, and chooses among
- * them. It belongs to the event loop.
+ * them. Members announce a new primary unasked, so nothing polls. It belongs to the event loop.
  */
 final class Links {
   private static final int MAX_LINKS = 128;
@@ -88,11 +88,6 @@ final class Links {
         + links.values().stream().limit(3).map(Link::trouble).collect(Collectors.joining(" "));
   }
 
-  /** Whether the member that calls go to has stopped answering. */
-  boolean isPrimaryQuiet() {
-    return primary != null && primary.isQuiet();
-  }
-
   /** Opens the connections that are due, and drops one that holds calls for a deposed primary. */
   void maintain() {
     long now = System.nanoTime();
@@ -103,10 +98,6 @@ final class Links {
         link.close();
       }
     }
-  }
-
-  void pingAll() {
-    links.values().forEach(Link::ping);
   }
 
   void close() {
@@ -216,11 +207,7 @@ final class Links {
 
   private void reconsider() {
     if (primary == null || !primary.leads(commit.term())) {
-      boolean lost = primary != null;
       primary = best(link -> link.leads(commit.term()));
-      if (lost && primary == null) {
-        pingAll();
-      }
     }
     maintain();
     onNews.run();

@@ -18,6 +18,7 @@ import dev.arkdb.api.v1.StepDownResponse;
 import dev.arkdb.client.transport.Address;
 import dev.arkdb.client.transport.Channels;
 import dev.arkdb.client.transport.Failures;
+import io.grpc.Deadline;
 import io.grpc.ManagedChannel;
 import io.grpc.stub.StreamObserver;
 import java.time.Duration;
@@ -89,11 +90,20 @@ public final class MemberAdmin {
 
   private <T> CompletableFuture<T> connected(
       Function<AdminGrpc.AdminStub, CompletableFuture<T>> calls) {
-    ManagedChannel channel = Channels.open(address, tls);
-    CompletableFuture<T> result =
-        calls.apply(AdminGrpc.newStub(channel).withDeadlineAfter(timeout.toNanos(), NANOSECONDS));
-    result.whenComplete((value, error) -> channel.shutdownNow());
-    return result;
+    var deadline = Deadline.after(timeout.toNanos(), NANOSECONDS);
+    return Channels.lookUp(address)
+        .completeOnTimeout(null, timeout.toNanos(), NANOSECONDS)
+        .exceptionally(
+            error -> {
+              throw ArkException.of(Failures.fromException(error, address, false));
+            })
+        .thenCompose(
+            found -> {
+              ManagedChannel channel = Channels.open(address, tls);
+              return calls
+                  .apply(AdminGrpc.newStub(channel).withDeadline(deadline))
+                  .whenComplete((value, error) -> channel.shutdownNow());
+            });
   }
 
   private <T> CompletableFuture<T> invoke(

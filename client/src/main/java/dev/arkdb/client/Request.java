@@ -61,6 +61,10 @@ final class Request {
     return now - retryAt >= 0;
   }
 
+  long pauseLeft(long now) {
+    return retryAt - now;
+  }
+
   boolean isExpired(long now) {
     long margin = attempts == 0 ? 0 : Math.min(LAST_CALL, options.timeout.toNanos() / 8);
     return deadline - now <= margin;

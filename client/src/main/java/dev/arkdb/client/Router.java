@@ -1,6 +1,7 @@
 package dev.arkdb.client;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import dev.arkdb.api.v1.Answer;
 import dev.arkdb.api.v1.Call;
@@ -18,6 +19,7 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.ScheduledFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
@@ -29,12 +31,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class Router {
   private static final long MAX_BYTES_HELD = 64 << 20;
-  private static final long CALM_TICK_MILLIS = 50;
-  private static final long URGENT_TICK_MILLIS = 10;
-
-  /** In a long outage, many clients that all keep asking would slow the recovery. */
-  private static final int URGENT_TICKS = 300;
-
+  private static final long TICK_MILLIS = 50;
   private static final String CLOSED = "The client was closed.";
 
   private final EventLoop loop = Channels.newEventLoop("ark-client");
@@ -49,7 +46,7 @@ final class Router {
   private final Queue<Request> held = new ArrayDeque<>();
   private final Set<Runnable> closeListeners = new LinkedHashSet<>();
   private long sequence;
-  private int troubledTicks;
+  private @Nullable ScheduledFuture<?> alarm;
   private boolean releaseScheduled;
 
   Router(List<Address> endpoints, boolean discover, @Nullable Tls tls) {
@@ -145,11 +142,31 @@ final class Router {
       request.expire(link == null ? links.trouble() : null);
     } else if (link == null || !due) {
       held.add(request);
+      if (!due) {
+        wakeIn(request.pauseLeft(now));
+      }
     } else {
       link.connection()
           .call(request.attempt(now, this::newRetryId, links.commit()))
           .thenAccept(answer -> answered(request, link, answer));
     }
+  }
+
+  /** The first pauses are much shorter than a tick. */
+  private void wakeIn(long nanos) {
+    if (alarm != null && alarm.getDelay(NANOSECONDS) <= nanos) {
+      return;
+    } else if (alarm != null) {
+      alarm.cancel(false);
+    }
+    alarm =
+        loop.schedule(
+            () -> {
+              alarm = null;
+              release(false);
+            },
+            Math.max(nanos, MILLISECONDS.toNanos(1)),
+            NANOSECONDS);
   }
 
   private RetryId.Builder newRetryId() {
@@ -195,13 +212,7 @@ final class Router {
     if (closed) {
       return;
     }
-    boolean troubled = !held.isEmpty() || links.isPrimaryQuiet();
-    troubledTicks = troubled ? Math.min(troubledTicks + 1, URGENT_TICKS) : 0;
-    boolean urgent = troubled && troubledTicks < URGENT_TICKS;
-    loop.schedule(this::tick, urgent ? URGENT_TICK_MILLIS : CALM_TICK_MILLIS, MILLISECONDS);
-    if (troubled) {
-      links.pingAll();
-    }
+    loop.schedule(this::tick, TICK_MILLIS, MILLISECONDS);
     links.maintain();
     release(false);
   }

@@ -72,7 +72,7 @@ class ArkClientTest {
 
   @Test
   void findsThePrimaryFromASecondary() {
-    try (var other = ArkClient.connect(c.address)) {
+    try (var other = ArkClient.connect(c.address.replace("127.0.0.1", "localhost"))) {
       await()
           .until(() -> other.collection("any").get("key").orElseThrow().text().equals("member 0"));
     }

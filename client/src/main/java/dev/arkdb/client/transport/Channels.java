@@ -14,13 +14,43 @@ import io.grpc.netty.shaded.io.netty.channel.epoll.EpollSocketChannel;
 import io.grpc.netty.shaded.io.netty.channel.nio.NioIoHandler;
 import io.grpc.netty.shaded.io.netty.channel.socket.nio.NioSocketChannel;
 import io.grpc.netty.shaded.io.netty.util.concurrent.DefaultThreadFactory;
+import java.io.UncheckedIOException;
+import java.net.InetAddress;
+import java.net.UnknownHostException;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.concurrent.Executors;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Makes gRPC channels to one member. */
 public final class Channels {
   public static final int MAX_MESSAGE_BYTES = 4 << 20;
 
+  private static final Pattern IP_ADDRESS = Pattern.compile("[0-9.]+|.*:.*");
+  private static final Executor LOOKUPS =
+      Executors.newCachedThreadPool(new DefaultThreadFactory("ark-lookup", true));
+
   private Channels() {}
+
+  /**
+   * Completes if the host's name resolves. A pod's name does not while the pod restarts, and a
+   * channel that finds this out for itself logs a stack trace.
+   */
+  public static CompletableFuture<Void> lookUp(Address address) {
+    if (IP_ADDRESS.matcher(address.host()).matches()) {
+      return CompletableFuture.completedFuture(null);
+    }
+    return CompletableFuture.runAsync(
+        () -> {
+          try {
+            InetAddress.getAllByName(address.host());
+          } catch (UnknownHostException e) {
+            throw new UncheckedIOException(e);
+          }
+        },
+        LOOKUPS);
+  }
 
   public static ManagedChannel open(Address address, @Nullable Tls tls) {
     return open(address, tls, null);

@@ -216,6 +216,16 @@ public final class Connection implements AutoCloseable {
     ticker =
         loop.scheduleWithFixedDelay(
             this::tick, Liveness.TICK_MILLIS, Liveness.TICK_MILLIS, MILLISECONDS);
+    Channels.lookUp(address).whenCompleteAsync((found, error) -> connect(error), loop);
+  }
+
+  private void connect(@Nullable Throwable lookUpError) {
+    if (lookUpError != null) {
+      finish(Failures.fromException(lookUpError, address, false));
+    }
+    if (end != null) {
+      return;
+    }
     stream.start(new Listener(), new Metadata());
     stream.request(Integer.MAX_VALUE);
     stream.sendMessage(Calls.getDefaultInstance());
@@ -263,7 +273,8 @@ public final class Connection implements AutoCloseable {
       return;
     }
     greeted = true;
-    if (pinging && answers.getAnswersCount() == 0) {
+    // A member also sends news unasked, but with no addresses. One that is in no set has none.
+    if (pinging && (answers.getAddressesCount() > 0 || answers.getSetId().isEmpty())) {
       pinging = false;
       // Queues only ever add to a round trip, so a slow sample counts for little.
       long sample = System.nanoTime() - pingedAt;
