@@ -62,11 +62,12 @@ final class Candidacy {
   private long sleep() {
     Member me = self.configuration().member(self.id);
     long span = self.clock.timeouts(0.01);
+    long vote = Math.min(2 * self.log.syncTime(), self.clock.timeouts(0.1));
     boolean outranked = false;
     for (Member voter : self.configuration().voters()) {
       Peer peer = self.peers.get(voter.id());
       if (peer != null && peer.isReachable()) {
-        span = Math.max(span, 4 * peer.roundTrip());
+        span = Math.max(span, 4 * peer.roundTrip() + vote);
         outranked |= me != null && voter.priority() > me.priority();
       }
     }

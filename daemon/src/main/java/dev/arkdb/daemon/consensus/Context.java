@@ -81,7 +81,7 @@ final class Context {
   }
 
   void send(Peer to, Message message) {
-    send(to.address, new Envelope(setId(), id, address, to.id, message));
+    send(to.address(), new Envelope(setId(), id, address, to.id, message));
   }
 
   void send(String to, Envelope envelope) {
@@ -94,6 +94,6 @@ final class Context {
 
   String nameOf(Peer peer) {
     Member member = configuration().member(peer.id);
-    return member == null ? peer.address : member.name();
+    return member == null ? peer.address() : member.name();
   }
 }

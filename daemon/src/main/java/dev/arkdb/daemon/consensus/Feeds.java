@@ -178,8 +178,7 @@ final class Feeds {
     Bytes from = request.from();
     List<Row> rows = from == null ? List.of() : storage.scan(from, null, Integer.MAX_VALUE, weight);
     Bytes next = CommittedView.next(rows, Integer.MAX_VALUE, weight);
-    Gtid end = entries.isEmpty() ? after : entries.get(entries.size() - 1).gtid();
-    History history = next == null && end.equals(log.commit()) ? log.history() : null;
+    History history = next == null ? log.history() : null;
     self.send(
         to,
         new Message.SnapshotPart(

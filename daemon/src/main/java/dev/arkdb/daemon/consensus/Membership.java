@@ -44,6 +44,8 @@ final class Membership {
       reply.failed(
           Reply.Problem.UNAVAILABLE,
           "An earlier change or election is not yet committed. Try again.");
+    } else if (log.isFull()) {
+      reply.failed(Reply.Problem.UNAVAILABLE, "The primary's disk is full. Make room on it.");
     } else if (canCountOn(wanted, reply)) {
       List<Member> oldVoters =
           voterIds(wanted).equals(voterIds(current)) ? List.of() : current.voters();
@@ -74,7 +76,8 @@ final class Membership {
         return false;
       }
     }
-    if (!wanted.isMajority(this::keepsUp)) {
+    boolean sameVoters = voterIds(wanted).equals(voterIds(current));
+    if (!sameVoters && !wanted.isMajority(this::keepsUp)) {
       reply.failed(
           Reply.Problem.UNAVAILABLE,
           "Too few of the voters that would remain are up and current. Bring them back, or remove"
@@ -114,24 +117,43 @@ final class Membership {
 
   void expire() {
     if (pending != null && self.clock.now() >= pending.deadline()) {
-      abandon();
+      giveUp(pending);
+      pending = null;
     }
   }
 
+  /**
+   * The caller may stop a removed member once it is answered, so a dual configuration is not
+   * enough.
+   */
   void abandon() {
-    if (pending == null) {
+    Pending left = pending;
+    if (left == null) {
       return;
     }
-    if (isCommitted()) {
-      pending.reply().done(log.configurationGtid());
-    } else {
-      pending
-          .reply()
-          .failed(
-              Reply.Problem.UNKNOWN,
-              "The change may or may not take effect. Read the status to find out.");
+    if (!isCommitted()) {
+      giveUp(left);
+      return;
     }
-    pending = null;
+    self.waits.until(
+        () -> {
+          // A member that the change removes may be told so before it has copied the last entry.
+          boolean over = log.isConfigurationSettled() || self.isRemoved();
+          if (over) {
+            left.reply().done(log.configurationGtid());
+          }
+          return over;
+        },
+        left.deadline(),
+        () -> giveUp(left));
+  }
+
+  private static void giveUp(Pending change) {
+    change
+        .reply()
+        .failed(
+            Reply.Problem.UNKNOWN,
+            "The change may or may not take effect. Read the status to find out.");
   }
 
   private void append(Configuration next) {

@@ -95,7 +95,7 @@ public sealed interface Message {
   /**
    * Rows as they were at {@code commit}, and committed entries.
    *
-   * @param history set if no rows are left and the entries reach {@code commit}
+   * @param history of the log up to {@code commit}; set once no rows are left
    */
   record SnapshotPart(
       long request,

@@ -31,6 +31,7 @@ final class Oplog {
   private Gtid synced;
   private long lastChange;
   private long durableChange;
+  private long syncTime;
   private boolean dirty;
   private long unflushedWeight;
   private long unsyncedWeight;
@@ -207,11 +208,17 @@ final class Oplog {
     while (!flushes.isEmpty() && flushes.getFirst().change() <= change) {
       Flush flush = flushes.removeFirst();
       synced = flush.last();
+      syncTime += (clock.now() - flush.startedAt() - syncTime) / 4;
       unsyncedWeight -= flush.weight();
     }
     while (!deferred.isEmpty() && deferred.getFirst().change() <= change) {
       deferred.removeFirst().action().run();
     }
+  }
+
+  /** About how long a sync has taken lately. */
+  long syncTime() {
+    return syncTime;
   }
 
   boolean isStalled() {

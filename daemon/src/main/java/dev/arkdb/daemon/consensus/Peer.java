@@ -5,7 +5,6 @@ import dev.arkdb.daemon.consensus.log.Gtid;
 /** What this member has last heard from another. It guides choices; no safety rests on it. */
 final class Peer {
   final long id;
-  String address;
   Gtid last = Gtid.ZERO;
   Gtid commit = Gtid.ZERO;
   Route route = Route.NONE;
@@ -21,6 +20,9 @@ final class Peer {
 
   private final Clock clock;
   private final long createdAt;
+  private String configured;
+  private String address;
+  private long addressTriedAt;
   private long heardAt = Clock.NEVER;
   private long answeredAt = Clock.NEVER;
   private long roundTrip;
@@ -28,12 +30,37 @@ final class Peer {
 
   Peer(long id, String address, Clock clock) {
     this.id = id;
+    this.configured = address;
     this.address = address;
     this.clock = clock;
     createdAt = clock.now();
+    addressTriedAt = createdAt;
   }
 
-  void heard() {
+  String address() {
+    return address;
+  }
+
+  void configure(String latest) {
+    if (!latest.equals(configured)) {
+      configured = latest;
+      tryAddress(latest);
+    }
+  }
+
+  private void tryAddress(String next) {
+    address = next;
+    addressTriedAt = clock.now();
+  }
+
+  /**
+   * Notes a message from it. If it does not answer where our configuration puts it, that may be out
+   * of date, so the address that it gives is tried in turn (M8).
+   */
+  void heard(String claimed) {
+    if (!clock.within(Math.max(answeredAt, addressTriedAt), 2)) {
+      tryAddress(address.equals(configured) ? claimed : configured);
+    }
     heardAt = clock.now();
     disconnected = false;
     replaced = false;

@@ -36,11 +36,7 @@ final class Peers implements Iterable<Peer> {
   void follow(Configuration configuration) {
     for (Member member : configuration.everyone()) {
       if (member.id() != self) {
-        Peer peer = of(member);
-        // An old configuration, met while catching up, may hold an address that is no longer good.
-        if (!peer.isHeard()) {
-          peer.address = member.address();
-        }
+        of(member).configure(member.address());
       }
     }
     peers.values().removeIf(peer -> peer.isLongSilent() && configuration.member(peer.id) == null);

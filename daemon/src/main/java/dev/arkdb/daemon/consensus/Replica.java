@@ -65,7 +65,7 @@ public final class Replica {
   /** Says that a connection to this address has closed or was refused. */
   public void disconnected(String address) {
     for (Peer peer : self.peers) {
-      if (peer.address.equals(address)) {
+      if (peer.address().equals(address)) {
         peer.disconnect();
       }
     }
@@ -95,7 +95,7 @@ public final class Replica {
       from.replaced = true;
       return;
     }
-    from.heard();
+    from.heard(envelope.fromAddress());
     handle(from, message);
     become(role.receive(from, message));
   }
@@ -228,7 +228,7 @@ public final class Replica {
   /** The primary's address, if this member is a secondary that hears from it. */
   public @Nullable String primaryAddress() {
     Peer primary = isPrimary() ? null : self.primary();
-    return primary == null ? null : primary.address;
+    return primary == null ? null : primary.address();
   }
 
   /** Where to forward what needs the primary: to it, or else along the chain that leads to it. */
@@ -238,10 +238,12 @@ public final class Replica {
     }
     Peer primary = self.primary();
     if (primary != null && primary.isReachable()) {
-      return primary.address;
+      return primary.address();
     }
     Peer source = secondary.puller().source();
-    return source == null || secondary.puller().upstream().hops().isEmpty() ? null : source.address;
+    return source == null || secondary.puller().upstream().hops().isEmpty()
+        ? null
+        : source.address();
   }
 
   /** How long ago this member last held all that a primary had committed. */

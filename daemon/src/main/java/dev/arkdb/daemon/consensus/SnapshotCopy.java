@@ -26,6 +26,7 @@ final class SnapshotCopy {
   private Storage.@Nullable Snapshot snapshot;
   private Message.SnapshotRequest request;
   private Gtid newestRow = Gtid.ZERO;
+  private @Nullable History goal;
   private long askedAt;
   private long servedAt;
 
@@ -65,21 +66,31 @@ final class SnapshotCopy {
     if (snapshot == null) {
       snapshot = self.log.storage().beginSnapshot(part.follows());
     }
-    snapshot.add(part.rows(), part.entries());
     servedAt = self.clock.now();
-    // A source that restarts can fall back to an earlier commit point than the rows it has sent.
-    newestRow = Gtid.max(newestRow, part.commit());
-    History history = part.history();
-    if (history != null) {
-      if (newestRow.isAfter(history.commit()) || !history.commit().isAfter(self.log.last())) {
+    if (goal == null) {
+      // A source that restarts can fall back to an earlier commit point than the rows it has sent.
+      newestRow = Gtid.max(newestRow, part.commit());
+      goal = newestRow.isAfter(part.commit()) ? null : part.history();
+    }
+    // Later entries are left to the stream, which is quicker, and so gains on a busy primary.
+    History end = goal;
+    List<Entry> entries =
+        part.entries().stream()
+            .filter(entry -> end == null || !entry.gtid().isAfter(end.commit()))
+            .toList();
+    snapshot.add(part.rows(), entries);
+    Gtid after = entries.isEmpty() ? part.follows() : entries.get(entries.size() - 1).gtid();
+    if (end != null && after.equals(end.commit())) {
+      if (!after.isAfter(self.log.last())) {
         return Step.FAILED;
       }
-      self.log.install(snapshot, history);
-      self.note(Effects.Event.INSTALLED_SNAPSHOT, "Installed a snapshot at " + history.commit());
+      self.log.install(snapshot, end);
+      self.note(Effects.Event.INSTALLED_SNAPSHOT, "Installed a snapshot at " + after);
       return Step.INSTALLED;
     }
-    List<Entry> entries = part.entries();
-    Gtid after = entries.isEmpty() ? part.follows() : entries.get(entries.size() - 1).gtid();
+    if (part.next() == null && end == null) {
+      return Step.FAILED;
+    }
     request = new Message.SnapshotRequest(self.random.nextLong(), after, part.next());
     ask();
     return Step.ADVANCED;

@@ -21,6 +21,18 @@ import org.jspecify.annotations.Nullable;
 /** What the role in a caller's certificate allows. Without TLS, everyone may do everything. */
 final class Access implements ServerInterceptor {
   private static final Context.Key<Tls.Role> ROLE = Context.key("ark-role");
+  private static final Context.Key<Runnable> HANG_UP = Context.key("ark-hang-up");
+
+  private final Intake intake;
+
+  Access(Intake intake) {
+    this.intake = intake;
+  }
+
+  /** What closes the connection of the caller whose call this thread is starting. */
+  static Runnable hangUp() {
+    return requireNonNull(HANG_UP.get());
+  }
 
   /** The role of the caller whose call this thread is starting or reading. */
   static Tls.Role caller() {
@@ -50,7 +62,10 @@ final class Access implements ServerInterceptor {
       call.close(error.getStatus(), error.getTrailers());
       return new ServerCall.Listener<>() {};
     }
-    return Contexts.interceptCall(Context.current().withValue(ROLE, role), call, headers, next);
+    Runnable hangUp =
+        () -> intake.hangUp(call.getAttributes().get(Grpc.TRANSPORT_ATTR_REMOTE_ADDR));
+    return Contexts.interceptCall(
+        Context.current().withValues(ROLE, role, HANG_UP, hangUp), call, headers, next);
   }
 
   private static Tls.Role needed(String service) {

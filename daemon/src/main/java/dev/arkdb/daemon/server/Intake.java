@@ -23,7 +23,9 @@ import org.jspecify.annotations.Nullable;
  * TCP slows the sender. Members' own streams never wait.
  */
 final class Intake extends ServerStreamTracer.Factory {
-  private static final int MAX_CONNECTIONS = 4_096;
+  /** Above the limit on clients, so that members and administrators can still connect. */
+  private static final int MAX_CONNECTIONS = 4_608;
+
   private static final int LARGE_BYTES = 16 << 10;
   private static final int TURN_BYTES = 2 << 20;
   private static final long MAX_SILENT_TURN = TimeUnit.SECONDS.toNanos(10);
@@ -78,6 +80,14 @@ final class Intake extends ServerStreamTracer.Factory {
   @Override
   public ServerStreamTracer newServerStreamTracer(String method, Metadata headers) {
     return method.startsWith(PeerGrpc.SERVICE_NAME) ? new ServerStreamTracer() {} : new Meter();
+  }
+
+  void hangUp(@Nullable SocketAddress remote) {
+    Reader reader = readers.get(remote);
+    if (reader != null) {
+      // Closing through the pipeline would wait for the unsent answers to leave.
+      thread.execute(() -> reader.channel.pipeline().firstContext().close());
+    }
   }
 
   void flush() {

@@ -6,7 +6,7 @@ import dev.arkdb.daemon.consensus.Envelope;
 import dev.arkdb.daemon.consensus.Replica;
 import dev.arkdb.daemon.consensus.Settings;
 import dev.arkdb.daemon.storage.Store;
-import io.grpc.BindableService;
+import io.grpc.ServerServiceDefinition;
 import io.grpc.protobuf.services.ProtoReflectionServiceV1;
 import java.security.SecureRandom;
 import java.util.List;
@@ -54,16 +54,16 @@ final class Node implements Effects {
     watches = new Watches(thread, replica, store, budget, options.electionTimeout());
   }
 
-  List<BindableService> services() {
+  List<ServerServiceDefinition> services() {
     var calls = new UnaryCalls(thread, budget, dispatcher);
     return List.of(
-        new PeerService(thread, replica, links, options.electionTimeout()),
-        pipeline,
-        new KeyValueService(calls, watches),
-        new AdminService(calls),
-        new BackupService(thread, store),
-        vitals.healthService(),
-        ProtoReflectionServiceV1.newInstance());
+        new PeerService(thread, replica, links, options.electionTimeout()).bindService(),
+        BoundedParsing.of(pipeline),
+        BoundedParsing.of(new KeyValueService(calls, watches)),
+        BoundedParsing.of(new AdminService(calls)),
+        new BackupService(thread, store).bindService(),
+        vitals.healthService().bindService(),
+        ProtoReflectionServiceV1.newInstance().bindService());
   }
 
   Intake intake() {
@@ -115,6 +115,7 @@ final class Node implements Effects {
       links.tick();
       pipeline.tick();
       intake.tick();
+      budget.evictStuck(thread.now());
       vitals.update(replica, retired != null);
     }
     if (retired != null && !replica.isHandingOver() && budget.isIdle()) {

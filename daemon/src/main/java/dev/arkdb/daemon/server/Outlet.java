@@ -5,15 +5,13 @@ import dev.arkdb.client.transport.Failures;
 import io.grpc.StatusRuntimeException;
 import io.grpc.stub.ServerCallStreamObserver;
 import io.grpc.stub.StreamObserver;
-import java.util.concurrent.TimeUnit;
 
 /** A response stream whose unsent bytes count against the budget. */
 final class Outlet<T extends com.google.protobuf.Message> {
-  private static final long MAX_BLOCKED_NANOS = TimeUnit.SECONDS.toNanos(20);
-
   private final ServerCallStreamObserver<T> stream;
   private final ProtocolThread thread;
   private final Budget budget;
+  private final Runnable hangUp = Access.hangUp();
   private long unsent;
   private long blockedAt;
   private boolean closed;
@@ -52,14 +50,18 @@ final class Outlet<T extends com.google.protobuf.Message> {
       blockedAt = unsent == 0 ? thread.now() : blockedAt;
       unsent += message.getSerializedSize();
       budget.queued(message.getSerializedSize());
+      budget.blocked(this);
     }
   }
 
-  /** A caller that has stopped reading must not keep the budget from the others. */
-  void forgiveIfStuck() {
-    if (unsent > 0 && thread.now() - blockedAt > MAX_BLOCKED_NANOS) {
-      release();
-    }
+  long blockedAt() {
+    return blockedAt;
+  }
+
+  /** Only closing the connection frees what is unsent: a stream's end would queue behind it. */
+  void hangUp() {
+    ended();
+    hangUp.run();
   }
 
   void complete() {
@@ -86,7 +88,10 @@ final class Outlet<T extends com.google.protobuf.Message> {
   }
 
   private void release() {
-    budget.sent(unsent);
-    unsent = 0;
+    if (unsent > 0) {
+      budget.sent(unsent);
+      budget.unblocked(this);
+      unsent = 0;
+    }
   }
 }

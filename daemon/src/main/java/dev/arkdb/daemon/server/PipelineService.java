@@ -4,8 +4,10 @@ import dev.arkdb.api.v1.Answer;
 import dev.arkdb.api.v1.Answers;
 import dev.arkdb.api.v1.Call;
 import dev.arkdb.api.v1.Calls;
+import dev.arkdb.api.v1.Failure;
 import dev.arkdb.api.v1.PipelineGrpc;
 import dev.arkdb.client.Tls;
+import dev.arkdb.client.transport.Failures;
 import dev.arkdb.daemon.codec.ConfigurationCodec;
 import dev.arkdb.daemon.codec.EntryCodec;
 import dev.arkdb.daemon.consensus.Replica;
@@ -23,6 +25,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Many calls on one stream. The answers of a turn leave together. */
 final class PipelineService extends PipelineGrpc.PipelineImplBase {
+  private static final int MAX_EXCHANGES = 4_096;
+  private static final int MAX_CALLS_PER_MESSAGE = 4_096;
   private static final int BATCH_BYTES = 256 << 10;
 
   /** What a client needs to know to find the primary. */
@@ -49,7 +53,16 @@ final class PipelineService extends PipelineGrpc.PipelineImplBase {
   @Override
   public StreamObserver<Calls> exchange(StreamObserver<Answers> answers) {
     var exchange = new Exchange(new Outlet<>(answers, thread, budget), Access.caller());
-    exchanges.add(exchange);
+    if (exchanges.size() < MAX_EXCHANGES) {
+      exchanges.add(exchange);
+    } else {
+      exchange.outlet.fail(
+          Failures.of(
+              Failure.Code.OVERLOADED,
+              "This member already has "
+                  + MAX_EXCHANGES
+                  + " clients. Share one client among threads."));
+    }
     return exchange;
   }
 
@@ -68,8 +81,7 @@ final class PipelineService extends PipelineGrpc.PipelineImplBase {
   }
 
   void tick() {
-    exchanges.removeIf(exchange -> exchange.outlet.isClosed() && exchange.outlet.unsent() == 0);
-    exchanges.forEach(exchange -> exchange.outlet.forgiveIfStuck());
+    exchanges.removeIf(exchange -> exchange.outlet.isClosed());
   }
 
   private Answers.Builder header() {
@@ -99,6 +111,16 @@ final class PipelineService extends PipelineGrpc.PipelineImplBase {
 
     @Override
     public void onNext(Calls calls) {
+      if (calls.getCallsCount() > MAX_CALLS_PER_MESSAGE) {
+        // With no Failure attached, since earlier calls on the stream may have taken effect.
+        outlet.fail(
+            Status.INVALID_ARGUMENT
+                .withDescription("A message holds at most " + MAX_CALLS_PER_MESSAGE + " calls.")
+                .asRuntimeException());
+      }
+      if (outlet.isClosed()) {
+        return;
+      }
       thread.handle(
           () -> {
             if (calls.getCallsCount() == 0) {
@@ -143,11 +165,7 @@ final class PipelineService extends PipelineGrpc.PipelineImplBase {
       budget.sent(readyBytes);
       readyBytes = 0;
       if (outlet.unsent() > 2 * budget.limit()) {
-        // With no Failure attached, since calls on the stream may have taken effect.
-        outlet.fail(
-            Status.RESOURCE_EXHAUSTED
-                .withDescription("The caller does not read its answers.")
-                .asRuntimeException());
+        outlet.hangUp();
       }
       if (pinged || ready.isEmpty()) {
         Answers.Builder description = header();

@@ -124,7 +124,7 @@ public final class Server implements AutoCloseable {
             .workerEventLoopGroup(thread.loop())
             .channelFactory(listener)
             .directExecutor()
-            .intercept(new Access())
+            .intercept(new Access(served.intake()))
             .addStreamTracerFactory(served.intake())
             .maxInboundMessageSize(Channels.MAX_MESSAGE_BYTES)
             .maxConcurrentCallsPerConnection(MAX_CALLS_PER_CONNECTION)

@@ -98,7 +98,6 @@ final class Watches {
         return true;
       }
       Watcher watcher = watchers.removeFirst();
-      watcher.outlet.forgiveIfStuck();
       if (watcher.outlet.isReady() && budget.hasRoomToAnswer()) {
         more |= serve(watcher);
       }

@@ -7,6 +7,8 @@ import static org.awaitility.Awaitility.await;
 
 import com.google.protobuf.ByteString;
 import dev.arkdb.api.v1.AdminGrpc;
+import dev.arkdb.api.v1.Call;
+import dev.arkdb.api.v1.Calls;
 import dev.arkdb.api.v1.Condition;
 import dev.arkdb.api.v1.Configuration;
 import dev.arkdb.api.v1.DeleteRequest;
@@ -19,7 +21,10 @@ import dev.arkdb.api.v1.Item;
 import dev.arkdb.api.v1.KeyChange;
 import dev.arkdb.api.v1.KeyValueGrpc;
 import dev.arkdb.api.v1.Member;
+import dev.arkdb.api.v1.Operation;
+import dev.arkdb.api.v1.PipelineGrpc;
 import dev.arkdb.api.v1.PutRequest;
+import dev.arkdb.api.v1.ReadConcern;
 import dev.arkdb.api.v1.RetryId;
 import dev.arkdb.api.v1.ScanRequest;
 import dev.arkdb.api.v1.ScanResponse;
@@ -31,7 +36,12 @@ import dev.arkdb.api.v1.WriteRequest;
 import dev.arkdb.client.transport.Address;
 import dev.arkdb.client.transport.Channels;
 import dev.arkdb.client.transport.Failures;
+import io.grpc.CallOptions;
+import io.grpc.ClientCall;
+import io.grpc.ConnectivityState;
 import io.grpc.ManagedChannel;
+import io.grpc.Metadata;
+import io.grpc.StatusRuntimeException;
 import io.grpc.health.v1.HealthCheckRequest;
 import io.grpc.health.v1.HealthCheckResponse;
 import io.grpc.health.v1.HealthGrpc;
@@ -44,6 +54,7 @@ import java.net.URI;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Iterator;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -196,6 +207,51 @@ class ServerTest {
   }
 
   @Test
+  void messageOfVeryManyFieldsIsRefusedUnparsed() {
+    var request =
+        WriteRequest.newBuilder()
+            .addAllOperations(Collections.nCopies(1_000_000, Operation.getDefaultInstance()))
+            .build();
+    // Had it been parsed, the refusal would be for its number of operations.
+    assertThatThrownBy(() -> data.write(request))
+        .isInstanceOf(StatusRuntimeException.class)
+        .hasMessageNotContaining("operations");
+    assertThat(data.put(put("after", "k", 1).build()).hasVersion()).isTrue();
+  }
+
+  @Test
+  void callerThatNeverReadsIsCutOffAndOthersAreServedAgain() {
+    data.put(
+        put("deaf", "k", 1 << 20)
+            .setOptions(WriteOptions.newBuilder().setWriteConcern("2"))
+            .build());
+    var get =
+        GetRequest.newBuilder()
+            .setCollection("deaf")
+            .setKey(bytes("k"))
+            .setReadConcern(ReadConcern.LOCAL)
+            .build();
+    ManagedChannel channel = Channels.open(options.get(1).listen(), null);
+    channels.add(channel);
+    AdminGrpc.newBlockingStub(channel).status(StatusRequest.getDefaultInstance());
+    var deaf = channel.newCall(PipelineGrpc.getExchangeMethod(), CallOptions.DEFAULT);
+    deaf.start(new ClientCall.Listener<>() {}, new Metadata());
+    var gets =
+        Calls.newBuilder()
+            .addAllCalls(Collections.nCopies(50, Call.newBuilder().setGet(get).build()))
+            .build();
+
+    await()
+        .atMost(Duration.ofSeconds(60))
+        .until(
+            () -> {
+              deaf.sendMessage(gets);
+              return channel.getState(false) == ConnectivityState.IDLE;
+            });
+    assertThat(data.get(get).getItem().getValue().size()).isEqualTo(1 << 20);
+  }
+
+  @Test
   void scanKeepsToItsCollectionPrefixAndRange() {
     ByteString high = ByteString.copyFrom(new byte[] {'b', -1});
     List<ByteString> keys =
@@ -219,7 +275,8 @@ class ServerTest {
     data.put(put("unwatched", "k", 1).build());
     data.put(put("watched", "second", 1).build());
     var request = WatchRequest.newBuilder().setCollection("watched").setAfter(first).build();
-    Iterator<WatchResponse> stream = data.watch(request);
+    ManagedChannel own = Channels.open(options.get(1).listen(), null);
+    Iterator<WatchResponse> stream = KeyValueGrpc.newBlockingStub(own).watch(request);
     List<KeyChange> changes =
         Stream.generate(stream::next)
             .flatMap(response -> response.getChangesList().stream())
@@ -232,6 +289,7 @@ class ServerTest {
     IntStream.range(0, 24)
         .forEach(i -> data.put(put("watched", "large", 1 << 20).setOptions(everywhere).build()));
     assertThat(failure(() -> data.watch(request).next()).getCode()).isEqualTo(Failure.Code.TRIMMED);
+    own.shutdownNow();
   }
 
   @Test

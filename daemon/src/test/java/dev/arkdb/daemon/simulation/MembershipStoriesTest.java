@@ -173,7 +173,8 @@ class MembershipStoriesTest {
   @Test
   void m7PrimaryHandsOverBeforeItIsRemovedAndIsThenToldSo() {
     set.succeed(set.reconfigure(a, voter(b), voter(c)));
-    assertThat(set.runUntil(() -> b.isPrimary() || c.isPrimary())).isLessThan(20);
+    assertThat(set.world.primary()).isIn(b, c);
+    assertThat(set.world.primary().replica.report().changing()).isFalse();
     set.run(1_000);
 
     assertThat(configuration(b).everyone()).containsExactly(voter(b), voter(c));
@@ -192,16 +193,34 @@ class MembershipStoriesTest {
 
   @Test
   void m8MemberKeepsItsIdentityAtANewAddress() {
-    set.kill(c);
-    d.crash(0);
-    d.storage = c.storage.movedTo(d);
-    d.start();
-    var moved = new Member("C", d.id(), d.name, voter(c).tags(), true, 1);
-    set.succeed(set.reconfigure(a, voter(a), voter(b), moved));
+    set.succeed(set.reconfigure(a, voter(a), voter(b), move(c, d)));
     set.kill(b);
 
     Gtid written = set.commitPut(a, "k", "v");
     assertThat(last(d)).isEqualTo(written);
+  }
+
+  @Test
+  void m8MemberThatMissedEveryMoveStillFindsTheOthers() {
+    set.kill(c);
+    set.succeed(set.reconfigure(a, voter(a), move(b, d), voter(c)));
+    set.run(500);
+    set.succeed(set.stepDown(a, "B"));
+    set.run(500);
+    set.succeed(set.reconfigure(d, move(a, e), configuration(d).named("B"), voter(c)));
+    Gtid written = set.commitPut(d, "k", "v");
+
+    c.start();
+    set.runUntil(() -> last(c).equals(written));
+  }
+
+  /** Carries a member's disk to another host, and returns its new entry. */
+  private Member move(Host old, Host next) {
+    set.kill(old);
+    next.crash(0);
+    next.storage = old.storage.movedTo(next);
+    next.start();
+    return new Member(old.name, next.id(), next.name, voter(old).tags(), true, 1);
   }
 
   @Test

@@ -182,6 +182,8 @@ final class MemoryStorage implements Storage {
         found.add(entry);
       }
     }
+    Violation.unless(
+        !found.isEmpty(), "The log has no gaps", () -> host + " lacks what follows " + after);
     return found;
   }
 
