@@ -1,0 +1,151 @@
+package dev.arkdb.e2e.faults;
+
+import dev.arkdb.client.ReadConcern;
+import dev.arkdb.e2e.faults.History.Kind;
+import dev.arkdb.e2e.faults.History.Outcome;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Random;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** Runs a round of faults, then a control round that must fail, and judges both. */
+final class FaultSuite {
+  private static final int LINEARIZABLE = 0;
+  private static final int VIOLATION = 1;
+  private static final int LEAST_SUCCESSES = 20;
+
+  private final Workspace workspace;
+  private final Duration length;
+  private final Random random;
+  private final Cluster cluster;
+  private int passed;
+  private int failed;
+
+  private FaultSuite(Workspace workspace, Duration length, long seed) {
+    this.workspace = workspace;
+    this.length = length;
+    random = new Random(seed);
+    cluster = new Cluster(workspace);
+  }
+
+  /** Takes the run's directory, its minutes (0 for each fault once) and a seed. */
+  public static void main(String[] arguments) {
+    System.out.println("Seed " + arguments[2] + ". Logs and histories are in " + arguments[0]);
+    var suite =
+        new FaultSuite(
+            new Workspace(Path.of(arguments[0])),
+            Duration.ofMinutes(Long.parseLong(arguments[1])),
+            Long.parseLong(arguments[2]));
+    try {
+      suite.run();
+    } catch (SuiteFailure e) {
+      suite.check(false, e.getMessage());
+    } catch (IOException | RuntimeException e) {
+      e.printStackTrace();
+      suite.check(false, "The suite broke: " + e);
+    }
+    System.out.println(suite.passed + " passed, " + suite.failed + " failed");
+    System.exit(suite.failed == 0 ? 0 : 1);
+  }
+
+  private void run() throws IOException {
+    cluster.found();
+    History history;
+    try {
+      history = round(ReadConcern.LINEARIZABLE, this::injectFaults);
+    } finally {
+      // What the clients saw before a member crashed or the set got stuck still counts.
+      judge(ReadConcern.LINEARIZABLE, LINEARIZABLE, "Linearizable reads");
+    }
+    checkProgress(history);
+    long snapshots = cluster.countInLogs("Installed a snapshot");
+    long elections = cluster.countInLogs("Primary of term");
+    check(
+        snapshots > 0 && elections > 1,
+        "The faults caused %d elections, %d rollbacks, %d snapshots."
+            .formatted(elections, cluster.countInLogs("Rolling back"), snapshots));
+
+    round(ReadConcern.LOCAL, this::strandPrimary);
+    judge(ReadConcern.LOCAL, VIOLATION, "Local reads, which must be caught");
+    cluster.checkAlive();
+    check(true, "No member exited by itself, and writes resumed after every fault.");
+  }
+
+  private History round(ReadConcern reads, Consumer<Workload> faults) throws IOException {
+    try (var history = new History(workspace.history(History.word(reads)));
+        var workload = new Workload(cluster, history, reads, random.nextLong())) {
+      workload.start();
+      workload.awaitWrite();
+      faults.accept(workload);
+      cluster.awaitHealthy();
+      workload.finish();
+      return history;
+    }
+  }
+
+  /** Deals the faults like a pack of cards, so that even the shortest run has each of them. */
+  private void injectFaults(Workload workload) {
+    workload.overrunOplogs();
+    var nemesis =
+        new Nemesis(cluster, workload, random, Duration.ofSeconds(length.isZero() ? 2 : 8));
+    long end = System.nanoTime() + length.toNanos();
+    var pack = new ArrayList<>(List.of(Fault.values()));
+    for (int dealt = 0; dealt < pack.size() || System.nanoTime() - end < 0; dealt++) {
+      if (dealt % pack.size() == 0) {
+        Collections.shuffle(pack, random);
+      }
+      nemesis.inject(pack.get(dealt % pack.size()));
+    }
+    System.out.println("All faults are over.");
+  }
+
+  /** Its copy goes stale while the others take writes, and its clients go on reading it. */
+  private void strandPrimary(Workload workload) {
+    Host primary = cluster.host(cluster.settled().getPrimary());
+    var others = new ArrayList<>(cluster.hosts());
+    others.remove(primary);
+    cluster.network().split(List.of(primary), others);
+    workload.awaitWrite();
+    workload.awaitReadsFrom(primary);
+    cluster.heal();
+  }
+
+  private void judge(ReadConcern reads, int expected, String title) {
+    Path history = workspace.history(History.word(reads));
+    Shell.Result verdict = Shell.attempt(workspace.checker().toString(), history.toString());
+    check(verdict.exitCode() == expected, title + ": " + verdict.output());
+  }
+
+  /** A set that refuses everything is linearizable too. */
+  private void checkProgress(History history) {
+    check(
+        3 * history.count(Outcome.OK) >= history.count()
+            && Stream.of(Kind.values())
+                .allMatch(kind -> history.count(kind, Outcome.OK) >= LEAST_SUCCESSES),
+        "Of %d calls, %d succeeded (%s); %d met a failed condition, %d were refused, %d are unknown."
+            .formatted(
+                history.count(),
+                history.count(Outcome.OK),
+                Stream.of(Kind.values())
+                    .map(kind -> History.word(kind) + " " + history.count(kind, Outcome.OK))
+                    .collect(Collectors.joining(", ")),
+                history.count(Outcome.CONDITION_FAILED),
+                history.count(Outcome.NOT_APPLIED),
+                history.count(Outcome.UNKNOWN)));
+  }
+
+  private void check(boolean holds, String finding) {
+    System.out.println((holds ? "ok   " : "FAIL ") + finding);
+    if (holds) {
+      passed++;
+    } else {
+      failed++;
+    }
+  }
+}
