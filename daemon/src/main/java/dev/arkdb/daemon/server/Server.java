@@ -52,6 +52,7 @@ public final class Server implements AutoCloseable {
     var server = new Server(options);
     try {
       server.open();
+      Rehearsal.start();
       return server;
     } catch (IOException | RuntimeException e) {
       server.close();

@@ -1,0 +1,175 @@
+package dev.arkdb.daemon.server;
+
+import static java.util.Objects.requireNonNull;
+
+import com.google.protobuf.ByteString;
+import dev.arkdb.api.v1.Call;
+import dev.arkdb.api.v1.Operation;
+import dev.arkdb.api.v1.RetryId;
+import dev.arkdb.api.v1.WriteOptions;
+import dev.arkdb.api.v1.WriteRequest;
+import dev.arkdb.daemon.codec.EnvelopeDecoder;
+import dev.arkdb.daemon.codec.EnvelopeEncoder;
+import dev.arkdb.daemon.consensus.Effects;
+import dev.arkdb.daemon.consensus.Envelope;
+import dev.arkdb.daemon.consensus.Replica;
+import dev.arkdb.daemon.consensus.Reply;
+import dev.arkdb.daemon.consensus.Settings;
+import dev.arkdb.daemon.consensus.log.Configuration;
+import dev.arkdb.daemon.consensus.log.Gtid;
+import dev.arkdb.daemon.consensus.log.Invariant;
+import dev.arkdb.daemon.consensus.log.Member;
+import dev.arkdb.daemon.wire.WireEnvelope;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Queue;
+import java.util.SplittableRandom;
+import java.util.TreeMap;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Plays an election, a write and a handover among three replicas that exist only in memory. The JVM
+ * loads and links code when it first runs, and a secondary would otherwise first run a primary's
+ * code just when every client is waiting for it. It shares nothing with the real replica.
+ */
+final class Rehearsal implements Effects {
+  private static final Logger LOG = LoggerFactory.getLogger(Rehearsal.class);
+  private static final AtomicBoolean STARTED = new AtomicBoolean();
+  private static final Settings SETTINGS =
+      new Settings(Duration.ofSeconds(1), true, 1 << 20, 1 << 16, 16);
+  private static final long TICK_NANOS = TimeUnit.MILLISECONDS.toNanos(10);
+  private static final int MAX_TICKS = 2_000;
+
+  private record Actor(Replica replica, RehearsalStorage storage) {}
+
+  private final Map<Long, Actor> actors = new LinkedHashMap<>();
+  private final Queue<ByteString> network = new ArrayDeque<>();
+  private final EnvelopeEncoder encoder = new EnvelopeEncoder();
+  private final List<Member> members = new ArrayList<>();
+  private long now;
+
+  Rehearsal() {
+    for (long id = 1; id <= 3; id++) {
+      String name = "m" + id;
+      var storage = new RehearsalStorage(id);
+      var replica = new Replica(name + ":1", SETTINGS, storage, this, new SplittableRandom(id), 0);
+      actors.put(id, new Actor(replica, storage));
+      members.add(new Member(name, id, name + ":1", new TreeMap<>(), true, 1));
+    }
+  }
+
+  /** Once in a JVM, beside the member's own work. */
+  static void start() {
+    if (STARTED.compareAndSet(false, true)) {
+      var thread = new Thread(() -> new Rehearsal().play(), "ark-rehearsal");
+      thread.setDaemon(true);
+      thread.setUncaughtExceptionHandler(
+          (from, e) -> LOG.warn("The first failover may be slow", e));
+      thread.start();
+    }
+  }
+
+  /** Returns the last committed position. */
+  Gtid play() {
+    Actor founder = requireNonNull(actors.get(1L));
+    founder.replica().found(new Configuration(0, members, List.of(), List.of()), reply(id -> {}));
+    write(1);
+    Actor first = primary();
+    first.replica().retire();
+    runUntil(() -> !first.replica().isPrimary());
+    write(2);
+    return primary().storage().log().commit();
+  }
+
+  private Actor primary() {
+    runUntil(() -> actors.values().stream().anyMatch(actor -> actor.replica().isPrimary()));
+    return actors.values().stream()
+        .filter(actor -> actor.replica().isPrimary())
+        .findFirst()
+        .orElseThrow();
+  }
+
+  private void write(long sequence) {
+    var request =
+        WriteRequest.newBuilder()
+            .addOperations(
+                Operation.newBuilder()
+                    .setCollection("rehearsal")
+                    .setKey(ByteString.copyFromUtf8("key"))
+                    .setPut(ByteString.copyFromUtf8("value")))
+            .setOptions(
+                WriteOptions.newBuilder()
+                    .setRetryId(RetryId.newBuilder().setClient(1).setSequence(sequence)));
+    var answers = new ArrayList<ByteString>();
+    try {
+      Call call = Call.parseFrom(Call.newBuilder().setWrite(request).build().toByteString());
+      primary()
+          .replica()
+          .write(
+              WriteCodec.proposal(call.getWrite()),
+              Long.MAX_VALUE,
+              reply(written -> answers.add(WriteCodec.answer(written, 1).build().toByteString())));
+    } catch (InvalidRequest | IOException e) {
+      throw new IllegalStateException("The rehearsal's write is malformed", e);
+    }
+    runUntil(() -> !answers.isEmpty());
+  }
+
+  private void runUntil(BooleanSupplier done) {
+    for (int ticks = 0; !done.getAsBoolean(); ticks++) {
+      Invariant.check(ticks < MAX_TICKS, "a rehearsal makes progress");
+      now += TICK_NANOS;
+      actors.values().forEach(actor -> actor.replica().advance(now));
+      for (int left = network.size(); left > 0; left--) {
+        deliver(network.remove());
+      }
+      for (Actor actor : actors.values()) {
+        actor.replica().tick();
+        actor.replica().flush();
+        actor.replica().saved(actor.storage().changes());
+      }
+    }
+  }
+
+  private void deliver(ByteString message) {
+    try {
+      Envelope envelope = requireNonNull(EnvelopeDecoder.fromWire(WireEnvelope.parseFrom(message)));
+      requireNonNull(actors.get(envelope.to())).replica().receive(envelope);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  @Override
+  public void send(String address, Envelope envelope) {
+    network.add(encoder.toWire(envelope).toByteString());
+  }
+
+  @Override
+  public void note(Effects.Event event, String text) {}
+
+  private static <T> Reply<T> reply(Consumer<T> done) {
+    return new Reply<>() {
+      @Override
+      public void done(T result) {
+        done.accept(result);
+      }
+
+      @Override
+      public void failed(Reply.Problem problem, String message) {
+        throw new IllegalStateException(message);
+      }
+    };
+  }
+}

@@ -1,0 +1,89 @@
+package dev.arkdb.daemon.server;
+
+import dev.arkdb.daemon.consensus.log.Bytes;
+import dev.arkdb.daemon.consensus.log.Change;
+import dev.arkdb.daemon.consensus.log.Entry;
+import dev.arkdb.daemon.consensus.log.Gtid;
+import dev.arkdb.daemon.consensus.log.History;
+import dev.arkdb.daemon.consensus.log.LogState;
+import dev.arkdb.daemon.consensus.log.Row;
+import dev.arkdb.daemon.consensus.log.Storage;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** A log in memory, for a {@link Rehearsal}. Nothing there reads rows or needs a snapshot. */
+final class RehearsalStorage implements Storage {
+  private final long id;
+  private final LogState log = new LogState(0, History.EMPTY, List.of());
+  private final List<Entry> committed = new ArrayList<>();
+  private long changes;
+
+  RehearsalStorage(long id) {
+    this.id = id;
+  }
+
+  long changes() {
+    return changes;
+  }
+
+  @Override
+  public long storageId() {
+    return id;
+  }
+
+  @Override
+  public LogState log() {
+    return log;
+  }
+
+  @Override
+  public long save(Change change) {
+    List<Entry> left = log.apply(change);
+    if (change instanceof Change.Commit) {
+      committed.addAll(left);
+    }
+    return ++changes;
+  }
+
+  @Override
+  public void flush() {}
+
+  @Override
+  public boolean isFull() {
+    return false;
+  }
+
+  @Override
+  public @Nullable Row get(Bytes key) {
+    return null;
+  }
+
+  @Override
+  public List<Row> scan(Bytes from, @Nullable Bytes to, int maxRows, int maxWeight) {
+    return List.of();
+  }
+
+  @Override
+  public Gtid base() {
+    return Gtid.ZERO;
+  }
+
+  @Override
+  public List<Entry> committedAfter(Gtid after, int maxWeight) {
+    return committed.stream().filter(entry -> entry.gtid().isAfter(after)).toList();
+  }
+
+  @Override
+  public Gtid recent(long bytes) {
+    return Gtid.ZERO;
+  }
+
+  @Override
+  public void retainAfter(@Nullable Gtid position) {}
+
+  @Override
+  public Snapshot beginSnapshot(Gtid base) {
+    throw new IllegalStateException("A log that is never trimmed needs no snapshot");
+  }
+}
