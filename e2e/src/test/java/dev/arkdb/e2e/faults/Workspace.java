@@ -2,7 +2,7 @@ package dev.arkdb.e2e.faults;
 
 import java.nio.file.Path;
 
-/** The files of one run. {@code e2e/faults} fills scratch/ before it, and deletes it afterwards. */
+/** The files of one run. {@code e2e/faults} fills scratch/ before it, and deletes it on success. */
 record Workspace(Path root) {
   Path launcher() {
     return root.resolve("scratch/ark/bin/ark");
