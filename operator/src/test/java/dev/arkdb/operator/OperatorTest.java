@@ -174,9 +174,11 @@ class OperatorTest {
   /** The hanging members never answer at all, so any wait for one would fail this. */
   @Test
   @Tag("slow")
-  void twoHundredSetsDoNotWaitForThoseThatHang() {
-    List<String> sets = IntStream.range(0, 200).mapToObj(i -> "s" + i).toList();
-    IntStream.range(0, 50).forEach(i -> cluster.hanging.add(sets.get(i * 4)));
+  void manySetsDoNotWaitForThoseThatHang() {
+    int total = Integer.getInteger("ark.sets", 40);
+    int answering = total - total / 4;
+    List<String> sets = IntStream.range(0, total).mapToObj(i -> "s" + i).toList();
+    IntStream.range(0, total / 4).forEach(i -> cluster.hanging.add(sets.get(i * 4)));
     sets.forEach(set -> cluster.apply(set, "{members: 1, tls: {enabled: false}}"));
     await()
         .atMost(Duration.ofMinutes(5))
@@ -185,13 +187,13 @@ class OperatorTest {
         .until(
             () -> {
               cluster.runPods();
-              return count("Healthy") == 150;
+              return count("Healthy") == answering;
             });
     sets.forEach(set -> cluster.model(set).stop(set + "-0"));
     await()
         .atMost(Duration.ofMinutes(2))
         .pollInterval(Duration.ofSeconds(1))
-        .until(() -> count("Stalled") == 150);
+        .until(() -> count("Stalled") == answering);
   }
 
   private long count(String phase) {

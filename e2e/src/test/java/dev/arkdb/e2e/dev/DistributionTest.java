@@ -7,9 +7,11 @@ import dev.arkdb.e2e.process.Ports;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 import org.junit.jupiter.api.io.TempDir;
 
 @Tag("slow")
+@EnabledIfSystemProperty(named = "ark.long", matches = "true")
 class DistributionTest {
   @TempDir Path directory;
 

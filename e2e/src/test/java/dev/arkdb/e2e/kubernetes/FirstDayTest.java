@@ -61,6 +61,9 @@ class FirstDayTest {
             + "\n("
             + records.size()
             + " lines, equal to the input)");
-    assertThat(set.ark("get", "places", "IE-D")).contains("Dublin");
+    Cluster.Result plugin =
+        Cluster.kubectl("", "ark", "-n", SANDBOX.namespace, "orders", "status", "--timeout=60s");
+    assertThat(shown(plugin)).contains("PRIMARY");
+    assertThat(plugin.err()).isEmpty();
   }
 }
