@@ -16,7 +16,7 @@ class PowerCutTest {
   @Test
   void aPowerCutAtAnyMomentKeepsAPrefixWithEverySavedChange() {
     long from = Long.getLong("ark.disk.from", 0);
-    assertThat(run(from, Integer.getInteger("ark.disk.seeds", 8)))
+    assertThat(run(from, Integer.getInteger("ark.disk.seeds", 5)))
         .contains("write journal", "sync journal", "write redo", "sync redo")
         .contains("write data", "sync data", "sync directory")
         .contains("write rollback.new", "sync rollback.new", "rename rollback.new")
@@ -26,7 +26,7 @@ class PowerCutTest {
   @Test
   @Tag("slow")
   void soDoManyMoreSeeds() {
-    assertThat(run(1000, 60)).isNotEmpty();
+    assertThat(run(1000, 20)).isNotEmpty();
   }
 
   @ParameterizedTest

@@ -1,0 +1,109 @@
+package dev.arkdb.e2e.storage;
+
+import static dev.arkdb.e2e.process.LocalSet.eventually;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.arkdb.e2e.process.Cli;
+import dev.arkdb.e2e.process.LocalSet;
+import dev.arkdb.e2e.process.MemberProcess;
+import dev.arkdb.e2e.process.Writers;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
+/** Needs a C compiler, and user namespaces in which to mount a small file system. */
+@Tag("slow")
+class DiskFaultsTest {
+  @RegisterExtension final LocalSet set = new LocalSet();
+
+  /** The member with the bad disk is preferred, so it is primary whenever it is fit to be. */
+  private void foundAround(MemberProcess preferred) {
+    set.found(List.of(preferred.priority(2), set.add("b"), set.add("c")));
+    awaitPrimary("a");
+  }
+
+  private void awaitPrimary(String... names) {
+    eventually("a primary among " + List.of(names))
+        .until(() -> List.of(names).contains(set.status().getPrimary()));
+  }
+
+  @Test
+  void aPrimaryWhoseDiskFillsHandsOverAndReturnsWhenThereIsRoom() throws Exception {
+    MemberProcess a = set.add("a");
+    Files.createDirectories(a.directory());
+    String mount = "mount -t tmpfs -o size=128m tmpfs \"$0\" && exec \"$@\"";
+    foundAround(a.wrappedIn("unshare", "-Urm", "sh", "-c", mount, a.directory().toString()));
+    Path filler = Path.of("/proc/" + a.pid() + "/root" + a.directory(), "filler");
+    // Were the mount not there, this test would fill the machine's own disk.
+    assertThat(filler.getParent().toFile().getTotalSpace()).isEqualTo(128 << 20);
+
+    try (var writers = new Writers(set.client(), 4)) {
+      writers.awaitMore(100);
+      assertThatThrownBy(() -> Files.write(filler, new byte[128 << 20]))
+          .isInstanceOf(IOException.class);
+      awaitPrimary("b", "c");
+      writers.awaitMore(200);
+      assertThat(a.isAlive()).isTrue();
+      assertThat(a.view().orElseThrow().toString()).contains("full");
+
+      Files.delete(filler);
+      awaitPrimary("a");
+      writers.awaitMore(100);
+      writers.assertNothingLost();
+    }
+    set.assertEqualData(Writers.COLLECTION);
+  }
+
+  @Test
+  void aPrimaryWhoseSyncHangsIsReplacedAndOneWhoseSyncFailsStops() throws Exception {
+    Path hang = set.scratch().resolve("hang");
+    Path fail = set.scratch().resolve("fail");
+    MemberProcess a = set.add("a").wrappedIn("env", "LD_PRELOAD=" + faultySync(hang, fail));
+    foundAround(a);
+
+    try (var writers = new Writers(set.client(), 4)) {
+      writers.awaitMore(100);
+      Files.createFile(hang);
+      awaitPrimary("b", "c");
+      writers.awaitMore(200);
+      Files.delete(hang);
+      awaitPrimary("a");
+
+      Files.createFile(fail);
+      assertThat(a.awaitExit()).isEqualTo(1);
+      assertThat(a.log()).contains("Cannot sync", "Check the disk");
+      writers.awaitMore(100);
+      Files.delete(fail);
+      a.start();
+      awaitPrimary("a");
+      writers.assertNothingLost();
+    }
+    set.assertEqualData(Writers.COLLECTION);
+  }
+
+  private Path faultySync(Path hang, Path fail) throws Exception {
+    Path library = set.scratch().resolve("faulty-sync.so");
+    Path source = Cli.ROOT.resolve("e2e/src/test/resources/faulty-sync.c");
+    Process compiler =
+        new ProcessBuilder(
+                "cc",
+                "-shared",
+                "-fPIC",
+                "-DHANG=\"" + hang + "\"",
+                "-DFAIL=\"" + fail + "\"",
+                "-o",
+                library.toString(),
+                source.toString())
+            .redirectErrorStream(true)
+            .start();
+    String output = new String(compiler.getInputStream().readAllBytes(), UTF_8);
+    assertThat(compiler.waitFor()).as(output).isZero();
+    return library;
+  }
+}
