@@ -8,6 +8,7 @@ import io.grpc.Status;
 import io.grpc.netty.shaded.io.netty.channel.Channel;
 import io.grpc.netty.shaded.io.netty.channel.ChannelHandlerContext;
 import io.grpc.netty.shaded.io.netty.channel.ChannelInboundHandlerAdapter;
+import io.grpc.netty.shaded.io.netty.channel.ChannelOutboundHandlerAdapter;
 import java.net.SocketAddress;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
@@ -64,6 +65,7 @@ final class Intake extends ServerStreamTracer.Factory {
         var reader = new Reader(channel);
         SocketAddress remote = channel.remoteAddress();
         readers.put(remote, reader);
+        channel.pipeline().addFirst(gate(reader));
         channel
             .closeFuture()
             .addListener(
@@ -75,6 +77,22 @@ final class Intake extends ServerStreamTracer.Factory {
         context.fireChannelRead(channel);
       }
     };
+  }
+
+  /** Netty's HTTP/2 handler asks for more after every read, even when auto-read is off. */
+  private ChannelOutboundHandlerAdapter gate(Reader reader) {
+    return new ChannelOutboundHandlerAdapter() {
+      @Override
+      public void read(ChannelHandlerContext context) {
+        if (!waiting.contains(reader)) {
+          context.read();
+        }
+      }
+    };
+  }
+
+  boolean isHoldingBack() {
+    return !waiting.isEmpty();
   }
 
   @Override

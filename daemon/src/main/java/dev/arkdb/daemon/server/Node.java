@@ -21,6 +21,7 @@ import org.slf4j.LoggerFactory;
 final class Node implements Effects {
   private static final Logger LOG = LoggerFactory.getLogger(Node.class);
   private static final int TICKS_PER_CHORE = 10;
+  private static final int TICKS_PER_SIGN_OF_LIFE = 40;
 
   private final ProtocolThread thread;
   private final ServerOptions options;
@@ -111,6 +112,9 @@ final class Node implements Effects {
     replica.tick();
     store.tick(thread.now());
     dispatcher.forwarder().tick();
+    if (ticks % TICKS_PER_SIGN_OF_LIFE == 0 && intake.isHoldingBack()) {
+      pipeline.showLife();
+    }
     if (ticks++ % TICKS_PER_CHORE == 0) {
       links.tick();
       pipeline.tick();

@@ -84,6 +84,11 @@ final class PipelineService extends PipelineGrpc.PipelineImplBase {
     exchanges.removeIf(exchange -> exchange.outlet.isClosed());
   }
 
+  /** A client whose pings are not being read would otherwise take this member for dead. */
+  void showLife() {
+    exchanges.forEach(Exchange::markDue);
+  }
+
   private Answers.Builder header() {
     LogState log = store.log();
     return Answers.newBuilder()
