@@ -1,5 +1,6 @@
 package dev.arkdb.client.transport;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
@@ -56,7 +57,6 @@ public final class Connection implements AutoCloseable {
   private final EventLoop loop;
   private final Consumer<Answers> observer;
   private final ManagedChannel channel;
-  private final ClientCall<Calls, Answers> stream;
   private final Liveness liveness = new Liveness();
   private final CompletableFuture<Failure> ended = new CompletableFuture<>();
 
@@ -74,6 +74,7 @@ public final class Connection implements AutoCloseable {
   private long pingedAt;
   private long roundTripNanos = Long.MAX_VALUE;
   private @Nullable Future<?> ticker;
+  private @Nullable ClientCall<Calls, Answers> stream;
 
   private record Pending(Call call, int bytes, long deadline, CompletableFuture<Answer> answer) {}
 
@@ -84,16 +85,6 @@ public final class Connection implements AutoCloseable {
     this.loop = loop;
     this.observer = observer;
     this.channel = Channels.open(address, tls, loop);
-    // Opened while serving a gRPC call, the stream would otherwise be cancelled with that call.
-    Context caller = Context.ROOT.attach();
-    try {
-      this.stream =
-          channel.newCall(
-              PipelineGrpc.getExchangeMethod(),
-              CallOptions.DEFAULT.withStreamTracerFactory(liveness));
-    } finally {
-      Context.ROOT.detach(caller);
-    }
   }
 
   public static Connection open(Address address, @Nullable Tls tls, EventLoop loop) {
@@ -172,7 +163,7 @@ public final class Connection implements AutoCloseable {
     if (isReady() && !pinging) {
       pinging = true;
       pingedAt = System.nanoTime();
-      stream.sendMessage(Calls.getDefaultInstance());
+      requireNonNull(stream).sendMessage(Calls.getDefaultInstance());
     }
   }
 
@@ -226,6 +217,16 @@ public final class Connection implements AutoCloseable {
     if (end != null) {
       return;
     }
+    // Opened while serving a gRPC call, the stream would otherwise be cancelled with that call.
+    Context caller = Context.ROOT.attach();
+    try {
+      stream =
+          channel.newCall(
+              PipelineGrpc.getExchangeMethod(),
+              CallOptions.DEFAULT.withStreamTracerFactory(liveness));
+    } finally {
+      Context.ROOT.detach(caller);
+    }
     stream.start(new Listener(), new Metadata());
     stream.request(Integer.MAX_VALUE);
     stream.sendMessage(Calls.getDefaultInstance());
@@ -265,7 +266,7 @@ public final class Connection implements AutoCloseable {
       inFlight.put(lastId, next);
       bytesInFlight += next.bytes;
     }
-    stream.sendMessage(batch.build());
+    requireNonNull(stream).sendMessage(batch.build());
   }
 
   private void receive(Answers answers) {
