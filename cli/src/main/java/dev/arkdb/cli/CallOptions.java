@@ -11,8 +11,8 @@ public final class CallOptions {
   @Option(
       names = "--timeout",
       paramLabel = "TIME",
-      defaultValue = "5s",
-      description = "How long each call may take, with its retries. Default: ${DEFAULT-VALUE}.")
+      defaultValue = "${env:ARK_TIMEOUT:-5s}",
+      description = "How long each call may take, with its retries. Default: ARK_TIMEOUT, or 5s.")
   private Duration timeout;
 
   @Mixin private TlsOption tls;
