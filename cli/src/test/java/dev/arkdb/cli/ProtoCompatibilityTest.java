@@ -8,6 +8,8 @@ import com.google.protobuf.Descriptors.FieldDescriptor;
 import com.google.protobuf.Descriptors.FileDescriptor;
 import com.google.protobuf.Descriptors.MethodDescriptor;
 import dev.arkdb.api.v1.Calls;
+import dev.arkdb.daemon.wire.WireBackupPart;
+import dev.arkdb.daemon.wire.WireEnvelope;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -23,10 +25,14 @@ import org.junit.jupiter.api.Test;
 class ProtoCompatibilityTest {
   private static final Path PROMISES = Path.of("src/test/resources/proto-promises.txt");
   private static final Path CURRENT = Path.of("target/proto-promises.txt");
-  private static final List<FileDescriptor> ROOTS = List.of(Calls.getDescriptor().getFile());
+  private static final List<FileDescriptor> ROOTS =
+      List.of(
+          Calls.getDescriptor().getFile(),
+          WireEnvelope.getDescriptor().getFile(),
+          WireBackupPart.getDescriptor().getFile());
 
   @Test
-  void everyPromiseIsKeptAndEveryAdditionBecomesOne() throws IOException {
+  void everyPromiseIsKeptAndEveryPublicAdditionBecomesOne() throws IOException {
     List<String> current =
         ROOTS.stream().flatMap(ProtoCompatibilityTest::promises).distinct().sorted().toList();
     Files.write(CURRENT, current);
@@ -37,8 +43,12 @@ class ProtoCompatibilityTest {
             "what was removed or changed, which breaks users or stored data; add a new field"
                 + " instead")
         .isEmpty();
-    assertThat(current.stream().filter(line -> !promised.contains(line)))
-        .as("what is new; to promise it, copy cli/%s to cli/%s", CURRENT, PROMISES)
+    assertThat(
+            current.stream()
+                .filter(line -> line.startsWith("arkdb.v1.") && !promised.contains(line)))
+        .as(
+            "what is new in the public API; to promise it, copy cli/%s to cli/%s",
+            CURRENT, PROMISES)
         .isEmpty();
   }
 
