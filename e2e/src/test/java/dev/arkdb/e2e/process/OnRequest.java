@@ -1,0 +1,21 @@
+package dev.arkdb.e2e.process;
+
+import java.lang.annotation.ElementType;
+import java.lang.annotation.Retention;
+import java.lang.annotation.RetentionPolicy;
+import java.lang.annotation.Target;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
+
+/**
+ * A test that takes minutes or needs a quiet machine, and so is no part of CI. Run it with {@code
+ * mvn verify -Dgroups=slow -DexcludedGroups= -Dark.long=true}.
+ */
+@Target({ElementType.TYPE, ElementType.METHOD})
+@Retention(RetentionPolicy.RUNTIME)
+@Tag("slow")
+@EnabledIfSystemProperty(
+    named = "ark.long",
+    matches = "true",
+    disabledReason = "needs -Dark.long=true")
+public @interface OnRequest {}
