@@ -2,6 +2,8 @@ package dev.arkdb.daemon.simulation;
 
 import dev.arkdb.daemon.consensus.Effects;
 import dev.arkdb.daemon.consensus.Message;
+import dev.arkdb.daemon.consensus.log.Gtid;
+import dev.arkdb.daemon.consensus.log.LogState;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
@@ -95,10 +97,15 @@ final class Ambushes {
     for (int left = random.nextInt(4); left > 0; left--) {
       administrator.change(primary);
     }
+    if (world.hosts.size() >= 5 && random.nextBoolean()) {
+      cutOff(world.pick(world.hosts), random.nextLong(Timeline.SECOND / 2, 3 * Timeline.SECOND));
+    }
     onElection.add(
         winner -> {
           world.time.after(random.nextLong(Timeline.SECOND / 4), speak);
-          if (random.nextBoolean() && !stopped) {
+          if (random.nextInt(3) == 0 && !stopped) {
+            cutOff(winner, random.nextLong(4 * Timeline.SECOND));
+          } else if (random.nextBoolean() && !stopped) {
             world.time.after(
                 random.nextLong(Timeline.SECOND),
                 hold(packet -> packet.from().equals(winner), random.nextBoolean()));
@@ -107,6 +114,48 @@ final class Ambushes {
         });
     world.time.after(Timeline.SECOND, speak);
     world.time.after(random.nextLong(Timeline.SECOND / 4, Timeline.SECOND), hear);
+  }
+
+  /** From now on, may leave a member that is catching up across terms with only one on another branch. */
+  void strandLaggards() {
+    Predicate<Network.Packet> filter =
+        packet -> {
+          if (packet.message() instanceof Message.Batch batch && !batch.entries().isEmpty()) {
+            Gtid end = batch.entries().get(batch.entries().size() - 1).gtid();
+            for (Host rival : world.hosts) {
+              LogState log = rival.storage.log();
+              if (end.term() < batch.commit().term() && log.last().term() > end.term() && !log.contains(end)) {
+                strand(packet, rival);
+              }
+            }
+          }
+          return false;
+        };
+    active.add(filter);
+    network.filters.add(filter);
+  }
+
+  private void strand(Network.Packet last, Host rival) {
+    Host laggard = last.to();
+    if (!network.path(last.from(), laggard).cut && !rival.equals(laggard)) {
+      world.time.trace(laggard, "is stranded with " + rival);
+      world.time.after(Timeline.MILLISECOND, () -> network.deliver(last));
+      world.time.after(40 * Timeline.MILLISECOND, () -> world.hosts.forEach(gone -> network.disconnect(laggard, gone)));
+      cutOff(laggard, Timeline.SECOND);
+      network.cut(laggard, rival, false);
+    }
+  }
+
+  private void cutOff(Host host, long span) {
+    network.isolate(host, true);
+    world.time.after(40 * Timeline.MILLISECOND, () -> silence(List.of(host)));
+    world.time.after(
+        span,
+        () -> {
+          if (!stopped) {
+            network.isolate(host, false);
+          }
+        });
   }
 
   private void silence(List<Host> dead) {

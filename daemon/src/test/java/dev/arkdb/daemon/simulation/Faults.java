@@ -61,8 +61,9 @@ final class Faults {
             this::depose,
             this::depose,
             this::depose);
+    int rarity = random.nextBoolean() ? 3 : 10;
     while (kinds.size() < 3) {
-      all.stream().filter(kind -> random.nextInt(3) == 0).forEach(kinds::add);
+      all.stream().filter(kind -> random.nextInt(rarity) == 0).forEach(kinds::add);
     }
   }
 
@@ -82,6 +83,7 @@ final class Faults {
       }
     }
     aim(world.pick(List.of(0.0, 0.2, 0.6)));
+    ambushes.strandLaggards();
     schedule();
   }
 

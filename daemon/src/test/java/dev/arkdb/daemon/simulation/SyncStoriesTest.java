@@ -121,6 +121,25 @@ class SyncStoriesTest {
         .anySatisfy((key, row) -> assertThat(row.value().toString()).startsWith("new"));
   }
 
+  @Test
+  void s5SnapshotIsNotInstalledAtAnOlderPointThanItsRows() {
+    set.kill(c);
+    set.run(2_000);
+    IntStream.range(0, 3 * OPLOG_ENTRIES).forEach(i -> set.commitPut(a, "k" + i, "old"));
+    // The last commit is never synced by itself, so the source forgets it when it crashes.
+    set.commitPut(a, "k0", "new");
+    set.kill(b);
+    var parts = set.observe(any(Message.SnapshotPart.class));
+    c.start();
+    set.runUntil(() -> parts.size() == 2);
+    a.crash(0);
+    a.start();
+    set.runUntil(() -> set.count(c, Effects.Event.INSTALLED_SNAPSHOT) == 1);
+
+    assertThat(set.count(c, Effects.Event.COPYING_SNAPSHOT)).isEqualTo(2);
+    assertThat(c.storage.rows()).isEqualTo(a.storage.rows());
+  }
+
   /** What storage keeps of such a truncation is tested with the real store. */
   @Test
   void s6RollbackRemovesOnlyTheDeadBranch() {
