@@ -73,6 +73,25 @@ final class Administrator {
         });
   }
 
+  /**
+   * Leaves the primary and the newcomers as the only members. They must first join without a vote.
+   */
+  void entrust(Host primary, List<Host> newcomers, boolean voting) {
+    primary.handle(
+        () -> {
+          LogState log = primary.storage.log();
+          var members =
+              new ArrayList<>(
+                  voting ? List.of(World.member(primary, true, 1)) : log.configuration().members());
+          newcomers.forEach(host -> members.add(World.member(host, voting, 1)));
+          primary.replica.reconfigure(
+              log.configurationGtid(),
+              configuration(members),
+              primary.now() + Timeline.SECOND,
+              new Outcome<>());
+        });
+  }
+
   private int priority() {
     return priorities ? random.nextInt(3) : 1;
   }

@@ -116,7 +116,10 @@ final class Ambushes {
     world.time.after(random.nextLong(Timeline.SECOND / 4, Timeline.SECOND), hear);
   }
 
-  /** From now on, may leave a member that is catching up across terms with only one on another branch. */
+  /**
+   * From now on, may leave a member that is catching up across terms with only one on another
+   * branch.
+   */
   void strandLaggards() {
     Predicate<Network.Packet> filter =
         packet -> {
@@ -124,7 +127,9 @@ final class Ambushes {
             Gtid end = batch.entries().get(batch.entries().size() - 1).gtid();
             for (Host rival : world.hosts) {
               LogState log = rival.storage.log();
-              if (end.term() < batch.commit().term() && log.last().term() > end.term() && !log.contains(end)) {
+              if (end.term() < batch.commit().term()
+                  && log.last().term() > end.term()
+                  && !log.contains(end)) {
                 strand(packet, rival);
               }
             }
@@ -140,7 +145,9 @@ final class Ambushes {
     if (!network.path(last.from(), laggard).cut && !rival.equals(laggard)) {
       world.time.trace(laggard, "is stranded with " + rival);
       world.time.after(Timeline.MILLISECOND, () -> network.deliver(last));
-      world.time.after(40 * Timeline.MILLISECOND, () -> world.hosts.forEach(gone -> network.disconnect(laggard, gone)));
+      world.time.after(
+          40 * Timeline.MILLISECOND,
+          () -> world.hosts.forEach(gone -> network.disconnect(laggard, gone)));
       cutOff(laggard, Timeline.SECOND);
       network.cut(laggard, rival, false);
     }

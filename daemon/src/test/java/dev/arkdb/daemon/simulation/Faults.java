@@ -60,7 +60,8 @@ final class Faults {
             this::censor,
             this::depose,
             this::depose,
-            this::depose);
+            this::depose,
+            this::succession);
     int rarity = random.nextBoolean() ? 3 : 10;
     while (kinds.size() < 3) {
       all.stream().filter(kind -> random.nextInt(rarity) == 0).forEach(kinds::add);
@@ -146,6 +147,24 @@ final class Faults {
   private void depose(Host host) {
     if (host.isPrimary()) {
       ambushes.depose(host);
+    }
+  }
+
+  /**
+   * Gives the majority to members that have never voted, and has them return first from a power
+   * cut.
+   */
+  private void succession(Host host) {
+    List<Host> newcomers =
+        world.hosts.stream()
+            .filter(other -> host.storage.log().configuration().named(other.name) == null)
+            .toList();
+    if (host.isPrimary() && newcomers.size() > 1) {
+      long step = Timeline.SECOND / 2;
+      administrator.entrust(host, newcomers, false);
+      later(step, () -> administrator.entrust(host, newcomers, true));
+      later(2 * step, () -> world.hosts.forEach(other -> other.crash(0)));
+      world.hosts.forEach(other -> later((newcomers.contains(other) ? 2 : 3) * step, other::start));
     }
   }
 
