@@ -55,6 +55,14 @@ final class Writes {
       await(write, log.write(earlier));
     } else if (retry != null && proposal.notBefore().isBefore(log.retries().horizon())) {
       await(write, null);
+    } else if (retry != null && proposal.notBefore().term() > log.last().term()) {
+      // This primary is deposed, and the client's position says nothing of what it has forgotten.
+      write
+          .reply()
+          .failed(
+              Reply.Problem.UNAVAILABLE,
+              "The retry id names a later term than this primary's. Nothing was written. Try"
+                  + " again.");
     } else {
       Gtid gtid = log.last().next();
       var entry = new Entry(gtid, Evaluation.of(proposal, log.latest(), gtid));

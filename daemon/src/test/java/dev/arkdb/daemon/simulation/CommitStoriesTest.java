@@ -208,6 +208,15 @@ class CommitStoriesTest {
   }
 
   @Test
+  void a7DeposedPrimaryTakesNoWriteFromAClientThatHasSeenALaterTerm() {
+    set.isolate(a);
+    set.elect(b);
+    set.commitPut(b, "k", "v");
+
+    assertThat(set.await(set.put(a, "k", "w", "0")).problem()).isEqualTo(Reply.Problem.UNAVAILABLE);
+  }
+
+  @Test
   void a8WeakWritesWaitOnceTheyHaveOutrunTheMajority() {
     var acknowledgements = set.trap(any(Message.Pull.class));
     var writes = IntStream.range(0, 15).mapToObj(i -> set.put(a, "k", "v", "1")).toList();

@@ -45,7 +45,8 @@ final class Liveness {
         world.hosts.stream()
             .filter(host -> possible.stream().allMatch(c -> c.remainsVoter(host.id())))
             .toList();
-    if (hubs.isEmpty()) {
+    // Until its first commit, a set may exist on its founder's disk alone.
+    if (hubs.isEmpty() || !world.invariants.hasCommitted()) {
       connect(world.hosts, world.hosts);
       awaitWrite("with nothing broken");
       return;
