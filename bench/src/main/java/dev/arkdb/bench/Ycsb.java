@@ -30,6 +30,7 @@ final class Ycsb {
           List.of(
               "workload=site.ycsb.workloads.CoreWorkload",
               "recordcount=" + sizes.keys / 5,
+              "operationcount=" + Integer.MAX_VALUE,
               "requestdistribution=zipfian",
               "dataintegrity=true",
               "threadcount=64",
@@ -51,7 +52,6 @@ final class Ycsb {
     var properties = new ArrayList<>(common);
     properties.add("readproportion=" + readPercent / 100.0);
     properties.add("updateproportion=" + (100 - readPercent) / 100.0);
-    properties.add("operationcount=" + Integer.MAX_VALUE);
     properties.add("maxexecutiontime=" + Math.max(1, time.toSeconds()));
     return properties;
   }

@@ -91,7 +91,7 @@ public final class ArkCluster extends Cluster {
 
   @Override
   Driver connectTo(int member) {
-    return driver(ArkClient.builder(address(member).toString()).discover(false));
+    return driver(ArkClient.builder(address(member).toString()));
   }
 
   /** A client in the primary's site. */

@@ -51,11 +51,13 @@ public abstract class Cluster implements AutoCloseable {
 
   abstract State state(int member);
 
-  /** A client whose one connection goes to this member. */
+  /** A client that sends its calls to this member, or, being Ark's, follows the primary. */
   abstract Driver connectTo(int member);
 
   /** A client that gets its writes through as soon after a failure as the system allows. */
-  public abstract Driver connectForFailover();
+  public Driver connectForFailover() {
+    return connect(new Layout(setup.members(), false));
+  }
 
   /** What a system needs between its first start and its first election. */
   void found() {}

@@ -80,11 +80,6 @@ final class EtcdCluster extends Cluster {
   }
 
   @Override
-  public Driver connectForFailover() {
-    return connect(new Layout(setup.members(), false));
-  }
-
-  @Override
   Driver connectTo(int member) {
     Client client = secured(Client.builder().endpoints(url(clientPorts.get(member)))).build();
     KV store = client.getKVClient();

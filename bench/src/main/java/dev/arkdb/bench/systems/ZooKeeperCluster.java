@@ -96,11 +96,6 @@ final class ZooKeeperCluster extends Cluster {
   }
 
   @Override
-  public Driver connectForFailover() {
-    return connect(new Layout(setup.members(), false));
-  }
-
-  @Override
   Driver connectTo(int member) {
     var config = new ZKClientConfig();
     boolean secure = setup.certificates() != null;
