@@ -25,7 +25,7 @@ final class Candidacy {
     if (standAt == UNSET) {
       standAt = self.clock.now() + sleep();
     }
-    return self.clock.now() >= standAt && !self.clock.within(votedAt, 0.5);
+    return self.clock.now() >= standAt && !self.clock.within(votedAt, 1);
   }
 
   void withdraw() {
@@ -42,7 +42,10 @@ final class Candidacy {
     standAt = self.clock.now() + sleep();
   }
 
-  /** Standing now would depose the candidate that this member has just helped. */
+  /**
+   * Standing now would depose the candidate that this member has just helped. The pause outlasts
+   * that candidate's wait for slow members (E6).
+   */
   void votedForAnother() {
     votedAt = self.clock.now();
   }

@@ -200,9 +200,10 @@ class ElectionStoriesTest {
   void e12PreferredMemberTakesOverButIsNeverWaitedFor() {
     set.succeed(set.reconfigure(a, voter(a), voter(b), World.member(c, true, 5)));
     set.runUntil(c::isPrimary);
+    set.run(200);
 
     set.kill(c);
-    assertThat(set.runUntil(() -> a.isPrimary() || b.isPrimary())).isLessThan(700);
+    assertThat(set.runUntil(() -> a.isPrimary() || b.isPrimary())).isLessThan(200);
   }
 
   @Test
@@ -215,6 +216,16 @@ class ElectionStoriesTest {
     assertThat(before.succeeded()).isTrue();
     assertThat(during.problem()).isEqualTo(Reply.Problem.NOT_PRIMARY);
     assertThat(last(c)).isEqualTo(new Gtid(2, 0));
+  }
+
+  @Test
+  void e12SuccessorThatWaitsForASlowMemberIsNotOvertaken() {
+    set.trap(sentBy(c).and(any(Message.Ballot.class)));
+    var sounded = set.observe(sentBy(a).and(any(Message.BallotRequest.class)));
+    a.clockRate = 1.1;
+
+    assertThat(set.succeed(set.stepDown(a, "B"))).isEqualTo("B");
+    assertThat(sounded).isEmpty();
   }
 
   @Test
