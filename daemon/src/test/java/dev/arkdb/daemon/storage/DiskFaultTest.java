@@ -92,21 +92,26 @@ class DiskFaultTest {
   void aDiskThatFillsUpIsReportedAndWorkResumesWhenThereIsRoom() {
     rig.disk.leaveRoom(0);
     int written = 0;
+    int saved = 0;
     while (!rig.store.isFull()) {
+      long before = rig.saved;
       rig.put("k" + written++, VALUE);
+      // The write that finds no room is not reported as saved, and so need not survive.
+      saved += rig.saved > before ? 1 : 0;
       rig.tick(Duration.ofNanos(1));
     }
     long vote = rig.store.save(new Change.Vote(4));
     rig.idle();
     assertThat(rig.store.isFull()).isTrue();
     assertThat(rig.get("k0")).isEqualTo(VALUE);
-    assertThat(Entries.allRows(rig.afterPowerCut(1).store)).hasSize(written);
+    assertThat(Entries.allRows(rig.afterPowerCut(1).store)).hasSize(saved);
 
     rig.disk.leaveRoom(1 << 30);
     rig.idle();
 
     assertThat(rig.store.isFull()).isFalse();
     assertThat(rig.saved).isGreaterThanOrEqualTo(vote);
+    assertThat(Entries.allRows(rig.afterPowerCut(2).store)).hasSize(written);
     assertThat(rig.failures).isEmpty();
   }
 
