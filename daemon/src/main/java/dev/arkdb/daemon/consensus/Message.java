@@ -66,7 +66,11 @@ public sealed interface Message {
   /** The member had this entry on disk before it voted in any later term. */
   record Acknowledgement(long member, Gtid gtid) {}
 
-  /** Opens a stream of entries after {@code last}, or keeps the open one going. */
+  /**
+   * Opens a stream of entries after {@code last}, or keeps the open one going.
+   *
+   * @param synced entries up to here no longer count against the stream's window
+   */
   record Pull(long stream, Gtid last, Gtid synced, List<Acknowledgement> acknowledgements)
       implements Message {}
 

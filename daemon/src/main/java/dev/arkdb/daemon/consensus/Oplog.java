@@ -29,6 +29,10 @@ final class Oplog {
   private final ArrayDeque<Flush> flushes = new ArrayDeque<>();
   private final ArrayDeque<Deferred> deferred = new ArrayDeque<>();
   private Gtid synced;
+
+  /** Known to be committed. The commit point follows as fast as the storage can apply entries. */
+  private Gtid decided = Gtid.ZERO;
+
   private long lastChange;
   private long durableChange;
   private long syncTime;
@@ -155,9 +159,21 @@ final class Oplog {
   }
 
   void commitTo(Gtid gtid) {
-    if (gtid.isAfter(commit())) {
-      storage.save(new Change.Commit(gtid));
-      overlay.committed(gtid);
+    decided = Gtid.max(decided, gtid);
+    applyDecided();
+  }
+
+  /** Whether the commit point is waiting for the storage. */
+  boolean isApplying() {
+    return decided.isAfter(commit());
+  }
+
+  /** Goes in small steps, since each key may dirty several pages. */
+  private void applyDecided() {
+    while (isApplying() && !storage.isBehind()) {
+      Gtid step = Gtid.min(decided, storage.log().tailEnd(settings.batchWeight() / 8));
+      storage.save(new Change.Commit(step));
+      overlay.committed(step);
     }
   }
 
@@ -166,6 +182,7 @@ final class Oplog {
     overlay.forget();
     retries.truncateAfter(keep);
     synced = Gtid.min(synced, keep);
+    decided = Gtid.min(decided, keep);
     // A sync that is under way must not vouch for whatever takes the removed entries' place (A2).
     for (int left = flushes.size(); left > 0; left--) {
       Flush flush = flushes.removeFirst();
@@ -193,6 +210,7 @@ final class Oplog {
   }
 
   void flush() {
+    applyDecided();
     if (dirty) {
       flushes.add(new Flush(lastChange, last(), unflushedWeight, clock.now()));
       dirty = false;

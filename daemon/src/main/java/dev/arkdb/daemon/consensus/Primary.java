@@ -18,6 +18,7 @@ final class Primary implements Role {
   private final Candidacy candidacy;
   private final Writes writes;
   private final Route route;
+  private Gtid progress = Gtid.ZERO;
   private long progressAt;
   private long sweptAt;
 
@@ -103,13 +104,13 @@ final class Primary implements Role {
       acknowledgements.record(self.id, own);
     }
     if (acknowledgements.takeChanged()) {
-      Gtid held = acknowledgements.byMajority(self.configuration());
-      if (held.isAfter(log.commit())) {
-        log.commitTo(held);
-        progressAt = self.clock.now();
-      }
-      membership.advance();
+      log.commitTo(acknowledgements.byMajority(self.configuration()));
     }
+    if (log.commit().isAfter(progress)) {
+      progress = log.commit();
+      progressAt = self.clock.now();
+    }
+    membership.advance();
     handover.advance();
     admitWrites();
     writes.confirm();
@@ -118,7 +119,7 @@ final class Primary implements Role {
   }
 
   private void admitWrites() {
-    if (!handover.isUnderWay()) {
+    if (!handover.isUnderWay() && !log.isApplying()) {
       writes.admit();
     }
   }

@@ -19,6 +19,7 @@ final class Puller {
   private long servedAt;
   private long pulledAt;
   private Gtid reported = Gtid.ZERO;
+  private Gtid credited = Gtid.ZERO;
 
   Puller(Context self, Feeds feeds, Candidacy candidacy) {
     this.self = self;
@@ -54,9 +55,16 @@ final class Puller {
   }
 
   void flush() {
-    if (feeds.takeNewAcknowledgements() || !log.synced().equals(reported)) {
+    if (feeds.takeNewAcknowledgements()
+        || !log.synced().equals(reported)
+        || !absorbed().equals(credited)) {
       pull();
     }
+  }
+
+  /** The source's window opens from here, so a member that applies slowly is sent no more. */
+  private Gtid absorbed() {
+    return log.isApplying() ? Gtid.min(log.commit(), log.synced()) : log.synced();
   }
 
   void receive(Peer from, Message message) {
@@ -188,6 +196,7 @@ final class Puller {
   private void pull() {
     pulledAt = self.clock.now();
     reported = log.synced();
+    credited = absorbed();
     if (source == null || copy != null) {
       return;
     }
@@ -196,6 +205,6 @@ final class Puller {
     if (own != null) {
       acknowledgements.add(new Message.Acknowledgement(self.id, own));
     }
-    self.send(source, new Message.Pull(stream, log.last(), reported, acknowledgements));
+    self.send(source, new Message.Pull(stream, log.last(), credited, acknowledgements));
   }
 }

@@ -98,6 +98,8 @@ final class Writes {
     waiters.forEach(
         (concern, queue) -> {
           Gtid met = acknowledgements.meeting(concern, self.configuration(), log.commit());
+          // A write confirmed by enough members to be committed must be there for the next read.
+          met = log.isApplying() ? Gtid.min(met, log.commit()) : met;
           while (!queue.isEmpty() && !queue.getFirst().position().isAfter(met)) {
             Waiter waiter = queue.removeFirst();
             waiter.reply().done(waiter.outcome());

@@ -9,6 +9,7 @@ import dev.arkdb.daemon.storage.Store;
 import io.grpc.ServerServiceDefinition;
 import io.grpc.protobuf.services.ProtoReflectionServiceV1;
 import java.security.SecureRandom;
+import java.time.Duration;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.concurrent.CompletableFuture;
@@ -37,6 +38,7 @@ final class Node implements Effects {
   private final Watches watches;
   private @Nullable CompletableFuture<Boolean> retired;
   private long ticks;
+  private long tickedAt;
 
   Node(ProtocolThread thread, ServerOptions options, Store store, Metrics metrics, Vitals vitals) {
     this.thread = thread;
@@ -109,6 +111,14 @@ final class Node implements Effects {
   }
 
   private void tick() {
+    Duration late = Duration.ofNanos(thread.now() - tickedAt);
+    if (ticks > 0 && late.compareTo(options.electionTimeout().dividedBy(2)) > 0) {
+      LOG.warn(
+          "This member stood still for {} ms, and could be taken for dead. Give it more CPU or"
+              + " heap, or raise --election-timeout.",
+          late.toMillis());
+    }
+    tickedAt = thread.now();
     replica.tick();
     store.tick(thread.now());
     dispatcher.forwarder().tick();

@@ -55,6 +55,11 @@ final class RehearsalStorage implements Storage {
   }
 
   @Override
+  public boolean isBehind() {
+    return false;
+  }
+
+  @Override
   public @Nullable Row get(Bytes key) {
     return null;
   }

@@ -45,17 +45,21 @@ final class Checkpointer {
     return outOfRoom;
   }
 
-  /** Starts a checkpoint if one is due. If the last is still running, slows the writers down. */
+  /**
+   * While a checkpoint runs, the next may grow from one that is due to twice that, in step with the
+   * pages written. Commits then slow to the pace of the disk, and do not stop for seconds at once.
+   */
+  boolean isBehind() {
+    return state == State.WRITING && !outOfRoom && pressure() >= 1 + contents.file().progress();
+  }
+
+  /** Starts a checkpoint if one is due. It waits for the last only if memory would run out. */
   void keepUp() {
-    if (state == State.WRITING && !outOfRoom && pressure() >= 2) {
-      worker.drain();
-      health.check();
-    }
     reap();
     if (state == State.IDLE && pressure() >= 1) {
       start();
     }
-    journal.withhold(pressure() >= 1);
+
     if (pressure() >= 4) {
       finish();
     }
@@ -65,10 +69,11 @@ final class Checkpointer {
    * At 1 a checkpoint is due. The journal then has a quarter left, unless scattered writes have
    * dirtied so many pages that it is cheaper to let it grow than to write them all again soon.
    */
-  private long pressure() {
+  private double pressure() {
     long dirty = contents.pages().dirtyBytes();
     long journalLimit = Math.max(settings.journalBytes() / 4 * 3, dirty / 2);
-    return Math.max(dirty / settings.dirtyBytes(), journal.bytes() / journalLimit);
+    return Math.max(
+        (double) dirty / settings.dirtyBytes(), (double) journal.bytes() / journalLimit);
   }
 
   private void start() {

@@ -20,8 +20,6 @@ final class Contents {
 
   private static final long INDEX_ROOT = 3;
 
-  private static final int COMMIT_STEP = 64 << 10;
-
   private final DataFile file;
   private final PageCache pages;
   private final Records records;
@@ -122,15 +120,6 @@ final class Contents {
             .toList();
     log = new LogState(log.maxVotedTermId(), new History(log.history().termEnds(), null), tail);
     oplog.restartAt(log.commit());
-  }
-
-  /** How far one commit may go into a tail that is not empty: each key may dirty several pages. */
-  Gtid nextCommitStep() {
-    if (log.tailWeight() <= COMMIT_STEP) {
-      return log.last();
-    }
-    List<Entry> step = log.tailAfter(log.commit(), COMMIT_STEP);
-    return step.get(step.size() - 1).gtid();
   }
 
   /** Completes the pages with what is otherwise only in memory, and freezes them. */

@@ -23,6 +23,11 @@ final class DataFile implements AutoCloseable {
   private final Disk.File file;
   private volatile Header header;
 
+  private volatile double progress;
+
+  /** The pages that the checkpoint under way has to write, counting twice those with a redo. */
+  private int work;
+
   private DataFile(Disk.File file, Header header) {
     this.file = file;
     this.header = header;
@@ -72,6 +77,11 @@ final class DataFile implements AutoCloseable {
     return header;
   }
 
+  /** How much of the checkpoint under way is done, from 0 to 1. Any thread may ask. */
+  double progress() {
+    return progress;
+  }
+
   String describe() {
     return file.describe();
   }
@@ -101,6 +111,8 @@ final class DataFile implements AutoCloseable {
     int[] added = pages.keySet().select(number -> number >= header.pages()).toSortedArray();
     int[] overwritten = overwritten(pages);
     Epoch epoch = next.epoch();
+    work = Math.max(1, added.length + 2 * overwritten.length);
+    progress = 0;
     try {
       if (added.length > 0) {
         writeAndSync(file, added, pages, true);
@@ -121,6 +133,7 @@ final class DataFile implements AutoCloseable {
     writeHeader(next, true);
     writeAndSync(file, overwritten(pages), pages, true);
     writeHeader(next, false);
+    progress = 0;
   }
 
   private int[] overwritten(IntObjectMap<byte[]> pages) {
@@ -154,13 +167,15 @@ final class DataFile implements AutoCloseable {
     }
   }
 
-  private static void writeAndSync(
+  @SuppressWarnings("NonAtomicVolatileUpdate") // Only the checkpoint's worker writes it.
+  private void writeAndSync(
       Disk.File to, int[] numbers, IntObjectMap<byte[]> pages, boolean inPlace) {
     int from = 0;
     do {
       int end = Math.min(numbers.length, from + PAGES_PER_SYNC);
       write(to, numbers, from, end, pages, inPlace);
       to.sync();
+      progress += (double) (end - from) / work;
       from = end;
     } while (from < numbers.length);
   }

@@ -24,7 +24,7 @@ final class Journal {
   private final Health health;
   private final Queue<Group> flushed = new ConcurrentLinkedQueue<>();
   private final Writer writer = new Writer();
-  private volatile boolean withholding;
+
   private volatile boolean outOfRoom;
 
   private final MessageBuffer pending = new MessageBuffer();
@@ -118,24 +118,12 @@ final class Journal {
     worker.drain();
   }
 
-  /** While this is on, durable changes are not reported, which slows those who send them. */
-  void withhold(boolean on) {
-    if (on != withholding) {
-      withholding = on;
-      if (!on) {
-        worker.submit(writer);
-      }
-    }
-  }
-
   /** The worker's side. */
   private final class Writer implements Runnable {
     private final List<Group> record = new ArrayList<>();
     private @Nullable Epoch current;
     private long position;
     private long durable;
-    private long reported;
-    private long syncNanos;
 
     @Override
     public void run() {
@@ -146,10 +134,8 @@ final class Journal {
       try {
         while (collect()) {
           write();
-          report();
         }
         outOfRoom = false;
-        report();
       } catch (StorageException e) {
         if (e.kind() != StorageException.Kind.FULL) {
           throw e;
@@ -182,15 +168,13 @@ final class Journal {
       JournalFile file = files.get((int) (first.epoch().generation() & 1));
       long start = System.nanoTime();
       position = file.append(first.epoch(), position, first.firstChange(), parts);
-      syncNanos = System.nanoTime() - start;
-      durable = record.get(record.size() - 1).lastChange();
+      long syncNanos = System.nanoTime() - start;
+      long last = record.get(record.size() - 1).lastChange();
       record.clear();
-    }
-
-    private void report() {
-      if (durable > reported && !withholding) {
-        reported = durable;
-        health.listener().saved(durable, syncNanos);
+      // A record that only seals the one before it is no news.
+      if (last > durable) {
+        durable = last;
+        health.listener().saved(last, syncNanos);
       }
     }
   }

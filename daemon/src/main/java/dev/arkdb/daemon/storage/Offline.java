@@ -21,6 +21,8 @@ import java.util.stream.Stream;
 
 /** What an administrator does to the directory of a member that is not running. */
 public final class Offline {
+  private static final int COMMIT_STEP = 64 << 10;
+
   /** The oplog's size is the running member's to choose, so nothing is trimmed here. */
   private static final Store.Settings SETTINGS = Store.Settings.of(Long.MAX_VALUE);
 
@@ -164,7 +166,7 @@ public final class Offline {
       contents.leaveSet();
       // The tail is kept: a majority may have confirmed it without this member hearing so.
       while (contents.log().commit().isBefore(before.last())) {
-        contents.apply(new Change.Commit(contents.nextCommitStep()));
+        contents.apply(new Change.Commit(contents.log().tailEnd(COMMIT_STEP)));
         if (contents.pages().dirtyBytes() >= settings.dirtyBytes()) {
           directory.beginEpoch(id, random.nextLong());
         }

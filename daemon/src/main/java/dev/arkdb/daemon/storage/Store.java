@@ -151,24 +151,8 @@ public final class Store implements Storage, AutoCloseable {
 
   @Override
   public long save(Change change) {
-    health.run(
-        () -> {
-          if (change instanceof Change.Commit commit) {
-            approach(commit.upTo());
-          }
-          apply(change);
-        });
+    health.run(() -> apply(change));
     return contents.changes();
-  }
-
-  /** Commits in steps, so that checkpoints can keep the dirty pages within their bound. */
-  private void approach(Gtid upTo) {
-    Invariant.check(log().contains(upTo), "the commit point is in the log");
-    for (Gtid step = contents.nextCommitStep();
-        step.isBefore(upTo);
-        step = contents.nextCommitStep()) {
-      apply(new Change.Commit(step));
-    }
   }
 
   private void apply(Change change) {
@@ -235,6 +219,11 @@ public final class Store implements Storage, AutoCloseable {
   @Override
   public boolean isFull() {
     return full;
+  }
+
+  @Override
+  public boolean isBehind() {
+    return checkpointer.isBehind();
   }
 
   /** Does the store's housekeeping. Call it every few milliseconds, with a monotonic time. */
@@ -366,7 +355,7 @@ public final class Store implements Storage, AutoCloseable {
       contents.oplog().retainAfter(retained);
       directory.replace(contents);
       journal.continueIn(epoch);
-      journal.withhold(false);
+
       checkpointer =
           new Checkpointer(
               contents, journal, directory.redo(), settings, platform.checkpoints(), health);

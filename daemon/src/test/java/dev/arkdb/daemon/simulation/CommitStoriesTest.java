@@ -53,6 +53,34 @@ class CommitStoriesTest {
   }
 
   @Test
+  void a8APrimaryWhoseStorageIsBehindSlowsItsWritersAndKeepsItsTerm() {
+    a.storage.commitsAllowed = 0;
+    var everywhere = set.put(a, "k", "v", "3");
+    set.run(100);
+    Gtid logged = last(a);
+    var later = set.put(a, "k", "w", "majority");
+    set.run(3_000);
+    assertThat(everywhere.isOver()).as("confirmed before a read could see it").isFalse();
+    assertThat(last(a)).isEqualTo(logged);
+
+    a.storage.commitsAllowed = Long.MAX_VALUE;
+    set.succeed(everywhere);
+    assertThat(set.succeed(later).version().term()).isEqualTo(1);
+  }
+
+  @Test
+  void a8ASecondaryWhoseStorageIsBehindIsSentOneWindowAndNoMore() {
+    c.storage.commitsAllowed = 0;
+    IntStream.range(0, OPLOG_ENTRIES - 2).forEach(i -> set.commitPut(a, "k", "v" + i));
+    set.run(2_000);
+    assertThat(last(c).opid()).isBetween(2L, last(a).opid() / 2);
+    assertThat(set.sourceOf(c)).isEqualTo(a);
+
+    c.storage.commitsAllowed = Long.MAX_VALUE;
+    set.runUntil(() -> Scenario.commit(c).equals(last(a)));
+  }
+
+  @Test
   void a2SyncThatBeganBeforeATruncationConfirmsNothing() {
     set.isolate(a);
     a.syncTime = Timeline.SECOND;

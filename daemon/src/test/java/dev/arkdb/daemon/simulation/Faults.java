@@ -49,6 +49,7 @@ final class Faults {
             this::slowDisk,
             this::hangDisk,
             this::fillDisk,
+            this::applySlowly,
             this::wipe,
             this::jumpClock,
             this::powerCut,
@@ -267,6 +268,14 @@ final class Faults {
     world.time.trace(host, "fills its disk");
     host.storage.full = true;
     later(span(), () -> host.storage.full = false);
+  }
+
+  private void applySlowly(Host host) {
+    world.time.trace(host, "falls behind with its checkpoints");
+    long span = span();
+    host.storage.commitsAllowed = 0;
+    later(span, () -> host.storage.commitsAllowed = 2);
+    later(2 * span, () -> host.storage.commitsAllowed = Long.MAX_VALUE);
   }
 
   private void jumpClock(Host host) {

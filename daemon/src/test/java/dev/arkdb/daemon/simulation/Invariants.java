@@ -21,6 +21,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.function.LongPredicate;
 
 /**
  * What must hold at every step. Each change to any member's state passes through here first, so a
@@ -163,17 +164,28 @@ final class Invariants {
         committed.includes(place) || place.includes(committed),
         "State machine safety",
         () -> host + " commits " + place.gtid + " beside " + committed.gtid);
-    if (host.isPrimary()) {
-      committedInTerm.put(place.gtid.term(), place);
-      for (Ledger.Place start : termStarts.tailMap(place.gtid.term(), false).values()) {
+    // A commit that the storage put off may be applied after a change of role or configuration.
+    boolean putOff = !place.gtid.isAfter(host.storage.putOffThrough);
+    if (putOff && committed.includes(place)) {
+      return;
+    }
+    if (host.isPrimary() || putOff) {
+      LogState log = host.storage.log();
+      // The commit point moves in steps, so it may pass through the entries of earlier terms.
+      long term = (host.isPrimary() ? log.last() : host.storage.putOffThrough).term();
+      committedInTerm.put(term, place);
+      for (Ledger.Place start : termStarts.tailMap(term, false).values()) {
         Violation.unless(
             start.includes(place),
             "Primary completeness",
             () -> host + " commits " + place.gtid + ", which " + start.gtid + " does not follow");
       }
-      Configuration configuration = host.storage.log().configuration();
+      LongPredicate holds = id -> world.disks.get(id).hasEverSynced(place.gtid);
+
       Violation.unless(
-          configuration.isMajority(id -> world.disks.get(id).hasEverSynced(place.gtid)),
+          log.configuration().isMajority(holds)
+              || (putOff
+                  && ((Configuration) log.history().configuration().body()).isMajority(holds)),
           "Committed entries are on a majority of disks",
           () -> host + " commits " + place.gtid);
     } else {

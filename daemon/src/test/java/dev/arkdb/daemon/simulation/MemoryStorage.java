@@ -65,6 +65,12 @@ final class MemoryStorage implements Storage {
   private Gtid retained;
   boolean full;
 
+  /** It is behind once it has taken so many more. */
+  long commitsAllowed = Long.MAX_VALUE;
+
+  /** Where its log ended when it last kept a primary from committing. */
+  Gtid putOffThrough = Gtid.ZERO;
+
   MemoryStorage(long id, Host host, Invariants invariants, int oplogEntries) {
     this.id = id;
     this.host = host;
@@ -122,6 +128,7 @@ final class MemoryStorage implements Storage {
     invariants.beforeSave(host, change);
     live.apply(change);
     unsynced.add(change);
+    commitsAllowed -= change instanceof Change.Commit ? 1 : 0;
     while (live.committed.size()
         > (retained != null && !retained.isAfter(live.base) ? 2 : 1) * oplogEntries) {
       live.base = live.committed.remove(0).gtid();
@@ -137,6 +144,14 @@ final class MemoryStorage implements Storage {
   @Override
   public boolean isFull() {
     return full;
+  }
+
+  @Override
+  public boolean isBehind() {
+    if (commitsAllowed <= 0 && host.isPrimary()) {
+      putOffThrough = live.log.last();
+    }
+    return commitsAllowed <= 0;
   }
 
   @Override

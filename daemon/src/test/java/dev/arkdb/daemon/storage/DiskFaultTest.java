@@ -138,21 +138,23 @@ class DiskFaultTest {
   }
 
   @Test
-  void writersAreHeldBackWhileACheckpointCannotKeepUp() {
-    long change = 0;
-    for (int i = 0; rig.saved >= change; i++) {
-      assertThat(i).as("writes before the first is held back").isLessThan(100);
-      change = rig.append("k" + i, VALUE);
+  void theStoreIsBehindWhileACheckpointCannotKeepUpAndStillSaves() {
+    for (int i = 0; !rig.store.isBehind(); i++) {
+      assertThat(i).as("writes before the store is behind").isLessThan(100);
+      rig.append("k" + i, VALUE);
       rig.store.save(new Change.Commit(rig.store.log().last()));
-      rig.store.flush();
-      rig.journal.drain();
     }
+    long vote = rig.store.save(new Change.Vote(7));
+    rig.store.flush();
+    rig.journal.drain();
+    rig.tick(Duration.ofMillis(10));
+    assertThat(rig.saved).isEqualTo(vote);
+    assertThat(rig.store.isBehind()).as("it has not waited for the checkpoint").isTrue();
 
     rig.checkpoints.drain();
     rig.tick(Duration.ofMillis(10));
-    rig.journal.drain();
 
-    assertThat(rig.saved).isGreaterThanOrEqualTo(change);
+    assertThat(rig.store.isBehind()).isFalse();
   }
 
   @Test

@@ -18,11 +18,13 @@ import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
-@OnRequest
+@Tag("slow")
 class OverloadTest {
   private static final int CLIENTS = 1_000;
   private static final int LARGEST_VALUE = (1 << 20) + (64 << 10);
@@ -40,7 +42,19 @@ class OverloadTest {
 
   @Test
   void aThousandClientsWithTheLargestValuesGetBackPressureAndCauseNoElection() {
-    List<MemberProcess> members = set.found("a", "b", "c");
+    assertBackPressure(set.found("a", "b", "c"));
+  }
+
+  @Test
+  void soTheyDoWhenCheckpointsTakeLongerThanTheElectionTimeout() throws Exception {
+    var disk = new FaultyDisk(set.scratch());
+    List<MemberProcess> members = Stream.of("a", "b", "c").map(set::add).map(disk::under).toList();
+    set.found(members);
+    disk.begin(FaultyDisk.Fault.SLOW);
+    assertBackPressure(members);
+  }
+
+  private void assertBackPressure(List<MemberProcess> members) {
     long term = set.status().getTerm();
     List<Connection> clients =
         IntStream.range(0, CLIENTS)

@@ -1,11 +1,11 @@
 package dev.arkdb.e2e.storage;
 
 import static dev.arkdb.e2e.process.LocalSet.eventually;
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.arkdb.e2e.process.Cli;
+import dev.arkdb.e2e.process.FaultyDisk;
+import dev.arkdb.e2e.process.FaultyDisk.Fault;
 import dev.arkdb.e2e.process.LocalSet;
 import dev.arkdb.e2e.process.MemberProcess;
 import dev.arkdb.e2e.process.Writers;
@@ -62,48 +62,27 @@ class DiskFaultsTest {
 
   @Test
   void aPrimaryWhoseSyncHangsIsReplacedAndOneWhoseSyncFailsStops() throws Exception {
-    Path hang = set.scratch().resolve("hang");
-    Path fail = set.scratch().resolve("fail");
-    MemberProcess a = set.add("a").wrappedIn("env", "LD_PRELOAD=" + faultySync(hang, fail));
+    var disk = new FaultyDisk(set.scratch());
+    MemberProcess a = disk.under(set.add("a"));
     foundAround(a);
 
     try (var writers = new Writers(set.client(), 4)) {
       writers.awaitMore(100);
-      Files.createFile(hang);
+      disk.begin(Fault.HANG);
       awaitPrimary("b", "c");
       writers.awaitMore(200);
-      Files.delete(hang);
+      disk.end(Fault.HANG);
       awaitPrimary("a");
 
-      Files.createFile(fail);
+      disk.begin(Fault.FAIL);
       assertThat(a.awaitExit()).isEqualTo(1);
       assertThat(a.log()).contains("Cannot sync", "Check the disk");
       writers.awaitMore(100);
-      Files.delete(fail);
+      disk.end(Fault.FAIL);
       a.start();
       awaitPrimary("a");
       writers.assertNothingLost();
     }
     set.assertEqualData(Writers.COLLECTION);
-  }
-
-  private Path faultySync(Path hang, Path fail) throws Exception {
-    Path library = set.scratch().resolve("faulty-sync.so");
-    Path source = Cli.ROOT.resolve("e2e/src/test/resources/faulty-sync.c");
-    Process compiler =
-        new ProcessBuilder(
-                "cc",
-                "-shared",
-                "-fPIC",
-                "-DHANG=\"" + hang + "\"",
-                "-DFAIL=\"" + fail + "\"",
-                "-o",
-                library.toString(),
-                source.toString())
-            .redirectErrorStream(true)
-            .start();
-    String output = new String(compiler.getInputStream().readAllBytes(), UTF_8);
-    assertThat(compiler.waitFor()).as(output).isZero();
-    return library;
   }
 }

@@ -152,6 +152,15 @@ public final class LogState {
     return tail.after(after, maxWeight);
   }
 
+  /** The last of the first uncommitted entries that fit in the weight, or else the very first. */
+  public Gtid tailEnd(long maxWeight) {
+    if (tail.weight() <= maxWeight) {
+      return last;
+    }
+    List<Entry> first = tail.after(commit, maxWeight);
+    return first.get(first.size() - 1).gtid();
+  }
+
   public long tailWeight() {
     return tail.weight();
   }

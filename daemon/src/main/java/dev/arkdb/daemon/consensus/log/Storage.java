@@ -29,6 +29,12 @@ public interface Storage {
   /** Whether there is too little room to take more entries safely. */
   boolean isFull();
 
+  /**
+   * Whether the disk has yet to absorb earlier commits. More would take memory that is not there,
+   * and in the end make this thread wait.
+   */
+  boolean isBehind();
+
   /** The committed row with this key. */
   @Nullable Row get(Bytes key);
 
