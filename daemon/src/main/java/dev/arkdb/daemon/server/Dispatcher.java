@@ -6,6 +6,7 @@ import dev.arkdb.api.v1.Failure;
 import dev.arkdb.api.v1.FoundResponse;
 import dev.arkdb.api.v1.ReconfigureRequest;
 import dev.arkdb.api.v1.ReconfigureResponse;
+import dev.arkdb.api.v1.RollbacksResponse;
 import dev.arkdb.api.v1.StepDownResponse;
 import dev.arkdb.api.v1.WriteRequest;
 import dev.arkdb.client.Tls;
@@ -19,9 +20,10 @@ import dev.arkdb.daemon.consensus.Replica;
 import dev.arkdb.daemon.consensus.Reply;
 import dev.arkdb.daemon.consensus.WriteConcern;
 import dev.arkdb.daemon.consensus.log.Configuration;
+import dev.arkdb.daemon.consensus.log.Storage;
 import dev.arkdb.daemon.storage.StorageException;
-import dev.arkdb.daemon.storage.Store;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** Takes every client call, however it came, to the replica or on towards the primary. */
@@ -30,7 +32,8 @@ final class Dispatcher {
 
   private final ProtocolThread thread;
   private final Replica replica;
-  private final Store store;
+  private final Storage storage;
+  private final Function<String, RollbacksResponse> rollbacks;
   private final Budget budget;
   private final Metrics metrics;
   private final Forwarder forwarder;
@@ -38,13 +41,15 @@ final class Dispatcher {
   Dispatcher(
       ProtocolThread thread,
       Replica replica,
-      Store store,
+      Storage storage,
+      Function<String, RollbacksResponse> rollbacks,
       Budget budget,
       Metrics metrics,
       @Nullable Tls tls) {
     this.thread = thread;
     this.replica = replica;
-    this.store = store;
+    this.storage = storage;
+    this.rollbacks = rollbacks;
     this.budget = budget;
     this.metrics = metrics;
     forwarder = new Forwarder(thread, replica, tls, this::execute);
@@ -148,7 +153,7 @@ final class Dispatcher {
 
   private void reconfigure(Request request) throws InvalidRequest {
     ReconfigureRequest change = request.call.getReconfigure();
-    String setId = ConfigurationCodec.idText(store.log().configuration().setId());
+    String setId = ConfigurationCodec.idText(storage.log().configuration().setId());
     if (!change.getSetId().isEmpty() && !change.getSetId().equals(setId)) {
       request.fail(
           Failure.Code.REFUSED,
@@ -197,7 +202,7 @@ final class Dispatcher {
         () -> {
           try {
             return Answer.newBuilder()
-                .setRollbacks(store.rollbacks(request.call.getRollbacks().getStart()));
+                .setRollbacks(rollbacks.apply(request.call.getRollbacks().getStart()));
           } catch (StorageException | IllegalArgumentException e) {
             return Answer.newBuilder()
                 .setFailure(Failures.of(Failure.Code.REFUSED, String.valueOf(e.getMessage())));

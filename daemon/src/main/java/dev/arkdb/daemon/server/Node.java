@@ -52,7 +52,8 @@ final class Node implements Effects {
         new Replica(options.advertise().toString(), settings, store, this, random, thread.now());
     links = new Links(thread, options, metrics, replica::disconnected);
     intake = new Intake(thread, budget);
-    dispatcher = new Dispatcher(thread, replica, store, budget, metrics, options.tls());
+    dispatcher =
+        new Dispatcher(thread, replica, store, store::rollbacks, budget, metrics, options.tls());
     pipeline = new PipelineService(thread, replica, store, budget, dispatcher);
     watches = new Watches(thread, replica, store, budget, options.electionTimeout());
   }

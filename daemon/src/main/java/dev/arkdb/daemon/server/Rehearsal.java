@@ -3,11 +3,16 @@ package dev.arkdb.daemon.server;
 import static java.util.Objects.requireNonNull;
 
 import com.google.protobuf.ByteString;
+import dev.arkdb.api.v1.Answer;
 import dev.arkdb.api.v1.Call;
+import dev.arkdb.api.v1.Calls;
+import dev.arkdb.api.v1.GetRequest;
 import dev.arkdb.api.v1.Operation;
 import dev.arkdb.api.v1.RetryId;
+import dev.arkdb.api.v1.RollbacksResponse;
 import dev.arkdb.api.v1.WriteOptions;
 import dev.arkdb.api.v1.WriteRequest;
+import dev.arkdb.client.Tls;
 import dev.arkdb.daemon.codec.EnvelopeDecoder;
 import dev.arkdb.daemon.codec.EnvelopeEncoder;
 import dev.arkdb.daemon.consensus.Effects;
@@ -34,12 +39,11 @@ import java.util.TreeMap;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BooleanSupplier;
-import java.util.function.Consumer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Plays an election, a write and a handover among three replicas that exist only in memory. The JVM
+ * Plays an election, calls and a handover among three replicas that exist only in memory. The JVM
  * loads and links code when it first runs, and a secondary would otherwise first run a primary's
  * code just when every client is waiting for it. It shares nothing with the real replica.
  */
@@ -50,9 +54,23 @@ final class Rehearsal implements Effects {
       new Settings(Duration.ofSeconds(1), true, 1 << 20, 1 << 16, 16);
   private static final long TICK_NANOS = TimeUnit.MILLISECONDS.toNanos(10);
   private static final int MAX_TICKS = 2_000;
+  private static final String COLLECTION = "rehearsal";
+  private static final ByteString KEY = ByteString.copyFromUtf8("key");
 
-  private record Actor(Replica replica, RehearsalStorage storage) {}
+  private static final Reply<Long> FOUNDED =
+      new Reply<>() {
+        @Override
+        public void done(Long setId) {}
 
+        @Override
+        public void failed(Reply.Problem problem, String message) {
+          throw new IllegalStateException(message);
+        }
+      };
+
+  private record Actor(Replica replica, RehearsalStorage storage, Dispatcher dispatcher) {}
+
+  private final ProtocolThread clock = new ProtocolThread();
   private final Map<Long, Actor> actors = new LinkedHashMap<>();
   private final Queue<ByteString> network = new ArrayDeque<>();
   private final EnvelopeEncoder encoder = new EnvelopeEncoder();
@@ -60,11 +78,21 @@ final class Rehearsal implements Effects {
   private long now;
 
   Rehearsal() {
+    var metrics = new Metrics();
     for (long id = 1; id <= 3; id++) {
       String name = "m" + id;
       var storage = new RehearsalStorage(id);
       var replica = new Replica(name + ":1", SETTINGS, storage, this, new SplittableRandom(id), 0);
-      actors.put(id, new Actor(replica, storage));
+      var dispatcher =
+          new Dispatcher(
+              clock,
+              replica,
+              storage,
+              start -> RollbacksResponse.getDefaultInstance(),
+              new Budget(0),
+              metrics,
+              null);
+      actors.put(id, new Actor(replica, storage, dispatcher));
       members.add(new Member(name, id, name + ":1", new TreeMap<>(), true, 1));
     }
   }
@@ -82,14 +110,30 @@ final class Rehearsal implements Effects {
 
   /** Returns the last committed position. */
   Gtid play() {
-    Actor founder = requireNonNull(actors.get(1L));
-    founder.replica().found(new Configuration(0, members, List.of(), List.of()), reply(id -> {}));
-    write(1);
-    Actor first = primary();
-    first.replica().retire();
-    runUntil(() -> !first.replica().isPrimary());
-    write(2);
-    return primary().storage().log().commit();
+    try {
+      Actor founder = requireNonNull(actors.get(1L));
+      founder.replica().found(new Configuration(0, members, List.of(), List.of()), FOUNDED);
+      Actor first = primary();
+      call(first, write(1));
+      first.replica().retire();
+      runUntil(() -> !first.replica().isPrimary());
+      // Sent before the successor has won, so that it waits there as a client's would.
+      var answers = new ArrayList<Answer>();
+      actors
+          .values()
+          .forEach(actor -> actor.dispatcher().submit(write(2), Tls.Role.MEMBER, answers::add));
+      Actor second = primary();
+      second.dispatcher().forwarder().flush();
+      await(answers);
+      call(
+          second,
+          Call.newBuilder()
+              .setGet(GetRequest.newBuilder().setCollection(COLLECTION).setKey(KEY))
+              .build());
+      return second.storage().log().commit();
+    } finally {
+      clock.loop().shutdownGracefully(0, 0, TimeUnit.SECONDS);
+    }
   }
 
   private Actor primary() {
@@ -100,30 +144,34 @@ final class Rehearsal implements Effects {
         .orElseThrow();
   }
 
-  private void write(long sequence) {
-    var request =
-        WriteRequest.newBuilder()
-            .addOperations(
-                Operation.newBuilder()
-                    .setCollection("rehearsal")
-                    .setKey(ByteString.copyFromUtf8("key"))
-                    .setPut(ByteString.copyFromUtf8("value")))
-            .setOptions(
-                WriteOptions.newBuilder()
-                    .setRetryId(RetryId.newBuilder().setClient(1).setSequence(sequence)));
-    var answers = new ArrayList<ByteString>();
+  private static Call write(long sequence) {
+    return Call.newBuilder()
+        .setWrite(
+            WriteRequest.newBuilder()
+                .addOperations(
+                    Operation.newBuilder().setCollection(COLLECTION).setKey(KEY).setPut(KEY))
+                .setOptions(
+                    WriteOptions.newBuilder()
+                        .setRetryId(RetryId.newBuilder().setClient(1).setSequence(sequence))))
+        .build();
+  }
+
+  private void call(Actor actor, Call call) {
+    var answers = new ArrayList<Answer>();
     try {
-      Call call = Call.parseFrom(Call.newBuilder().setWrite(request).build().toByteString());
-      primary()
-          .replica()
-          .write(
-              WriteCodec.proposal(call.getWrite()),
-              Long.MAX_VALUE,
-              reply(written -> answers.add(WriteCodec.answer(written, 1).build().toByteString())));
-    } catch (InvalidRequest | IOException e) {
-      throw new IllegalStateException("The rehearsal's write is malformed", e);
+      Calls received = Calls.parseFrom(Calls.newBuilder().addCalls(call).build().toByteString());
+      actor.dispatcher().submit(received.getCalls(0), Tls.Role.MEMBER, answers::add);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
     }
+    await(answers);
+  }
+
+  private void await(List<Answer> answers) {
     runUntil(() -> !answers.isEmpty());
+    Invariant.check(
+        !answers.get(0).hasFailure() && !answers.get(0).toByteString().isEmpty(),
+        "a rehearsed call succeeds");
   }
 
   private void runUntil(BooleanSupplier done) {
@@ -158,18 +206,4 @@ final class Rehearsal implements Effects {
 
   @Override
   public void note(Effects.Event event, String text) {}
-
-  private static <T> Reply<T> reply(Consumer<T> done) {
-    return new Reply<>() {
-      @Override
-      public void done(T result) {
-        done.accept(result);
-      }
-
-      @Override
-      public void failed(Reply.Problem problem, String message) {
-        throw new IllegalStateException(message);
-      }
-    };
-  }
 }

@@ -19,7 +19,9 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -203,6 +205,13 @@ public final class Server implements AutoCloseable {
   }
 
   private static void await(CompletableFuture<Boolean> step, Duration patience) {
-    step.completeOnTimeout(false, patience.toNanos(), TimeUnit.NANOSECONDS).join();
+    // Not completeOnTimeout, which would start a thread in the middle of a handover.
+    try {
+      step.get(patience.toNanos(), TimeUnit.NANOSECONDS);
+    } catch (ExecutionException | TimeoutException e) {
+      LOG.warn("Gave up waiting after {} ms, and goes on stopping.", patience.toMillis());
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
   }
 }
