@@ -17,6 +17,7 @@ import org.jspecify.annotations.Nullable;
 final class Link {
   private static final long FIRST_PAUSE = MILLISECONDS.toNanos(20);
   private static final long LONGEST_PAUSE = MILLISECONDS.toNanos(1_000);
+  private static final long FAILOVER = MILLISECONDS.toNanos(200);
   private static final long SHUN = MILLISECONDS.toNanos(500);
   private static final long DESCRIPTION_LIFE = MILLISECONDS.toNanos(5_000);
   private static final long SETTLE = MILLISECONDS.toNanos(500);
@@ -41,6 +42,7 @@ final class Link {
   private long pause = FIRST_PAUSE;
   private long connectAt = createdAt;
   private long shunnedUntil = createdAt;
+  private long freshlyLostUntil = createdAt;
   private long describeAt = createdAt;
   private @Nullable MemberStatus description;
 
@@ -78,6 +80,9 @@ final class Link {
   }
 
   void ended(String reason) {
+    if (inSet) {
+      freshlyLostUntil = System.nanoTime() + FAILOVER;
+    }
     connection = null;
     inSet = false;
     claimsPrimary = false;
@@ -110,6 +115,11 @@ final class Link {
 
   boolean isQuiet() {
     return inSet && connection().isQuiet();
+  }
+
+  /** Whether the client hears from it now, or lost it too recently for others to have noticed. */
+  boolean isFirstHand(long now) {
+    return inSet ? !isQuiet() : now - freshlyLostUntil < 0;
   }
 
   /** A deposed primary may go on claiming; a commit of a later term, seen anywhere, exposes it. */

@@ -56,7 +56,17 @@ final class Links {
 
   /** The primary, or else a member that can forward to it, or else null. */
   @Nullable Link toPrimary() {
-    return primary != null ? primary : best(link -> !link.namedPrimary().isEmpty());
+    return primary != null ? primary : best(this::knowsBetter);
+  }
+
+  /**
+   * Whether a member names a primary of which this client has no fresher word. In a failover, calls
+   * forwarded on stale news would only burden the members while they elect.
+   */
+  private boolean knowsBetter(Link link) {
+    Link named = links.get(link.namedPrimary());
+    return !link.namedPrimary().isEmpty()
+        && (named == null || !named.isFirstHand(System.nanoTime()));
   }
 
   /** A member for a read that needs no primary, or null if there is none yet. */

@@ -142,6 +142,14 @@ class ArkClientTest {
   }
 
   @Test
+  void aPrimaryThatOnlyTheClientHasLostIsReachedThroughTheOthers() {
+    a.kill();
+
+    assertThat(counters.increment("visits", 1)).isEqualTo(1);
+    assertThat(b.received.size() + c.received.size()).isPositive();
+  }
+
+  @Test
   void passingFailuresAreHidden() {
     failWith(UNAVAILABLE, OVERLOADED, RETRY_TOO_OLD, OUTCOME_UNKNOWN, UNAVAILABLE);
 
