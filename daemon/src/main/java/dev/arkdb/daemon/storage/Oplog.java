@@ -40,6 +40,7 @@ final class Oplog {
   private Gtid recentAfter;
   private Gtid last;
   private long recentWeight;
+  private long unreadWeight;
   private long sealedBytes;
   private @Nullable Gtid retained;
 
@@ -96,9 +97,15 @@ final class Oplog {
   private void remember(Entry entry) {
     recent.add(entry);
     recentWeight += entry.weight();
-    if (recentWeight > settings.recentBytes()) {
+    unreadWeight += entry.weight();
+    // Each collection copies what is kept here, so little is kept while nobody reads it.
+    long limit =
+        unreadWeight > 4 * settings.recentBytes()
+            ? settings.recentBytes() / 16
+            : settings.recentBytes();
+    if (recentWeight > limit) {
       int dropped = 0;
-      while (recentWeight > settings.recentBytes() / 2) {
+      while (recentWeight > limit / 2) {
         Entry oldest = recent.get(dropped++);
         recentWeight -= oldest.weight();
         recentAfter = oldest.gtid();
@@ -157,6 +164,7 @@ final class Oplog {
 
   List<Entry> after(Gtid after, int maxWeight) {
     Invariant.check(!after.isBefore(base()), "trimmed entries are not asked for");
+    unreadWeight = 0;
     var batch = new Batch(after, maxWeight);
     while (batch.end.isBefore(recentAfter)) {
       Gtid reached = batch.end;

@@ -1,5 +1,7 @@
 package dev.arkdb.daemon.consensus.log;
 
+import org.jspecify.annotations.Nullable;
+
 /**
  * A position in the oplog. Each term begins at opid 0 and counts up without gaps. The founding
  * entry, 0.1, comes before any election.
@@ -36,6 +38,17 @@ public record Gtid(long term, long opid) implements Comparable<Gtid> {
   @Override
   public int compareTo(Gtid other) {
     return term == other.term ? Long.compare(opid, other.opid) : Long.compare(term, other.term);
+  }
+
+  /** Written out because the generated one is slow until the optimising compiler has seen it. */
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof Gtid gtid && term == gtid.term && opid == gtid.opid;
+  }
+
+  @Override
+  public int hashCode() {
+    return Long.hashCode(31 * term + opid);
   }
 
   @Override
