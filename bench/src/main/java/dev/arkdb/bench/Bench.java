@@ -38,8 +38,8 @@ import picocli.CommandLine.Option;
     name = "bench/run",
     sortOptions = false,
     description =
-        "Measure Ark beside etcd and ZooKeeper on loopback. Give it a quiet machine for a quarter"
-            + " of an hour.")
+        "Measure Ark beside etcd and ZooKeeper on loopback. Give it a quiet machine for half an"
+            + " hour.")
 public final class Bench implements Callable<Integer> {
   private enum Part {
     LOAD,

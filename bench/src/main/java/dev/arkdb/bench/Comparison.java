@@ -52,9 +52,9 @@ final class Comparison {
             + peer.title()
             + ": "
             + chosen.get(Measure.WRITES_1000)
-            + " with 1,000 in flight, "
+            + " with 1,000 in flight and at the fixed rate, "
             + chosen.get(Measure.WRITES_64)
-            + " with 64 and at the fixed rate, "
+            + " with 64, "
             + chosen.get(Measure.READS)
             + " for reads.");
     return best;

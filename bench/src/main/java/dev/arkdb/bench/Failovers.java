@@ -22,6 +22,9 @@ final class Failovers {
   /** Enough that the probe never writes a key twice, so every confirmed write can be read back. */
   private static final int KEYS = 1_000_000;
 
+  /** Without it, each trial would time the start of the process that the last one stopped. */
+  private static final Duration SETTLE = Duration.ofSeconds(2);
+
   private enum Fault {
     SILENCE(Measure.SILENCE_GAP),
     HANDOVER(Measure.HANDOVER_GAP),
@@ -70,7 +73,7 @@ final class Failovers {
       probe.awaitWrites();
       leader = cluster.leaderProcess();
       // The random part keeps the fault from falling at the same point between two heartbeats.
-      Wait.pause(Duration.ofMillis(ThreadLocalRandom.current().nextLong(100, 200)));
+      Wait.pause(SETTLE.plusMillis(ThreadLocalRandom.current().nextLong(100)));
       long since = System.nanoTime();
       switch (fault) {
         case SILENCE -> leader.freeze();

@@ -78,8 +78,9 @@ final class Session implements AutoCloseable {
     figures.put(Measure.LATENCY_1_P99, outcome.p99Millis());
   }
 
+  /** On the connections that reached the peak of which the rate is half. */
   void tail(double perSecond) {
-    Driver driver = driver(Measure.WRITES_64);
+    Driver driver = driver(Measure.WRITES_1000);
     Load.Outcome outcome = Load.atRate(() -> ledger.write(driver), perSecond, window);
     figures.put(Measure.TAIL, outcome.p99Millis());
     figures.put(Measure.TAIL_P50, outcome.p50Millis());

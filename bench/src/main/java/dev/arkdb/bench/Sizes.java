@@ -25,13 +25,13 @@ final class Sizes {
       names = "--seconds",
       paramLabel = "S",
       description = "The length of a measure. Default: ${DEFAULT-VALUE}.")
-  private double seconds = 3;
+  private double seconds = 5;
 
   @Option(
       names = "--warm-up",
       paramLabel = "S",
       description = "Load before the first measure. Default: ${DEFAULT-VALUE}.")
-  private double warmUpSeconds = 15;
+  private double warmUpSeconds = 45;
 
   @Option(
       names = "--rate",
