@@ -55,16 +55,26 @@ final class ZooKeeperCluster extends Cluster {
       lines.add(
           "server." + (i + 1) + "=" + HOST + ":" + quorumPorts.get(i) + ":" + electionPorts.get(i));
     }
+    if (usesNetty()) {
+      lines.add("serverCnxnFactory=org.apache.zookeeper.server.NettyServerCnxnFactory");
+    }
     if (setup.certificates() != null) {
       lines.add("secureClientPortAddress=" + HOST);
       lines.add("secureClientPort=" + securePorts.get(member));
-      lines.add("serverCnxnFactory=org.apache.zookeeper.server.NettyServerCnxnFactory");
       lines.add("sslQuorum=true");
       for (String side : List.of("ssl.", "ssl.quorum.")) {
         stores().forEach((name, value) -> lines.add(side + name + "=" + value));
       }
     }
     return lines;
+  }
+
+  /**
+   * Under load its Netty transport is much faster than its default. Failovers keep the default,
+   * whose clients are cheaper to make every 25 ms.
+   */
+  private boolean usesNetty() {
+    return !setup.oneSecondTimeout();
   }
 
   private Map<String, String> stores() {
@@ -98,12 +108,14 @@ final class ZooKeeperCluster extends Cluster {
   @Override
   Driver connectTo(int member) {
     var config = new ZKClientConfig();
-    boolean secure = setup.certificates() != null;
-    if (secure) {
-      config.setProperty(ZKClientConfig.SECURE_CLIENT, "true");
+    if (usesNetty()) {
       config.setProperty(
           ZKClientConfig.ZOOKEEPER_CLIENT_CNXN_SOCKET,
           "org.apache.zookeeper.ClientCnxnSocketNetty");
+    }
+    boolean secure = setup.certificates() != null;
+    if (secure) {
+      config.setProperty(ZKClientConfig.SECURE_CLIENT, "true");
       stores().forEach((name, value) -> config.setProperty("zookeeper.ssl." + name, value));
     }
     var session =
