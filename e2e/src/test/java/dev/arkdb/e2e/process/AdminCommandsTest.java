@@ -18,10 +18,11 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
-@OnRequest
+@Tag("slow")
 class AdminCommandsTest {
   @RegisterExtension final LocalSet set = new LocalSet();
 

@@ -19,6 +19,7 @@ import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
@@ -36,7 +37,7 @@ class DataCommandsTest {
   }
 
   @Test
-  @OnRequest
+  @Tag("slow")
   void keysAreWrittenAndReadWithTheDocumentedExitCodes() {
     String version = ark.run("put", "colours", "spéir", "@gorm").ok();
     assertThat(ark.run("get", "colours", "spéir", "-o", "json").ok())

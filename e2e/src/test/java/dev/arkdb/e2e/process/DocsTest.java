@@ -10,11 +10,12 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** Follows a page as a reader would, on ports of its own. */
-@OnRequest
+@Tag("slow")
 class DocsTest {
   @RegisterExtension final LocalSet set = new LocalSet();
 

@@ -20,10 +20,11 @@ import java.util.concurrent.Future;
 import java.util.concurrent.Semaphore;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
-@OnRequest
+@Tag("slow")
 class FailoverTest {
   private static final int INCREMENTS = 100_000;
   private static final int THREADS = 32;

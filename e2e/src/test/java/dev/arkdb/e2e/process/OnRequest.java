@@ -8,8 +8,8 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 
 /**
- * A test that takes minutes or needs a quiet machine, and so is no part of CI. Run it with {@code
- * mvn verify -Dgroups=slow -DexcludedGroups= -Dark.long=true}.
+ * A test that runs nine members or downloads a toolchain, and so is no part of CI. Run it with
+ * {@code mvn verify -Dgroups=slow -DexcludedGroups= -Dark.long=true}.
  */
 @Target({ElementType.TYPE, ElementType.METHOD})
 @Retention(RetentionPolicy.RUNTIME)

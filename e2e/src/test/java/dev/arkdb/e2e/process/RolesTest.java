@@ -16,11 +16,12 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.CompletionException;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** What each certificate may do, asked of a secondary too, which forwards with its own. */
-@OnRequest
+@Tag("slow")
 class RolesTest {
   @RegisterExtension final LocalSet set = new LocalSet();
 
