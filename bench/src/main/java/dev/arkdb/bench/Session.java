@@ -81,7 +81,7 @@ final class Session implements AutoCloseable {
   /** On the connections that reached the peak of which the rate is half. */
   void tail(double perSecond) {
     Driver driver = driver(Measure.WRITES_1000);
-    Load.Outcome outcome = Load.atRate(() -> ledger.write(driver), perSecond, window);
+    Load.Outcome outcome = Load.atRate(() -> ledger.write(driver), perSecond, FULL, window);
     figures.put(Measure.TAIL, outcome.p99Millis());
     figures.put(Measure.TAIL_P50, outcome.p50Millis());
   }

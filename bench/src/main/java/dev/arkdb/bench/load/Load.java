@@ -15,6 +15,7 @@ import org.jspecify.annotations.Nullable;
 public final class Load {
   private static final long LONGEST_MICROS = TimeUnit.MINUTES.toMicros(2);
   private static final Duration POLL = Duration.ofMillis(20);
+  private static final Duration BRIEF = Duration.ofMillis(1);
 
   /** What a run measured. */
   public record Outcome(long calls, double seconds, double p50Millis, double p99Millis) {
@@ -46,17 +47,22 @@ public final class Load {
   }
 
   /**
-   * Starts calls on a schedule, whatever became of the earlier ones. Each is timed from when it was
-   * due, so a stall counts against every call that it held up.
+   * Starts calls on a schedule, later only while {@code inFlight} are open. Each is timed from when
+   * it was due, so a stall or too high a rate counts against every call that it held up.
    */
   public static Outcome atRate(
-      Supplier<CompletableFuture<?>> call, double perSecond, Duration time) {
+      Supplier<CompletableFuture<?>> call, double perSecond, int inFlight, Duration time) {
     var load = new Load(call);
     int calls = (int) Math.max(1, perSecond * time.toMillis() / 1_000);
     load.open.set(calls);
     for (int i = 0; i < calls && !load.finished.isDone(); i++) {
       long due = load.start + (long) (i * 1e9 / perSecond);
       Wait.untilNanos(due);
+      int unstarted = calls - i;
+      Wait.until(
+          "an answer",
+          BRIEF,
+          () -> load.finished.isDone() || load.open.get() - unstarted < inFlight);
       call.get()
           .whenComplete(
               (result, error) -> {

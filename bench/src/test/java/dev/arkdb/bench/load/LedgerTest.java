@@ -77,7 +77,7 @@ class LedgerTest {
     refusing = true;
     assertThatThrownBy(() -> write(1)).hasMessageContaining("no leader");
     forgetful = true;
-    assertThatThrownBy(() -> Load.atRate(() -> ledger.write(store), 1_000, Duration.ofMillis(1)))
+    assertThatThrownBy(() -> Load.atRate(() -> ledger.write(store), 1_000, 1, Duration.ofMillis(1)))
         .hasMessageContaining("no leader");
 
     assertThat(readBack().calls()).isEqualTo(2);
