@@ -77,6 +77,7 @@ final class Context {
         && !retiring
         && !isRemoved()
         && !log.isStalled()
+        && !log.hasStoppedApplying()
         && !log.isFull();
   }
 

@@ -33,6 +33,9 @@ final class Oplog {
   /** Known to be committed. The commit point follows as fast as the storage can apply entries. */
   private Gtid decided = Gtid.ZERO;
 
+  /** When the commit point last moved, or began to wait. */
+  private long appliedAt;
+
   private long lastChange;
   private long durableChange;
   private long syncTime;
@@ -159,6 +162,9 @@ final class Oplog {
   }
 
   void commitTo(Gtid gtid) {
+    if (!isApplying()) {
+      appliedAt = clock.now();
+    }
     decided = Gtid.max(decided, gtid);
     applyDecided();
   }
@@ -168,12 +174,18 @@ final class Oplog {
     return decided.isAfter(commit());
   }
 
+  /** Whether it has waited so long that this member would be no use as primary (E10). */
+  boolean hasStoppedApplying() {
+    return isApplying() && !clock.within(appliedAt, 3);
+  }
+
   /** Goes in small steps, since each key may dirty several pages. */
   private void applyDecided() {
     while (isApplying() && !storage.isBehind()) {
       Gtid step = Gtid.min(decided, storage.log().tailEnd(settings.batchWeight() / 8));
       storage.save(new Change.Commit(step));
       overlay.committed(step);
+      appliedAt = clock.now();
     }
   }
 

@@ -58,6 +58,9 @@ final class Reporter {
     if (self.log.isStalled()) {
       return "Its disk does not finish syncing.";
     }
+    if (self.log.hasStoppedApplying()) {
+      return "Its disk does not finish a checkpoint, so it applies no entries. Check the disk.";
+    }
     if (role instanceof Secondary secondary && secondary.puller().isCopyingSnapshot()) {
       return "Copying a snapshot.";
     }

@@ -168,6 +168,21 @@ class ElectionStoriesTest {
   }
 
   @Test
+  void e10PreferredMemberWithAHungCheckpointMakesWayUntilItEnds() {
+    set.succeed(set.reconfigure(a, World.member(a, true, 5), voter(b), voter(c)));
+    a.storage.commitsAllowed = 0;
+    set.put(a, "k", "v", "majority");
+    set.runUntil(() -> b.isPrimary() || c.isPrimary());
+    set.run(10_000);
+    assertThat(set.commitPut(set.world.primary(), "k", "w").term()).isEqualTo(2);
+    assertThat(a.replica.report().self().note()).contains("does not finish a checkpoint");
+
+    a.storage.commitsAllowed = Long.MAX_VALUE;
+    set.runUntil(a::isPrimary);
+    assertThat(set.get(a, "k", LINEARIZABLE)).isEqualTo("w");
+  }
+
+  @Test
   void e10PrimaryWhoseCommitPointStallsStepsDown() {
     set.trap(any(Message.Pull.class));
     var write = set.put(a, "k", "v", "majority");
