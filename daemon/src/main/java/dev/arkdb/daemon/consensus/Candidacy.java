@@ -61,7 +61,10 @@ final class Candidacy {
     return self.clock.within(vetoedSince.computeIfAbsent(objector.id, id -> self.clock.now()), 3);
   }
 
-  /** Long enough for a rival's election to finish: short within a rack, long across an ocean. */
+  /**
+   * Long enough for a rival's election to finish: short within a rack, long across an ocean. An
+   * election waits one timeout in all for a slow member (E6), so none counts for more here.
+   */
   private long sleep() {
     Member me = self.configuration().member(self.id);
     long span = self.clock.timeouts(0.01);
@@ -70,7 +73,7 @@ final class Candidacy {
     for (Member voter : self.configuration().voters()) {
       Peer peer = self.peers.get(voter.id());
       if (peer != null && peer.isReachable()) {
-        span = Math.max(span, 4 * peer.roundTrip() + vote);
+        span = Math.max(span, Math.min(4 * peer.roundTrip() + vote, self.clock.timeouts(1)));
         outranked |= me != null && voter.priority() > me.priority();
       }
     }

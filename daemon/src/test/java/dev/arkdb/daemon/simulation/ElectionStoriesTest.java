@@ -113,6 +113,28 @@ class ElectionStoriesTest {
   }
 
   @Test
+  void e6SlowPreferredMemberDelaysAnElectionOnlyBriefly() {
+    var five = Scenario.of(5);
+    Host first = five.at("A");
+    Host slow = five.at("E");
+    five.succeed(
+        five.reconfigure(
+            first,
+            World.member(first, true, 5),
+            voter(five.at("B")),
+            voter(five.at("C")),
+            voter(five.at("D")),
+            World.member(slow, true, 3)));
+    five.hosts.forEach(
+        host -> five.world.network.path(slow, host).delay = 1_500 * Timeline.MILLISECOND);
+    five.run(20_000);
+    five.letStand(five.at("B"));
+    five.kill(first);
+    // Two timeouts for the preferred member, at most one at random, and half of one in each round.
+    assertThat(five.elect(five.at("B"))).isBetween(3_000L, 4_100L);
+  }
+
+  @Test
   void e7VetoThatBringsNoProgressCountsAsANo() {
     var five = Scenario.of(5);
     Host objector = five.at("B");
