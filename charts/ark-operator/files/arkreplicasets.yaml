@@ -636,7 +636,8 @@ spec:
                 type: "object"
               recovery:
                 description: "Founds the set anew from one survivor, after a majority\
-                  \ is lost for good. This can lose confirmed writes."
+                  \ is lost for good or on copied volumes. This can lose confirmed\
+                  \ writes."
                 properties:
                   setId:
                     description: "Confirms which set is given up: copy status.setId."
@@ -945,6 +946,10 @@ spec:
                 description: "The image used while spec.image is absent: the operator's\
                   \ when it first saw this set, so that its upgrade restarts no member."
                 type: "string"
+              featureLevel:
+                description: "The feature level. It rises once every member supports\
+                  \ a higher one, and never falls."
+                type: "integer"
               lastBackupTime:
                 description: "When a scheduled backup last succeeded."
                 type: "string"
@@ -952,6 +957,9 @@ spec:
                 description: "Each member, by name."
                 items:
                   properties:
+                    featureLevel:
+                      description: "The highest feature level that its release supports."
+                      type: "integer"
                     name:
                       description: "The name of the member, and of its pod."
                       type: "string"
@@ -962,6 +970,10 @@ spec:
                       description: "Whether it is in the configuration and caught\
                         \ up."
                       type: "boolean"
+                    release:
+                      description: "The release that it runs. One of feature level\
+                        \ 1 does not say."
+                      type: "string"
                     role:
                       description: "PRIMARY, SECONDARY, JOINING or UNREACHABLE."
                       type: "string"

@@ -1,6 +1,7 @@
 package dev.arkdb.cli;
 
 import com.google.protobuf.ByteString;
+import dev.arkdb.client.Position;
 import dev.arkdb.client.Version;
 import dev.arkdb.client.transport.Address;
 import java.math.BigDecimal;
@@ -14,8 +15,8 @@ import picocli.CommandLine.ITypeConverter;
 import picocli.CommandLine.TypeConversionException;
 
 /**
- * Reads the values of flags. Every flag of type Duration, Address or Version is covered; a size
- * needs {@code converter = Converters.Size.class}.
+ * Reads the values of flags. Every flag of type Duration, Address, Version or Position is covered;
+ * a size needs {@code converter = Converters.Size.class}.
  */
 public final class Converters {
   private static final Pattern QUANTITY = Pattern.compile("([0-9]+(?:\\.[0-9]+)?) ?([A-Za-z]*)");
@@ -58,6 +59,7 @@ public final class Converters {
   static void register(CommandLine commands) {
     commands.registerConverter(Duration.class, Converters::duration);
     commands.registerConverter(Version.class, explaining(Version::parse));
+    commands.registerConverter(Position.class, explaining(Position::parse));
     commands.registerConverter(ByteString.class, explaining(Converters::bytes));
     commands.registerConverter(String.class, explaining(Converters::text));
     commands.registerConverter(Address.class, explaining(Address::parse));

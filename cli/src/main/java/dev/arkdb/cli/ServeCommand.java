@@ -2,6 +2,7 @@ package dev.arkdb.cli;
 
 import dev.arkdb.client.Tls;
 import dev.arkdb.client.transport.Address;
+import dev.arkdb.daemon.consensus.UnknownFeature;
 import dev.arkdb.daemon.server.Server;
 import dev.arkdb.daemon.server.ServerOptions;
 import dev.arkdb.daemon.storage.StorageException;
@@ -52,6 +53,13 @@ final class ServeCommand implements Runnable {
       paramLabel = "HOST:PORT",
       description = "Where the other members reach this one. Default: as --listen.")
   private @Nullable Address advertise;
+
+  @Option(
+      names = "--fixed-address",
+      description =
+          "This member never moves. If its directory was written at another address, take it for a"
+              + " copy and contact nobody.")
+  private boolean fixedAddress;
 
   @Option(
       names = "--http",
@@ -109,6 +117,9 @@ final class ServeCommand implements Runnable {
     server.close();
     if (fault instanceof StorageException storage) {
       throw failure(storage);
+    }
+    if (fault instanceof UnknownFeature) {
+      throw new CommandFailure(String.valueOf(fault.getMessage()));
     }
     LoggerFactory.getLogger(Server.class).error("Stopping after an internal error", fault);
     throw new CommandFailure(
@@ -175,7 +186,8 @@ final class ServeCommand implements Runnable {
         tls,
         electionTimeout,
         oplogBytes,
-        !noChaining);
+        !noChaining,
+        fixedAddress);
   }
 
   private InetAddress listenHost() {

@@ -85,7 +85,7 @@ public final class AsyncCollection {
             .setKey(key)
             .setReadConcern(options.readConcern.toMessage());
     if (options.after != null) {
-      request.setAfter(options.after.toGtid());
+      request.setAfter(options.after.version().toGtid()).setSetId(options.after.setId());
     }
     return router
         .submit(Call.newBuilder().setGet(request).build(), options, blocking)
@@ -100,7 +100,7 @@ public final class AsyncCollection {
     var request =
         range.toRequest().setCollection(name).setReadConcern(options.readConcern.toMessage());
     if (options.after != null) {
-      request.setAfter(options.after.toGtid());
+      request.setAfter(options.after.version().toGtid()).setSetId(options.after.setId());
     }
     return router
         .submit(Call.newBuilder().setScan(request).build(), options, blocking)

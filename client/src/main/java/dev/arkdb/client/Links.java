@@ -69,6 +69,11 @@ final class Links {
         && (named == null || !named.isFirstHand(System.nanoTime()));
   }
 
+  /** Empty until a member has named its set. */
+  String setId() {
+    return setId;
+  }
+
   /** A member for a read that needs no primary, or null if there is none yet. */
   @Nullable Link toReadFrom(ReadFrom preference) {
     long now = System.nanoTime();

@@ -20,14 +20,14 @@ public final class Options {
   final String writeConcern;
   final ReadConcern readConcern;
   final ReadFrom readFrom;
-  final @Nullable Version after;
+  final @Nullable Position after;
   final Duration timeout;
 
   private Options(
       String writeConcern,
       ReadConcern readConcern,
       ReadFrom readFrom,
-      @Nullable Version after,
+      @Nullable Position after,
       Duration timeout) {
     this.writeConcern = requireNonNull(writeConcern, "writeConcern");
     this.readConcern = requireNonNull(readConcern, "readConcern");
@@ -51,7 +51,12 @@ public final class Options {
 
   /** Reads wait until they can see this write, and watches begin just after it. */
   public Options after(Version write) {
-    return new Options(writeConcern, readConcern, readFrom, requireNonNull(write), timeout);
+    return after(new Position(requireNonNull(write), ""));
+  }
+
+  /** As {@link #after(Version)}, and any other set than the position's refuses the call. */
+  public Options after(Position saved) {
+    return new Options(writeConcern, readConcern, readFrom, requireNonNull(saved), timeout);
   }
 
   /** How long a call may take, with all its retries. */

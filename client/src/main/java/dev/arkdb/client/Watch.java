@@ -37,6 +37,8 @@ public final class Watch implements AutoCloseable {
   /** The future of a blocking call that was interrupted; dropping it would skip its changes. */
   private @Nullable CompletableFuture<Changes> unclaimed;
 
+  private volatile String setId = "";
+
   // The rest belongs to the loop.
   private final Set<Address> trimmed = new HashSet<>();
   private @Nullable Version position;
@@ -52,7 +54,10 @@ public final class Watch implements AutoCloseable {
     this.loop = router.loop();
     this.request = request;
     this.options = options;
-    this.position = options.after;
+    if (options.after != null) {
+      position = options.after.version();
+      setId = options.after.setId();
+    }
   }
 
   /** Completes with the first response, which fixes where the watch starts. */
@@ -96,6 +101,11 @@ public final class Watch implements AutoCloseable {
     var changes = new ClientFuture<Changes>(loop);
     ask(changes);
     return changes;
+  }
+
+  /** The form in which to save a position or a version that this watch gave. */
+  public Position toSave(Version reached) {
+    return new Position(reached, setId);
   }
 
   @Override
@@ -200,6 +210,10 @@ public final class Watch implements AutoCloseable {
     if (position == null || reached.compareTo(position) > 0) {
       position = reached;
     }
+    if (setId.isEmpty()) {
+      // A member of feature level 1 names its set only on the connection.
+      setId = response.getSetId().isEmpty() ? router.links().setId() : response.getSetId();
+    }
     trimmed.clear();
     lastFailure = null;
     takeWanted()
@@ -240,7 +254,9 @@ public final class Watch implements AutoCloseable {
     void start() {
       call.start(this, new Metadata());
       call.sendMessage(
-          position == null ? request : request.toBuilder().setAfter(position.toGtid()).build());
+          position == null
+              ? request
+              : request.toBuilder().setAfter(position.toGtid()).setSetId(setId).build());
       call.halfClose();
     }
 

@@ -107,8 +107,8 @@ public record ReplicaSetSpec(
             "If present, a new set starts from this backup. A set that exists already ignores it.")
         @Nullable RestoreSpec restore,
     @JsonPropertyDescription(
-            "Founds the set anew from one survivor, after a majority is lost for good. This can"
-                + " lose confirmed writes.")
+            "Founds the set anew from one survivor, after a majority is lost for good or on copied"
+                + " volumes. This can lose confirmed writes.")
         @Nullable RecoverySpec recovery,
     @JsonPropertyDescription(
             "If true, the operator reports status and renews certificates, and changes nothing"

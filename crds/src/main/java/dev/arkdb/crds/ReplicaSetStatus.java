@@ -32,6 +32,9 @@ public record ReplicaSetStatus(
         @Nullable String setId,
     @JsonPropertyDescription("The name of the primary, if there is one.") @Nullable String primary,
     @JsonPropertyDescription("The term of the latest primary.") @Nullable Long term,
+    @JsonPropertyDescription(
+            "The feature level. It rises once every member supports a higher one, and never falls.")
+        @Nullable Integer featureLevel,
     @StatusReplicas
         @JsonPropertyDescription(
             "How many members there are, with those that are joining or leaving.")
@@ -56,7 +59,8 @@ public record ReplicaSetStatus(
   /** The status of a resource that the operator has not seen. */
   public static final ReplicaSetStatus UNSEEN =
       new ReplicaSetStatus(
-          -1, null, null, null, null, 0, 0, List.of(), List.of(), null, null, null, List.of());
+          -1, null, null, null, null, null, 0, 0, List.of(), List.of(), null, null, null,
+          List.of());
 
   public ReplicaSetStatus {
     memberStates = requireNonNullElse(memberStates, List.of());

@@ -81,6 +81,7 @@ public final class InitCommand implements Runnable {
       views.put(identified, view);
     }
     if (!isFounded(views, wanted.build())) {
+      refuseSeveralRestored(views);
       SetAdmin.await(set.member(address(founder(views))).found(wanted.build()));
     }
     StatusView.print(awaitElection(set), format);
@@ -125,6 +126,24 @@ public final class InitCommand implements Runnable {
       founded |= !status.getSetId().isEmpty();
     }
     return founded;
+  }
+
+  /** Nothing shows that two restored directories hold the same data, so only the founder may. */
+  private static void refuseSeveralRestored(Map<Member, SetStatus> views) {
+    List<String> restored =
+        views.entrySet().stream()
+            .filter(view -> view.getValue().getSelf().getLastGtid().getTerm() > 0)
+            .map(view -> view.getKey().getName())
+            .toList();
+    if (restored.size() > 1) {
+      throw new CommandFailure(
+          "Several members hold restored data: "
+              + String.join(", ", restored)
+              + ". Nothing changed. Keep the directory of "
+              + founder(views).getName()
+              + ", start the others on empty directories, and run this again. They then copy the"
+              + " data from it.");
+    }
   }
 
   /** A member that holds a restored backup must be the founder, or its data would be replaced. */

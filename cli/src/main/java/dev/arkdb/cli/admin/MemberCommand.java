@@ -2,8 +2,13 @@ package dev.arkdb.cli.admin;
 
 import dev.arkdb.api.v1.Configuration;
 import dev.arkdb.api.v1.Member;
+import dev.arkdb.api.v1.SetStatus;
 import dev.arkdb.cli.FormatOption;
+import dev.arkdb.cli.Output;
 import dev.arkdb.cli.SetOptions;
+import dev.arkdb.cli.Words;
+import dev.arkdb.client.transport.Address;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -41,14 +46,23 @@ public final class MemberCommand {
 
   @Command(
       name = "set",
-      description = "Change a member's tags, vote or priority.",
+      description = "Change a member's address, tags, vote or priority.",
       footer = {
         "  ark member set b --priority 2",
+        "  ark member set b --address db7:7400",
         "  ark member set c --tag rack=7 --voting false"
       })
   static final class Edit implements Runnable {
+    private static final Duration ARRIVAL = Duration.ofSeconds(3);
+
     @Parameters(index = "0", paramLabel = "NAME", description = "The member.")
     private String name;
+
+    @Option(
+        names = "--address",
+        paramLabel = "HOST:PORT",
+        description = "Where it has moved, or is about to move, with its directory.")
+    private @Nullable Address address;
 
     @Option(names = "--tag", paramLabel = "TAG=VALUE", description = "Sets a tag.")
     private List<String> tags = new ArrayList<>();
@@ -74,20 +88,50 @@ public final class MemberCommand {
 
     @Override
     public void run() {
-      if (tags.isEmpty() && removedTags.isEmpty() && voting == null && priority == null) {
-        throw Specs.usage("Say what to change: --tag, --remove-tag, --voting or --priority.");
+      if (address == null
+          && tags.isEmpty()
+          && removedTags.isEmpty()
+          && voting == null
+          && priority == null) {
+        throw Specs.usage(
+            "Say what to change: --address, --tag, --remove-tag, --voting or --priority.");
       }
-      var change = new Reconfiguration(new SetAdmin(options));
-      StatusView.print(
-          change.apply(
-              current -> Members.with(current, List.of(edited(Members.named(current, name))))),
-          format);
+      var set = new SetAdmin(options);
+      SetStatus status =
+          new Reconfiguration(set)
+              .apply(
+                  current -> Members.with(current, List.of(edited(Members.named(current, name)))));
+      StatusView.print(address == null ? status : awaitArrival(set, status), format);
+    }
+
+    /** The next move needs this member's vote, so a member that is there is given time to show. */
+    private SetStatus awaitArrival(SetAdmin set, SetStatus changed) {
+      var patience = new Patience(ARRIVAL);
+      SetStatus status = changed;
+      while (!hasArrived(status) && patience.remains()) {
+        status = set.status();
+      }
+      if (!hasArrived(status)) {
+        Output.note(
+            "The move is recorded. "
+                + Words.quoted(name)
+                + " has not yet caught up at "
+                + address
+                + ", and counts once it has.");
+      }
+      return status;
+    }
+
+    private boolean hasArrived(SetStatus status) {
+      return status.getMembersList().stream()
+          .anyMatch(member -> member.getMember().getName().equals(name) && member.getCaughtUp());
     }
 
     private Member edited(Member member) {
       Member.Builder edited = member.toBuilder();
       removedTags.forEach(edited::removeTags);
       return edited
+          .setAddress(address == null ? member.getAddress() : address.toString())
           .putAllTags(Specs.tags(tags))
           .setVoting(voting == null ? member.getVoting() : voting)
           .setPriority(priority == null ? member.getPriority() : Specs.priority(priority))

@@ -12,8 +12,10 @@ import dev.arkdb.cli.Table;
 import dev.arkdb.client.Version;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.TreeMap;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** A set's status as a table or as JSON. */
@@ -31,7 +33,8 @@ final class StatusView {
         .and("members", status.getMembersList().stream().map(StatusView::json).toList())
         .and("writeConcerns", status.getWriteConcernsList().stream().map(StatusView::json).toList())
         .and("changing", status.getChanging())
-        .and("warnings", status.getWarningsList());
+        .and("warnings", status.getWarningsList())
+        .and("featureLevel", status.getSetId().isEmpty() ? null : level(status));
   }
 
   /** Each member stands under the one that it pulls from. */
@@ -53,6 +56,7 @@ final class StatusView {
     lines.add("");
     lines.addAll(tree(status));
     var remarks = new ArrayList<String>();
+    remarks.add("Feature level " + level(status) + ". " + releases(status));
     status
         .getWriteConcernsList()
         .forEach(concern -> remarks.add("Write concern: " + Specs.describe(concern)));
@@ -63,11 +67,33 @@ final class StatusView {
         .filter(member -> !member.getNote().isEmpty())
         .forEach(member -> remarks.add(name(member) + ": " + member.getNote()));
     status.getWarningsList().forEach(warning -> remarks.add("Warning: " + warning));
-    if (!remarks.isEmpty()) {
-      lines.add("");
-      remarks.forEach(remark -> lines.add(Table.printable(remark)));
-    }
+    lines.add("");
+    remarks.forEach(remark -> lines.add(Table.printable(remark)));
     return String.join("\n", lines);
+  }
+
+  /** A member of level 1 reports none. */
+  private static int level(SetStatus status) {
+    return Math.max(1, status.getFeatureLevel());
+  }
+
+  private static String releases(SetStatus status) {
+    var names = new LinkedHashMap<String, List<String>>();
+    for (MemberStatus member : status.getMembersList()) {
+      names.computeIfAbsent(release(member), key -> new ArrayList<>()).add(name(member));
+    }
+    return names.entrySet().stream()
+        .map(group -> group.getKey() + ": " + String.join(", ", group.getValue()) + ".")
+        .collect(Collectors.joining(" "));
+  }
+
+  private static String release(MemberStatus member) {
+    if (member.getFeatureLevel() == 0) {
+      return "Release not known";
+    }
+    String release =
+        member.getRelease().isEmpty() ? "An earlier release" : "Release " + member.getRelease();
+    return release + ", which supports level " + member.getFeatureLevel();
   }
 
   private static List<String> tree(SetStatus status) {
@@ -143,7 +169,9 @@ final class StatusView {
         .and("commitGtid", Version.of(member.getCommitGtid()))
         .and("syncSource", orNull(member.getSyncSource()))
         .and("caughtUp", member.getCaughtUp())
-        .and("note", orNull(member.getNote()));
+        .and("note", orNull(member.getNote()))
+        .and("release", orNull(member.getRelease()))
+        .and("featureLevel", member.getFeatureLevel() == 0 ? null : member.getFeatureLevel());
   }
 
   private static Json.Fields json(NamedWriteConcern concern) {

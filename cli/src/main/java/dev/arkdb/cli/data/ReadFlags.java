@@ -5,9 +5,9 @@ import dev.arkdb.cli.SetOptions;
 import dev.arkdb.cli.Words;
 import dev.arkdb.client.ArkClient;
 import dev.arkdb.client.Options;
+import dev.arkdb.client.Position;
 import dev.arkdb.client.ReadConcern;
 import dev.arkdb.client.ReadFrom;
-import dev.arkdb.client.Version;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.ITypeConverter;
@@ -29,9 +29,9 @@ final class ReadFlags {
 
   @Option(
       names = "--after",
-      paramLabel = "GTID",
-      description = "Wait until this write can be seen.")
-  private @Nullable Version after;
+      paramLabel = "GTID[@SET]",
+      description = "Wait until this write can be seen. With @SET, any other set refuses.")
+  private @Nullable Position after;
 
   @Option(
       names = "--read-from",

@@ -14,6 +14,7 @@ import dev.arkdb.client.ArkException;
 import dev.arkdb.client.Change;
 import dev.arkdb.client.Changes;
 import dev.arkdb.client.Options;
+import dev.arkdb.client.Position;
 import dev.arkdb.client.Version;
 import dev.arkdb.client.Watch;
 import java.util.List;
@@ -36,9 +37,16 @@ public final class WatchCommand implements Runnable {
 
   @Option(
       names = "--after",
-      paramLabel = "GTID",
-      description = "Begin after this position; 0.0 is the start of the oplog. Default: now.")
-  private @Nullable Version after;
+      paramLabel = "GTID[@SET]",
+      description =
+          "Begin after this position; 0.0 is the start of the oplog. With @SET, any other set"
+              + " refuses, such as one restored from a backup. Default: now.")
+  private @Nullable Position after;
+
+  @Option(
+      names = "--with-set-id",
+      description = "Print versions as GTID@SET, the form to save for --after.")
+  private boolean withSetId;
 
   @Option(
       names = "--limit",
@@ -63,7 +71,7 @@ public final class WatchCommand implements Runnable {
       if (after == null) {
         Output.note("Watching " + Words.quoted(collection) + ".");
       }
-      while (print(next.changes(), out)) {
+      while (print(watch, next.changes(), out)) {
         next = following(watch, next.position());
       }
     }
@@ -75,25 +83,26 @@ public final class WatchCommand implements Runnable {
     } catch (ArkException e) {
       boolean resumable = e.code() == Failure.Code.UNAVAILABLE;
       throw new CommandFailure(
-          e.getMessage() + (resumable ? " To resume, give --after " + position + "." : ""));
+          e.getMessage()
+              + (resumable ? " To resume, give --after " + watch.toSave(position) + "." : ""));
     }
   }
 
   /**
    * Returns whether more is wanted. It never stops inside a write: --after could not resume there.
    */
-  private boolean print(List<Change> changes, Output out) {
+  private boolean print(Watch watch, List<Change> changes, Output out) {
     for (Change change : changes) {
       if (printed >= limit && !change.version().equals(lastPrinted)) {
         break;
       }
       String op = change.value().isPresent() ? "put" : "delete";
+      String version = (withSetId ? watch.toSave(change.version()) : change.version()).toString();
       if (format.isJson()) {
-        Json.Fields json =
-            Json.of("version", change.version()).and("op", op).and("key", change.key());
+        Json.Fields json = Json.of("version", version).and("op", op).and("key", change.key());
         out.line(Json.write(change.value().map(value -> json.and("value", value)).orElse(json)));
       } else {
-        table.add(change.version(), op, change.key(), change.value().orElse(ByteString.EMPTY));
+        table.add(version, op, change.key(), change.value().orElse(ByteString.EMPTY));
         table.takeLines().forEach(out::line);
       }
       printed++;

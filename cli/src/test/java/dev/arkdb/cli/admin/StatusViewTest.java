@@ -50,8 +50,33 @@ class StatusViewTest {
             d         d:1       UNREACHABLE   yes      3.1    3.1      ?
             └─ e      e:1       SECONDARY     yes      3.1    3.1      8
 
+            Feature level 1. Release not known: a, b, c, d, e.
             Warning: Careful.\
             """);
+  }
+
+  @Test
+  void releasesAreShownWithTheLevel() {
+    MemberStatus upgraded =
+        member("a", Role.PRIMARY, "", "1.1").toBuilder()
+            .setRelease("0.2")
+            .setFeatureLevel(2)
+            .build();
+    var status =
+        SetStatus.newBuilder()
+            .setSetId("s")
+            .setFeatureLevel(1)
+            .addMembers(upgraded)
+            .addMembers(member("b", Role.SECONDARY, "a", "1.1").toBuilder().setFeatureLevel(1))
+            .build();
+
+    assertThat(StatusView.text(status))
+        .endsWith(
+            "Feature level 1. Release 0.2, which supports level 2: a. An earlier release, which"
+                + " supports level 1: b.");
+    assertThat(Json.write(StatusView.json(status)).replace('"', '\''))
+        .contains("'release':'0.2','featureLevel':2}", "'release':null,'featureLevel':1}")
+        .endsWith("'featureLevel':1}");
   }
 
   @Test

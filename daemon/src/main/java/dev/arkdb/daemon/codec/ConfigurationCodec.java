@@ -1,6 +1,8 @@
 package dev.arkdb.daemon.codec;
 
 import dev.arkdb.api.v1.NamedWriteConcern;
+import dev.arkdb.daemon.consensus.Release;
+import dev.arkdb.daemon.consensus.UnknownFeature;
 import dev.arkdb.daemon.consensus.log.Configuration;
 import dev.arkdb.daemon.consensus.log.Member;
 import dev.arkdb.daemon.consensus.log.NamedConcern;
@@ -32,7 +34,7 @@ public final class ConfigurationCodec {
     configuration.members().forEach(member -> body.addMembers(encode(member)));
     configuration.concerns().forEach(concern -> body.addWriteConcerns(encode(concern)));
     configuration.oldVoters().forEach(member -> wire.addOldVoters(encode(member)));
-    return wire.build();
+    return wire.setLevel(configuration.level() > 1 ? configuration.level() : 0).build();
   }
 
   public static dev.arkdb.api.v1.Member encode(Member member) {
@@ -55,9 +57,15 @@ public final class ConfigurationCodec {
   }
 
   static Configuration decode(WireConfiguration wire) {
+    if (Integer.compareUnsigned(wire.getLevel(), Release.LEVEL) > 0) {
+      throw UnknownFeature.of(
+          "a configuration of feature level " + Integer.toUnsignedString(wire.getLevel()));
+    }
+    Known.throughout(wire);
     Configuration body = decode(wire.getSetId(), wire.getConfiguration());
     var oldVoters = wire.getOldVotersList().stream().map(ConfigurationCodec::decode).toList();
-    return new Configuration(body.setId(), body.members(), oldVoters, body.concerns());
+    return new Configuration(
+        body.setId(), body.members(), oldVoters, body.concerns(), Math.max(1, wire.getLevel()));
   }
 
   public static Configuration decode(long setId, dev.arkdb.api.v1.Configuration wire) {

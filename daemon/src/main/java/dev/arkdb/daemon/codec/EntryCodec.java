@@ -3,6 +3,7 @@ package dev.arkdb.daemon.codec;
 import com.google.protobuf.ByteString;
 import com.google.protobuf.UnsafeByteOperations;
 import dev.arkdb.api.v1.OperationResult;
+import dev.arkdb.daemon.consensus.UnknownFeature;
 import dev.arkdb.daemon.consensus.log.Bytes;
 import dev.arkdb.daemon.consensus.log.Configuration;
 import dev.arkdb.daemon.consensus.log.Entry;
@@ -89,7 +90,13 @@ public final class EntryCodec {
     return new Gtid(gtid.getTerm(), gtid.getOpid());
   }
 
+  /**
+   * Reads an entry whole.
+   *
+   * @throws UnknownFeature if any part of it is of a later release
+   */
   public static Entry decode(WireEntry wire) {
+    Known.fields(wire);
     Entry.Body body =
         switch (wire.getBodyCase()) {
           case WRITE -> decode(wire.getWrite());
@@ -100,23 +107,33 @@ public final class EntryCodec {
   }
 
   public static History decode(WireHistory wire) {
+    Known.throughout(wire);
     return new History(
         wire.getTermEndsList().stream().map(EntryCodec::decode).toList(),
         wire.hasConfiguration() ? decode(wire.getConfiguration()) : null);
   }
 
   private static Write decode(WireWrite wire) {
+    Known.fields(wire);
     var mutations = new ArrayList<Write.Mutation>(wire.getMutationsCount());
     for (WireWrite.Mutation mutation : wire.getMutationsList()) {
+      Known.fields(mutation);
       Bytes value = mutation.hasValue() ? decode(mutation.getValue()) : null;
       mutations.add(new Write.Mutation(decode(mutation.getKey()), value));
     }
     var results = new ArrayList<Write.Result>(wire.getResultsCount());
     for (OperationResult result : wire.getResultsList()) {
+      Known.fields(result);
       results.add(new Write.Result(result.getExisted(), result.getNumber()));
     }
     WireWrite.Retry retry = wire.getRetry();
     WireWrite.Rejection rejection = wire.getRejection();
+    Known.fields(retry);
+    Known.fields(rejection);
+    if (rejection.getReason() == WireWrite.Rejection.Reason.UNRECOGNIZED) {
+      throw UnknownFeature.of(
+          "the unknown reason " + rejection.getReasonValue() + " for a rejection");
+    }
     return new Write(
         mutations,
         wire.hasRetry() ? new Write.Retry(retry.getClient(), retry.getSequence()) : null,

@@ -3,12 +3,16 @@ package dev.arkdb.daemon.codec;
 import static dev.arkdb.daemon.codec.EntryCodec.decode;
 
 import dev.arkdb.daemon.consensus.Envelope;
+import dev.arkdb.daemon.consensus.Greeting;
 import dev.arkdb.daemon.consensus.Message;
+import dev.arkdb.daemon.consensus.Release;
 import dev.arkdb.daemon.consensus.Route;
+import dev.arkdb.daemon.consensus.UnknownFeature;
 import dev.arkdb.daemon.consensus.log.Entry;
 import dev.arkdb.daemon.consensus.log.Row;
 import dev.arkdb.daemon.wire.WireEntry;
 import dev.arkdb.daemon.wire.WireEnvelope;
+import dev.arkdb.daemon.wire.WireReceipt;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -17,33 +21,61 @@ import org.jspecify.annotations.Nullable;
 public final class EnvelopeDecoder {
   private EnvelopeDecoder() {}
 
-  /** Returns null for a kind of message that only a later release knows. */
+  /**
+   * Returns null if there is no message, or one of a kind that only a later release knows. That is
+   * as if the network had lost it, which the protocol allows for any message.
+   */
   public static @Nullable Envelope fromWire(WireEnvelope wire) {
-    Message message =
-        switch (wire.getMessageCase()) {
-          case HEARTBEAT -> heartbeat(wire.getHeartbeat());
-          case STRANGER -> new Message.Stranger();
-          case REMOVED -> new Message.Removed();
-          case BALLOT_REQUEST -> ballotRequest(wire.getBallotRequest());
-          case BALLOT -> ballot(wire.getBallot());
-          case TAKE_OVER -> new Message.TakeOver(wire.getTakeOver());
-          case CONFIRM ->
-              new Message.Confirm(wire.getConfirm().getTerm(), wire.getConfirm().getRound());
-          case CONFIRMED ->
-              new Message.Confirmed(wire.getConfirmed().getTerm(), wire.getConfirmed().getRound());
-          case PULL -> pull(wire.getPull());
-          case BATCH -> batch(wire.getBatch());
-          case MISMATCH -> mismatch(wire.getMismatch());
-          case TRIMMED -> new Message.Trimmed(wire.getTrimmed());
-          case CANCEL -> new Message.Cancel(wire.getCancel());
-          case SNAPSHOT_REQUEST -> snapshotRequest(wire.getSnapshotRequest());
-          case SNAPSHOT_PART -> snapshotPart(wire.getSnapshotPart());
-          case MESSAGE_NOT_SET -> null;
-        };
+    Message message;
+    try {
+      message = message(wire);
+    } catch (UnknownFeature e) {
+      // Whether this stops the member depends on who has sent it.
+      message = new Message.Unreadable(String.valueOf(e.getMessage()));
+    }
     return message == null
         ? null
         : new Envelope(
-            wire.getSetId(), wire.getFrom(), wire.getFromAddress(), wire.getTo(), message);
+            wire.getSetId(),
+            wire.getFrom(),
+            wire.getFromAddress(),
+            wire.getProcess(),
+            wire.getAdvertised().isEmpty() ? wire.getFromAddress() : wire.getAdvertised(),
+            wire.getTo(),
+            message);
+  }
+
+  public static Greeting fromWire(WireReceipt wire) {
+    return wire.getProcess() == 0
+        ? Greeting.SILENT
+        : new Greeting(
+            wire.getProcess(),
+            wire.getId(),
+            new Release(wire.getRelease(), wire.getLevel()),
+            wire.getRestored());
+  }
+
+  private static @Nullable Message message(WireEnvelope wire) {
+    return switch (wire.getMessageCase()) {
+      case HEARTBEAT -> heartbeat(wire.getHeartbeat());
+      case STRANGER -> new Message.Stranger();
+      case REMOVED -> new Message.Removed();
+      case BALLOT_REQUEST -> ballotRequest(wire.getBallotRequest());
+      case BALLOT -> ballot(wire.getBallot());
+      case TAKE_OVER -> new Message.TakeOver(wire.getTakeOver());
+      case CONFIRM ->
+          new Message.Confirm(wire.getConfirm().getTerm(), wire.getConfirm().getRound());
+      case CONFIRMED ->
+          new Message.Confirmed(wire.getConfirmed().getTerm(), wire.getConfirmed().getRound());
+      case PULL -> pull(wire.getPull());
+      case BATCH -> batch(wire.getBatch());
+      case MISMATCH -> mismatch(wire.getMismatch());
+      case TRIMMED -> new Message.Trimmed(wire.getTrimmed());
+      case CANCEL -> new Message.Cancel(wire.getCancel());
+      case SNAPSHOT_REQUEST -> snapshotRequest(wire.getSnapshotRequest());
+      case SNAPSHOT_PART -> snapshotPart(wire.getSnapshotPart());
+      case MESSAGE_NOT_SET -> null;
+    };
   }
 
   private static Message heartbeat(WireEnvelope.Heartbeat wire) {
@@ -78,7 +110,8 @@ public final class EnvelopeDecoder {
   private static Message pull(WireEnvelope.Pull wire) {
     var acknowledgements = new ArrayList<Message.Acknowledgement>();
     for (WireEnvelope.Acknowledgement ack : wire.getAcknowledgementsList()) {
-      acknowledgements.add(new Message.Acknowledgement(ack.getMember(), decode(ack.getGtid())));
+      acknowledgements.add(
+          new Message.Acknowledgement(ack.getMember(), decode(ack.getGtid()), ack.getAddress()));
     }
     return new Message.Pull(
         wire.getStream(), decode(wire.getLast()), decode(wire.getSynced()), acknowledgements);
@@ -110,18 +143,20 @@ public final class EnvelopeDecoder {
   }
 
   private static Message snapshotPart(WireEnvelope.SnapshotPart wire) {
+    Known.fields(wire);
     return new Message.SnapshotPart(
         wire.getRequest(),
         decode(wire.getFollows()),
         entries(wire.getEntriesList()),
-        wire.getRowsList().stream()
-            .map(
-                row ->
-                    new Row(decode(row.getKey()), decode(row.getValue()), decode(row.getVersion())))
-            .toList(),
+        wire.getRowsList().stream().map(EnvelopeDecoder::row).toList(),
         wire.hasNext() ? decode(wire.getNext()) : null,
         decode(wire.getCommit()),
         wire.hasHistory() ? decode(wire.getHistory()) : null);
+  }
+
+  private static Row row(WireEnvelope.Row wire) {
+    Known.fields(wire);
+    return new Row(decode(wire.getKey()), decode(wire.getValue()), decode(wire.getVersion()));
   }
 
   private static List<Entry> entries(List<WireEntry> wire) {

@@ -3,12 +3,14 @@ package dev.arkdb.daemon.codec;
 import static dev.arkdb.daemon.codec.EntryCodec.encode;
 
 import dev.arkdb.daemon.consensus.Envelope;
+import dev.arkdb.daemon.consensus.Greeting;
 import dev.arkdb.daemon.consensus.Message;
 import dev.arkdb.daemon.consensus.Route;
 import dev.arkdb.daemon.consensus.log.Entry;
 import dev.arkdb.daemon.consensus.log.Row;
 import dev.arkdb.daemon.wire.WireEntry;
 import dev.arkdb.daemon.wire.WireEnvelope;
+import dev.arkdb.daemon.wire.WireReceipt;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -23,7 +25,11 @@ public final class EnvelopeEncoder {
             .setSetId(envelope.setId())
             .setFrom(envelope.from())
             .setFromAddress(envelope.fromAddress())
+            .setProcess(envelope.process())
             .setTo(envelope.to());
+    if (!envelope.advertised().equals(envelope.fromAddress())) {
+      wire.setAdvertised(envelope.advertised());
+    }
     Message message = envelope.message();
     if (!setReplication(wire, message)
         && !setElection(wire, message)
@@ -31,6 +37,16 @@ public final class EnvelopeEncoder {
       throw new IllegalArgumentException("No encoding for " + message.getClass());
     }
     return wire.build();
+  }
+
+  public static WireReceipt toWire(Greeting greeting) {
+    return WireReceipt.newBuilder()
+        .setProcess(greeting.process())
+        .setId(greeting.id())
+        .setRelease(greeting.release().name())
+        .setLevel(greeting.release().level())
+        .setRestored(greeting.restored())
+        .build();
   }
 
   private boolean setReplication(WireEnvelope.Builder wire, Message message) {
@@ -150,6 +166,7 @@ public final class EnvelopeEncoder {
       wire.addAcknowledgements(
           WireEnvelope.Acknowledgement.newBuilder()
               .setMember(ack.member())
+              .setAddress(ack.address())
               .setGtid(encode(ack.gtid())));
     }
     return wire;

@@ -1,7 +1,10 @@
 package dev.arkdb.daemon.codec;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.arkdb.api.v1.MemberStatus;
 import dev.arkdb.api.v1.SetStatus;
+import dev.arkdb.daemon.consensus.Release;
 import dev.arkdb.daemon.consensus.Report;
 import dev.arkdb.daemon.consensus.log.Configuration;
 import dev.arkdb.daemon.consensus.log.Member;
@@ -20,6 +23,7 @@ public final class StatusCodec {
             .setSelf(encode(report.self(), configuration))
             .setConfigurationGtid(EntryCodec.encode(report.configurationGtid()))
             .setChanging(report.changing())
+            .setFeatureLevel(report.setId() == 0 ? 0 : configuration.level())
             .addAllWarnings(report.warnings());
     report.members().forEach(member -> status.addMembers(encode(member, configuration)));
     configuration
@@ -32,7 +36,10 @@ public final class StatusCodec {
   }
 
   private static MemberStatus encode(Report.Standing standing, Configuration configuration) {
+    Release release = requireNonNullElse(standing.release(), new Release("", 0));
     return MemberStatus.newBuilder()
+        .setRelease(release.name())
+        .setFeatureLevel(release.level())
         .setMember(ConfigurationCodec.encode(standing.member()))
         .setRole(dev.arkdb.api.v1.Role.valueOf(standing.state().name()))
         .setLastGtid(EntryCodec.encode(standing.last()))

@@ -63,8 +63,16 @@ final class Acknowledgements {
     return commit;
   }
 
-  void forgetAllBut(Configuration configuration) {
-    opids.keySet().removeIf(id -> configuration.member(id) == null);
+  /** Forgets those who leave, and those whose address changes: it may lead to an older copy. */
+  void follow(Configuration before, Configuration after) {
+    opids
+        .keySet()
+        .removeIf(
+            id -> {
+              Member was = before.member(id);
+              Member is = after.member(id);
+              return was == null || is == null || !was.address().equals(is.address());
+            });
     changed = true;
   }
 

@@ -134,7 +134,7 @@ final class ConfigurationRules {
     return warnings;
   }
 
-  private static boolean isPlain(String text) {
+  static boolean isPlain(String text) {
     return !text.isEmpty()
         && text.length() <= MAX_TEXT
         && text.chars().noneMatch(Character::isISOControl);

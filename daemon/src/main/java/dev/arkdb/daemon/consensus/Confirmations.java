@@ -30,7 +30,7 @@ final class Confirmations {
   }
 
   void count(Peer from, Message.Confirmed answer) {
-    if (answer.term() == term && answer.round() == asked) {
+    if (answer.term() == term && answer.round() == asked && self.peers.isMember(from)) {
       confirmedBy.add(from.id);
     }
   }
@@ -87,7 +87,9 @@ final class Confirmations {
     askedAt = self.clock.now();
     Configuration configuration = self.configuration();
     for (Peer peer : self.peers) {
-      if (configuration.isVoter(peer.id) && !confirmedBy.contains(peer.id)) {
+      if (configuration.isVoter(peer.id)
+          && self.peers.isMember(peer)
+          && !confirmedBy.contains(peer.id)) {
         self.send(peer, new Message.Confirm(term, asked));
       }
     }

@@ -17,5 +17,8 @@ public interface Effects {
 
   void send(String address, Envelope envelope);
 
+  /** Asks who is at an address. A {@link Greeting} comes back, as it does on any new connection. */
+  void dial(String address);
+
   void note(Event event, String text);
 }

@@ -18,6 +18,10 @@ import java.util.stream.Stream;
 
 /** A source's end of replication. Any member serves its log and its snapshots, in any role. */
 final class Feeds {
+  private static final Comparator<Message.Acknowledgement> BY_SENDER =
+      Comparator.comparingLong(Message.Acknowledgement::member)
+          .thenComparing(Message.Acknowledgement::address);
+
   private record Sent(Gtid end, long weight) {}
 
   private record Copy(Gtid after, long askedAt) {}
@@ -44,8 +48,8 @@ final class Feeds {
 
   private final Context self;
   private final Oplog log;
-  private final Map<Long, Feed> feeds = new LinkedHashMap<>();
-  private final Map<Long, Copy> copies = new LinkedHashMap<>();
+  private final Map<Peer, Feed> feeds = new LinkedHashMap<>();
+  private final Map<Peer, Copy> copies = new LinkedHashMap<>();
   private boolean newAcknowledgements;
 
   Feeds(Context self) {
@@ -54,11 +58,11 @@ final class Feeds {
   }
 
   void pull(Peer from, Message.Pull pull) {
-    Feed feed = feeds.get(from.id);
+    Feed feed = feeds.get(from);
     if (feed == null || feed.stream != pull.stream()) {
       feed = new Feed(from, pull.stream(), pull.last());
-      feeds.put(from.id, feed);
-      copies.remove(from.id);
+      feeds.put(from, feed);
+      copies.remove(from);
     }
     feed.pulledAt = self.clock.now();
     while (!feed.unsynced.isEmpty() && !feed.unsynced.getFirst().end().isAfter(pull.synced())) {
@@ -70,7 +74,7 @@ final class Feeds {
   }
 
   void cancel(Peer from, Message.Cancel cancel) {
-    feeds.computeIfPresent(from.id, (id, feed) -> feed.stream == cancel.stream() ? null : feed);
+    feeds.computeIfPresent(from, (peer, feed) -> feed.stream == cancel.stream() ? null : feed);
   }
 
   boolean takeNewAcknowledgements() {
@@ -81,11 +85,11 @@ final class Feeds {
 
   /** The latest acknowledgement of each member downstream, to be forwarded unchanged (A3). */
   List<Message.Acknowledgement> acknowledgements() {
-    var latest = new TreeMap<Long, Message.Acknowledgement>();
+    var latest = new TreeMap<Message.Acknowledgement, Message.Acknowledgement>(BY_SENDER);
     for (Feed feed : feeds.values()) {
       for (Message.Acknowledgement ack : feed.acknowledgements) {
         if (ack.member() != self.id) {
-          latest.merge(ack.member(), ack, (a, b) -> a.gtid().isAfter(b.gtid()) ? a : b);
+          latest.merge(ack, ack, (a, b) -> a.gtid().isAfter(b.gtid()) ? a : b);
         }
       }
     }
@@ -117,6 +121,10 @@ final class Feeds {
   }
 
   private boolean serve(Feed feed, Route route) {
+    // A member that has been removed does not hold the level back, and its stream may be open (L2).
+    if (Levels.isTooOld(self.addresses.at(feed.peer.address()), self.configuration())) {
+      return false;
+    }
     boolean due = self.clock.heartbeatDue(feed.sentAt) || !route.equals(feed.route);
     if (!log.contains(feed.position)) {
       // The stream stays open: this member may only be a moment behind.
@@ -170,7 +178,7 @@ final class Feeds {
       self.send(to, new Message.Trimmed(request.request()));
       return;
     }
-    copies.put(to.id, new Copy(after, self.clock.now()));
+    copies.put(to, new Copy(after, self.clock.now()));
     retain();
     int weight = self.settings.batchWeight();
     List<Entry> entries =

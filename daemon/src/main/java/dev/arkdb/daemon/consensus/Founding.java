@@ -20,6 +20,12 @@ final class Founding {
   }
 
   void found(Configuration wanted, Reply<Long> reply) {
+    Configuration current = self.configuration();
+    List<String> addresses = current.setId() == 0 ? Arrivals.addresses(current, wanted) : List.of();
+    self.addresses.survey(addresses, Long.MAX_VALUE, () -> decide(wanted, reply));
+  }
+
+  private void decide(Configuration wanted, Reply<Long> reply) {
     String objection = ConfigurationRules.objection(wanted);
     Configuration current = self.configuration();
     if (objection != null) {
@@ -43,7 +49,12 @@ final class Founding {
     } else if (self.tentativeSetId != 0) {
       reply.failed(Reply.Problem.UNAVAILABLE, "This member is being taken into a set. Try again.");
     } else {
-      append(wanted, reply);
+      String unfit = Arrivals.objection(self, wanted);
+      if (unfit == null) {
+        append(wanted, reply);
+      } else {
+        reply.failed(Reply.Problem.REFUSED, unfit);
+      }
     }
   }
 
@@ -52,8 +63,10 @@ final class Founding {
     Gtid last = self.log.last();
     // Restored rows keep their versions, so the new set's terms begin above theirs.
     Gtid gtid = last.equals(Gtid.ZERO) ? last.next() : new Gtid(self.maxKnownTermId() + 1, 0);
+    int level = Levels.supported(self, wanted.members());
     self.log.append(
-        new Entry(gtid, new Configuration(setId, wanted.members(), List.of(), wanted.concerns())));
+        new Entry(
+            gtid, new Configuration(setId, wanted.members(), List.of(), wanted.concerns(), level)));
     saving = true;
     self.log.whenSaved(
         () -> {

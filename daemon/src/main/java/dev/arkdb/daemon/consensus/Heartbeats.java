@@ -1,7 +1,5 @@
 package dev.arkdb.daemon.consensus;
 
-import dev.arkdb.daemon.consensus.log.Configuration;
-
 /** Keeps members informed of each other: often where a primary is concerned, seldom otherwise. */
 final class Heartbeats {
   private final Context self;
@@ -12,7 +10,6 @@ final class Heartbeats {
 
   /** Sends those that are due, or all if there is news. */
   void send(Role role, boolean news) {
-    Configuration configuration = self.configuration();
     boolean calm = role instanceof Secondary && self.primary() != null;
     for (Peer peer : self.peers) {
       boolean due =
@@ -21,7 +18,7 @@ final class Heartbeats {
               : self.clock.heartbeatDue(peer.heartbeatSentAt);
       // An outsider matters only as a source.
       boolean wanted =
-          configuration.member(peer.id) != null
+          self.peers.isMember(peer)
               || peer.last.isAfter(self.log.last())
               || (role instanceof Secondary && peer.route.isCurrent(self.maxKnownTermId()));
       if ((due || news) && wanted) {
@@ -29,6 +26,11 @@ final class Heartbeats {
         self.send(peer, heartbeat(role, self.clock.now(), false));
       }
     }
+  }
+
+  /** Tells the member that this process is a copy of, which would otherwise never hear of it. */
+  void showCopy(Role role) {
+    self.send(new Peer(self.id, self.seat(), self.clock), heartbeat(role, self.clock.now(), false));
   }
 
   void reply(Role role, Peer to, Message.Heartbeat asked) {

@@ -4,12 +4,12 @@ import dev.arkdb.daemon.consensus.log.Configuration;
 import dev.arkdb.daemon.consensus.log.Entry;
 import dev.arkdb.daemon.consensus.log.Gtid;
 import dev.arkdb.daemon.consensus.log.Member;
-import java.util.List;
+import java.util.ArrayList;
 import java.util.Set;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** A primary's changes to the configuration (M1 to M4). */
+/** A primary's changes to the configuration (M1 to M4, M9, L1). */
 final class Membership {
   private record Pending(long deadline, Reply<Gtid> reply) {}
 
@@ -32,7 +32,6 @@ final class Membership {
   }
 
   void change(Gtid basedOn, Configuration wanted, long deadline, Reply<Gtid> reply) {
-    Configuration current = self.configuration();
     String objection = ConfigurationRules.objection(wanted);
     if (objection != null) {
       reply.failed(Reply.Problem.INVALID, objection);
@@ -46,11 +45,59 @@ final class Membership {
           "An earlier change or election is not yet committed. Try again.");
     } else if (log.isFull()) {
       reply.failed(Reply.Problem.UNAVAILABLE, "The primary's disk is full. Make room on it.");
-    } else if (canCountOn(wanted, reply)) {
-      List<Member> oldVoters =
-          voterIds(wanted).equals(voterIds(current)) ? List.of() : current.voters();
-      append(new Configuration(current.setId(), wanted.members(), oldVoters, wanted.concerns()));
-      pending = new Pending(deadline, reply);
+    } else {
+      Configuration next = leadingTo(wanted);
+      if (mayArrive(wanted, reply) && canCountOn(next, reply)) {
+        append(next);
+        pending = new Pending(deadline, reply);
+      }
+    }
+  }
+
+  /**
+   * The configuration to log. It is dual if the voters change, or if one gets an address that may
+   * lead to another process: that replaces a voter, though the storage id stays (M9).
+   */
+  private Configuration leadingTo(Configuration wanted) {
+    Configuration current = self.configuration();
+    var oldVoters = new ArrayList<Member>();
+    for (Member voter : current.voters()) {
+      Member next = wanted.member(voter.id());
+      oldVoters.add(
+          next != null && keepsItsProcess(voter, next) ? voter.at(next.address()) : voter);
+    }
+    var dual =
+        new Configuration(
+            current.setId(), wanted.members(), oldVoters, wanted.concerns(), current.level());
+    boolean same =
+        voterIds(wanted).equals(voterIds(current))
+            && oldVoters.stream().noneMatch(voter -> dual.isMoving(voter.id()));
+    return same ? dual.finished() : dual;
+  }
+
+  private boolean keepsItsProcess(Member now, Member next) {
+    // An only voter is this process wherever it is said to be, unless another answers there.
+    boolean alone =
+        now.id() == self.id
+            && self.configuration().voters().size() == 1
+            && self.addresses.nowAt(next.address()) == null;
+    return alone || now.address().equals(next.address()) || Arrivals.isAlias(self, now, next);
+  }
+
+  private boolean mayArrive(Configuration wanted, Reply<Gtid> reply) {
+    String objection = Arrivals.objection(self, wanted);
+    if (objection != null) {
+      reply.failed(Reply.Problem.REFUSED, objection);
+    }
+    return objection == null;
+  }
+
+  /** Raises the feature level to the highest that every member supports (L1). */
+  void raiseLevel() {
+    Configuration current = self.configuration();
+    int supported = Levels.supported(self, current.members());
+    if (supported > current.level() && isSettled() && pending == null && !log.isFull()) {
+      append(current.atLevel(supported));
     }
   }
 
@@ -61,7 +108,8 @@ final class Membership {
   private boolean canCountOn(Configuration wanted, Reply<Gtid> reply) {
     Configuration current = self.configuration();
     for (Member voter : wanted.voters()) {
-      if (current.member(voter.id()) == null) {
+      Member now = current.member(voter.id());
+      if (now == null) {
         reply.failed(
             Reply.Problem.REFUSED,
             "Member "
@@ -69,15 +117,23 @@ final class Membership {
                 + " is new. Add it without a vote, and give it one when it has caught up.");
         return false;
       }
-      if (!current.isVoter(voter.id()) && !keepsUp(voter.id())) {
+      if (!now.voting() && !(keepsItsProcess(now, voter) && keepsUp(voter.id()))) {
         reply.failed(
             Reply.Problem.UNAVAILABLE,
             "Member " + voter.name() + " has not caught up, so it cannot vote yet. Try again.");
         return false;
       }
     }
-    boolean sameVoters = voterIds(wanted).equals(voterIds(current));
-    if (!sameVoters && !wanted.isMajority(this::keepsUp)) {
+    if (!wanted.isMajority(id -> true)) {
+      reply.failed(
+          Reply.Problem.REFUSED,
+          "A voter does not count while it moves, and the others would be no majority. Nothing"
+              + " changed. Move one voter at a time. In a set of two, first take its vote away; in"
+              + " a set of one, stop whatever answers at the new address.");
+      return false;
+    }
+    boolean moves = wanted.oldVoters().stream().anyMatch(voter -> wanted.isMoving(voter.id()));
+    if (wanted.isDual() && !(moves ? wanted : wanted.finished()).isMajority(this::keepsUp)) {
       reply.failed(
           Reply.Problem.UNAVAILABLE,
           "Too few of the voters that would remain are up and current. Bring them back, or remove"
@@ -135,10 +191,15 @@ final class Membership {
       giveUp(left);
       return;
     }
+    boolean moving = self.configuration().isMoving(self.id);
     self.waits.until(
         () -> {
           // A member that the change removes may be told so before it has copied the last entry.
-          boolean over = log.isConfigurationSettled() || self.isRemoved();
+          // One that it moves is heard no more once it has copied that entry.
+          boolean over =
+              log.isConfigurationSettled()
+                  || self.isRemoved()
+                  || (moving && !self.configuration().isDual());
           if (over) {
             left.reply().done(log.configurationGtid());
           }
@@ -157,16 +218,21 @@ final class Membership {
   }
 
   private void append(Configuration next) {
+    acknowledgements.follow(self.configuration(), next);
     log.append(new Entry(log.last().next(), next));
-    self.peers.follow(next);
-    acknowledgements.forgetAllBut(next);
+    self.peers.follow();
     String members =
         next.members().stream()
             .map(member -> member.name() + (member.voting() ? "" : " (no vote)"))
             .collect(Collectors.joining(", "));
     self.note(
         Effects.Event.RECONFIGURED,
-        (next.isDual() ? "Dual configuration " : "Configuration ") + log.last() + ": " + members);
+        (next.isDual() ? "Dual configuration " : "Configuration ")
+            + log.last()
+            + " of level "
+            + next.level()
+            + ": "
+            + members);
   }
 
   private static Set<Long> voterIds(Configuration configuration) {

@@ -5,6 +5,7 @@ import dev.arkdb.daemon.consensus.log.Entry;
 import dev.arkdb.daemon.consensus.log.Gtid;
 import dev.arkdb.daemon.consensus.log.History;
 import dev.arkdb.daemon.consensus.log.Row;
+import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -32,6 +33,9 @@ public sealed interface Message {
 
   /** Sent in the name of a member whose address is now held by another disk or another set. */
   record Stranger() implements Message {}
+
+  /** Stands for a message that carries a part of the log which only a later release can read. */
+  record Unreadable(String complaint) implements Message {}
 
   /** From the primary, to one that is not in the configuration. */
   record Removed() implements Message {}
@@ -63,8 +67,13 @@ public sealed interface Message {
   /** It has not. */
   record Confirmed(long term, long round) implements Message {}
 
-  /** The member had this entry on disk before it voted in any later term. */
-  record Acknowledgement(long member, Gtid gtid) {}
+  /**
+   * The member had this entry on disk before it voted in any later term.
+   *
+   * @param address what leads to the process that said so. Its source fills that in (M8), and a
+   *     source of level 1 leaves it out.
+   */
+  record Acknowledgement(long member, Gtid gtid, String address) {}
 
   /**
    * Opens a stream of entries after {@code last}, or keeps the open one going.
@@ -72,7 +81,17 @@ public sealed interface Message {
    * @param synced entries up to here no longer count against the stream's window
    */
   record Pull(long stream, Gtid last, Gtid synced, List<Acknowledgement> acknowledgements)
-      implements Message {}
+      implements Message {
+    /** This pull, with the sender's own acknowledgement marked with the sender's address. */
+    Pull from(Peer sender) {
+      var marked = new ArrayList<Acknowledgement>(acknowledgements.size());
+      for (Acknowledgement ack : acknowledgements) {
+        boolean own = ack.member() == sender.id;
+        marked.add(own ? new Acknowledgement(sender.id, ack.gtid(), sender.address()) : ack);
+      }
+      return new Pull(stream, last, synced, marked);
+    }
+  }
 
   /** The source's next entries, possibly none. */
   record Batch(long stream, Gtid follows, List<Entry> entries, Gtid commit, Route route)

@@ -20,9 +20,7 @@ final class Peer {
 
   private final Clock clock;
   private final long createdAt;
-  private String configured;
-  private String address;
-  private long addressTriedAt;
+  private final String address;
   private long heardAt = Clock.NEVER;
   private long answeredAt = Clock.NEVER;
   private long roundTrip;
@@ -30,37 +28,28 @@ final class Peer {
 
   Peer(long id, String address, Clock clock) {
     this.id = id;
-    this.configured = address;
     this.address = address;
     this.clock = clock;
     createdAt = clock.now();
-    addressTriedAt = createdAt;
   }
 
   String address() {
     return address;
   }
 
-  void configure(String latest) {
-    if (!latest.equals(configured)) {
-      configured = latest;
-      tryAddress(latest);
-    }
+  /** The same member at another address. That is often an alias, so what is known carries over. */
+  Peer at(String other) {
+    var next = new Peer(id, other, clock);
+    next.last = last;
+    next.commit = commit;
+    next.route = route;
+    next.heardAt = heardAt;
+    next.answeredAt = answeredAt;
+    next.disconnected = disconnected;
+    return next;
   }
 
-  private void tryAddress(String next) {
-    address = next;
-    addressTriedAt = clock.now();
-  }
-
-  /**
-   * Notes a message from it. If it does not answer where our configuration puts it, that may be out
-   * of date, so the address that it gives is tried in turn (M8).
-   */
-  void heard(String claimed) {
-    if (!clock.within(Math.max(answeredAt, addressTriedAt), 2)) {
-      tryAddress(address.equals(configured) ? claimed : configured);
-    }
+  void heard() {
     heardAt = clock.now();
     disconnected = false;
     replaced = false;

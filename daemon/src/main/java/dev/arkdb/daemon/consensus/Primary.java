@@ -1,7 +1,9 @@
 package dev.arkdb.daemon.consensus;
 
+import dev.arkdb.daemon.consensus.log.Configuration;
 import dev.arkdb.daemon.consensus.log.Entry;
 import dev.arkdb.daemon.consensus.log.Gtid;
+import dev.arkdb.daemon.consensus.log.Member;
 import java.util.List;
 
 /** Writes the log for one term, decides what is committed, and knows when to stop. */
@@ -56,7 +58,7 @@ final class Primary implements Role {
       return stepDown("term " + self.maxKnownTermId() + " has begun");
     }
     if (message instanceof Message.Pull pull) {
-      pull.acknowledgements().forEach(ack -> acknowledgements.record(ack.member(), ack.gtid()));
+      pull.acknowledgements().forEach(this::count);
     } else if (message instanceof Message.Confirmed confirmed) {
       reads.count(from, confirmed);
     } else if (message instanceof Message.Heartbeat heartbeat && !heartbeat.reply()) {
@@ -65,6 +67,16 @@ final class Primary implements Role {
       }
     }
     return this;
+  }
+
+  /** Only the process at the configured address acknowledges for a member (M8). */
+  private void count(Message.Acknowledgement ack) {
+    Configuration configuration = self.configuration();
+    Member member = configuration.member(ack.member());
+    boolean unmarked = ack.address().isEmpty() && configuration.level() == 1;
+    if (member != null && (unmarked || member.address().equals(ack.address()))) {
+      acknowledgements.record(ack.member(), ack.gtid());
+    }
   }
 
   @Override
@@ -77,6 +89,9 @@ final class Primary implements Role {
     if (!self.peers.majorityAnswers(self.configuration())) {
       return stepDown("a majority no longer answers");
     }
+    if (self.isCopy()) {
+      return stepDown("it runs on a copy of the member's directory");
+    }
     if (log.isStalled()) {
       return stepDown("its disk has stalled");
     }
@@ -88,6 +103,9 @@ final class Primary implements Role {
       writes.expire();
       reads.expire();
       membership.expire();
+      if (!handover.isUnderWay()) {
+        membership.raiseLevel();
+      }
     }
     considerHandover();
     return this;
@@ -100,7 +118,7 @@ final class Primary implements Role {
   @Override
   public Role flush() {
     Gtid own = log.acknowledgeable();
-    if (own != null) {
+    if (own != null && !self.configuration().isMoving(self.id)) {
       acknowledgements.record(self.id, own);
     }
     if (acknowledgements.takeChanged()) {

@@ -10,9 +10,23 @@ import org.jspecify.annotations.Nullable;
  * A write as a client asks for it.
  *
  * @param notBefore with a retry id: a commit point that the client saw before its first attempt
+ * @param level the feature level that its entry needs
  */
 public record Proposal(
-    List<Operation> operations, WriteConcern concern, Write.@Nullable Retry retry, Gtid notBefore) {
+    List<Operation> operations,
+    WriteConcern concern,
+    Write.@Nullable Retry retry,
+    Gtid notBefore,
+    int level) {
+
+  /** One that every release can read. */
+  public Proposal(
+      List<Operation> operations,
+      WriteConcern concern,
+      Write.@Nullable Retry retry,
+      Gtid notBefore) {
+    this(operations, concern, retry, notBefore, 1);
+  }
 
   /**
    * One step of the write.

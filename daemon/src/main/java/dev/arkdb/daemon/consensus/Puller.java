@@ -70,7 +70,7 @@ final class Puller {
   void receive(Peer from, Message message) {
     if (message instanceof Message.Heartbeat) {
       reconsider();
-    } else if (source == null || from.id != source.id) {
+    } else if (source == null || !from.equals(source)) {
       return;
     } else if (copy != null) {
       continueCopy(copy, message);
@@ -95,7 +95,7 @@ final class Puller {
     Peer best = sources.choose(source);
     if (best == null) {
       leave();
-    } else if (source == null || best.id != source.id) {
+    } else if (!best.equals(source)) {
       leave();
       source = best;
       servedAt = self.clock.now();
@@ -203,7 +203,7 @@ final class Puller {
     List<Message.Acknowledgement> acknowledgements = feeds.acknowledgements();
     Gtid own = log.acknowledgeable();
     if (own != null) {
-      acknowledgements.add(new Message.Acknowledgement(self.id, own));
+      acknowledgements.add(new Message.Acknowledgement(self.id, own, ""));
     }
     self.send(source, new Message.Pull(stream, log.last(), credited, acknowledgements));
   }

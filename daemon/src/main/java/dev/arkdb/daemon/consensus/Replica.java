@@ -4,6 +4,7 @@ import dev.arkdb.daemon.consensus.log.Configuration;
 import dev.arkdb.daemon.consensus.log.Gtid;
 import dev.arkdb.daemon.consensus.log.Storage;
 import java.time.Duration;
+import java.util.List;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
@@ -14,22 +15,26 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Replica {
   private final Context self;
+  private final Admission admission;
   private final Feeds feeds;
   private final Voter voter;
   private final Heartbeats heartbeats;
   private final Reads reads;
   private final Founding founding;
   private Role role;
+  private long checkedSeatAt = Clock.NEVER;
 
   /** Starts as a secondary: a restarted primary never resumes its term (E11). */
   public Replica(
       String address,
+      Release release,
       Settings settings,
       Storage storage,
       Effects effects,
       RandomGenerator random,
       long now) {
-    self = new Context(address, settings, storage, effects, random, now);
+    self = new Context(address, release, settings, storage, effects, random, now);
+    admission = new Admission(self);
     feeds = new Feeds(self);
     var candidacy = new Candidacy(self);
     voter = new Voter(self, candidacy);
@@ -43,18 +48,42 @@ public final class Replica {
     self.clock.advance(now);
   }
 
+  /**
+   * Says, before any other event, that the directory is a copy. It then only reports its status.
+   */
+  public void seclude() {
+    self.secluded = true;
+  }
+
   /** Runs the timers. Call it about a hundred times in each election timeout. */
   public void tick() {
-    if (founding.isSaving()) {
+    if (founding.isSaving() || self.secluded) {
       return;
     }
-    self.peers.follow(self.configuration());
+    self.peers.follow();
+    checkSeat();
     if (!self.peers.iterator().hasNext()) {
       self.tentativeSetId = 0;
     }
     become(role.tick());
     feeds.tick();
     heartbeats.send(role, false);
+  }
+
+  /** Dials this member's own address until that leads here, to learn whether it is a copy. */
+  private void checkSeat() {
+    if (self.configuration().member(self.id) == null || self.clock.within(checkedSeatAt, 1)) {
+      return;
+    }
+    checkedSeatAt = self.clock.now();
+    String seat = self.seat();
+    if (!self.addresses.leadsTo(seat, self.process)) {
+      self.addresses.dial(seat);
+    }
+    if (self.isCopy()) {
+      heartbeats.showCopy(role);
+    }
+    self.addresses.forgetAllBut(address -> address.equals(seat) || self.peers.hasAddress(address));
   }
 
   /** Says that every change up to this one is durable. */
@@ -64,6 +93,7 @@ public final class Replica {
 
   /** Says that a connection to this address has closed or was refused. */
   public void disconnected(String address) {
+    self.addresses.disconnected(address);
     for (Peer peer : self.peers) {
       if (peer.address().equals(address)) {
         peer.disconnect();
@@ -71,44 +101,30 @@ public final class Replica {
     }
   }
 
-  public void receive(Envelope envelope) {
-    Message message = envelope.message();
-    if (founding.isSaving() || envelope.from() == self.id) {
-      return;
-    }
-    if (!admits(envelope)) {
-      if (message instanceof Message.Heartbeat) {
-        var stranger =
-            new Envelope(
-                envelope.setId(),
-                envelope.to(),
-                self.address,
-                envelope.from(),
-                new Message.Stranger());
-        self.send(envelope.fromAddress(), stranger);
-      }
-      return;
-    }
-    Peer from = self.peers.of(envelope.from(), envelope.fromAddress());
-    if (message instanceof Message.Stranger) {
-      from.disconnect();
-      from.replaced = true;
-      return;
-    }
-    from.heard(envelope.fromAddress());
-    handle(from, message);
-    become(role.receive(from, message));
+  /** What to answer to whoever dials this member. */
+  public Greeting greeting() {
+    return self.greeting();
   }
 
-  /** A disk is known by its storage id alone: an empty one at an old address is a stranger (M5). */
-  private boolean admits(Envelope envelope) {
-    if (envelope.to() != self.id) {
-      return false;
+  /** Says who has answered on a connection that this member opened to the address. */
+  public void answered(String address, Greeting greeting) {
+    self.addresses.answered(address, greeting);
+  }
+
+  /**
+   * Takes a message.
+   *
+   * @throws UnknownFeature if a member of this set has sent what this release cannot read
+   */
+  public void receive(Envelope envelope) {
+    Peer from = founding.isSaving() || self.secluded ? null : admission.admit(envelope);
+    if (from == null) {
+      return;
     }
-    if (self.setId() == 0 && self.log.last().equals(Gtid.ZERO)) {
-      self.tentativeSetId = envelope.setId();
-    }
-    return envelope.setId() == self.setId();
+    Message message =
+        envelope.message() instanceof Message.Pull pull ? pull.from(from) : envelope.message();
+    handle(from, message);
+    become(role.receive(from, message));
   }
 
   /** What a member does with a message whatever its role. */
@@ -136,6 +152,8 @@ public final class Replica {
       feeds.cancel(from, cancel);
     } else if (message instanceof Message.Removed) {
       self.toldRemovedAt = self.clock.now();
+    } else if (message instanceof Message.Unreadable unreadable) {
+      throw new UnknownFeature(unreadable.complaint());
     }
   }
 
@@ -189,11 +207,18 @@ public final class Replica {
 
   /** Replies with the position of the new configuration once it is committed. */
   public void reconfigure(Gtid basedOn, Configuration wanted, long deadline, Reply<Gtid> reply) {
-    if (role instanceof Primary primary) {
-      primary.membership.change(basedOn, wanted, deadline, reply);
-    } else {
-      refuseAsSecondary(reply);
-    }
+    Runnable change =
+        () -> {
+          if (role instanceof Primary primary) {
+            primary.membership.change(basedOn, wanted, deadline, reply);
+          } else {
+            refuseAsSecondary(reply);
+          }
+        };
+    self.addresses.survey(
+        isPrimary() ? Arrivals.addresses(self.configuration(), wanted) : List.of(),
+        deadline,
+        change);
   }
 
   /** Hands over to the member named, or to the best if the name is empty. Replies with its name. */
@@ -208,7 +233,9 @@ public final class Replica {
   /** Prepares to shut down: a primary hands over, and the member does not stand again. */
   public void retire() {
     self.retiring = true;
-    heartbeats.send(role, true);
+    if (!self.secluded) {
+      heartbeats.send(role, true);
+    }
     if (role instanceof Primary primary) {
       primary.considerHandover();
     }
@@ -219,6 +246,11 @@ public final class Replica {
     return role instanceof Primary primary
         ? primary.handover.hasSuccessor()
         : self.primary() == null && self.clock.within(self.caughtUpAt, 1);
+  }
+
+  /** Whether this process is known to run on a copy of a member's directory. */
+  public boolean isCopy() {
+    return self.isCopy();
   }
 
   public boolean isPrimary() {

@@ -4,6 +4,7 @@ import dev.arkdb.daemon.consensus.log.Configuration;
 import dev.arkdb.daemon.consensus.log.Gtid;
 import dev.arkdb.daemon.consensus.log.Member;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The set as one member sees it.
@@ -35,6 +36,7 @@ public record Report(
    *
    * @param source a storage id, or 0
    * @param note what is unusual, or empty
+   * @param release what it ran when it last answered, or null if it never has
    */
   public record Standing(
       Member member,
@@ -43,5 +45,6 @@ public record Report(
       Gtid commit,
       long source,
       boolean caughtUp,
-      String note) {}
+      String note,
+      @Nullable Release release) {}
 }

@@ -4,6 +4,8 @@ import dev.arkdb.daemon.consensus.log.Configuration;
 import dev.arkdb.daemon.consensus.log.Gtid;
 import dev.arkdb.daemon.consensus.log.Member;
 import java.util.TreeMap;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Describes the set for people and for the operator. */
 final class Reporter {
@@ -11,6 +13,7 @@ final class Reporter {
   private final Role role;
   private final Configuration configuration;
   private final Route path;
+  private final Whereabouts whereabouts;
 
   /** The path is this member's own to the primary, or NONE. */
   Reporter(Context self, Role role, Route path) {
@@ -18,6 +21,7 @@ final class Reporter {
     this.role = role;
     this.path = path;
     configuration = self.configuration();
+    whereabouts = new Whereabouts(self);
   }
 
   Report report() {
@@ -34,7 +38,10 @@ final class Reporter {
         role instanceof Primary primary
             ? !primary.membership.isSettled()
             : !self.log.isConfigurationSettled(),
-        ConfigurationRules.warnings(configuration));
+        Stream.concat(
+                ConfigurationRules.warnings(configuration).stream(),
+                whereabouts.warnings().stream())
+            .toList());
   }
 
   private Report.Standing own() {
@@ -48,10 +55,19 @@ final class Reporter {
         self.log.commit(),
         source == null ? 0 : source.id,
         caughtUp,
-        ownNote(member != null));
+        ownNote(member),
+        self.release);
   }
 
-  private String ownNote(boolean isMember) {
+  private String ownNote(@Nullable Member member) {
+    if (self.secluded) {
+      return "Its directory is a copy from a set at other addresses, so it contacts nobody.";
+    }
+    if (self.isCopy()) {
+      return "This process runs on a copy of its directory. The member itself answers at "
+          + self.seat()
+          + ".";
+    }
     if (self.log.isFull()) {
       return "Its disk is full, so it takes no entries. Make room, and it goes on by itself.";
     }
@@ -72,17 +88,29 @@ final class Reporter {
           ? "It is empty and in no set. Found one with `ark init`, or add it with `ark member add`."
           : "It holds restored data. Found a set on it with `ark init`; it joins no other.";
     }
-    return isMember ? "" : "Its log does not yet name it as a member.";
+    if (member == null) {
+      return "Its log does not yet name it as a member.";
+    }
+    return whereabouts.ownNote(member);
   }
 
   private Report.Standing other(Member member) {
     Peer peer = self.peers.of(member);
-    if (peer.replaced) {
+    Greeting greeting = self.addresses.at(member.address());
+    Release release = greeting == null ? null : greeting.release();
+    if (peer.replaced && self.strays.of(member.id()).isEmpty()) {
       String note =
           "Its address is answered by another disk, which does not vote. Remove the member and add"
               + " it again.";
       return new Report.Standing(
-          member, Report.State.JOINING, Gtid.ZERO, Gtid.ZERO, 0, false, note);
+          member, Report.State.JOINING, Gtid.ZERO, Gtid.ZERO, 0, false, note, null);
+    }
+    if (Levels.isTooOld(self.addresses.nowAt(member.address()), configuration)) {
+      String note =
+          "Its release does not support the set's feature level %s, so it takes no part. Upgrade it."
+              .formatted(configuration.level());
+      return new Report.Standing(
+          member, Report.State.JOINING, peer.last, peer.commit, 0, false, note, release);
     }
     Gtid acknowledged =
         role instanceof Primary primary ? primary.acknowledgements.of(peer.id) : Gtid.ZERO;
@@ -95,12 +123,12 @@ final class Reporter {
               ? "It holds the latest entry, though it cannot be reached from here."
               : "";
       return new Report.Standing(
-          member, Report.State.UNREACHABLE, last, peer.commit, 0, false, note);
+          member, Report.State.UNREACHABLE, last, peer.commit, 0, false, note, release);
     }
     boolean caughtUp =
         peer.route.isCurrent(self.maxKnownTermId()) || acknowledged.equals(self.log.last());
     return new Report.Standing(
-        member, state(peer.id, caughtUp), last, peer.commit, peer.source, caughtUp, "");
+        member, state(peer.id, caughtUp), last, peer.commit, peer.source, caughtUp, "", release);
   }
 
   private Report.State state(long id, boolean caughtUp) {

@@ -42,7 +42,10 @@ final class Writes {
     Write.Retry retry = proposal.retry();
     Gtid earlier = retry == null ? null : log.retries().find(retry);
     String objection = Concerns.objection(proposal.concern(), self.configuration());
-    if (objection != null && earlier != null) {
+    String tooNew = Levels.objection(self, proposal.level());
+    if (tooNew != null) {
+      write.reply().failed(Reply.Problem.REFUSED, tooNew);
+    } else if (objection != null && earlier != null) {
       write.reply().failed(Reply.Problem.UNKNOWN, objection + " An earlier attempt was written.");
     } else if (objection != null) {
       String cure = " Nothing was written. Add members, or use one of: ";

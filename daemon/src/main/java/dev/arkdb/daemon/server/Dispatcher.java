@@ -111,6 +111,11 @@ final class Dispatcher {
   }
 
   private void read(Request request, Query query) {
+    Failure foreign = Positions.objection(query.setId(), storage.log());
+    if (foreign != null) {
+      request.answer(Answer.newBuilder().setFailure(foreign));
+      return;
+    }
     replica.read(
         query.concern(),
         query.after(),

@@ -85,7 +85,8 @@ final class Forwarder {
       return;
     }
     Report report = replica.report();
-    boolean outside = report.primary() == 0 && report.self().member().name().isEmpty();
+    boolean outside =
+        report.primary() == 0 && (report.self().member().name().isEmpty() || replica.isCopy());
     String cause =
         outside
             ? "This member cannot serve the call. " + report.self().note()

@@ -4,6 +4,8 @@ import dev.arkdb.client.Tls;
 import dev.arkdb.client.transport.Address;
 import dev.arkdb.client.transport.Channels;
 import dev.arkdb.client.transport.Failures;
+import dev.arkdb.daemon.codec.EnvelopeDecoder;
+import dev.arkdb.daemon.consensus.Greeting;
 import dev.arkdb.daemon.wire.PeerGrpc;
 import dev.arkdb.daemon.wire.WireEnvelope;
 import dev.arkdb.daemon.wire.WireEnvelopes;
@@ -37,8 +39,13 @@ final class Link {
   private boolean answered;
   private boolean closed;
 
-  /** The reason for a break reaches {@code broken} as an event of its own. */
-  Link(Address address, @Nullable Tls tls, ProtocolThread thread, Consumer<String> broken) {
+  /** Each greeting, and the reason for a break, arrives as an event of its own. */
+  Link(
+      Address address,
+      @Nullable Tls tls,
+      ProtocolThread thread,
+      Consumer<Greeting> greeted,
+      Consumer<String> broken) {
     this.thread = thread;
     this.broken = broken;
     channel = Channels.open(address, tls, thread.loop());
@@ -57,6 +64,9 @@ final class Link {
                 () -> {
                   answered = true;
                   owedSince = NOTHING_OWED;
+                  if (!closed) {
+                    greeted.accept(EnvelopeDecoder.fromWire(receipt));
+                  }
                 });
           }
 
@@ -89,7 +99,7 @@ final class Link {
   }
 
   void flush() {
-    if (batchBytes == 0) {
+    if (batch.getEnvelopesCount() == 0) {
       return;
     }
     unsent = (stream.isReady() ? 0 : unsent) + batchBytes;

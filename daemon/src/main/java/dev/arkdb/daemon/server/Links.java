@@ -4,12 +4,12 @@ import dev.arkdb.client.Tls;
 import dev.arkdb.client.transport.Address;
 import dev.arkdb.daemon.codec.EnvelopeEncoder;
 import dev.arkdb.daemon.consensus.Envelope;
+import dev.arkdb.daemon.consensus.Replica;
 import dev.arkdb.daemon.wire.WireEnvelope;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.TimeUnit;
-import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -35,39 +35,51 @@ final class Links {
   private final @Nullable Tls tls;
   private final long timeout;
   private final Metrics metrics;
-  private final Consumer<String> disconnected;
+  private final Replica replica;
   private final EnvelopeEncoder encoder = new EnvelopeEncoder();
   private final Map<String, Destination> destinations = new LinkedHashMap<>();
 
-  Links(
-      ProtocolThread thread,
-      ServerOptions options,
-      Metrics metrics,
-      Consumer<String> disconnected) {
+  Links(ProtocolThread thread, ServerOptions options, Metrics metrics, Replica replica) {
     this.thread = thread;
     this.tls = options.tls();
     this.timeout = options.electionTimeout().toNanos();
     this.metrics = metrics;
-    this.disconnected = disconnected;
+    this.replica = replica;
   }
 
   void send(String address, Envelope envelope) {
+    Link link = linkTo(address);
+    if (link != null) {
+      WireEnvelope wire = encoder.toWire(envelope);
+      metrics.sent(address, wire.getSerializedSize());
+      link.add(wire);
+    }
+  }
+
+  void dial(String address) {
+    Link link = linkTo(address);
+    if (link != null) {
+      link.add(WireEnvelope.getDefaultInstance());
+    }
+  }
+
+  private @Nullable Link linkTo(String address) {
     Destination destination = destinations.computeIfAbsent(address, key -> new Destination());
     destination.usedAt = thread.now();
     if (destination.link == null && thread.now() - destination.brokeAt >= destination.pause) {
       try {
         destination.link =
             new Link(
-                Address.parse(address), tls, thread, reason -> broke(address, destination, reason));
+                Address.parse(address),
+                tls,
+                thread,
+                greeting -> replica.answered(address, greeting),
+                reason -> broke(address, destination, reason));
       } catch (IllegalArgumentException malformed) {
         thread.execute(() -> broke(address, destination, String.valueOf(malformed.getMessage())));
       }
     }
-    if (destination.link != null) {
-      WireEnvelope wire = encoder.toWire(envelope);
-      metrics.sent(address, wire.getSerializedSize());
-      destination.link.add(wire);
-    }
+    return destination.link;
   }
 
   /** A member that has just connected to us is worth trying at once. */
@@ -126,6 +138,6 @@ final class Links {
       LOG.info("No connection to {}: {}", address, reason);
       destination.complaint = reason;
     }
-    disconnected.accept(address);
+    replica.disconnected(address);
   }
 }

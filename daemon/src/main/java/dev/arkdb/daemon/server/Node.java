@@ -49,13 +49,26 @@ final class Node implements Effects {
     var settings = Settings.of(options.electionTimeout(), options.chaining());
     var random = new SplittableRandom(new SecureRandom().nextLong());
     replica =
-        new Replica(options.advertise().toString(), settings, store, this, random, thread.now());
-    links = new Links(thread, options, metrics, replica::disconnected);
+        new Replica(
+            options.advertise().toString(),
+            Build.RELEASE,
+            settings,
+            store,
+            this,
+            random,
+            thread.now());
+    if (options.fixedAddress()
+        && FixedAddress.isCopy(
+            store.log().configuration(), store.storageId(), options.advertise().toString())) {
+      LOG.warn("This directory is a copy from a set at other addresses. It will contact nobody.");
+      replica.seclude();
+    }
+    links = new Links(thread, options, metrics, replica);
     intake = new Intake(thread, budget);
     dispatcher =
         new Dispatcher(thread, replica, store, store::rollbacks, budget, metrics, options.tls());
     pipeline = new PipelineService(thread, replica, store, budget, dispatcher);
-    watches = new Watches(thread, replica, store, budget, options.electionTimeout());
+    watches = new Watches(thread, replica, dispatcher, store, budget, options.electionTimeout());
   }
 
   List<ServerServiceDefinition> services() {
@@ -74,8 +87,13 @@ final class Node implements Effects {
     return intake;
   }
 
-  void start() {
+  /** Call it on the thread, before any event. */
+  void attach() {
     thread.drive(replica::advance, this::endTurn);
+  }
+
+  /** Call it once the port is open, since a member dials itself among the others. */
+  void start() {
     long interval =
         Math.min(options.electionTimeout().toNanos() / 100, TimeUnit.MILLISECONDS.toNanos(10));
     thread
@@ -103,6 +121,11 @@ final class Node implements Effects {
   @Override
   public void send(String address, Envelope envelope) {
     links.send(address, envelope);
+  }
+
+  @Override
+  public void dial(String address) {
+    links.dial(address);
   }
 
   @Override

@@ -1,6 +1,7 @@
 package dev.arkdb.daemon.server;
 
 import dev.arkdb.daemon.codec.EnvelopeDecoder;
+import dev.arkdb.daemon.codec.EnvelopeEncoder;
 import dev.arkdb.daemon.consensus.Envelope;
 import dev.arkdb.daemon.consensus.Replica;
 import dev.arkdb.daemon.wire.PeerGrpc;
@@ -32,6 +33,7 @@ final class PeerService extends PeerGrpc.PeerImplBase {
     sender.setOnCancelHandler(() -> {});
     return new StreamObserver<>() {
       private long receiptAt = -1;
+      private boolean introduced;
 
       @Override
       public void onNext(WireEnvelopes batch) {
@@ -39,14 +41,17 @@ final class PeerService extends PeerGrpc.PeerImplBase {
       }
 
       private void receive(WireEnvelope wire) {
-        if (receiptAt < 0) {
+        if (!introduced && !wire.getFromAddress().isEmpty()) {
+          introduced = true;
           links.expect(wire.getFromAddress());
         }
-        if ((receiptAt < 0 || thread.now() - receiptAt > receiptInterval) && sender.isReady()) {
-          receiptAt = thread.now();
-          sender.onNext(WireReceipt.getDefaultInstance());
-        }
         Envelope envelope = EnvelopeDecoder.fromWire(wire);
+        boolean due =
+            receiptAt < 0 || envelope == null || thread.now() - receiptAt > receiptInterval;
+        if (due && sender.isReady()) {
+          receiptAt = thread.now();
+          sender.onNext(EnvelopeEncoder.toWire(replica.greeting()));
+        }
         if (envelope != null) {
           replica.receive(envelope);
         }

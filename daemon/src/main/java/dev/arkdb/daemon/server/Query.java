@@ -18,7 +18,7 @@ import java.util.List;
 import java.util.function.Function;
 
 /** A checked get or scan, and how to answer it from the data. */
-record Query(ReadConcern concern, Gtid after, Function<View, Answer.Builder> answer) {
+record Query(ReadConcern concern, Gtid after, String setId, Function<View, Answer.Builder> answer) {
   private static final int MAX_ITEMS = 1_000;
   private static final int MAX_PAGE_BYTES = 1 << 20;
 
@@ -27,6 +27,7 @@ record Query(ReadConcern concern, Gtid after, Function<View, Answer.Builder> ans
     return new Query(
         concern(request.getReadConcern()),
         EntryCodec.decode(request.getAfter()),
+        request.getSetId(),
         view -> {
           Row row = view.get(key);
           var response = GetResponse.newBuilder();
@@ -47,6 +48,7 @@ record Query(ReadConcern concern, Gtid after, Function<View, Answer.Builder> ans
     return new Query(
         concern(request.getReadConcern()),
         EntryCodec.decode(request.getAfter()),
+        request.getSetId(),
         view -> {
           var response = ScanResponse.newBuilder();
           if (from.compareTo(to) < 0) {

@@ -17,6 +17,7 @@ import dev.arkdb.daemon.codec.EnvelopeDecoder;
 import dev.arkdb.daemon.codec.EnvelopeEncoder;
 import dev.arkdb.daemon.consensus.Effects;
 import dev.arkdb.daemon.consensus.Envelope;
+import dev.arkdb.daemon.consensus.Greeting;
 import dev.arkdb.daemon.consensus.Replica;
 import dev.arkdb.daemon.consensus.Reply;
 import dev.arkdb.daemon.consensus.Settings;
@@ -82,7 +83,9 @@ final class Rehearsal implements Effects {
     for (long id = 1; id <= 3; id++) {
       String name = "m" + id;
       var storage = new RehearsalStorage(id);
-      var replica = new Replica(name + ":1", SETTINGS, storage, this, new SplittableRandom(id), 0);
+      var replica =
+          new Replica(
+              name + ":1", Build.RELEASE, SETTINGS, storage, this, new SplittableRandom(id), 0);
       var dispatcher =
           new Dispatcher(
               clock,
@@ -182,11 +185,20 @@ final class Rehearsal implements Effects {
       for (int left = network.size(); left > 0; left--) {
         deliver(network.remove());
       }
+      greet();
       for (Actor actor : actors.values()) {
         actor.replica().tick();
         actor.replica().flush();
         actor.replica().saved(actor.storage().changes());
       }
+    }
+  }
+
+  /** Every address answers everyone, dialled or not. */
+  private void greet() {
+    for (Member member : members) {
+      Greeting greeting = requireNonNull(actors.get(member.id())).replica().greeting();
+      actors.values().forEach(actor -> actor.replica().answered(member.address(), greeting));
     }
   }
 
@@ -203,6 +215,9 @@ final class Rehearsal implements Effects {
   public void send(String address, Envelope envelope) {
     network.add(encoder.toWire(envelope).toByteString());
   }
+
+  @Override
+  public void dial(String address) {}
 
   @Override
   public void note(Effects.Event event, String text) {}

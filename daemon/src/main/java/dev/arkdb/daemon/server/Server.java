@@ -83,12 +83,13 @@ public final class Server implements AutoCloseable {
     vitals.opened(store);
     String id = ConfigurationCodec.idText(store.storageId());
     Gtid last = store.log().last();
-    thread.execute(opened::start);
+    thread.execute(opened::attach);
     try {
       grpc = builder(opened).build().start();
     } catch (IOException e) {
       throw cannotListen(options.listen(), e);
     }
+    thread.execute(opened::start);
     LOG.info("Listening on {} with storage id {}, at {}", options.listen(), id, last);
   }
 

@@ -12,6 +12,7 @@ import org.jspecify.annotations.Nullable;
  * @param advertise where the other members reach this one
  * @param http where metrics and probes are served, or null for nowhere
  * @param tls null for plain text
+ * @param fixedAddress whether a directory that was written at another address must be a copy
  */
 public record ServerOptions(
     Path directory,
@@ -21,4 +22,5 @@ public record ServerOptions(
     @Nullable Tls tls,
     Duration electionTimeout,
     long oplogBytes,
-    boolean chaining) {}
+    boolean chaining,
+    boolean fixedAddress) {}

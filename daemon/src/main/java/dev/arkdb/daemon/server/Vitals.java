@@ -47,7 +47,7 @@ final class Vitals {
     // Readiness outlasts an election, or every failover would empty the Service.
     if (stopping) {
       notReady = "The member is shutting down.";
-    } else if (report.self().member().name().isEmpty()) {
+    } else if (report.self().member().name().isEmpty() || replica.isCopy()) {
       notReady = report.self().note();
     } else {
       notReady =

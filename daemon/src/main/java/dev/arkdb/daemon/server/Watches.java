@@ -1,11 +1,15 @@
 package dev.arkdb.daemon.server;
 
 import com.google.protobuf.ByteString;
+import dev.arkdb.api.v1.Call;
 import dev.arkdb.api.v1.Failure;
 import dev.arkdb.api.v1.KeyChange;
+import dev.arkdb.api.v1.ScanRequest;
 import dev.arkdb.api.v1.WatchRequest;
 import dev.arkdb.api.v1.WatchResponse;
+import dev.arkdb.client.Tls;
 import dev.arkdb.client.transport.Failures;
+import dev.arkdb.daemon.codec.ConfigurationCodec;
 import dev.arkdb.daemon.codec.EntryCodec;
 import dev.arkdb.daemon.consensus.Replica;
 import dev.arkdb.daemon.consensus.log.Bytes;
@@ -34,19 +38,27 @@ final class Watches {
     final Outlet<WatchResponse> outlet;
     final ByteString collection;
     final Bytes prefix;
+    final String setId;
     Gtid position;
+
+    /** Whether the primary has yet to say that the position is one of this set's. */
+    boolean inDoubt;
+
     long sentAt = -KEEPALIVE_NANOS;
 
-    Watcher(Outlet<WatchResponse> outlet, ByteString collection, Bytes prefix, Gtid position) {
+    Watcher(Outlet<WatchResponse> outlet, WatchRequest request, Gtid position)
+        throws InvalidRequest {
       this.outlet = outlet;
-      this.collection = collection;
-      this.prefix = prefix;
+      this.collection = request.getCollectionBytes();
+      this.prefix = Keys.bound(collection, request.getPrefix());
+      this.setId = request.getSetId();
       this.position = position;
     }
   }
 
   private final ProtocolThread thread;
   private final Replica replica;
+  private final Dispatcher dispatcher;
   private final Store store;
   private final Budget budget;
   private final Duration patience;
@@ -55,11 +67,13 @@ final class Watches {
   Watches(
       ProtocolThread thread,
       Replica replica,
+      Dispatcher dispatcher,
       Store store,
       Budget budget,
       Duration electionTimeout) {
     this.thread = thread;
     this.replica = replica;
+    this.dispatcher = dispatcher;
     this.store = store;
     this.budget = budget;
     patience = electionTimeout.multipliedBy(3);
@@ -77,14 +91,42 @@ final class Watches {
             return;
           }
           try {
-            ByteString collection = request.getCollectionBytes();
             Gtid after =
                 request.hasAfter() ? EntryCodec.decode(request.getAfter()) : store.log().commit();
-            watchers.add(
-                new Watcher(
-                    outlet, collection, Keys.bound(collection, request.getPrefix()), after));
+            var watcher = new Watcher(outlet, request, after);
+            watchers.add(watcher);
+            Failure failure = failure(watcher);
+            if (failure != null) {
+              outlet.fail(failure);
+            } else if (!store.log().contains(after)) {
+              askThePrimary(watcher);
+            }
           } catch (InvalidRequest e) {
             outlet.fail(e.failure());
+          }
+        });
+  }
+
+  /**
+   * This member may just be behind. If instead the position is of another history, the log would
+   * pass it one day, and the watcher would have missed all before. An empty linearizable scan after
+   * the position tells which.
+   */
+  private void askThePrimary(Watcher watcher) {
+    watcher.inDoubt = true;
+    var scan =
+        ScanRequest.newBuilder()
+            .setCollectionBytes(watcher.collection)
+            .setEnd(ByteString.EMPTY)
+            .setAfter(EntryCodec.encode(watcher.position));
+    int millis = (int) Math.min(patience.toMillis(), Integer.MAX_VALUE);
+    dispatcher.submit(
+        Call.newBuilder().setScan(scan).setTimeoutMillis(millis).build(),
+        Tls.Role.READ_ONLY,
+        answer -> {
+          watcher.inDoubt = false;
+          if (answer.hasFailure()) {
+            watcher.outlet.fail(answer.getFailure());
           }
         });
   }
@@ -98,7 +140,7 @@ final class Watches {
         return true;
       }
       Watcher watcher = watchers.removeFirst();
-      if (watcher.outlet.isReady() && budget.hasRoomToAnswer()) {
+      if (!watcher.inDoubt && watcher.outlet.isReady() && budget.hasRoomToAnswer()) {
         more |= serve(watcher);
       }
       if (!watcher.outlet.isClosed()) {
@@ -115,7 +157,7 @@ final class Watches {
   }
 
   private boolean serve(Watcher watcher) {
-    Failure failure = failure(watcher.position);
+    Failure failure = failure(watcher);
     if (failure != null) {
       watcher.outlet.fail(failure);
       return false;
@@ -130,13 +172,19 @@ final class Watches {
     }
     if (response.getChangesCount() > 0 || thread.now() - watcher.sentAt >= KEEPALIVE_NANOS) {
       watcher.sentAt = thread.now();
+      response.setSetId(ConfigurationCodec.idText(store.log().configuration().setId()));
       watcher.outlet.send(response.setPosition(EntryCodec.encode(watcher.position)).build());
     }
     return watcher.position.isBefore(commit) && watcher.outlet.isReady();
   }
 
-  private @Nullable Failure failure(Gtid position) {
+  private @Nullable Failure failure(Watcher watcher) {
     LogState log = store.log();
+    Gtid position = watcher.position;
+    Failure foreign = Positions.objection(watcher.setId, log);
+    if (foreign != null) {
+      return foreign;
+    }
     if (replica.sinceCaughtUp().compareTo(patience) > 0) {
       return Failures.of(
           Failure.Code.UNAVAILABLE,

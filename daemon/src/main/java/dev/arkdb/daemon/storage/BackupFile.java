@@ -2,6 +2,8 @@ package dev.arkdb.daemon.storage;
 
 import com.google.protobuf.InvalidProtocolBufferException;
 import dev.arkdb.daemon.codec.EntryCodec;
+import dev.arkdb.daemon.codec.Known;
+import dev.arkdb.daemon.consensus.UnknownFeature;
 import dev.arkdb.daemon.consensus.log.Gtid;
 import dev.arkdb.daemon.storage.StorageException.Kind;
 import dev.arkdb.daemon.wire.WireBackupPart;
@@ -126,7 +128,17 @@ public final class BackupFile {
       throw damaged(part + " fails its checksum");
     }
     try {
-      return WireBackupPart.parseFrom(body);
+      WireBackupPart parsed = WireBackupPart.parseFrom(body);
+      Known.fields(parsed);
+      parsed.getRowsList().forEach(Known::fields);
+      return parsed;
+    } catch (UnknownFeature e) {
+      throw new StorageException(
+          StorageException.Kind.NEWER_FORMAT,
+          "A later release of Ark made this backup, and "
+              + part
+              + " holds what this one cannot read. Use that release.",
+          e);
     } catch (InvalidProtocolBufferException e) {
       throw damaged(part + " does not parse");
     }

@@ -2,6 +2,7 @@ package dev.arkdb.daemon.storage;
 
 import com.google.protobuf.InvalidProtocolBufferException;
 import dev.arkdb.daemon.codec.EntryCodec;
+import dev.arkdb.daemon.codec.Known;
 import dev.arkdb.daemon.consensus.log.Change;
 import dev.arkdb.daemon.consensus.log.Configuration;
 import dev.arkdb.daemon.consensus.log.Entry;
@@ -40,6 +41,8 @@ final class Contents {
           "MapDB numbers its records in order");
     }
     WireCheckpoint saved = readCheckpoint();
+    Known.fields(saved);
+    saved.getSegmentsList().forEach(Known::fields);
     List<Entry> tail = saved.getTailList().stream().map(EntryCodec::decode).toList();
     log = new LogState(saved.getMaxVotedTermId(), EntryCodec.decode(saved.getHistory()), tail);
     changes = saved.getChanges();

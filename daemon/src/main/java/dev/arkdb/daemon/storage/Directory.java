@@ -2,6 +2,7 @@ package dev.arkdb.daemon.storage;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.arkdb.daemon.consensus.UnknownFeature;
 import dev.arkdb.daemon.consensus.log.Gtid;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
@@ -97,7 +98,7 @@ final class Directory implements AutoCloseable {
       return new Directory(disk, settings, closers);
     } catch (RuntimeException e) {
       closers.forEach(Runnable::run);
-      throw e;
+      throw e instanceof UnknownFeature ? StorageException.of(e) : e;
     }
   }
 

@@ -2,6 +2,7 @@ package dev.arkdb.daemon.storage;
 
 import com.google.protobuf.InvalidProtocolBufferException;
 import dev.arkdb.daemon.codec.EntryCodec;
+import dev.arkdb.daemon.codec.Known;
 import dev.arkdb.daemon.consensus.log.Change;
 import dev.arkdb.daemon.wire.WireChange;
 import dev.arkdb.daemon.wire.WireChanges;
@@ -83,7 +84,9 @@ final class JournalFile implements AutoCloseable {
             position, "does not follow the change before it, in this journal or the other");
       }
       try {
-        for (WireChange change : WireChanges.parseFrom(record.position(HEADER)).getChangesList()) {
+        WireChanges changes = WireChanges.parseFrom(record.position(HEADER));
+        Known.fields(changes);
+        for (WireChange change : changes.getChangesList()) {
           contents.apply(decode(change));
         }
       } catch (InvalidProtocolBufferException
@@ -160,6 +163,7 @@ final class JournalFile implements AutoCloseable {
   }
 
   private static Change decode(WireChange wire) {
+    Known.fields(wire);
     return switch (wire.getKindCase()) {
       case APPEND -> new Change.Append(EntryCodec.decode(wire.getAppend()));
       case COMMIT -> new Change.Commit(EntryCodec.decode(wire.getCommit()));

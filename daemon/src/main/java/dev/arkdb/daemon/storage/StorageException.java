@@ -1,5 +1,6 @@
 package dev.arkdb.daemon.storage;
 
+import dev.arkdb.daemon.consensus.UnknownFeature;
 import org.jspecify.annotations.Nullable;
 
 /** A fault of the disk or of the files on it. The message names the cause and the cure. */
@@ -54,6 +55,9 @@ public final class StorageException extends RuntimeException {
   }
 
   static StorageException of(Throwable e) {
+    if (e instanceof UnknownFeature) {
+      return new StorageException(Kind.NEWER_FORMAT, String.valueOf(e.getMessage()), e);
+    }
     return e instanceof StorageException known
         ? known
         : new StorageException(

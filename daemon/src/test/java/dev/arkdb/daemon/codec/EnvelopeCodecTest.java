@@ -4,7 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.protobuf.InvalidProtocolBufferException;
 import dev.arkdb.daemon.consensus.Envelope;
+import dev.arkdb.daemon.consensus.Greeting;
 import dev.arkdb.daemon.consensus.Message;
+import dev.arkdb.daemon.consensus.Release;
 import dev.arkdb.daemon.consensus.Route;
 import dev.arkdb.daemon.consensus.log.Bytes;
 import dev.arkdb.daemon.consensus.log.Configuration;
@@ -16,9 +18,11 @@ import dev.arkdb.daemon.consensus.log.NamedConcern;
 import dev.arkdb.daemon.consensus.log.Row;
 import dev.arkdb.daemon.consensus.log.Write;
 import dev.arkdb.daemon.wire.WireEnvelope;
+import dev.arkdb.daemon.wire.WireReceipt;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 class EnvelopeCodecTest {
@@ -32,7 +36,8 @@ class EnvelopeCodecTest {
     var member = new Member("a", -5, "a:1", new TreeMap<>(Map.of("zone", "z")), true, 2);
     var concern = new NamedConcern("c", new TreeMap<>(Map.of("zone", 1)), false);
     var configuration =
-        new Entry(ONE, new Configuration(-3, List.of(member), List.of(member), List.of(concern)));
+        new Entry(
+            ONE, new Configuration(-3, List.of(member), List.of(member), List.of(concern), 2));
     var mutations = List.of(new Write.Mutation(key, Bytes.EMPTY), new Write.Mutation(key, null));
     var write =
         new Entry(
@@ -54,7 +59,7 @@ class EnvelopeCodecTest {
         new Message.TakeOver(4),
         new Message.Confirm(1, 2),
         new Message.Confirmed(1, 2),
-        new Message.Pull(-1, ONE, TWO, List.of(new Message.Acknowledgement(-2, THREE))),
+        new Message.Pull(-1, ONE, TWO, List.of(new Message.Acknowledgement(-2, THREE, "b:1"))),
         new Message.Batch(-1, ONE, List.of(configuration, write), TWO, ROUTE),
         new Message.Batch(-1, ONE, List.of(configuration, rejected), TWO, ROUTE),
         new Message.Batch(
@@ -80,16 +85,27 @@ class EnvelopeCodecTest {
   void everyKindOfMessageCrossesTheWireUnchanged() throws InvalidProtocolBufferException {
     var encoder = new EnvelopeEncoder();
     for (Message message : samples()) {
-      var envelope = new Envelope(-1, -2, "a:1", -3, message);
+      var envelope = new Envelope(-1, -2, "a:1", -4, "elsewhere:1", -3, message);
       WireEnvelope wire = WireEnvelope.parseFrom(encoder.toWire(envelope).toByteArray());
       assertThat(EnvelopeDecoder.fromWire(wire)).isEqualTo(envelope);
     }
-    assertThat(samples().stream().<Class<?>>map(Message::getClass).distinct())
+    Stream<Class<?>> kinds = samples().stream().<Class<?>>map(Message::getClass).distinct();
+    // That one is never sent: the decoder makes it.
+    assertThat(Stream.concat(kinds, Stream.of(Message.Unreadable.class)))
         .containsExactlyInAnyOrder(Message.class.getPermittedSubclasses());
   }
 
   @Test
-  void messageOfALaterReleaseIsSkipped() {
+  void greetingCrossesTheWireAndAnEmptyReceiptIsOfLevelOne() {
+    var greeting = new Greeting(-1, -2, new Release("9.9", 7), true);
+
+    assertThat(EnvelopeDecoder.fromWire(EnvelopeEncoder.toWire(greeting))).isEqualTo(greeting);
+    assertThat(EnvelopeDecoder.fromWire(WireReceipt.getDefaultInstance()).release().level())
+        .isOne();
+  }
+
+  @Test
+  void kindOfMessageThatALaterReleaseAddsCountsAsLost() {
     assertThat(EnvelopeDecoder.fromWire(WireEnvelope.newBuilder().setSetId(1).build())).isNull();
   }
 }

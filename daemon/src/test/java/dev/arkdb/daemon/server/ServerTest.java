@@ -92,7 +92,8 @@ class ServerTest {
               null,
               Duration.ofSeconds(3),
               8 << 20,
-              true);
+              true,
+              false);
       options.add(member);
       servers.add(Server.start(member));
       ManagedChannel channel = Channels.open(address, null);
@@ -315,7 +316,15 @@ class ServerTest {
             () ->
                 Server.start(
                     new ServerOptions(
-                        directory, taken, taken, null, null, Duration.ofSeconds(1), 8 << 20, true)))
+                        directory,
+                        taken,
+                        taken,
+                        null,
+                        null,
+                        Duration.ofSeconds(1),
+                        8 << 20,
+                        true,
+                        false)))
         .hasMessageContaining("already listens on " + taken);
   }
 

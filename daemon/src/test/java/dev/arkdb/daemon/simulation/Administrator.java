@@ -5,6 +5,7 @@ import dev.arkdb.daemon.consensus.log.LogState;
 import dev.arkdb.daemon.consensus.log.Member;
 import dev.arkdb.daemon.consensus.log.NamedConcern;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.SplittableRandom;
@@ -14,6 +15,9 @@ import java.util.TreeMap;
 final class Administrator {
   static final String CONCERN = "two-sites";
 
+  /** Whether disks are copied and moved in this run. */
+  final boolean handlesDisks;
+
   private final World world;
   private final SplittableRandom random;
   private final boolean priorities;
@@ -22,6 +26,7 @@ final class Administrator {
     this.world = world;
     this.random = world.random;
     priorities = random.nextInt(4) == 0;
+    handlesDisks = random.nextInt(3) == 0;
   }
 
   void found(int voters) {
@@ -35,7 +40,7 @@ final class Administrator {
     Host founder = world.hosts.get(0);
     founder.handle(() -> founder.replica.found(configuration(members), outcome));
     Violation.unless(
-        world.time.runUntil(outcome::succeeded, Timeline.SECOND),
+        world.time.runUntil(outcome::succeeded, 3 * Timeline.SECOND),
         "A set can be founded",
         outcome::message);
   }
@@ -51,10 +56,14 @@ final class Administrator {
         () -> {
           LogState log = host.storage.log();
           var members = new ArrayList<Member>();
+          var ids = new HashSet<Long>();
           int boldness = random.nextInt(2, 6);
           for (Host other : world.hosts) {
             Member now = log.configuration().member(other.id());
             boolean changes = random.nextInt(boldness) == 0;
+            if (!ids.add(other.id())) {
+              continue;
+            }
             if (now == null) {
               if (random.nextBoolean()) {
                 members.add(World.member(other, false, priority()));
@@ -62,15 +71,47 @@ final class Administrator {
             } else if (!changes) {
               members.add(now);
             } else if (random.nextInt(4) > 0) {
-              members.add(World.member(other, !now.voting(), priority()));
+              members.add(
+                  new Member(
+                      now.name(), now.id(), now.address(), now.tags(), !now.voting(), priority()));
             }
           }
-          host.replica.reconfigure(
-              log.configurationGtid(),
-              configuration(members),
-              host.now() + Timeline.SECOND,
-              new Outcome<>());
+          ask(host, members);
         });
+  }
+
+  /** Points a member at any host with its storage id, be that a copy, or at an alias. */
+  void readdress(Host asked) {
+    Host target = world.pick(world.hosts);
+    readdress(asked, target.id(), target.name + (random.nextBoolean() ? World.ALIAS : ""));
+  }
+
+  void readdress(Host asked, long id, String address) {
+    asked.handle(
+        () ->
+            ask(
+                asked,
+                asked.storage.log().configuration().members().stream()
+                    .map(member -> member.id() == id ? member.at(address) : member)
+                    .toList()));
+  }
+
+  private void ask(Host host, List<Member> members) {
+    LogState log = host.storage.log();
+    Configuration wanted = configuration(members);
+    var dual = new Configuration(0, members, log.configuration().voters(), List.of());
+    // Nothing tells the copy of an only voter from a move while the original is out of reach. And a
+    // primary may not have noticed yet that a disk is gone from its address.
+    if (handlesDisks && (wanted.voters().size() < 2 || !world.isMajority(dual, world.hosts))) {
+      return;
+    }
+    var asked = new World.Asked(dual, host, host.life());
+    world.asked.add(asked);
+    host.replica.reconfigure(
+        log.configurationGtid(),
+        wanted,
+        host.now() + Timeline.SECOND,
+        new Outcome<>(over -> world.asked.remove(asked)));
   }
 
   /**
@@ -84,11 +125,7 @@ final class Administrator {
               new ArrayList<>(
                   voting ? List.of(World.member(primary, true, 1)) : log.configuration().members());
           newcomers.forEach(host -> members.add(World.member(host, voting, 1)));
-          primary.replica.reconfigure(
-              log.configurationGtid(),
-              configuration(members),
-              primary.now() + Timeline.SECOND,
-              new Outcome<>());
+          ask(primary, members);
         });
   }
 

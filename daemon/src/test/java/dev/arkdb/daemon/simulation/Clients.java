@@ -113,7 +113,8 @@ final class Clients {
             operations,
             concern,
             new Write.Retry(random.nextInt(3), ++sequence),
-            seen.log().commit());
+            seen.log().commit(),
+            !probing && random.nextInt(20) == 0 ? 3 : 1);
     world.invariants.proposed(proposal);
     return proposal;
   }
@@ -181,6 +182,8 @@ final class Clients {
                   over -> {
                     if (over.succeeded()) {
                       world.invariants.read(host, concern, floor, over.result());
+                    } else if (over.problem() == Reply.Problem.REFUSED) {
+                      world.invariants.refusedAfter(after);
                     }
                   });
           host.replica.read(concern, after, host.now() + PATIENCE, outcome);

@@ -62,10 +62,15 @@ final class Faults {
             this::depose,
             this::depose,
             this::depose,
-            this::succession);
+            this::succession,
+            this::upgrade);
     int rarity = random.nextBoolean() ? 3 : 10;
     while (kinds.size() < 3) {
       all.stream().filter(kind -> random.nextInt(rarity) == 0).forEach(kinds::add);
+    }
+    if (administrator.handlesDisks) {
+      var relocations = new Relocations(world, administrator, this::later);
+      kinds.addAll(List.of(relocations::copy, relocations::move, administrator::readdress));
     }
   }
 
@@ -141,6 +146,16 @@ final class Faults {
     later(span(), host::start);
   }
 
+  /** Upgrades some hosts, so that at times all support the next level, and at times nearly all. */
+  private void upgrade(Host first) {
+    for (Host host : List.copyOf(world.hosts)) {
+      if (host.level < 3 && (host.equals(first) || random.nextInt(3) > 0)) {
+        crash(host);
+        host.level = 3;
+      }
+    }
+  }
+
   private void censor(Host host) {
     ambushes.censor(host, 2 * span());
   }
@@ -158,7 +173,7 @@ final class Faults {
   private void succession(Host host) {
     List<Host> newcomers =
         world.hosts.stream()
-            .filter(other -> host.storage.log().configuration().named(other.name) == null)
+            .filter(other -> host.storage.log().configuration().member(other.id()) == null)
             .toList();
     if (host.isPrimary() && newcomers.size() > 1) {
       long step = Timeline.SECOND / 2;
@@ -177,16 +192,7 @@ final class Faults {
 
   /** The promise holds while a majority keep their disks, and the set cannot go on without one. */
   private void wipe(Host host) {
-    boolean survives =
-        world.invariants.possibleConfigurations().stream()
-            .allMatch(
-                configuration ->
-                    configuration.isMajority(
-                        id ->
-                            id != host.id()
-                                && world.hosts.stream().anyMatch(other -> other.id() == id)));
-    // Until its first commit, a set may exist on its founder's disk alone.
-    if (survives && world.invariants.hasCommitted()) {
+    if (world.survivesWithout(host)) {
       host.wipe();
       later(span(), host::start);
     }

@@ -2,10 +2,15 @@ package dev.arkdb.daemon.simulation;
 
 import dev.arkdb.daemon.consensus.Effects;
 import dev.arkdb.daemon.consensus.Envelope;
+import dev.arkdb.daemon.consensus.Greeting;
+import dev.arkdb.daemon.consensus.Message;
+import dev.arkdb.daemon.consensus.Release;
 import dev.arkdb.daemon.consensus.Replica;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HashMap;
+import java.util.Map;
 
 /** One machine: a process that can crash or pause, a disk that can be slow or hang, and a clock. */
 public final class Host implements Effects {
@@ -13,12 +18,14 @@ public final class Host implements Effects {
   final String dataCenter;
   MemoryStorage storage;
   Replica replica;
+  int level = 2;
   double clockRate = 1;
   long syncTime = Timeline.MILLISECOND;
 
   private final World world;
   private final Timeline time;
   private final ArrayDeque<Runnable> backlog = new ArrayDeque<>();
+  private final Map<String, Greeting> greetings = new HashMap<>();
   private long clockOffset;
   private int life;
   private boolean paused;
@@ -47,6 +54,10 @@ public final class Host implements Effects {
     return replica != null && replica.isPrimary();
   }
 
+  boolean isPaused() {
+    return paused;
+  }
+
   int life() {
     return life;
   }
@@ -63,7 +74,15 @@ public final class Host implements Effects {
   void start() {
     if (replica == null) {
       time.trace(this, "starts at " + storage.log().last());
-      replica = new Replica(name, world.settings, storage, this, world.random.split(), now());
+      replica =
+          new Replica(
+              name,
+              new Release("simulated", level),
+              world.settings,
+              storage,
+              this,
+              world.random.split(),
+              now());
       scheduleTick(life, world.random.nextLong(world.tickInterval));
     }
   }
@@ -79,6 +98,7 @@ public final class Host implements Effects {
       flushDue = false;
       syncWanted = 0;
       backlog.clear();
+      greetings.clear();
       storage.crash(share);
     }
   }
@@ -177,7 +197,27 @@ public final class Host implements Effects {
 
   @Override
   public void send(String address, Envelope envelope) {
-    world.network.send(this, world.host(address), envelope);
+    Host to = world.host(address);
+    // Any new connection brings a greeting, and so does an old one now and then.
+    if (to.isUp()
+        && (!to.replica.greeting().equals(greetings.get(address)) || isAsking(envelope))) {
+      dial(address);
+    }
+    world.network.send(this, to, envelope);
+  }
+
+  private static boolean isAsking(Envelope envelope) {
+    return envelope.message() instanceof Message.Heartbeat heartbeat && !heartbeat.reply();
+  }
+
+  @Override
+  public void dial(String address) {
+    world.network.dial(this, address);
+  }
+
+  void greeted(String address, Greeting greeting) {
+    greetings.put(address, greeting);
+    replica.answered(address, greeting);
   }
 
   @Override

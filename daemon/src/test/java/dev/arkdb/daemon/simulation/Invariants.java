@@ -13,6 +13,7 @@ import dev.arkdb.daemon.consensus.log.Entry;
 import dev.arkdb.daemon.consensus.log.Gtid;
 import dev.arkdb.daemon.consensus.log.History;
 import dev.arkdb.daemon.consensus.log.LogState;
+import dev.arkdb.daemon.consensus.log.Member;
 import dev.arkdb.daemon.consensus.log.Row;
 import dev.arkdb.daemon.consensus.log.Write;
 import java.util.ArrayList;
@@ -21,7 +22,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.SortedMap;
 import java.util.TreeMap;
-import java.util.function.LongPredicate;
+import java.util.function.Predicate;
 
 /**
  * What must hold at every step. Each change to any member's state passes through here first, so a
@@ -92,6 +93,7 @@ final class Invariants {
         rows.equals(place.data),
         "State equals a replay of the log",
         () -> host + " installs " + rows + ", not " + place.data);
+    understood(host, history.configuration());
     forgot(host, place);
   }
 
@@ -111,6 +113,7 @@ final class Invariants {
   }
 
   private void appended(Host host, Entry entry, Ledger.Place previous) {
+    understood(host, entry);
     Ledger.Place known = ledger.at(entry.gtid());
     if (known != null) {
       Violation.unless(
@@ -180,12 +183,11 @@ final class Invariants {
             "Primary completeness",
             () -> host + " commits " + place.gtid + ", which " + start.gtid + " does not follow");
       }
-      LongPredicate holds = id -> world.disks.get(id).hasEverSynced(place.gtid);
 
       Violation.unless(
-          log.configuration().isMajority(holds)
+          isOnMajority(log.configuration(), place)
               || (putOff
-                  && ((Configuration) log.history().configuration().body()).isMajority(holds)),
+                  && isOnMajority((Configuration) log.history().configuration().body(), place)),
           "Committed entries are on a majority of disks",
           () -> host + " commits " + place.gtid);
     } else {
@@ -195,6 +197,42 @@ final class Invariants {
           () -> host + " commits " + place.gtid + " before any primary");
     }
     committed = place.depth > committed.depth ? place : committed;
+  }
+
+  /** Only a disk at a voter's configured address is that voter's. Each side is judged alone. */
+  private boolean isOnMajority(Configuration configuration, Ledger.Place place) {
+    Predicate<List<Member>> enough =
+        side -> side.stream().filter(voter -> holds(voter, place.gtid)).count() * 2 > side.size();
+    return enough.test(configuration.voters())
+        && (!configuration.isDual() || enough.test(configuration.oldVoters()));
+  }
+
+  private boolean holds(Member member, Gtid gtid) {
+    Host home = world.host(member.address());
+    return world.disks.stream()
+        .anyMatch(
+            disk ->
+                disk.storageId() == member.id()
+                    && disk.wasEverIn(home)
+                    && disk.hasEverSynced(gtid));
+  }
+
+  private void understood(Host host, Entry entry) {
+    int level =
+        entry.body() instanceof Configuration configuration
+            ? configuration.level()
+            : entry.body() instanceof Write write ? proposals.get(write.retry()).level() : 1;
+    Violation.unless(
+        level <= host.level,
+        "No member is given what it cannot read",
+        () -> host + " of level " + host.level + " gets " + entry.gtid() + " of level " + level);
+  }
+
+  void refusedAfter(Gtid after) {
+    Violation.unless(
+        !committed.includes(ledger.at(after)),
+        "A committed position is never refused",
+        after::toString);
   }
 
   boolean hasCommitted() {
@@ -214,7 +252,11 @@ final class Invariants {
         () -> proposal.retry() + " is answered with the result of another write");
     if (proposal.concern() instanceof WriteConcern.Count count) {
       long holders =
-          world.disks.values().stream().filter(disk -> disk.hasEverSynced(place.gtid)).count();
+          world.disks.stream()
+              .filter(disk -> disk.hasEverSynced(place.gtid))
+              .map(MemoryStorage::storageId)
+              .distinct()
+              .count();
       Violation.unless(
           holders >= count.members(),
           "A confirmed write meets its concern",

@@ -34,6 +34,7 @@ final class Liveness {
   void check(Shape shape) {
     // A paused primary may still have a change of configuration to make.
     world.hosts.stream().filter(Host::isPrimary).forEach(Host::resume);
+    world.time.runUntil(() -> world.askedFor().findAny().isEmpty(), 2 * Timeline.SECOND);
     world.time.trace("liveness:", shape.name());
     if (shape != Shape.AS_LEFT) {
       connect(world.hosts, world.hosts);
@@ -43,7 +44,10 @@ final class Liveness {
     List<Configuration> possible = world.invariants.possibleConfigurations();
     List<Host> hubs =
         world.hosts.stream()
-            .filter(host -> possible.stream().allMatch(c -> c.remainsVoter(host.id())))
+            .filter(
+                host ->
+                    possible.stream()
+                        .allMatch(c -> c.remainsVoter(host.id()) && world.seats(c, host)))
             .toList();
     // Until its first commit, a set may exist on its founder's disk alone.
     if (hubs.isEmpty() || !world.invariants.hasCommitted()) {
@@ -76,11 +80,11 @@ final class Liveness {
     others.sort(Comparator.comparing(host -> host.equals(lastResort)));
     var chosen = new ArrayList<>(List.of(hub));
     for (Host other : others) {
-      if (possible.stream()
-          .allMatch(c -> c.isMajority(id -> chosen.stream().anyMatch(host -> host.id() == id)))) {
+      if (possible.stream().allMatch(c -> world.isMajority(c, chosen))) {
         break;
       }
-      if (!other.equals(hub) && possible.stream().anyMatch(c -> c.isVoter(other.id()))) {
+      if (!other.equals(hub)
+          && possible.stream().anyMatch(c -> c.isVoter(other.id()) && world.seats(c, other))) {
         chosen.add(other);
       }
     }

@@ -3,7 +3,6 @@ package dev.arkdb.daemon.simulation;
 import static dev.arkdb.daemon.consensus.ReadConcern.MAJORITY;
 import static dev.arkdb.daemon.consensus.Reply.Problem.UNKNOWN;
 import static dev.arkdb.daemon.simulation.Scenario.any;
-import static dev.arkdb.daemon.simulation.Scenario.last;
 import static dev.arkdb.daemon.simulation.Scenario.learner;
 import static dev.arkdb.daemon.simulation.Scenario.sentBy;
 import static dev.arkdb.daemon.simulation.Scenario.sentTo;
@@ -20,7 +19,7 @@ import dev.arkdb.daemon.consensus.log.Member;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
-/** Rules M1 to M8 of docs/protocol.md. */
+/** Rules M1 to M7 of docs/protocol.md. */
 class MembershipStoriesTest {
   private final Scenario set = Scenario.of(3);
   private final Host a = set.at("A");
@@ -70,9 +69,11 @@ class MembershipStoriesTest {
 
   @Test
   void m2RollbackUndoesAConfiguration() {
-    set.isolate(a);
+    set.cut(a, b);
+    set.cut(a, c);
     var change = set.reconfigure(a, voter(a), voter(b), voter(c), learner(d));
-    assertThat(configuration(a).members()).hasSize(4);
+    set.runUntil(() -> configuration(a).members().size() == 4);
+    set.isolate(a);
     set.elect(b);
     set.healAndSettle();
 
@@ -157,16 +158,10 @@ class MembershipStoriesTest {
   @Test
   void m6MessageOfAnotherSetIsIgnored() {
     var request = new Message.BallotRequest(1, 9, new Gtid(8, 0), 1);
-    b.handle(
-        () ->
-            b.replica.receive(
-                new Envelope(configuration(a).setId() + 2, c.id(), c.name, b.id(), request)));
+    b.handle(() -> b.replica.receive(fromCToB(configuration(a).setId() + 2, request)));
     assertThat(vote(b)).isEqualTo(1);
 
-    b.handle(
-        () ->
-            b.replica.receive(
-                new Envelope(configuration(a).setId(), c.id(), c.name, b.id(), request)));
+    b.handle(() -> b.replica.receive(fromCToB(configuration(a).setId(), request)));
     assertThat(vote(b)).isEqualTo(9);
   }
 
@@ -191,36 +186,9 @@ class MembershipStoriesTest {
     assertThat(write.problem()).isEqualTo(UNKNOWN);
   }
 
-  @Test
-  void m8MemberKeepsItsIdentityAtANewAddress() {
-    set.succeed(set.reconfigure(a, voter(a), voter(b), move(c, d)));
-    set.kill(b);
-
-    Gtid written = set.commitPut(a, "k", "v");
-    assertThat(last(d)).isEqualTo(written);
-  }
-
-  @Test
-  void m8MemberThatMissedEveryMoveStillFindsTheOthers() {
-    set.kill(c);
-    set.succeed(set.reconfigure(a, voter(a), move(b, d), voter(c)));
-    set.run(500);
-    set.succeed(set.stepDown(a, "B"));
-    set.run(500);
-    set.succeed(set.reconfigure(d, move(a, e), configuration(d).named("B"), voter(c)));
-    Gtid written = set.commitPut(d, "k", "v");
-
-    c.start();
-    set.runUntil(() -> last(c).equals(written));
-  }
-
-  /** Carries a member's disk to another host, and returns its new entry. */
-  private Member move(Host old, Host next) {
-    set.kill(old);
-    next.crash(0);
-    next.storage = old.storage.movedTo(next);
-    next.start();
-    return new Member(old.name, next.id(), next.name, voter(old).tags(), true, 1);
+  private Envelope fromCToB(long setId, Message message) {
+    long process = c.replica.greeting().process();
+    return new Envelope(setId, c.id(), c.name, process, c.name, b.id(), message);
   }
 
   @Test

@@ -58,6 +58,7 @@ final class MemoryStorage implements Storage {
   private final int oplogEntries;
   private final ArrayDeque<Change> unsynced = new ArrayDeque<>();
   private final Set<Gtid> everSynced = new HashSet<>();
+  private final List<Host> homes = new ArrayList<>();
   private Host host;
   private State live = new State();
   private State durable = new State();
@@ -74,13 +75,27 @@ final class MemoryStorage implements Storage {
   MemoryStorage(long id, Host host, Invariants invariants, int oplogEntries) {
     this.id = id;
     this.host = host;
+    homes.add(host);
     this.invariants = invariants;
     this.oplogEntries = oplogEntries;
   }
 
   MemoryStorage movedTo(Host other) {
     host = other;
+    homes.add(other);
     return this;
+  }
+
+  /** As a snapshot of the volume would be: it has what was synced. */
+  MemoryStorage copiedTo(Host other) {
+    var copy = new MemoryStorage(id, other, invariants, oplogEntries);
+    copy.durable = durable.copy();
+    copy.live = durable.copy();
+    return copy;
+  }
+
+  boolean wasEverIn(Host home) {
+    return homes.contains(home);
   }
 
   long changes() {

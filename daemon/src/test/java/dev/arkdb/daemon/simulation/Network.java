@@ -1,6 +1,7 @@
 package dev.arkdb.daemon.simulation;
 
 import dev.arkdb.daemon.consensus.Envelope;
+import dev.arkdb.daemon.consensus.Greeting;
 import dev.arkdb.daemon.consensus.Message;
 import dev.arkdb.daemon.consensus.log.Entry;
 import dev.arkdb.daemon.consensus.log.Gtid;
@@ -101,9 +102,37 @@ final class Network {
         });
   }
 
+  /** A greeting needs both directions, and comes only over a connection whose ends still run. */
+  void dial(Host from, String address) {
+    Host to = world.host(address);
+    Path out = path(from, to);
+    Path back = path(to, from);
+    if (out.cut || back.cut || chance(out.loss)) {
+      return;
+    }
+    int life = from.life();
+    world.time.after(
+        Math.min(out.delay + back.delay, 4 * Timeline.SECOND),
+        () -> {
+          if (from.life() != life) {
+            return;
+          }
+          if (!to.isUp()) {
+            disconnect(from, to);
+          } else if (!to.isPaused()) {
+            Greeting greeting = to.replica.greeting();
+            from.handle(() -> from.greeted(address, greeting));
+          }
+        });
+  }
+
   /** Tells a host that its connection to another has closed. */
   void disconnect(Host told, Host gone) {
-    told.handle(() -> told.replica.disconnected(gone.name));
+    told.handle(
+        () -> {
+          told.replica.disconnected(gone.name);
+          told.replica.disconnected(gone.name + World.ALIAS);
+        });
   }
 
   /** From a millisecond to four seconds, with each order of magnitude as likely as the next. */

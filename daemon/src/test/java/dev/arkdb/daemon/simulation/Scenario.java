@@ -3,6 +3,7 @@ package dev.arkdb.daemon.simulation;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.arkdb.daemon.consensus.Effects;
+import dev.arkdb.daemon.consensus.Envelope;
 import dev.arkdb.daemon.consensus.Message;
 import dev.arkdb.daemon.consensus.Proposal;
 import dev.arkdb.daemon.consensus.ReadConcern;
@@ -290,6 +291,12 @@ final class Scenario {
 
   long count(Host host, Effects.Event event) {
     return events.stream().filter(Map.entry(host, event)::equals).count();
+  }
+
+  static Envelope envelope(Host from, Host to, Message message) {
+    long setId = from.storage.log().configuration().setId();
+    long process = from.replica.greeting().process();
+    return new Envelope(setId, from.id(), from.name, process, from.name, to.id(), message);
   }
 
   static Gtid last(Host host) {

@@ -43,7 +43,12 @@ public final class Simulate {
         if (!trace && !brief) {
           printEndOfTrace(seed, out);
         }
-        out.println("Seed " + seed + " failed. " + failure.getMessage());
+        out.println(
+            "Seed "
+                + seed
+                + (failure instanceof Violation
+                    ? " failed. " + failure.getMessage()
+                    : " crashed. " + failure));
         if (!brief) {
           out.println("See all of it with: e2e/simulate --from " + seed + " --seeds 1 --trace");
           out.println((seed - from) + " passed, 1 failed");

@@ -2,22 +2,26 @@ package dev.arkdb.daemon.simulation;
 
 import dev.arkdb.daemon.consensus.Effects;
 import dev.arkdb.daemon.consensus.Settings;
+import dev.arkdb.daemon.consensus.log.Configuration;
 import dev.arkdb.daemon.consensus.log.Member;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.SplittableRandom;
 import java.util.TreeMap;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 
 /** A simulated set: its hosts, the network between them, and the invariants that watch it. */
 final class World {
   static final Duration TIMEOUT = Duration.ofSeconds(1);
+
+  /** A host's name is its address, and so is its name with this after it. */
+  static final String ALIAS = "-alias";
 
   final SplittableRandom random;
   final Timeline time;
@@ -28,8 +32,13 @@ final class World {
   final Invariants invariants;
   final List<BiConsumer<Host, Effects.Event>> listeners = new ArrayList<>();
 
-  /** Every disk there has been, by storage id. */
-  final Map<Long, MemoryStorage> disks = new LinkedHashMap<>();
+  /** Every disk there has been. A copy has the storage id of its original. */
+  final List<MemoryStorage> disks = new ArrayList<>();
+
+  /** A change that a primary has been asked for, and may yet log. */
+  record Asked(Configuration dual, Host host, int life) {}
+
+  final List<Asked> asked = new ArrayList<>();
 
   private final int oplogEntries;
   private final Map<String, Host> byName = new HashMap<>();
@@ -50,21 +59,76 @@ final class World {
 
   /** Starts an empty host, named by the next letter. */
   Host addHost(String dataCenter) {
-    var host = new Host(this, Character.toString('A' + hosts.size()), dataCenter);
-    hosts.add(host);
-    byName.put(host.name, host);
+    Host host = nextHost(dataCenter);
     host.start();
     return host;
   }
 
-  Host host(String name) {
-    return byName.get(name);
+  /** Starts a new host on a snapshot of this one's disk. */
+  Host copy(Host original) {
+    Host twin = nextHost(original.dataCenter);
+    time.trace(twin, "is a copy of " + original);
+    twin.storage = original.storage.copiedTo(twin);
+    twin.level = original.level;
+    disks.add(twin.storage);
+    twin.start();
+    return twin;
+  }
+
+  /** Carries a disk to a new host, and leaves the old one stopped and empty. */
+  Host move(Host old) {
+    Host next = nextHost(old.dataCenter);
+    time.trace(next, "takes the disk of " + old);
+    MemoryStorage disk = old.storage;
+    old.wipe();
+    next.storage = disk.movedTo(next);
+    next.level = old.level;
+    next.start();
+    return next;
+  }
+
+  private Host nextHost(String dataCenter) {
+    var host = new Host(this, Character.toString('A' + hosts.size()), dataCenter);
+    hosts.add(host);
+    byName.put(host.name, host);
+    byName.put(host.name + ALIAS, host);
+    return host;
+  }
+
+  /** Whether the host can count as a member: it has the disk, the address and the level. */
+  boolean seats(Configuration configuration, Host host) {
+    Member member = configuration.member(host.id());
+    return member != null
+        && host.equals(host(member.address()))
+        && host.level >= configuration.level();
+  }
+
+  boolean isMajority(Configuration configuration, List<Host> these) {
+    return configuration.isMajority(
+        id -> these.stream().anyMatch(host -> host.id() == id && seats(configuration, host)));
+  }
+
+  Stream<Configuration> askedFor() {
+    return asked.stream().filter(each -> each.host().life() == each.life()).map(Asked::dual);
+  }
+
+  /** Whether the set could go on, whichever configuration wins, if this host lost its disk. */
+  boolean survivesWithout(Host lost) {
+    List<Host> others = hosts.stream().filter(host -> !host.equals(lost)).toList();
+    // Until its first commit, a set may exist on its founder's disk alone.
+    return invariants.hasCommitted()
+        && Stream.concat(invariants.possibleConfigurations().stream(), askedFor())
+            .allMatch(c -> isMajority(c, others));
+  }
+
+  Host host(String address) {
+    return byName.get(address);
   }
 
   MemoryStorage newDisk(Host host) {
     long id = disks.size() + 1L;
     var disk = new MemoryStorage(id, host, invariants, oplogEntries);
-    disks.put(id, disk);
+    disks.add(disk);
     return disk;
   }
 

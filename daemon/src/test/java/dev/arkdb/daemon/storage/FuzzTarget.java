@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.google.protobuf.ByteString;
 import com.google.protobuf.InvalidProtocolBufferException;
 import dev.arkdb.daemon.codec.EntryCodec;
+import dev.arkdb.daemon.consensus.UnknownFeature;
 import dev.arkdb.daemon.consensus.log.Change;
 import dev.arkdb.daemon.consensus.log.Configuration;
 import dev.arkdb.daemon.consensus.log.Entry;
@@ -111,7 +112,7 @@ public enum FuzzTarget {
         Storage.Snapshot snapshot = rig.store.beginSnapshot(EntryCodec.decode(part.getFollows()));
         snapshot.add(rows, part.getEntriesList().stream().map(EntryCodec::decode).toList());
         snapshot.install(EntryCodec.decode(part.getHistory()));
-      } catch (IllegalStateException | IllegalArgumentException e) {
+      } catch (IllegalStateException | IllegalArgumentException | UnknownFeature e) {
         assertThat(Offline.verify(copy(rig.disk), Rig.SMALL).last()).isEqualTo(Gtid.ZERO);
         throw new StorageException(StorageException.Kind.UNSUITABLE, "refused", e);
       }

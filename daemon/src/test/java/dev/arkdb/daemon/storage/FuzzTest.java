@@ -4,17 +4,16 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatCode;
 
+import dev.arkdb.daemon.wire.WireEnvelope;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
-import java.util.Base64;
 import java.util.List;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 
 class FuzzTest {
@@ -38,12 +37,12 @@ class FuzzTest {
     }
   }
 
-  @ParameterizedTest
-  @CsvSource({"3vj9AQ==, a snapshot whose configuration is a no-op"})
-  void whatJazzerOnceFoundIsRefused(String finding, String what) {
-    assertThatCode(() -> FuzzTarget.fuzzerTestOneInput(Base64.getDecoder().decode(finding)))
-        .as(what)
-        .doesNotThrowAnyException();
+  @Test
+  void aSnapshotWhoseConfigurationIsANoOpIsRefused() throws IOException {
+    var part = WireEnvelope.SnapshotPart.parseFrom(FuzzTarget.SNAPSHOT.seed()).toBuilder();
+    part.getHistoryBuilder().getConfigurationBuilder().clearBody();
+
+    assertThat(FuzzTarget.SNAPSHOT.run(part.build().toByteArray())).isFalse();
   }
 
   /** A finding is printed in Base64, and kept in the directory target. */

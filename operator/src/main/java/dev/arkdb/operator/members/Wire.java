@@ -42,7 +42,11 @@ final class Wire {
         status.getChanging(),
         keepingUp,
         end,
-        List.copyOf(status.getWarningsList()));
+        List.copyOf(status.getWarningsList()),
+        new Report.Software(
+            self.getRelease(),
+            Math.max(1, self.getFeatureLevel()),
+            Math.max(1, status.getFeatureLevel())));
   }
 
   private static Configuration configuration(SetStatus status) {

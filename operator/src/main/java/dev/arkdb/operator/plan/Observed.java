@@ -122,6 +122,12 @@ public record Observed(String recordedSetId, List<Host> hosts, List<String> olde
         .isPresent()) {
       return "holds the data of another set";
     }
+    int level = view().map(report -> report.software().inLog()).orElse(1);
+    if (host(name).report().orElseThrow().software().supported() < level) {
+      return "runs a release that does not support the set's feature level "
+          + level
+          + ", and takes no part until spec.image names a later one";
+    }
     if (configuration().member(name).isEmpty()) {
       return "is not in the configuration";
     }

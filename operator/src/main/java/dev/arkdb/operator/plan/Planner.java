@@ -14,6 +14,7 @@ import java.util.stream.Stream;
 public final class Planner {
   private final Layout layout;
   private final UnaryOperator<String> addressOf;
+  private final Copies copies;
   private final Configuration wanted;
   private final Optional<Recovery> recovery;
 
@@ -22,6 +23,7 @@ public final class Planner {
     this.layout = layout;
     this.addressOf = addressOf;
     this.recovery = recovery;
+    copies = new Copies(addressOf);
     wanted = layout.configuration(addressOf);
   }
 
@@ -31,8 +33,9 @@ public final class Planner {
 
   public Step next(Observed observed) {
     return recovery
-        .flatMap(declared -> declared.next(observed, this::alone))
+        .flatMap(declared -> declared.next(observed, this::alone, copies))
         .or(() -> foreignData(observed))
+        .or(() -> copies.stall(observed))
         .or(() -> rebuildDamaged(observed))
         .or(() -> Rollout.restartStopped(observed, this::needed))
         .or(() -> observed.setId().isEmpty() ? Optional.of(found(observed)) : Optional.empty())

@@ -24,23 +24,31 @@ public record Recovery(String survivor, String setId) {
         .orElse(observed);
   }
 
-  Optional<Step> next(Observed observed, Function<String, Member> entryOf) {
+  Optional<Step> next(Observed observed, Function<String, Member> entryOf, Copies copies) {
+    // Copies are first reported, which puts their set's id in the status for the steps that follow.
+    if (observed.recordedSetId().isEmpty()
+        && observed.hosts().stream().anyMatch(copies::includes)) {
+      return Optional.empty();
+    }
     if (!observed.setId().equals(setId)) {
       return rebuildOldMember(observed);
     }
     return observed.primary().isPresent()
         ? Optional.empty()
-        : Optional.of(refound(observed, entryOf));
+        : Optional.of(refound(observed, entryOf, copies));
   }
 
-  private Step refound(Observed observed, Function<String, Member> entryOf) {
+  private Step refound(Observed observed, Function<String, Member> entryOf, Copies copies) {
     Host host = observed.host(survivor);
     if (host.report().isEmpty()) {
       return observed.waitFor(
           List.of(survivor), "Recovering", "The recovery goes on once that survivor answers.");
     }
     if (host.holds(setId)) {
-      return observed.configuration().isMajority(name -> observed.host(name).holds(setId))
+      return observed
+              .configuration()
+              .isMajority(
+                  name -> observed.host(name).holds(setId) && !copies.includes(observed.host(name)))
           ? new Step.Wait(
               "NoPrimary",
               "A majority is back, and should elect a primary. The recovery is held off.")

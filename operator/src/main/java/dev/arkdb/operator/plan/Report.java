@@ -23,4 +23,15 @@ public record Report(
     boolean changing,
     SortedSet<String> keepingUp,
     Optional<Position> end,
-    List<String> warnings) {}
+    List<String> warnings,
+    Software software) {
+
+  /**
+   * What the member runs.
+   *
+   * @param release empty for one of level 1, which does not say
+   * @param supported the highest feature level of that release
+   * @param inLog the feature level of its set
+   */
+  public record Software(String release, int supported, int inLog) {}
+}

@@ -56,6 +56,7 @@ final class Publisher {
             summary.primary().isPresent() ? summary.observed().setId() : knownId(summary),
             summary.primary().orElse(null),
             summary.term().orElseGet(() -> knownTerm(summary)),
+            summary.featureLevel().orElse(before.featureLevel()),
             members.size(),
             summary.readyMembers(),
             members,
@@ -67,11 +68,11 @@ final class Publisher {
   }
 
   /**
-   * A set that was taken up from old volumes may have no primary yet, and need its id for a
-   * recovery.
+   * A set that was taken up from old or copied volumes may have no primary yet, and need its id for
+   * a recovery.
    */
   private @Nullable String knownId(Summary summary) {
-    boolean lost = summary.step().reason().equals("MajorityLost");
+    boolean lost = List.of("MajorityLost", "CopiedVolumes").contains(summary.step().reason());
     return before.setId() == null && lost ? summary.observed().setId() : before.setId();
   }
 
@@ -91,6 +92,7 @@ final class Publisher {
             before.setId(),
             null,
             before.term(),
+            before.featureLevel(),
             before.members(),
             0,
             List.of(),

@@ -145,13 +145,21 @@ public final class StatefulSets {
         .addToArgs(
             "--listen=0.0.0.0:" + Names.PORT,
             "--http=0.0.0.0:" + Names.HTTP_PORT,
-            "--advertise=" + blueprint.names().addressOf("$(POD_NAME)"),
+            // The pod's own namespace, since a tool may copy this pod into another.
+            "--advertise="
+                + new Names("$(POD_NAMESPACE)", blueprint.names().set()).addressOf("$(POD_NAME)"),
             spec.tls().enabled() ? "--tls-dir=" + Pods.TLS_DIRECTORY : "--insecure")
         .addAllToArgs(spec.serveOptions())
         .addNewEnv()
         .withName("POD_NAME")
         .withNewValueFrom()
         .withNewFieldRef("v1", "metadata.name")
+        .endValueFrom()
+        .endEnv()
+        .addNewEnv()
+        .withName("POD_NAMESPACE")
+        .withNewValueFrom()
+        .withNewFieldRef("v1", "metadata.namespace")
         .endValueFrom()
         .endEnv()
         .addNewPort()

@@ -20,6 +20,10 @@ public record Summary(Configuration wanted, Observed observed, Step step) {
     return observed.primary().flatMap(Host::report).map(Report::term);
   }
 
+  public Optional<Integer> featureLevel() {
+    return observed.view().map(report -> report.software().inLog());
+  }
+
   public String phase() {
     if (step instanceof Step.Stall) {
       return "Stalled";
@@ -59,11 +63,14 @@ public record Summary(Configuration wanted, Observed observed, Step step) {
             .flatMap(Report::end)
             .map(end -> " Its log ends at " + end + ".")
             .orElse("");
+    Optional<Report.Software> software = observed.host(name).report().map(Report::software);
     return new MemberState(
         name,
         role(name),
         voting,
         ready,
+        software.map(Report.Software::release).filter(text -> !text.isEmpty()).orElse(null),
+        software.map(Report.Software::supported).orElse(null),
         ready ? null : "It " + observed.trouble(name) + "." + holds);
   }
 

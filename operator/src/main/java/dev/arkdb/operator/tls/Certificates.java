@@ -46,7 +46,9 @@ public record Certificates(
       var pair =
           new KeyAndCertificate(
               old.getOrDefault(Secrets.KEY, ""), old.getOrDefault(Secrets.CERTIFICATE, ""));
-      if (!isCurrent(pair, authority, lifetime, now)) {
+      // A Secret that was copied from another namespace names the hosts there.
+      if (!isCurrent(pair, authority, lifetime, now)
+          || (role == Tls.Role.MEMBER && !pair.hostNames().containsAll(names.hostNames()))) {
         pair = authority.signer().issue(names, role, now, lifetime);
       }
       due = Collections.min(List.of(due, renewal(pair, lifetime)));

@@ -14,14 +14,18 @@ import java.security.KeyPairGenerator;
 import java.security.PrivateKey;
 import java.security.SecureRandom;
 import java.security.cert.CertificateFactory;
+import java.security.cert.CertificateParsingException;
 import java.security.cert.X509Certificate;
 import java.security.spec.ECGenParameterSpec;
 import java.security.spec.PKCS8EncodedKeySpec;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Base64;
+import java.util.Collection;
 import java.util.Date;
 import java.util.HexFormat;
+import java.util.List;
+import java.util.stream.Stream;
 import org.bouncycastle.asn1.x500.X500Name;
 import org.bouncycastle.asn1.x500.X500NameBuilder;
 import org.bouncycastle.asn1.x500.style.BCStyle;
@@ -121,6 +125,17 @@ record KeyAndCertificate(String key, String certificate) {
               .generateCertificate(new ByteArrayInputStream(certificate.getBytes(UTF_8)));
     } catch (GeneralSecurityException e) {
       throw new IllegalArgumentException("its certificate cannot be read", e);
+    }
+  }
+
+  List<String> hostNames() {
+    try {
+      return Stream.ofNullable(parsed().getSubjectAlternativeNames())
+          .flatMap(Collection::stream)
+          .map(name -> String.valueOf(name.get(1)))
+          .toList();
+    } catch (CertificateParsingException e) {
+      return List.of();
     }
   }
 

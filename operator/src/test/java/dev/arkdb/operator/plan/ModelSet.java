@@ -30,6 +30,7 @@ public final class ModelSet {
   private Configuration configuration = Configuration.EMPTY;
   private String setId = "";
   private String primary = "";
+  private String secludedSetId = "none";
   private int serial;
   private long term;
   private long changes;
@@ -55,11 +56,13 @@ public final class ModelSet {
             false,
             new TreeSet<>(configuration.names().stream().filter(this::present).toList()),
             adrift ? Optional.of(new Position(term, 7)) : Optional.empty(),
-            List.of()));
+            List.of(),
+            new Report.Software("1.0", 2, 2)));
   }
 
   private boolean present(String name) {
     return !down.contains(name)
+        && !setId.equals(secludedSetId)
         && disks.containsKey(name)
         && disks.get(name).setId.equals(setId)
         && configuration
@@ -125,6 +128,11 @@ public final class ModelSet {
         disk.setId = setId;
       }
     }
+  }
+
+  /** From now on the disks of this set are copies, which contact nobody. */
+  synchronized void seclude() {
+    secludedSetId = setId;
   }
 
   public synchronized void wipe(String name) {

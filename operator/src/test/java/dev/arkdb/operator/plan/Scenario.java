@@ -19,6 +19,7 @@ final class Scenario {
   List<String> olderVolumes = List.of();
   Optional<Recovery> recovery = Optional.empty();
   String recordedSetId = "";
+  String domain = "";
   List<Group> running = List.of();
   Layout layout;
 
@@ -89,7 +90,7 @@ final class Scenario {
     if (observed.primary().isPresent()) {
       recordedSetId = observed.setId();
     }
-    Step step = new Planner(layout, name -> name + ":7400", recovery).next(observed);
+    Step step = new Planner(layout, name -> name + domain + ":7400", recovery).next(observed);
     if (step instanceof Step.Call call) {
       set.take(call);
     } else if (step instanceof Step.Restart restart) {

@@ -68,6 +68,20 @@ class CertificatesTest {
   }
 
   @Test
+  void aMembersCertificateThatWasCopiedFromAnotherNamespaceIsIssuedAgain() {
+    settle(0);
+    var spec = new TlsSpec(true, null, "2160h", 0, "1h");
+    Map<String, String> issued =
+        Certificates.plan(new Names("test", "s"), spec, secrets::get, now)
+            .secrets()
+            .get("s-member");
+
+    assertThat(new KeyAndCertificate("", issued.get("tls.crt")).hostNames())
+        .contains("s.test.svc")
+        .doesNotContain("s.shop.svc");
+  }
+
+  @Test
   void aCertificateIsRenewedWithAThirdLeft() {
     settle(0);
     Map<String, String> first = member();

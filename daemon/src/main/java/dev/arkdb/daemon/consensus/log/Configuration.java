@@ -8,9 +8,15 @@ import org.jspecify.annotations.Nullable;
 /**
  * Who is in the set. While {@code oldVoters} is not empty this is a dual configuration, in which
  * every decision needs a majority of the old voters and a majority of the new.
+ *
+ * @param level the feature level: the log holds nothing that a member of this level cannot read
  */
 public record Configuration(
-    long setId, List<Member> members, List<Member> oldVoters, List<NamedConcern> concerns)
+    long setId,
+    List<Member> members,
+    List<Member> oldVoters,
+    List<NamedConcern> concerns,
+    int level)
     implements Entry.Body {
 
   /** What a member knows before it belongs to a set. */
@@ -22,13 +28,23 @@ public record Configuration(
     concerns = List.copyOf(concerns);
   }
 
+  /** One of the first feature level. */
+  public Configuration(
+      long setId, List<Member> members, List<Member> oldVoters, List<NamedConcern> concerns) {
+    this(setId, members, oldVoters, concerns, 1);
+  }
+
   public boolean isDual() {
     return !oldVoters.isEmpty();
   }
 
   /** The configuration that ends this dual one. */
   public Configuration finished() {
-    return new Configuration(setId, members, List.of(), concerns);
+    return new Configuration(setId, members, List.of(), concerns, level);
+  }
+
+  public Configuration atLevel(int next) {
+    return new Configuration(setId, members, oldVoters, concerns, next);
   }
 
   public List<Member> voters() {
@@ -50,6 +66,20 @@ public record Configuration(
     return member != null ? member : find(oldVoters, id);
   }
 
+  public @Nullable Member oldVoter(long id) {
+    return find(oldVoters, id);
+  }
+
+  /**
+   * Whether this dual configuration gives a voter a new address. Two processes may then answer for
+   * it, so it counts on neither side (M9).
+   */
+  public boolean isMoving(long id) {
+    Member old = oldVoter(id);
+    Member next = old == null ? null : find(members, id);
+    return old != null && next != null && !old.address().equals(next.address());
+  }
+
   public @Nullable Member named(String name) {
     return members.stream().filter(member -> member.name().equals(name)).findFirst().orElse(null);
   }
@@ -62,7 +92,7 @@ public record Configuration(
   /** Whether the member will still vote when a dual configuration has ended. */
   public boolean remainsVoter(long id) {
     Member member = find(members, id);
-    return member != null && member.voting();
+    return member != null && member.voting() && !isMoving(id);
   }
 
   /** Whether the members that {@code agrees} accepts are enough to elect or to commit. */
@@ -70,11 +100,11 @@ public record Configuration(
     return isMajorityOf(members, agrees) && (!isDual() || isMajorityOf(oldVoters, agrees));
   }
 
-  private static boolean isMajorityOf(List<Member> side, LongPredicate agrees) {
+  private boolean isMajorityOf(List<Member> side, LongPredicate agrees) {
     int lead = 0;
     for (Member member : side) {
       if (member.voting()) {
-        lead += agrees.test(member.id()) ? 1 : -1;
+        lead += !isMoving(member.id()) && agrees.test(member.id()) ? 1 : -1;
       }
     }
     return lead > 0;

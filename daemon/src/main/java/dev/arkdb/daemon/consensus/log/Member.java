@@ -7,8 +7,9 @@ import java.util.TreeMap;
 /**
  * A member as the configuration knows it.
  *
- * @param id the random storage id made with its directory. Votes and acknowledgements count by this
- *     alone, so an empty disk under an old name is a stranger.
+ * @param id the random storage id made with its directory. An empty disk under an old name has
+ *     another, and so is a stranger.
+ * @param address tells the member from a copy of its directory, which has the same id
  */
 public record Member(
     String name,
@@ -23,6 +24,10 @@ public record Member(
 
   public Member {
     tags = Collections.unmodifiableSortedMap(new TreeMap<>(tags));
+  }
+
+  public Member at(String other) {
+    return new Member(name, id, other, tags, voting, priority);
   }
 
   /** Members without the tag all count as being in one data center. */

@@ -1,0 +1,93 @@
+package dev.arkdb.daemon.consensus;
+
+import dev.arkdb.daemon.consensus.log.Gtid;
+import dev.arkdb.daemon.consensus.log.Member;
+import org.jspecify.annotations.Nullable;
+
+/** Decides whether a message is heard, and as whose (M5, M6, M8, L2). */
+final class Admission {
+  private final Context self;
+  private final Addresses addresses;
+
+  Admission(Context self) {
+    this.self = self;
+    this.addresses = self.addresses;
+  }
+
+  /** Returns the sender, or null if the message is to be dropped. */
+  @Nullable Peer admit(Envelope envelope) {
+    if (!isForThisMember(envelope)) {
+      if (envelope.message() instanceof Message.Heartbeat) {
+        self.disown(envelope);
+      }
+      return null;
+    }
+    if (envelope.from() == self.id) {
+      self.strays.heard(envelope);
+      return null;
+    }
+    String address = provenAddress(envelope);
+    if (address == null) {
+      return null;
+    }
+    Peer from = self.peers.of(envelope.from(), address);
+    if (envelope.message() instanceof Message.Stranger) {
+      from.disconnect();
+      from.replaced = true;
+      return null;
+    }
+    if (Levels.isTooOld(addresses.at(address), self.configuration())) {
+      return null;
+    }
+    self.peers.retireAliases(from, other -> addresses.leadsTo(other, envelope.process()));
+    self.strays.forget(envelope);
+    from.heard();
+    return from;
+  }
+
+  /** A disk is known by its storage id alone: an empty one at an old address is a stranger (M5). */
+  private boolean isForThisMember(Envelope envelope) {
+    if (envelope.to() != self.id) {
+      return false;
+    }
+    if (self.setId() == 0 && self.log.last().equals(Gtid.ZERO)) {
+      self.tentativeSetId = envelope.setId();
+    }
+    return envelope.setId() == self.setId();
+  }
+
+  /**
+   * The address in this member's configuration, if that leads to the sender. Otherwise the one in
+   * the sender's, since this member may have missed a move: the sender is then an outsider, which
+   * can be a source but is never counted. Neither address leads to a copy.
+   */
+  private @Nullable String provenAddress(Envelope envelope) {
+    Member member = self.configuration().member(envelope.from());
+    // A process of level 1 gives the address that it listens at, and so would a copy of it.
+    boolean silent = envelope.process() == Greeting.SILENT.process();
+    String own = silent && member != null ? member.address() : envelope.fromAddress();
+    // A candidate counts itself by its own configuration, and has only its voters to check that.
+    if (envelope.message() instanceof Message.BallotRequest && !proves(own, envelope)) {
+      return null;
+    }
+    if (member != null && proves(member.address(), envelope)) {
+      return member.address();
+    }
+    if (proves(own, envelope)) {
+      return own;
+    }
+    if (member != null) {
+      self.strays.heard(envelope);
+    }
+    return null;
+  }
+
+  /** The process may have restarted since its address was last dialled. */
+  private boolean proves(String address, Envelope envelope) {
+    boolean proven = addresses.leadsTo(address, envelope.process());
+    if (!proven) {
+      addresses.dial(address);
+    }
+    return proven;
+  }
+}

@@ -1,0 +1,71 @@
+package dev.arkdb.daemon.consensus;
+
+import dev.arkdb.daemon.consensus.log.Member;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Tells people of copies, and of members that are not where the configuration puts them (M8). */
+final class Whereabouts {
+  private final Context self;
+
+  Whereabouts(Context self) {
+    this.self = self;
+  }
+
+  /** Empty unless this process seems to have moved. */
+  String ownNote(Member member) {
+    return isDisplaced()
+        ? "It listens at %s, but the set knows it at %s. If it has moved, run: %s"
+            .formatted(self.address, self.seat(), moveCommand(member, self.address))
+        : "";
+  }
+
+  List<String> warnings() {
+    var warnings = new ArrayList<String>();
+    for (Member member : self.configuration().members()) {
+      Peer peer = self.peers.get(member.id());
+      for (String stray : self.strays.of(member.id())) {
+        warnings.add(
+            peer == null || peer.isHeard() ? twin(member, stray) : displaced(member, stray));
+      }
+    }
+    return warnings;
+  }
+
+  private static String twin(Member member, String address) {
+    return ("A copy of member %s runs at %s. It does not count, because the member is the process"
+            + " at %s. Stop the copy, or make it a set of its own with `ark recover`.")
+        .formatted(member.name(), address, member.address());
+  }
+
+  private static String displaced(Member member, String address) {
+    if (address.equals(member.address())) {
+      return ("Member %s calls from a process that its address %s does not lead to from here, so"
+              + " it does not count. Check the name, the network and the certificates.")
+          .formatted(member.name(), address);
+    }
+    return ("Member %s does not answer at %s, and the process with its directory at %s does not"
+            + " count. If that is a copy, stop it. If the member has moved, run: %s")
+        .formatted(member.name(), member.address(), address, moveCommand(member, address));
+  }
+
+  private static String moveCommand(Member member, String address) {
+    return "ark member set " + quoted(member.name()) + " --address " + quoted(address);
+  }
+
+  /** The command is there to be pasted into a shell. */
+  private static String quoted(String word) {
+    return word.matches("[A-Za-z0-9_.:-]+") ? word : "'" + word.replace("'", "'\\''") + "'";
+  }
+
+  /** Whether this process listens elsewhere than it should, and nobody seems to reach it. */
+  private boolean isDisplaced() {
+    String seat = self.seat();
+    return !seat.equals(self.address)
+        && !self.hasJustStarted()
+        && !self.addresses.leadsTo(seat, self.process)
+        && self.configuration().members().stream()
+            .map(member -> self.peers.get(member.id()))
+            .noneMatch(peer -> peer != null && peer.isHeard());
+  }
+}
