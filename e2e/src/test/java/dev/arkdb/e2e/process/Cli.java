@@ -18,7 +18,10 @@ import java.util.stream.Stream;
 /** Runs the built {@code ark} command. It never falls back to the default endpoint. */
 public final class Cli {
   public static final Path ROOT = Path.of(System.getProperty("ark.root"));
-  public static final Path LAUNCHER = ROOT.resolve("cli/target/ark/bin/ark");
+
+  /** With -Dark.launcher, a test can be seen to fail on a release that has the fault. */
+  public static final Path LAUNCHER =
+      ROOT.resolve(System.getProperty("ark.launcher", "cli/target/ark/bin/ark"));
 
   private static final Duration LIMIT = Duration.ofMinutes(5);
 

@@ -102,6 +102,27 @@ public final class LocalSet implements BeforeEachCallback, AfterEachCallback {
     return member;
   }
 
+  /** A new member on a copy of this one's directory, taken as a snapshot of its volume would be. */
+  public MemberProcess copy(MemberProcess original, String name) {
+    MemberProcess twin = add(name);
+    original.freeze();
+    try {
+      cli().shell("cp -a '%s' '%s'".formatted(original.directory(), twin.directory())).ok();
+    } finally {
+      original.thaw();
+    }
+    return twin;
+  }
+
+  /** Stops a member, and gives its name and directory to a new one on another port. */
+  public MemberProcess move(MemberProcess old) {
+    assertThat(old.terminate()).isZero();
+    members.remove(old);
+    MemberProcess moved = add(old.name());
+    assertThat(moved.directory()).isEqualTo(old.directory());
+    return moved;
+  }
+
   /** Founds a set of new members with these names. */
   public List<MemberProcess> found(String... names) {
     List<MemberProcess> founders = Stream.of(names).map(this::add).toList();

@@ -40,6 +40,7 @@ public final class MemberProcess {
   private String javaOptions = "-Xmx256m -XX:TieredStopAtLevel=1";
   private String advertised = address();
   private List<String> wrapper = List.of();
+  private Path launcher = Cli.LAUNCHER;
   private int priority = 1;
   private Process process;
 
@@ -86,6 +87,12 @@ public final class MemberProcess {
     return this;
   }
 
+  /** The program to run from the next start on. */
+  public MemberProcess runs(Path ark) {
+    launcher = ark;
+    return this;
+  }
+
   public long pid() {
     return process.pid();
   }
@@ -119,11 +126,7 @@ public final class MemberProcess {
     var command =
         new ArrayList<>(
             List.of(
-                Cli.LAUNCHER.toString(),
-                "serve",
-                "--exit-with-parent",
-                "--dir",
-                directory.toString()));
+                launcher.toString(), "serve", "--exit-with-parent", "--dir", directory.toString()));
     command.addAll(
         List.of(
             "--listen", address(), "--advertise", advertised, "--http", "127.0.0.1:" + (port + 1)));

@@ -1,0 +1,181 @@
+package dev.arkdb.e2e.upgrade;
+
+import static dev.arkdb.e2e.process.LocalSet.eventually;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.arkdb.e2e.process.Cli;
+import dev.arkdb.e2e.process.LocalSet;
+import dev.arkdb.e2e.process.MemberProcess;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.api.io.TempDir;
+
+/** Members and programs of the last release, which e2e/release builds, beside today's. */
+@Tag("slow")
+class RollingUpgradeTest {
+  private static final Path TODAY = Cli.LAUNCHER.getParent().getParent();
+  private static Path release;
+  private static Path program;
+
+  @RegisterExtension final LocalSet set = new LocalSet();
+
+  @BeforeAll
+  static void build(@TempDir Path directory) {
+    var shell = new Cli(directory, "");
+    release = Path.of(shell.shell("'%s/e2e/release'".formatted(Cli.ROOT)).ok());
+    program = directory;
+    Path source = Cli.ROOT.resolve("e2e/src/test/java/dev/arkdb/e2e/upgrade/ReleasedProgram.java");
+    shell.shell("javac -proc:none -cp '%s/lib/*' -d . '%s'".formatted(release, source)).ok();
+  }
+
+  private MemberProcess released(String name) {
+    return set.add(name).runs(release.resolve("bin/ark"));
+  }
+
+  private Cli.Result releasedCli(String arguments) {
+    return set.cli().shell("'%s/bin/ark' %s".formatted(release, arguments));
+  }
+
+  private Cli.Running startProgram(Path libraries, String collection) {
+    return set.cli()
+        .startShell(
+            "exec java -Xmx64m -XX:TieredStopAtLevel=1 -cp '%s:%s/lib/*' %s %s %s stop"
+                .formatted(
+                    program,
+                    libraries,
+                    ReleasedProgram.class.getName(),
+                    set.endpoints(),
+                    collection));
+  }
+
+  private static void awaitProgress(Cli.Running... programs) throws IOException {
+    for (Cli.Running each : programs) {
+      long goal = each.out().lines().count() + 5;
+      eventually("the program to count on")
+          .failFast(() -> assertThat(each.process().isAlive()).as(each.err()).isTrue())
+          .until(() -> each.out().lines().count() >= goal);
+    }
+  }
+
+  private void restart(MemberProcess member, Path home) {
+    assertThat(member.terminate()).isZero();
+    member.runs(home.resolve("bin/ark")).start().awaitListening();
+  }
+
+  private void awaitLevel(int level) {
+    eventually("feature level " + level).until(() -> set.awaitHealthy().getFeatureLevel() == level);
+  }
+
+  @Test
+  void aSetUpgradesOneMemberAtATimeUnderLoadWithNoErrorAndAnExactCounter() throws Exception {
+    List<MemberProcess> members = Stream.of("a", "b", "c").map(this::released).toList();
+    set.found(members);
+    try (Cli.Running old = startProgram(release, "released");
+        Cli.Running relinked = startProgram(TODAY, "relinked")) {
+      awaitProgress(old, relinked);
+      for (MemberProcess member : members.subList(0, 2)) {
+        restart(member, TODAY);
+        // In each mixture, a primary of either release must work.
+        for (MemberProcess leader : List.of(member, members.get(2))) {
+          set.awaitHealthy();
+          releasedCli("step-down --to " + leader).ok();
+          awaitProgress(old, relinked);
+          assertThat(set.cli().run("status").ok())
+              .containsPattern("Feature level 1. Release .*, which supports level 2: a")
+              .containsPattern("An earlier release, which supports level 1: (b, )?c");
+        }
+      }
+      // Until the level rises, a member can go back.
+      restart(members.get(0), release);
+      set.awaitHealthy();
+      awaitProgress(old, relinked);
+      for (MemberProcess member : List.of(members.get(0), members.get(2))) {
+        restart(member, TODAY);
+        set.awaitHealthy();
+      }
+      awaitLevel(2);
+      awaitProgress(old, relinked);
+
+      Files.createFile(set.scratch().resolve("stop"));
+      assertExact(old, "released");
+      assertExact(relinked, "relinked");
+    }
+    set.assertEqualData("released", "relinked");
+  }
+
+  private void assertExact(Cli.Running counting, String collection) throws Exception {
+    List<String> counts = counting.finish().ok().lines().toList();
+    String stored = releasedCli("get " + collection + " count").ok();
+    assertThat(counts).last().isEqualTo(stored);
+    System.out.printf("The %s program counted to %s with no error.%n", collection, stored);
+  }
+
+  @Test
+  void theReleasedCommandLineRunsASetOfNewMembers() {
+    List<MemberProcess> members =
+        Stream.of("a", "b", "c").map(name -> set.add(name).start()).toList();
+    releasedCli("init " + members.get(0).spec() + " " + members.get(1).spec()).ok();
+    releasedCli("member add " + members.get(2).spec()).ok();
+    releasedCli("member set c --tag rack=7").ok();
+    releasedCli("put c k v -w 3").ok();
+    releasedCli("step-down").ok();
+
+    assertThat(releasedCli("incr c n").ok()).isEqualTo("1");
+    assertThat(releasedCli("scan c").ok()).containsPattern("k .*v");
+    assertThat(releasedCli("watch c --after 0.0 --limit 2").ok()).contains("put");
+    assertThat(releasedCli("status").ok()).contains("rack=7");
+    releasedCli("backup all.ark").ok();
+    releasedCli("restore all.ark --dir restored").ok();
+    releasedCli("member remove a").ok();
+    assertThat(releasedCli("get c k").ok()).isEqualTo("v");
+    assertThat(set.status().getFeatureLevel()).isEqualTo(2);
+  }
+
+  @Test
+  void aReleasedMemberTakesNoPartInASetOfLevelTwo() {
+    set.found("a", "b", "c");
+    awaitLevel(2);
+    Cli cli = set.cli();
+    MemberProcess newcomer = released("d").start();
+    assertThat(cli.run("member", "add", newcomer.spec()).failed(1))
+        .contains("supports feature level 1", "Nothing changed", "Upgrade");
+    assertThat(set.status().getMembersCount()).isEqualTo(3);
+
+    MemberProcess downgraded =
+        set.secondaries().stream()
+            .filter(member -> !member.equals(newcomer))
+            .findAny()
+            .orElseThrow();
+    restart(downgraded, release);
+    eventually("status to say why it takes no part")
+        .until(() -> set.status().toString().contains("does not support the set"));
+    assertThat(cli.run("put", "c", "k", "v", "-w", "3", "--timeout", "3s").exitCode()).isNotZero();
+
+    restart(downgraded, TODAY);
+    cli.run("put", "c", "k", "v", "-w", "3").ok();
+  }
+
+  /** The last release followed such a member without recording where. */
+  @Test
+  void aMemberThatMovedUnderTheLastReleaseIsPutRightBeforeTheUpgrade() {
+    List<MemberProcess> members = Stream.of("a", "b", "c").map(this::released).toList();
+    set.found(members);
+    MemberProcess moved = set.move(members.get(2)).runs(release.resolve("bin/ark")).start();
+    moved.awaitListening();
+    set.cli().run("member", "set", "c", "--address", moved.address()).ok();
+
+    for (MemberProcess member : set.running()) {
+      restart(member, TODAY);
+      set.awaitHealthy();
+    }
+    awaitLevel(2);
+    set.cli().run("put", "c", "k", "v", "-w", "3").ok();
+  }
+}
