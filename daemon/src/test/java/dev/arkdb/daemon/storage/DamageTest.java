@@ -6,11 +6,15 @@ import static dev.arkdb.daemon.storage.StorageException.Kind.NEWER_FORMAT;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.arkdb.daemon.consensus.Release;
 import dev.arkdb.daemon.consensus.log.Change;
+import dev.arkdb.daemon.consensus.log.Configuration;
+import dev.arkdb.daemon.consensus.log.Entry;
 import dev.arkdb.daemon.consensus.log.Gtid;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.Arrays;
+import java.util.List;
 import java.util.SplittableRandom;
 import java.util.TreeSet;
 import java.util.random.RandomGenerator;
@@ -135,6 +139,23 @@ class DamageTest {
 
     assertFails(NEWER_FORMAT, () -> new Rig(rig.disk, 2)).hasMessageContaining("format 2");
     assertThat(Arrays.equals(rig.disk.contents("data"), before)).isTrue();
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aLogOfAHigherFeatureLevelIsRefusedAndLeftAlone(boolean checkpointed) {
+    var raised = Configuration.NONE.atLevel(Release.LEVEL + 1);
+    rig.store.save(new Change.Append(new Entry(new Gtid(0, 1), raised)));
+    rig.put("a", "first");
+    if (checkpointed) {
+      IntStream.range(0, 100).forEach(i -> rig.put("filler", "x".repeat(1_000)));
+    }
+    SimulatedDisk disk = rig.disk.afterPowerCut(new SplittableRandom(1));
+    List<byte[]> before = disk.list().stream().map(disk::contents).toList();
+
+    assertFails(NEWER_FORMAT, () -> new Rig(disk, 2)).hasMessageContaining("feature level");
+    assertFails(NEWER_FORMAT, () -> Offline.verify(disk, Rig.SMALL));
+    assertThat(disk.list().stream().map(disk::contents)).containsExactlyElementsOf(before);
   }
 
   static byte[] inFormat(int format, byte[] file) {

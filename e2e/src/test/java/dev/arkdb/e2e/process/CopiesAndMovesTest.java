@@ -109,7 +109,30 @@ class CopiesAndMovesTest {
     set.assertEqualData("c");
   }
 
-  /** The steps of "When every address has changed" in docs/operations.md. */
+  /** The first way of "When a majority has moved" in docs/moves.md. */
+  @Test
+  void aSetWhoseAddressesHaveAllChangedComesBackThroughRelaysAtTheOldOnes() throws IOException {
+    List<MemberProcess> members = set.found("a", "b", "c");
+    set.cli().run("put", "c", "k", "v").ok();
+    String setId = set.status().getSetId();
+    List<MemberProcess> moved = members.stream().map(set::move).toList();
+    moved.forEach(member -> member.start().awaitListening());
+
+    try (var toA = new Relay("127.0.0.1", members.get(0).port(), moved.get(0).port());
+        var toB = new Relay("127.0.0.1", members.get(1).port(), moved.get(1).port())) {
+      set.status();
+      for (MemberProcess member : moved) {
+        set.cli().run("member", "set", member.name(), "--address", member.address()).ok();
+      }
+      assertThat(List.of(toA, toB)).allMatch(relay -> relay.bytesPassed() > 0);
+    }
+
+    set.cli().run("put", "c", "other", "v", "-w", "3").ok();
+    assertThat(set.awaitHealthy().getSetId()).isEqualTo(setId);
+    assertThat(set.cli().run("get", "c", "k").ok()).isEqualTo("v");
+  }
+
+  /** The second way of "When a majority has moved" in docs/moves.md. */
   @Test
   void aSetWhoseAddressesHaveAllChangedComesBackThroughRecover() throws IOException {
     List<MemberProcess> members = set.found("a", "b", "c");

@@ -12,7 +12,7 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.atomic.AtomicLong;
 
-/** Passes TCP from another loopback address to the same port of 127.0.0.1, until it is cut. */
+/** Passes TCP from a loopback address to a port of 127.0.0.1, until it is cut. */
 final class Relay implements AutoCloseable {
   private final List<Closeable> sockets = new CopyOnWriteArrayList<>();
   private final ExecutorService threads = Executors.newCachedThreadPool();
@@ -20,12 +20,16 @@ final class Relay implements AutoCloseable {
   private volatile boolean cut;
 
   Relay(String loopbackAddress, int port) throws IOException {
+    this(loopbackAddress, port, port);
+  }
+
+  Relay(String loopbackAddress, int port, int target) throws IOException {
     var listener = new ServerSocket(port, 50, InetAddress.getByName(loopbackAddress));
     sockets.add(listener);
     threads.submit(
         () -> {
           while (true) {
-            connect(listener.accept(), port);
+            connect(listener.accept(), target);
           }
         });
   }
