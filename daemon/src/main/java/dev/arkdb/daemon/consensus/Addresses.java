@@ -62,6 +62,13 @@ final class Addresses {
     return greeting != null && greeting.process() == process;
   }
 
+  boolean leadToOneProcess(String one, String other) {
+    Greeting greeting = at(one);
+    return greeting != null
+        && !greeting.equals(Greeting.SILENT)
+        && leadsTo(other, greeting.process());
+  }
+
   /** Whether the address has answered or refused at any time. */
   boolean isTried(String address) {
     return lead(address).settledAt != Clock.NEVER;

@@ -39,7 +39,7 @@ final class Admission {
     if (Levels.isTooOld(addresses.at(address), self.configuration())) {
       return null;
     }
-    self.peers.retireAliases(from, other -> addresses.leadsTo(other, envelope.process()));
+    self.peers.mergeAliases(from);
     self.strays.forget(envelope);
     from.heard();
     return from;

@@ -56,9 +56,9 @@ final class Context {
     this.random = random;
     clock = new Clock(settings.electionTimeout(), now);
     log = new Oplog(storage, settings, clock);
-    peers = new Peers(id, log, clock);
     waits = new Waits(clock);
     addresses = new Addresses(clock, waits, effects::dial);
+    peers = new Peers(id, log, addresses, clock);
     strays = new Strays(clock);
     process = random.nextLong() | 1;
     startedAt = now;

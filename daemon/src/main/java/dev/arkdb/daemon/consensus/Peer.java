@@ -37,16 +37,14 @@ final class Peer {
     return address;
   }
 
-  /** The same member at another address. That is often an alias, so what is known carries over. */
-  Peer at(String other) {
-    var next = new Peer(id, other, clock);
-    next.last = last;
-    next.commit = commit;
-    next.route = route;
-    next.heardAt = heardAt;
-    next.answeredAt = answeredAt;
-    next.disconnected = disconnected;
-    return next;
+  /** Takes the place of the same process at another address. */
+  void takeOver(Peer alias) {
+    last = alias.last;
+    commit = alias.commit;
+    route = alias.route;
+    heardAt = alias.heardAt;
+    answeredAt = alias.answeredAt;
+    alias.disconnect();
   }
 
   void heard() {

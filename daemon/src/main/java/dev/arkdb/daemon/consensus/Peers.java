@@ -5,7 +5,6 @@ import dev.arkdb.daemon.consensus.log.Member;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
-import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -17,9 +16,11 @@ final class Peers implements Iterable<Peer> {
   private final List<Peer> peers = new ArrayList<>();
   private final long self;
   private final Oplog log;
+  private final Addresses addresses;
   private final Clock clock;
 
-  Peers(long self, Oplog log, Clock clock) {
+  Peers(long self, Oplog log, Addresses addresses, Clock clock) {
+    this.addresses = addresses;
     this.self = self;
     this.log = log;
     this.clock = clock;
@@ -32,17 +33,14 @@ final class Peers implements Iterable<Peer> {
   }
 
   Peer of(long id, String address) {
-    Peer namesake = null;
     for (Peer peer : peers) {
-      if (peer.id == id) {
-        if (peer.address().equals(address)) {
-          return peer;
-        }
-        namesake = peer;
+      if (peer.id == id && peer.address().equals(address)) {
+        return peer;
       }
     }
-    Peer peer = namesake == null ? new Peer(id, address, clock) : namesake.at(address);
+    var peer = new Peer(id, address, clock);
     peers.add(peer);
+    mergeAliases(peer);
     return peer;
   }
 
@@ -55,13 +53,14 @@ final class Peers implements Iterable<Peer> {
     return member != null && member.address().equals(peer.address());
   }
 
-  /** A process that is now heard under one of its addresses is no longer heard under the others. */
-  void retireAliases(Peer heard, Predicate<String> leadsToIt) {
+  /** A process that gets a second address stays in touch, and is then known by that one alone. */
+  void mergeAliases(Peer latest) {
     for (Peer other : peers) {
-      if (other.id == heard.id
-          && !other.address().equals(heard.address())
-          && leadsToIt.test(other.address())) {
-        other.disconnect();
+      if (other.id == latest.id
+          && !other.equals(latest)
+          && other.isHeard()
+          && addresses.leadToOneProcess(other.address(), latest.address())) {
+        latest.takeOver(other);
       }
     }
   }

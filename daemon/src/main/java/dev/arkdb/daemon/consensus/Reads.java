@@ -54,7 +54,10 @@ final class Reads {
     if (!log.contains(after)) {
       reply.failed(
           Reply.Problem.REFUSED,
-          "Write " + after + " was rolled back, or never happened. Write it again.");
+          "Write "
+              + after
+              + " was rolled back, or never happened in this set, as after a restore. Write it"
+              + " again, or read the data afresh without that position.");
     } else if (concern == ReadConcern.LINEARIZABLE) {
       ((Primary) role.get()).reads.add(deadline, reply);
     } else {

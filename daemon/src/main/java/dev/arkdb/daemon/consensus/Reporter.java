@@ -121,7 +121,7 @@ final class Reporter {
                   && peer.isLongSilent()
                   && acknowledged.equals(self.log.last())
               ? "It holds the latest entry, though it cannot be reached from here."
-              : "";
+              : whereabouts.note(member);
       return new Report.Standing(
           member, Report.State.UNREACHABLE, last, peer.commit, 0, false, note, release);
     }

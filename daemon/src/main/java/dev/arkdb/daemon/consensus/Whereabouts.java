@@ -25,25 +25,32 @@ final class Whereabouts {
     for (Member member : self.configuration().members()) {
       Peer peer = self.peers.get(member.id());
       for (String stray : self.strays.of(member.id())) {
-        warnings.add(
-            peer == null || peer.isHeard() ? twin(member, stray) : displaced(member, stray));
+        if (peer == null || peer.isHeard()) {
+          warnings.add(twin(member, stray));
+        } else if (!stray.equals(member.address())) {
+          warnings.add(displaced(member, stray));
+        }
       }
     }
     return warnings;
   }
 
+  /** Of a member that is not heard. It is no warning, since a restarted pod's name lags behind. */
+  String note(Member member) {
+    return self.strays.of(member.id()).contains(member.address())
+        ? "It calls, but its address does not lead to it from here, so it does not count. Check the"
+            + " name and the network."
+        : "";
+  }
+
   private static String twin(Member member, String address) {
-    return ("A copy of member %s runs at %s. It does not count, because the member is the process"
+    String where = address.equals(member.address()) ? "elsewhere, and claims to be at" : "at";
+    return ("A copy of member %s runs %s %s. It does not count, because the member is the process"
             + " at %s. Stop the copy, or make it a set of its own with `ark recover`.")
-        .formatted(member.name(), address, member.address());
+        .formatted(member.name(), where, address, member.address());
   }
 
   private static String displaced(Member member, String address) {
-    if (address.equals(member.address())) {
-      return ("Member %s calls from a process that its address %s does not lead to from here, so"
-              + " it does not count. Check the name, the network and the certificates.")
-          .formatted(member.name(), address);
-    }
     return ("Member %s does not answer at %s, and the process with its directory at %s does not"
             + " count. If that is a copy, stop it. If the member has moved, run: %s")
         .formatted(member.name(), member.address(), address, moveCommand(member, address));

@@ -202,7 +202,10 @@ final class Watches {
     if (!position.isAfter(log.commit()) && !log.contains(position)) {
       return Failures.of(
           Failure.Code.REFUSED,
-          "The set never committed " + position + ". Resume from a position that a watch gave.");
+          "The set never committed "
+              + position
+              + ". It may be from another set, or from before a restore. Resume from a position"
+              + " that a watch of this set gave, or scan the collection and watch from now.");
     }
     return null;
   }

@@ -13,6 +13,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.arkdb.daemon.consensus.Effects;
 import dev.arkdb.daemon.consensus.Message;
 import dev.arkdb.daemon.consensus.ReadConcern;
+import dev.arkdb.daemon.consensus.Report;
 import dev.arkdb.daemon.consensus.log.Configuration;
 import dev.arkdb.daemon.consensus.log.Gtid;
 import dev.arkdb.daemon.consensus.log.Member;
@@ -217,6 +218,15 @@ class IdentityStoriesTest {
     set.succeed(set.put(a, "k", "v", "3"));
     assertThat(set.hosts).allSatisfy(host -> assertThat(vote(host)).isOne());
     assertThat(a.replica.report().warnings()).isEmpty();
+  }
+
+  @Test
+  void m9MemberIsNotShownAsCaughtUpAtAnAddressWhereNothingAnswers() {
+    Host nowhere = set.world.addHost("here");
+    set.kill(nowhere);
+    set.succeed(readdress(a, "C", nowhere.name));
+
+    assertThat(a.replica.report().members().get(2).state()).isEqualTo(Report.State.UNREACHABLE);
   }
 
   @Test
