@@ -88,7 +88,8 @@ final class SnapshotCopy {
       self.note(Effects.Event.INSTALLED_SNAPSHOT, "Installed a snapshot at " + after);
       return Step.INSTALLED;
     }
-    if (part.next() == null && end == null) {
+    // A source that has fallen back may need this very member before it can commit that far again.
+    if (part.next() == null && (end == null || part.commit().isBefore(end.commit()))) {
       return Step.FAILED;
     }
     request = new Message.SnapshotRequest(self.random.nextLong(), after, part.next());
