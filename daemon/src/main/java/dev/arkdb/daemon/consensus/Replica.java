@@ -72,12 +72,13 @@ public final class Replica {
 
   /** Dials this member's own address until that leads here, to learn whether it is a copy. */
   private void checkSeat() {
-    if (self.configuration().member(self.id) == null || self.clock.within(checkedSeatAt, 1)) {
+    if (self.clock.within(checkedSeatAt, 1)) {
       return;
     }
     checkedSeatAt = self.clock.now();
     String seat = self.seat();
-    if (!self.addresses.leadsTo(seat, self.process)) {
+    if (self.configuration().member(self.id) != null
+        && !self.addresses.leadsTo(seat, self.process)) {
       self.addresses.dial(seat);
     }
     if (self.isCopy()) {

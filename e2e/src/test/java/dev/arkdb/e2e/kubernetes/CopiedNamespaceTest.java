@@ -1,12 +1,10 @@
 package dev.arkdb.e2e.kubernetes;
 
-import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.arkdb.crds.MemberState;
 import dev.arkdb.crds.ReplicaSetStatus;
 import java.util.Map;
-import java.util.stream.IntStream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -19,26 +17,11 @@ class CopiedNamespaceTest {
 
   private static final TestSet ORIGINAL = HERE.set("orders");
   private static final TestSet COPY = THERE.set("orders");
-  private static final String DATA =
-      IntStream.range(1000, 2000)
-          .mapToObj(i -> "{\"id\":\"" + i + "\",\"square\":" + i * i + "}")
-          .collect(joining("\n"));
 
   @Test
   void theCopyLeavesTheOriginalAloneAndThenBecomesASetOfItsOwn() {
     ORIGINAL.apply(TestSet.THREE_ZONES).awaitReady();
-    Cluster.kubectl(
-            DATA,
-            "ark",
-            "-n",
-            HERE.namespace,
-            "orders",
-            "import",
-            "squares",
-            "-",
-            "--key=id",
-            "--timeout=60s")
-        .ok();
+    ORIGINAL.importSquares();
     ReplicaSetStatus before = ORIGINAL.awaitReady().status();
     Map<String, String> pods = ORIGINAL.pods();
 
@@ -75,7 +58,7 @@ class CopiedNamespaceTest {
     assertThat(own.setId()).isNotEqualTo(before.setId());
     assertThat(COPY.voters()).hasSize(3);
     assertThat(COPY.ark("export", "squares"))
-        .isEqualTo(DATA)
+        .isEqualTo(TestSet.SQUARES)
         .isEqualTo(ORIGINAL.ark("export", "squares"));
     assertThat(own.featureLevel()).isEqualTo(2);
     assertThat(own.memberStates()).extracting(MemberState::release).doesNotContainNull();

@@ -1,12 +1,10 @@
 package dev.arkdb.e2e.kubernetes;
 
-import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.arkdb.crds.MemberState;
 import dev.arkdb.crds.ReplicaSetStatus;
-import java.util.stream.IntStream;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -17,26 +15,11 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 class DisasterTest {
   @RegisterExtension static final Sandbox SANDBOX = new Sandbox();
   private static final TestSet SET = SANDBOX.set("orders");
-  private static final String DATA =
-      IntStream.range(1000, 3000)
-          .mapToObj(i -> "{\"id\":\"" + i + "\",\"square\":" + i * i + "}")
-          .collect(joining("\n"));
 
   @BeforeAll
   static void create() {
     SET.apply(TestSet.THREE_ZONES).awaitReady();
-    Cluster.kubectl(
-            DATA,
-            "ark",
-            "-n",
-            SANDBOX.namespace,
-            "orders",
-            "import",
-            "squares",
-            "-",
-            "--key=id",
-            "--timeout=60s")
-        .ok();
+    SET.importSquares();
   }
 
   @Test
@@ -60,7 +43,7 @@ class DisasterTest {
     Sandbox.eventually(
         () -> assertThat(copy.awaitStalled("MemberFailing")).contains("There is no backup at"));
     copy.patch("restore: {path: orders}").awaitReady();
-    assertThat(copy.ark("export", "squares")).isEqualTo(DATA);
+    assertThat(copy.ark("export", "squares")).isEqualTo(TestSet.SQUARES);
     assertThat(copy.status().setId()).isNotEqualTo(SET.status().setId());
     assertThat(SANDBOX.kubectl("logs", "job/by-hand")).containsOnlyOnce("Deleted ");
     Sandbox.eventually(
@@ -89,6 +72,6 @@ class DisasterTest {
     SET.patch(recovery.formatted(lost.setId(), lost.term())).awaitReady();
     assertThat(SET.voters()).hasSize(3);
     assertThat(SET.status().setId()).isNotEqualTo(healthy.setId());
-    assertThat(SET.ark("export", "squares")).isEqualTo(DATA);
+    assertThat(SET.ark("export", "squares")).isEqualTo(TestSet.SQUARES);
   }
 }

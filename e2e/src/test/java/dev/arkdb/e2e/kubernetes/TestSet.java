@@ -1,5 +1,6 @@
 package dev.arkdb.e2e.kubernetes;
 
+import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
@@ -11,12 +12,18 @@ import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** One ArkReplicaSet, and the things that tests do to it. */
 record TestSet(Sandbox sandbox, String name) {
   static final String THREE_ZONES =
       "members: 3, zones: [{name: zone-1}, {name: zone-2}, {name: zone-3}]";
+
+  static final String SQUARES =
+      IntStream.range(1000, 3000)
+          .mapToObj(i -> "{\"id\":\"" + i + "\",\"square\":" + i * i + "}")
+          .collect(joining("\n"));
 
   /** A test machine runs a whole cluster on a few cores. */
   private static final String FRUGAL =
@@ -137,6 +144,22 @@ record TestSet(Sandbox sandbox, String name) {
                 .toArray(String[]::new))
         .ok()
         .strip();
+  }
+
+  /** Fills the collection "squares", which then exports as {@link #SQUARES}. */
+  void importSquares() {
+    Cluster.kubectl(
+            SQUARES,
+            "ark",
+            "-n",
+            sandbox.namespace,
+            name,
+            "import",
+            "squares",
+            "-",
+            "--key=id",
+            "--timeout=60s")
+        .ok();
   }
 
   /** Takes the members' volumes away at once, as a failed disk would. */
