@@ -128,6 +128,19 @@ class SyncStoriesTest {
     IntStream.range(0, 3 * OPLOG_ENTRIES).forEach(i -> set.commitPut(a, "k" + i, "old"));
     // The last commit is never synced by itself, so the source forgets it when it crashes.
     set.commitPut(a, "k0", "new");
+    assertCopyStartsAgainAfterItsSourceCrashes();
+  }
+
+  @Test
+  void s5CopyStartsAgainIfItsSourceFallsBackBehindItsGoal() {
+    set.kill(c);
+    set.run(2_000);
+    // One row, so that the first part names the goal and the later ones bring the entries.
+    IntStream.range(0, 3 * OPLOG_ENTRIES).forEach(i -> set.commitPut(a, "k", "v" + i));
+    assertCopyStartsAgainAfterItsSourceCrashes();
+  }
+
+  private void assertCopyStartsAgainAfterItsSourceCrashes() {
     set.kill(b);
     var parts = set.observe(any(Message.SnapshotPart.class));
     c.start();
@@ -138,23 +151,6 @@ class SyncStoriesTest {
 
     assertThat(set.count(c, Effects.Event.COPYING_SNAPSHOT)).isEqualTo(2);
     assertThat(c.storage.rows()).isEqualTo(a.storage.rows());
-  }
-
-  @Test
-  void s5CopyStartsAgainIfItsSourceFallsBackBehindItsGoal() {
-    set.kill(c);
-    set.run(2_000);
-    // One row, so that the first part names the goal and the later ones bring the entries.
-    IntStream.range(0, 3 * OPLOG_ENTRIES).forEach(i -> set.commitPut(a, "k", "v" + i));
-    set.kill(b);
-    var parts = set.observe(any(Message.SnapshotPart.class));
-    c.start();
-    set.runUntil(() -> parts.size() == 2);
-    a.crash(0);
-    a.start();
-    set.runUntil(() -> set.count(c, Effects.Event.INSTALLED_SNAPSHOT) == 1);
-
-    assertThat(set.count(c, Effects.Event.COPYING_SNAPSHOT)).isEqualTo(2);
   }
 
   /** What storage keeps of such a truncation is tested with the real store. */
