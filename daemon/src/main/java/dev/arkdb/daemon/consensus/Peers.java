@@ -2,9 +2,9 @@ package dev.arkdb.daemon.consensus;
 
 import dev.arkdb.daemon.consensus.log.Configuration;
 import dev.arkdb.daemon.consensus.log.Member;
-import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -13,11 +13,13 @@ import org.jspecify.annotations.Nullable;
  * another address. A peer is a storage id at an address (M8).
  */
 final class Peers implements Iterable<Peer> {
-  private final List<Peer> peers = new ArrayList<>();
   private final long self;
   private final Oplog log;
   private final Addresses addresses;
   private final Clock clock;
+
+  /** Replaced and never changed, since looking a member up may add it in the middle of a loop. */
+  private List<Peer> peers = List.of();
 
   Peers(long self, Oplog log, Addresses addresses, Clock clock) {
     this.addresses = addresses;
@@ -39,7 +41,7 @@ final class Peers implements Iterable<Peer> {
       }
     }
     var peer = new Peer(id, address, clock);
-    peers.add(peer);
+    peers = Stream.concat(peers.stream(), Stream.of(peer)).toList();
     mergeAliases(peer);
     return peer;
   }
@@ -76,7 +78,13 @@ final class Peers implements Iterable<Peer> {
         of(member);
       }
     }
-    peers.removeIf(peer -> peer.isLongSilent() && !isMember(peer));
+    if (peers.stream().anyMatch(this::isGone)) {
+      peers = peers.stream().filter(peer -> !isGone(peer)).toList();
+    }
+  }
+
+  private boolean isGone(Peer peer) {
+    return peer.isLongSilent() && !isMember(peer);
   }
 
   /** The primary, if this member hears from it directly. */
@@ -98,9 +106,8 @@ final class Peers implements Iterable<Peer> {
         });
   }
 
-  /** Goes over a copy, since looking a member up may add it. */
   @Override
   public Iterator<Peer> iterator() {
-    return List.copyOf(peers).iterator();
+    return peers.iterator();
   }
 }

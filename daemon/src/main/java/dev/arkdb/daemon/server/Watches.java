@@ -38,7 +38,6 @@ final class Watches {
     final Outlet<WatchResponse> outlet;
     final ByteString collection;
     final Bytes prefix;
-    final String setId;
     Gtid position;
 
     /** Whether the primary has yet to say that the position is one of this set's. */
@@ -51,7 +50,6 @@ final class Watches {
       this.outlet = outlet;
       this.collection = request.getCollectionBytes();
       this.prefix = Keys.bound(collection, request.getPrefix());
-      this.setId = request.getSetId();
       this.position = position;
     }
   }
@@ -95,7 +93,9 @@ final class Watches {
                 request.hasAfter() ? EntryCodec.decode(request.getAfter()) : store.log().commit();
             var watcher = new Watcher(outlet, request, after);
             watchers.add(watcher);
-            Failure failure = failure(watcher);
+            // Once is enough: a member that is in touch with a primary has its set's id for good.
+            Failure foreign = Positions.objection(request.getSetId(), store.log());
+            Failure failure = foreign != null ? foreign : failure(after);
             if (failure != null) {
               outlet.fail(failure);
             } else if (!store.log().contains(after)) {
@@ -157,7 +157,7 @@ final class Watches {
   }
 
   private boolean serve(Watcher watcher) {
-    Failure failure = failure(watcher);
+    Failure failure = failure(watcher.position);
     if (failure != null) {
       watcher.outlet.fail(failure);
       return false;
@@ -178,13 +178,8 @@ final class Watches {
     return watcher.position.isBefore(commit) && watcher.outlet.isReady();
   }
 
-  private @Nullable Failure failure(Watcher watcher) {
+  private @Nullable Failure failure(Gtid position) {
     LogState log = store.log();
-    Gtid position = watcher.position;
-    Failure foreign = Positions.objection(watcher.setId, log);
-    if (foreign != null) {
-      return foreign;
-    }
     if (replica.sinceCaughtUp().compareTo(patience) > 0) {
       return Failures.of(
           Failure.Code.UNAVAILABLE,
