@@ -40,7 +40,7 @@ final class Administrator {
     Host founder = world.hosts.get(0);
     founder.handle(() -> founder.replica.found(configuration(members), outcome));
     Violation.unless(
-        world.time.runUntil(outcome::succeeded, 3 * Timeline.SECOND),
+        world.time.runUntil(outcome::succeeded, Timeline.SECOND),
         "A set can be founded",
         outcome::message);
   }

@@ -3,6 +3,7 @@ package dev.arkdb.daemon.simulation;
 import static dev.arkdb.daemon.consensus.Reply.Problem.REFUSED;
 import static dev.arkdb.daemon.consensus.Reply.Problem.UNAVAILABLE;
 import static dev.arkdb.daemon.simulation.Scenario.any;
+import static dev.arkdb.daemon.simulation.Scenario.configuration;
 import static dev.arkdb.daemon.simulation.Scenario.last;
 import static dev.arkdb.daemon.simulation.Scenario.sentBy;
 import static dev.arkdb.daemon.simulation.Scenario.sentTo;
@@ -14,7 +15,6 @@ import dev.arkdb.daemon.consensus.Effects;
 import dev.arkdb.daemon.consensus.Message;
 import dev.arkdb.daemon.consensus.ReadConcern;
 import dev.arkdb.daemon.consensus.Report;
-import dev.arkdb.daemon.consensus.log.Configuration;
 import dev.arkdb.daemon.consensus.log.Gtid;
 import dev.arkdb.daemon.consensus.log.Member;
 import java.util.List;
@@ -26,23 +26,6 @@ class IdentityStoriesTest {
   private final Host a = set.at("A");
   private final Host b = set.at("B");
   private final Host c = set.at("C");
-
-  private static Configuration configuration(Host host) {
-    return host.storage.log().configuration();
-  }
-
-  private Outcome<Gtid> readdress(Host primary, String name, String address) {
-    return set.reconfigure(
-        primary,
-        configuration(primary).members().stream()
-            .map(member -> member.name().equals(name) ? member.at(address) : member)
-            .toArray(Member[]::new));
-  }
-
-  private Host move(Host old) {
-    set.kill(old);
-    return set.world.move(old);
-  }
 
   @Test
   void m8CopyNeverMakesAMajority() {
@@ -128,7 +111,7 @@ class IdentityStoriesTest {
 
   @Test
   void m8DisplacedMemberCountsOnceItsMoveIsRecorded() {
-    Host moved = move(c);
+    Host moved = set.move(c);
     set.run(3_000);
     assertThat(a.replica.report().warnings())
         .singleElement()
@@ -136,7 +119,7 @@ class IdentityStoriesTest {
         .endsWith("ark member set C --address D");
     assertThat(moved.replica.report().self().note()).endsWith("ark member set C --address D");
 
-    set.succeed(readdress(a, "C", moved.name));
+    set.succeed(set.readdress(a, "C", moved.name));
     set.kill(b);
     assertThat(set.commitPut(a, "k", "v")).isEqualTo(last(moved));
     assertThat(a.replica.report().warnings()).isEmpty();
@@ -148,15 +131,9 @@ class IdentityStoriesTest {
     Host sleeper = five.at("E");
     five.kill(sleeper);
     for (String name : List.of("A", "B", "C", "D")) {
-      five.kill(five.at(name));
-      Host moved = five.world.move(five.at(name));
+      Host moved = five.move(five.at(name));
       five.run(3_000);
-      Host primary = five.world.primary();
-      Member[] members =
-          configuration(primary).members().stream()
-              .map(member -> member.name().equals(name) ? member.at(moved.name) : member)
-              .toArray(Member[]::new);
-      five.succeed(five.reconfigure(primary, members));
+      five.succeed(five.readdress(five.world.primary(), name, moved.name));
       five.run(1_000);
     }
     Gtid written = five.commitPut(five.world.primary(), "k", "v");
@@ -169,7 +146,7 @@ class IdentityStoriesTest {
   void m9MovingVoterCountsOnNeitherSide() {
     Host twin = set.world.copy(c);
     var fromB = set.trap(sentBy(b).and(any(Message.Pull.class)));
-    var change = readdress(a, "C", twin.name);
+    var change = set.readdress(a, "C", twin.name);
     set.run(800);
 
     assertThat(last(twin)).isEqualTo(last(a));
@@ -182,7 +159,7 @@ class IdentityStoriesTest {
   @Test
   void m9MoveThatWouldLeaveNoMajorityIsRefused() {
     set.kill(b);
-    assertThat(set.await(readdress(a, "C", set.world.copy(c).name)).problem())
+    assertThat(set.await(set.readdress(a, "C", set.world.copy(c).name)).problem())
         .isEqualTo(UNAVAILABLE);
 
     var two = Scenario.of(2);
@@ -196,7 +173,7 @@ class IdentityStoriesTest {
   @Test
   void m9PrimaryHandsOverWhenItIsToMove() {
     Host twin = set.world.copy(a);
-    set.succeed(readdress(a, "A", twin.name));
+    set.succeed(set.readdress(a, "A", twin.name));
     set.run(3_000);
 
     Host primary = set.world.primary();
@@ -224,14 +201,14 @@ class IdentityStoriesTest {
   void m9MemberIsNotShownAsCaughtUpAtAnAddressWhereNothingAnswers() {
     Host nowhere = set.world.addHost("here");
     set.kill(nowhere);
-    set.succeed(readdress(a, "C", nowhere.name));
+    set.succeed(set.readdress(a, "C", nowhere.name));
 
     assertThat(a.replica.report().members().get(2).state()).isEqualTo(Report.State.UNREACHABLE);
   }
 
   @Test
   void m9MoveToTheAddressOfAnotherDirectoryIsRefused() {
-    var refused = set.await(readdress(a, "C", set.world.addHost("here").name));
+    var refused = set.await(set.readdress(a, "C", set.world.addHost("here").name));
 
     assertThat(refused.problem()).isEqualTo(REFUSED);
     assertThat(refused.message()).contains("Another directory");

@@ -102,8 +102,7 @@ class LevelStoriesTest {
   void l3UnreadableEntryStopsTheMemberUnlessItComesFromOutsideTheSet() {
     var unreadable = new Message.Unreadable("Too new.");
     Envelope ours = Scenario.envelope(a, b, unreadable);
-    b.replica.receive(
-        new Envelope(ours.setId() + 2, a.id(), a.name, ours.process(), a.name, b.id(), unreadable));
+    b.replica.receive(Scenario.envelope(ours.setId() + 2, a, b, unreadable));
 
     assertThatThrownBy(() -> b.replica.receive(ours))
         .isInstanceOf(UnknownFeature.class)

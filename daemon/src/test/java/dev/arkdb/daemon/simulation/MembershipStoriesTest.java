@@ -3,6 +3,7 @@ package dev.arkdb.daemon.simulation;
 import static dev.arkdb.daemon.consensus.ReadConcern.MAJORITY;
 import static dev.arkdb.daemon.consensus.Reply.Problem.UNKNOWN;
 import static dev.arkdb.daemon.simulation.Scenario.any;
+import static dev.arkdb.daemon.simulation.Scenario.configuration;
 import static dev.arkdb.daemon.simulation.Scenario.learner;
 import static dev.arkdb.daemon.simulation.Scenario.sentBy;
 import static dev.arkdb.daemon.simulation.Scenario.sentTo;
@@ -10,7 +11,6 @@ import static dev.arkdb.daemon.simulation.Scenario.vote;
 import static dev.arkdb.daemon.simulation.Scenario.voter;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.arkdb.daemon.consensus.Envelope;
 import dev.arkdb.daemon.consensus.Message;
 import dev.arkdb.daemon.consensus.Reply;
 import dev.arkdb.daemon.consensus.log.Configuration;
@@ -32,10 +32,6 @@ class MembershipStoriesTest {
   private void admitDAndE() {
     set.succeed(set.reconfigure(a, voter(a), voter(b), voter(c), learner(d), learner(e)));
     set.run(1_000);
-  }
-
-  private static Configuration configuration(Host host) {
-    return host.storage.log().configuration();
   }
 
   @Test
@@ -158,10 +154,11 @@ class MembershipStoriesTest {
   @Test
   void m6MessageOfAnotherSetIsIgnored() {
     var request = new Message.BallotRequest(1, 9, new Gtid(8, 0), 1);
-    b.handle(() -> b.replica.receive(fromCToB(configuration(a).setId() + 2, request)));
+    b.handle(
+        () -> b.replica.receive(Scenario.envelope(configuration(a).setId() + 2, c, b, request)));
     assertThat(vote(b)).isEqualTo(1);
 
-    b.handle(() -> b.replica.receive(fromCToB(configuration(a).setId(), request)));
+    b.handle(() -> b.replica.receive(Scenario.envelope(configuration(a).setId(), c, b, request)));
     assertThat(vote(b)).isEqualTo(9);
   }
 
@@ -184,11 +181,6 @@ class MembershipStoriesTest {
 
     assertThat(set.runUntil(write::isOver)).isLessThan(200);
     assertThat(write.problem()).isEqualTo(UNKNOWN);
-  }
-
-  private Envelope fromCToB(long setId, Message message) {
-    long process = c.replica.greeting().process();
-    return new Envelope(setId, c.id(), c.name, process, c.name, b.id(), message);
   }
 
   @Test

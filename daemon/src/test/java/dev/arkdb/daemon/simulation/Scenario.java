@@ -283,6 +283,20 @@ final class Scenario {
     return outcome;
   }
 
+  Outcome<Gtid> readdress(Host primary, String name, String address) {
+    return reconfigure(
+        primary,
+        configuration(primary).members().stream()
+            .map(member -> member.name().equals(name) ? member.at(address) : member)
+            .toArray(Member[]::new));
+  }
+
+  /** Stops a host, and gives the new one that takes its disk. */
+  Host move(Host old) {
+    kill(old);
+    return world.move(old);
+  }
+
   Outcome<String> stepDown(Host host, String successor) {
     var outcome = new Outcome<String>();
     host.handle(() -> host.replica.stepDown(successor, outcome));
@@ -293,8 +307,15 @@ final class Scenario {
     return events.stream().filter(Map.entry(host, event)::equals).count();
   }
 
+  static Configuration configuration(Host host) {
+    return host.storage.log().configuration();
+  }
+
   static Envelope envelope(Host from, Host to, Message message) {
-    long setId = from.storage.log().configuration().setId();
+    return envelope(configuration(from).setId(), from, to, message);
+  }
+
+  static Envelope envelope(long setId, Host from, Host to, Message message) {
     long process = from.replica.greeting().process();
     return new Envelope(setId, from.id(), from.name, process, from.name, to.id(), message);
   }
