@@ -10,6 +10,7 @@ import dev.arkdb.api.v1.Role;
 import dev.arkdb.api.v1.StatusRequest;
 import dev.arkdb.client.transport.Address;
 import dev.arkdb.client.transport.Connection;
+import io.grpc.netty.shaded.io.netty.channel.EventLoop;
 import java.util.concurrent.ThreadLocalRandom;
 import org.jspecify.annotations.Nullable;
 
@@ -34,6 +35,7 @@ final class Link {
 
   private final long createdAt = System.nanoTime();
   private @Nullable Connection connection;
+  private @Nullable WatchStream watches;
   private boolean inSet;
   private boolean claimsPrimary;
   private String namedPrimary = "";
@@ -53,6 +55,13 @@ final class Link {
 
   Connection connection() {
     return requireNonNull(connection);
+  }
+
+  WatchStream watches(EventLoop loop) {
+    if (watches == null) {
+      watches = new WatchStream(connection(), loop);
+    }
+    return watches;
   }
 
   boolean isDue(long now) {
@@ -84,6 +93,7 @@ final class Link {
       freshlyLostUntil = System.nanoTime() + FAILOVER;
     }
     connection = null;
+    watches = null;
     inSet = false;
     claimsPrimary = false;
     namedPrimary = "";

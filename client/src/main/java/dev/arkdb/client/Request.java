@@ -9,6 +9,7 @@ import dev.arkdb.api.v1.Failure;
 import dev.arkdb.api.v1.RetryId;
 import dev.arkdb.api.v1.WriteOptions;
 import dev.arkdb.client.transport.Failures;
+import java.util.Comparator;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.Supplier;
@@ -16,6 +17,9 @@ import org.jspecify.annotations.Nullable;
 
 /** One call of the application's, across all its attempts. It decides when to try again. */
 final class Request {
+  static final Comparator<Request> BY_RETRY_TIME =
+      (one, other) -> Long.signum(one.retryAt - other.retryAt);
+
   private static final int OVERHEAD_BYTES = 512;
   private static final long LONGEST_PAUSE_MILLIS = 50;
   private static final long LONGEST_OVERLOAD_PAUSE_MILLIS = 1_000;
@@ -66,7 +70,10 @@ final class Request {
   }
 
   boolean isExpired(long now) {
-    long margin = attempts == 0 ? 0 : Math.min(LAST_CALL, options.timeout.toNanos() / 8);
+    long timeout = options.timeout.toNanos();
+    // A busy set is slow, and a write that it takes too late ends as unknown instead of refused.
+    boolean busy = last != null && last.getCode() == Failure.Code.OVERLOADED && doubt == null;
+    long margin = busy ? timeout / 5 : attempts == 0 ? 0 : Math.min(LAST_CALL, timeout / 8);
     return deadline - now <= margin;
   }
 
@@ -117,6 +124,7 @@ final class Request {
           attempts == 1 && failure.getCode() != Failure.Code.OVERLOADED
               ? now
               : now + ThreadLocalRandom.current().nextLong(pause / 2, pause);
+      retryAt = retryAt - deadline > 0 ? deadline : retryAt;
     } else if (doubt == null || failure.getCode() == Failure.Code.CONDITION_FAILED) {
       // The set remembers a failed condition under the retry id, so it holds for every attempt.
       result.completeExceptionally(ArkException.of(failure));

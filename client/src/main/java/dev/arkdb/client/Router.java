@@ -14,6 +14,7 @@ import java.security.SecureRandom;
 import java.util.ArrayDeque;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.PriorityQueue;
 import java.util.Queue;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
@@ -44,6 +45,7 @@ final class Router {
   private volatile boolean closed;
 
   private final Queue<Request> held = new ArrayDeque<>();
+  private final Queue<Request> pausing = new PriorityQueue<>(Request.BY_RETRY_TIME);
   private final Set<Runnable> closeListeners = new LinkedHashSet<>();
   private long sequence;
   private @Nullable ScheduledFuture<?> alarm;
@@ -140,11 +142,11 @@ final class Router {
     } else if (request.isExpired(now)) {
       bytesHeld.addAndGet(-request.bytes);
       request.expire(link == null ? links.trouble() : null);
-    } else if (link == null || !due) {
+    } else if (!due) {
+      pausing.add(request);
+      wakeIn(request.pauseLeft(now));
+    } else if (link == null) {
       held.add(request);
-      if (!due) {
-        wakeIn(request.pauseLeft(now));
-      }
     } else {
       link.connection()
           .call(request.attempt(now, this::newRetryId, links.commit()))
@@ -163,7 +165,7 @@ final class Router {
         loop.schedule(
             () -> {
               alarm = null;
-              release(false);
+              resume();
             },
             Math.max(nanos, MILLISECONDS.toNanos(1)),
             NANOSECONDS);
@@ -201,10 +203,23 @@ final class Router {
   }
 
   private void release(boolean all) {
+    if (all) {
+      held.addAll(pausing);
+      pausing.clear();
+    }
     long now = System.nanoTime();
     for (int left = held.size(); left > 0; left--) {
-      Request next = held.remove();
-      dispatch(next, now, all || next.isDue(now));
+      dispatch(held.remove(), now, true);
+    }
+  }
+
+  private void resume() {
+    long now = System.nanoTime();
+    while (!pausing.isEmpty() && pausing.element().isDue(now)) {
+      dispatch(pausing.remove(), now, true);
+    }
+    if (!pausing.isEmpty()) {
+      wakeIn(pausing.element().pauseLeft(now));
     }
   }
 

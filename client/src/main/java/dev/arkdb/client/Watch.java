@@ -1,20 +1,18 @@
 package dev.arkdb.client;
 
+import static dev.arkdb.api.v1.Failure.Code.OVERLOADED;
 import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import dev.arkdb.api.v1.Failure;
-import dev.arkdb.api.v1.KeyValueGrpc;
 import dev.arkdb.api.v1.WatchRequest;
 import dev.arkdb.api.v1.WatchResponse;
 import dev.arkdb.client.transport.Address;
 import dev.arkdb.client.transport.Failures;
-import io.grpc.CallOptions;
-import io.grpc.ClientCall;
-import io.grpc.Metadata;
-import io.grpc.Status;
 import io.grpc.netty.shaded.io.netty.channel.EventLoop;
 import java.util.HashSet;
+import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
@@ -26,7 +24,8 @@ import org.jspecify.annotations.Nullable;
  * asked for, and a slow reader holds nobody back. One reader at a time may use it.
  */
 public final class Watch implements AutoCloseable {
-  private static final long LOOK_MILLIS = 20;
+  private static final long FIRST_PAUSE_MILLIS = 20;
+  private static final long LONGEST_PAUSE_MILLIS = 320;
 
   private final Router router;
   private final EventLoop loop;
@@ -43,10 +42,11 @@ public final class Watch implements AutoCloseable {
   private final Set<Address> trimmed = new HashSet<>();
   private @Nullable Version position;
   private @Nullable Changes first;
-  private @Nullable Source source;
+  private @Nullable WatchSource source;
   private @Nullable CompletableFuture<Changes> wanted;
   private @Nullable Future<?> timer;
   private @Nullable Failure lastFailure;
+  private long pauseMillis = FIRST_PAUSE_MILLIS;
   private boolean closed;
 
   private Watch(Router router, WatchRequest request, Options options) {
@@ -155,25 +155,59 @@ public final class Watch implements AutoCloseable {
     if (wanted == null) {
       return;
     }
-    if (source == null) {
-      Link link = router.links().toReadFrom(options.readFrom);
-      if (link == null) {
-        loop.schedule(this::pull, LOOK_MILLIS, MILLISECONDS);
-        return;
-      }
-      source = new Source(link);
-      source.start();
+    if (source != null) {
+      source.requestOne();
+      return;
     }
-    source.requestOne();
+    Link link = router.links().toReadFrom(options.readFrom);
+    if (link == null) {
+      pullLater();
+    } else {
+      openAt(link);
+    }
+  }
+
+  private void pullLater() {
+    loop.schedule(this::pull, pauseMillis, MILLISECONDS);
+    pauseMillis = Math.min(2 * pauseMillis, LONGEST_PAUSE_MILLIS);
+  }
+
+  private void openAt(Link link) {
+    WatchStream stream = link.watches(loop);
+    Failure refusal = stream.refusal();
+    if (refusal != null) {
+      broke(link, refusal);
+      return;
+    }
+    source =
+        stream.open(
+            position == null
+                ? request
+                : request.toBuilder().setAfter(position.toGtid()).setSetId(setId).build(),
+            new WatchSource.Listener() {
+              @Override
+              public void deliver(WatchResponse response, List<Change> changes) {
+                Watch.this.deliver(response, changes);
+              }
+
+              @Override
+              public void broke(Failure failure) {
+                Watch.this.broke(link, failure);
+              }
+            });
   }
 
   private void expire() {
     drop();
     boolean reachable = router.links().toReadFrom(ReadFrom.PRIMARY) != null;
-    fail(
-        reachable && lastFailure != null
-            ? lastFailure
-            : Failures.broken(router.links().trouble(), false));
+    if (!reachable) {
+      fail(Failures.broken(router.links().trouble(), false));
+    } else {
+      fail(
+          Objects.requireNonNullElse(
+              lastFailure,
+              Failures.broken("No member served the watch in time. Try again.", false)));
+    }
   }
 
   private void stop() {
@@ -184,10 +218,10 @@ public final class Watch implements AutoCloseable {
   }
 
   private void drop() {
-    Source old = source;
+    WatchSource old = source;
     source = null;
     if (old != null) {
-      old.call.cancel("The watch has moved on.", null);
+      old.cancel();
     }
   }
 
@@ -204,7 +238,7 @@ public final class Watch implements AutoCloseable {
     return changes;
   }
 
-  private void deliver(WatchResponse response) {
+  private void deliver(WatchResponse response, List<Change> changes) {
     Version reached = Version.of(response.getPosition());
     // A member that lags may report an earlier position, and resuming there would repeat changes.
     if (position == null || reached.compareTo(position) > 0) {
@@ -216,9 +250,8 @@ public final class Watch implements AutoCloseable {
     }
     trimmed.clear();
     lastFailure = null;
-    takeWanted()
-        .complete(
-            new Changes(response.getChangesList().stream().map(Change::of).toList(), position));
+    pauseMillis = FIRST_PAUSE_MILLIS;
+    takeWanted().complete(new Changes(changes, position));
   }
 
   private void broke(Link link, Failure failure) {
@@ -233,64 +266,9 @@ public final class Watch implements AutoCloseable {
           default -> false;
         };
     if (again) {
-      loop.schedule(this::pull, LOOK_MILLIS, MILLISECONDS);
+      pullLater();
     } else {
       fail(failure);
-    }
-  }
-
-  /** The stream from one member. */
-  private final class Source extends ClientCall.Listener<WatchResponse> {
-    private final Link link;
-    private final ClientCall<WatchRequest, WatchResponse> call;
-    private boolean requested;
-
-    Source(Link link) {
-      this.link = link;
-      this.call =
-          link.connection().channel().newCall(KeyValueGrpc.getWatchMethod(), CallOptions.DEFAULT);
-    }
-
-    void start() {
-      call.start(this, new Metadata());
-      call.sendMessage(
-          position == null
-              ? request
-              : request.toBuilder().setAfter(position.toGtid()).setSetId(setId).build());
-      call.halfClose();
-    }
-
-    void requestOne() {
-      if (!requested) {
-        requested = true;
-        call.request(1);
-      }
-    }
-
-    @Override
-    public void onMessage(WatchResponse response) {
-      whileCurrent(
-          () -> {
-            requested = false;
-            deliver(response);
-          });
-    }
-
-    @Override
-    public void onClose(Status status, Metadata trailers) {
-      Throwable error = (status.isOk() ? Status.UNAVAILABLE : status).asException(trailers);
-      whileCurrent(() -> broke(link, Failures.fromException(error, link.address, false)));
-    }
-
-    private void whileCurrent(Runnable action) {
-      if (!router.isClosed()) {
-        loop.execute(
-            () -> {
-              if (equals(source)) {
-                action.run();
-              }
-            });
-      }
     }
   }
 }

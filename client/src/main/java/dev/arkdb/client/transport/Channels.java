@@ -4,6 +4,8 @@ import dev.arkdb.client.Tls;
 import io.grpc.InsecureChannelCredentials;
 import io.grpc.ManagedChannel;
 import io.grpc.netty.shaded.io.grpc.netty.NettyChannelBuilder;
+import io.grpc.netty.shaded.io.netty.channel.Channel;
+import io.grpc.netty.shaded.io.netty.channel.ChannelFactory;
 import io.grpc.netty.shaded.io.netty.channel.EventLoop;
 import io.grpc.netty.shaded.io.netty.channel.EventLoopGroup;
 import io.grpc.netty.shaded.io.netty.channel.IoEventLoopGroup;
@@ -64,20 +66,40 @@ public final class Channels {
    */
   public static ManagedChannel open(
       Address address, @Nullable Tls tls, @Nullable EventLoopGroup loops) {
-    var credentials = tls == null ? InsecureChannelCredentials.create() : tls.channelCredentials();
-    var builder =
-        NettyChannelBuilder.forTarget("dns:///" + escaped(address), credentials)
-            .directExecutor()
-            .maxInboundMessageSize(MAX_MESSAGE_BYTES)
-            .proxyDetector(target -> null)
-            .disableRetry()
-            .disableServiceConfigLookUp();
+    NettyChannelBuilder builder = builder(address, tls);
     if (loops != null) {
       builder
           .eventLoopGroup(loops)
           .channelType(isEpoll(loops) ? EpollSocketChannel.class : NioSocketChannel.class);
     }
     return builder.build();
+  }
+
+  /**
+   * A channel on {@code loop} that leaves its TLS handshake to another of {@link #newEventLoop}.
+   */
+  public static ManagedChannel open(
+      Address address, @Nullable Tls tls, EventLoop loop, EventLoop handshakes) {
+    if (tls == null) {
+      return open(address, null, loop);
+    }
+    ChannelFactory<Channel> sockets =
+        () -> {
+          Channel socket = isEpoll(loop) ? new EpollSocketChannel() : new NioSocketChannel();
+          Handshakes.moveAfterwards(socket, loop);
+          return socket;
+        };
+    return builder(address, tls).eventLoopGroup(handshakes).channelFactory(sockets).build();
+  }
+
+  private static NettyChannelBuilder builder(Address address, @Nullable Tls tls) {
+    var credentials = tls == null ? InsecureChannelCredentials.create() : tls.channelCredentials();
+    return NettyChannelBuilder.forTarget("dns:///" + escaped(address), credentials)
+        .directExecutor()
+        .maxInboundMessageSize(MAX_MESSAGE_BYTES)
+        .proxyDetector(target -> null)
+        .disableRetry()
+        .disableServiceConfigLookUp();
   }
 
   /** Starts one network thread, which does not keep the JVM alive. Shut it down when done. */

@@ -2,7 +2,6 @@ package dev.arkdb.client.transport;
 
 import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
-import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import dev.arkdb.api.v1.Answer;
 import dev.arkdb.api.v1.Answers;
@@ -12,19 +11,13 @@ import dev.arkdb.api.v1.Failure;
 import dev.arkdb.api.v1.PipelineGrpc;
 import dev.arkdb.client.Tls;
 import io.grpc.CallOptions;
-import io.grpc.Channel;
 import io.grpc.ClientCall;
 import io.grpc.Context;
 import io.grpc.ManagedChannel;
 import io.grpc.Metadata;
+import io.grpc.MethodDescriptor;
 import io.grpc.Status;
 import io.grpc.netty.shaded.io.netty.channel.EventLoop;
-import java.util.ArrayDeque;
-import java.util.ArrayList;
-import java.util.Collection;
-import java.util.LinkedHashMap;
-import java.util.List;
-import java.util.Map;
 import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
@@ -43,10 +36,6 @@ import org.jspecify.annotations.Nullable;
  * known not to have happened.
  */
 public final class Connection implements AutoCloseable {
-  // A member stops reading at 4,096 calls or 8 MiB, and would then miss our pings.
-  private static final int MAX_CALLS_IN_FLIGHT = 4_000;
-  private static final int MAX_BYTES_IN_FLIGHT = 4 << 20;
-  private static final int BATCH_BYTES = 256 << 10;
   private static final int MAX_CALL_BYTES = 3 << 20;
   private static final long MAX_BYTES_HELD = 64 << 20;
   private static final int OVERHEAD_BYTES = 512;
@@ -66,25 +55,26 @@ public final class Connection implements AutoCloseable {
   private volatile boolean greeted;
   private volatile @Nullable Failure end;
 
-  private final Queue<Pending> waiting = new ArrayDeque<>();
-  private final Map<Long, Pending> inFlight = new LinkedHashMap<>();
-  private long bytesInFlight;
-  private long lastId;
+  private final Outbox outbox;
   private boolean pinging;
   private long pingedAt;
   private long roundTripNanos = Long.MAX_VALUE;
   private @Nullable Future<?> ticker;
   private @Nullable ClientCall<Calls, Answers> stream;
 
-  private record Pending(Call call, int bytes, long deadline, CompletableFuture<Answer> answer) {}
-
   private Connection(
-      Address address, @Nullable Tls tls, EventLoop loop, Consumer<Answers> observer) {
+      Address address,
+      boolean secure,
+      EventLoop loop,
+      ManagedChannel channel,
+      boolean windowed,
+      Consumer<Answers> observer) {
     this.address = address;
-    this.secure = tls != null;
+    this.secure = secure;
     this.loop = loop;
+    this.channel = channel;
     this.observer = observer;
-    this.channel = Channels.open(address, tls, loop);
+    outbox = new Outbox(windowed, this::complete);
   }
 
   public static Connection open(Address address, @Nullable Tls tls, EventLoop loop) {
@@ -99,9 +89,23 @@ public final class Connection implements AutoCloseable {
    */
   public static Connection open(
       Address address, @Nullable Tls tls, EventLoop loop, Consumer<Answers> observer) {
-    var connection = new Connection(address, tls, loop, observer);
-    loop.execute(connection::start);
-    return connection;
+    ManagedChannel channel = Channels.open(address, tls, loop);
+    return new Connection(address, tls != null, loop, channel, true, observer).started();
+  }
+
+  /**
+   * A member's connection to another. It holds no call back, since the calls are of many callers,
+   * and one that is refused or slow must not delay the others.
+   */
+  public static Connection forwarding(
+      Address address, @Nullable Tls tls, EventLoop loop, EventLoop handshakes) {
+    ManagedChannel channel = Channels.open(address, tls, loop, handshakes);
+    return new Connection(address, tls != null, loop, channel, false, answers -> {}).started();
+  }
+
+  private Connection started() {
+    loop.execute(this::start);
+    return this;
   }
 
   public Address address() {
@@ -125,7 +129,7 @@ public final class Connection implements AutoCloseable {
   /**
    * Sends a call, with whatever other calls are waiting. The future always completes with an
    * answer, within the call's timeout (a minute if it has none). The id of the call is ignored, and
-   * that of the answer means nothing to the caller.
+   * that of the answer means nothing to the caller. To withdraw the call, complete the future.
    */
   public CompletableFuture<Answer> call(Call call) {
     int bytes = call.getSerializedSize();
@@ -143,9 +147,8 @@ public final class Connection implements AutoCloseable {
           "Too many calls are waiting for " + address + ". Let some finish before making more.");
     }
     long timeout = Integer.toUnsignedLong(call.getTimeoutMillis());
-    long deadline =
-        System.nanoTime() + MILLISECONDS.toNanos(timeout == 0 ? DEFAULT_TIMEOUT_MILLIS : timeout);
-    var pending = new Pending(call, bytes, deadline, new CompletableFuture<>());
+    var pending =
+        new Pending(call, MILLISECONDS.toNanos(timeout == 0 ? DEFAULT_TIMEOUT_MILLIS : timeout));
     arrivals.add(pending);
     if (!flushScheduled.get() && flushScheduled.compareAndSet(false, true)) {
       try {
@@ -177,9 +180,14 @@ public final class Connection implements AutoCloseable {
     return roundTripNanos;
   }
 
-  /** For other calls to the same member. They end when this connection does. */
-  public Channel channel() {
-    return channel;
+  /** Whether the member takes many watches on one stream. Call it on the loop. */
+  public boolean isExtended() {
+    return outbox.isExtended();
+  }
+
+  /** Another call to the same member. Its bytes are signs of life, and it ends when this does. */
+  public <Q, A> ClientCall<Q, A> newCall(MethodDescriptor<Q, A> method) {
+    return channel.newCall(method, CallOptions.DEFAULT.withStreamTracerFactory(liveness));
   }
 
   /** Ends every call that has no answer yet. */
@@ -220,10 +228,7 @@ public final class Connection implements AutoCloseable {
     // Opened while serving a gRPC call, the stream would otherwise be cancelled with that call.
     Context caller = Context.ROOT.attach();
     try {
-      stream =
-          channel.newCall(
-              PipelineGrpc.getExchangeMethod(),
-              CallOptions.DEFAULT.withStreamTracerFactory(liveness));
+      stream = newCall(PipelineGrpc.getExchangeMethod());
     } finally {
       Context.ROOT.detach(caller);
     }
@@ -240,33 +245,15 @@ public final class Connection implements AutoCloseable {
       return;
     }
     for (Pending next = arrivals.poll(); next != null; next = arrivals.poll()) {
-      waiting.add(next);
+      outbox.add(next);
     }
-    while (isReady() && maySend()) {
-      sendBatch();
-    }
+    send();
   }
 
-  private boolean maySend() {
-    return !waiting.isEmpty()
-        && inFlight.size() < MAX_CALLS_IN_FLIGHT
-        && bytesInFlight < MAX_BYTES_IN_FLIGHT;
-  }
-
-  private void sendBatch() {
-    var batch = Calls.newBuilder();
-    long now = System.nanoTime();
-    long limit = bytesInFlight + BATCH_BYTES;
-    while (maySend() && bytesInFlight < limit) {
-      Pending next = waiting.remove();
-      long left = NANOSECONDS.toMillis(next.deadline - now);
-      // The member gives up a little sooner than we do, because it knows why the call is late.
-      long timeout = Math.max(1, left - Math.min(100, left / 10));
-      batch.addCalls(next.call.toBuilder().setId(++lastId).setTimeoutMillis((int) timeout));
-      inFlight.put(lastId, next);
-      bytesInFlight += next.bytes;
+  private void send() {
+    while (isReady() && outbox.hasMessage()) {
+      requireNonNull(stream).sendMessage(outbox.nextMessage());
     }
-    requireNonNull(stream).sendMessage(batch.build());
   }
 
   private void receive(Answers answers) {
@@ -282,48 +269,20 @@ public final class Connection implements AutoCloseable {
       roundTripNanos =
           sample < roundTripNanos ? sample : roundTripNanos + (sample - roundTripNanos) / 8;
     }
+    outbox.heard(answers);
     observer.accept(answers);
-    for (Answer answer : answers.getAnswersList()) {
-      Pending pending = inFlight.remove(answer.getId());
-      if (pending != null) {
-        bytesInFlight -= pending.bytes;
-        complete(pending, answer);
-      }
-    }
-    if (!waiting.isEmpty()) {
-      flush();
-    }
+    answers.getAnswersList().forEach(outbox::answered);
+    send();
   }
 
   private void tick() {
-    switch (liveness.tick(greeted, pinging || !inFlight.isEmpty(), bytesInFlight)) {
+    switch (liveness.tick(greeted, pinging || outbox.isExpecting(), outbox.bytesInFlight())) {
       case WAIT -> {}
       case PING -> ping();
       case GIVE_UP -> finish(Failures.broken(address + " does not answer.", false));
     }
-    long now = System.nanoTime();
-    List<Pending> unsent = removeExpired(waiting, now);
-    List<Pending> sent = removeExpired(inFlight.values(), now);
-    if (!unsent.isEmpty() || !sent.isEmpty()) {
-      sent.forEach(pending -> bytesInFlight -= pending.bytes);
-      String cause = address + " did not answer in time.";
-      unsent.forEach(pending -> fail(pending, Failures.broken(cause, false)));
-      sent.forEach(pending -> fail(pending, Failures.broken(cause, changes(pending.call))));
-      flush();
-    }
-  }
-
-  private static List<Pending> removeExpired(Collection<Pending> calls, long now) {
-    var expired = new ArrayList<Pending>();
-    for (Pending pending : calls) {
-      if (now - pending.deadline >= 0) {
-        expired.add(pending);
-      }
-    }
-    if (!expired.isEmpty()) {
-      calls.removeIf(pending -> now - pending.deadline >= 0);
-    }
-    return expired;
+    outbox.expire(address, greeted);
+    send();
   }
 
   private void finish(Failure reason) {
@@ -335,37 +294,20 @@ public final class Connection implements AutoCloseable {
       ticker.cancel(false);
     }
     channel.shutdownNow();
-    List<Pending> sent = List.copyOf(inFlight.values());
-    List<Pending> unsent = List.copyOf(waiting);
-    inFlight.clear();
-    waiting.clear();
     ended.complete(reason);
-    sent.forEach(
-        pending -> fail(pending, Failures.broken(reason.getMessage(), changes(pending.call))));
-    unsent.forEach(pending -> fail(pending, reason));
+    outbox.failAll(reason);
     failArrivals(reason);
   }
 
   private void failArrivals(Failure reason) {
     for (Pending next = arrivals.poll(); next != null; next = arrivals.poll()) {
-      fail(next, reason);
+      complete(next, Answer.newBuilder().setFailure(reason).build());
     }
   }
 
-  private void fail(Pending pending, Failure failure) {
-    complete(pending, Answer.newBuilder().setFailure(failure).build());
-  }
-
   private void complete(Pending pending, Answer answer) {
-    bytesHeld.addAndGet(-pending.bytes - OVERHEAD_BYTES);
+    bytesHeld.addAndGet(-pending.call.getSerializedSize() - OVERHEAD_BYTES);
     pending.answer.complete(answer);
-  }
-
-  private static boolean changes(Call call) {
-    return switch (call.getRequestCase()) {
-      case WRITE, FOUND, RECONFIGURE, STEP_DOWN -> true;
-      default -> false;
-    };
   }
 
   private final class Listener extends ClientCall.Listener<Answers> {

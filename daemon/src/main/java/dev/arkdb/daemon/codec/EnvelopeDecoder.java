@@ -74,6 +74,7 @@ public final class EnvelopeDecoder {
       case CANCEL -> new Message.Cancel(wire.getCancel());
       case SNAPSHOT_REQUEST -> snapshotRequest(wire.getSnapshotRequest());
       case SNAPSHOT_PART -> snapshotPart(wire.getSnapshotPart());
+      case PIECE -> new Message.Piece();
       case MESSAGE_NOT_SET -> null;
     };
   }
@@ -88,7 +89,8 @@ public final class EnvelopeDecoder {
         route(wire.getRoute()),
         wire.getSource(),
         wire.getFit(),
-        wire.getResting());
+        wire.getResting(),
+        wire.getReceiving());
   }
 
   private static Message ballotRequest(WireEnvelope.BallotRequest wire) {

@@ -123,9 +123,12 @@ public final class EnvelopeEncoder {
               .setRoute(route(heartbeat.route()))
               .setSource(heartbeat.source())
               .setFit(heartbeat.fit())
-              .setResting(heartbeat.resting()));
+              .setResting(heartbeat.resting())
+              .setReceiving(heartbeat.receiving()));
     } else if (message instanceof Message.Stranger) {
       wire.setStranger(WireEnvelope.Signal.getDefaultInstance());
+    } else if (message instanceof Message.Piece) {
+      wire.setPiece(WireEnvelope.Piece.getDefaultInstance());
     } else if (message instanceof Message.Removed) {
       wire.setRemoved(WireEnvelope.Signal.getDefaultInstance());
     } else {

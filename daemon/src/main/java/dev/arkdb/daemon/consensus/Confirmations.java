@@ -61,7 +61,7 @@ final class Confirmations {
   void expire() {
     for (int left = reads.size(); left > 0; left--) {
       Read read = reads.removeFirst();
-      if (self.clock.now() < read.deadline()) {
+      if (self.clock.now() < read.deadline() && !read.reply().isAbandoned()) {
         reads.add(read);
       } else {
         read.reply()

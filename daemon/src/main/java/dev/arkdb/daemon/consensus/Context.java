@@ -133,6 +133,10 @@ final class Context {
     effects.send(to.address(), new Envelope(setId(), id, seat(), process, address, to.id, message));
   }
 
+  boolean isSending(Peer to) {
+    return effects.isSending(to.address());
+  }
+
   /** Tells a sender, in the name of the member that it wanted, that another is at the address. */
   void disown(Envelope sent) {
     var stranger = new Message.Stranger();

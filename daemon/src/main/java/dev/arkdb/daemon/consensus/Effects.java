@@ -17,6 +17,9 @@ public interface Effects {
 
   void send(String address, Envelope envelope);
 
+  /** Whether {@link Message.Data} for this address still waits to leave. */
+  boolean isSending(String address);
+
   /** Asks who is at an address. A {@link Greeting} comes back, as it does on any new connection. */
   void dial(String address);
 

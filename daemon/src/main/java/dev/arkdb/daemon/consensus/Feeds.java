@@ -33,6 +33,7 @@ final class Feeds {
     final ArrayDeque<Sent> unsynced = new ArrayDeque<>();
     long unsyncedWeight;
     Gtid position;
+    Gtid received;
     Gtid commit = Gtid.ZERO;
     Route route = Route.NONE;
     List<Message.Acknowledgement> acknowledgements = List.of();
@@ -43,6 +44,7 @@ final class Feeds {
       this.peer = peer;
       this.stream = stream;
       this.position = position;
+      received = position;
     }
   }
 
@@ -65,6 +67,11 @@ final class Feeds {
       copies.remove(from);
     }
     feed.pulledAt = self.clock.now();
+    if (pull.last().isAfter(feed.received)) {
+      // On a link that has just slowed down, this is news sooner than any heartbeat's reply.
+      feed.received = pull.last();
+      from.answered();
+    }
     while (!feed.unsynced.isEmpty() && !feed.unsynced.getFirst().end().isAfter(pull.synced())) {
       feed.unsyncedWeight -= feed.unsynced.removeFirst().weight();
     }
@@ -110,7 +117,12 @@ final class Feeds {
   void tick() {
     feeds.values().removeIf(feed -> !self.clock.within(feed.pulledAt, 1));
     // Installing a large snapshot takes a while, and the entries after it are wanted next.
-    copies.values().removeIf(copy -> !self.clock.within(copy.askedAt(), 30));
+    copies
+        .entrySet()
+        .removeIf(
+            copy ->
+                !self.clock.within(copy.getValue().askedAt(), 30)
+                    && !self.isSending(copy.getKey()));
     for (Feed feed : feeds.values()) {
       // Under load the commit point rides with the next entries, so it is not sent more often.
       if (log.commit().isAfter(feed.commit) && log.contains(feed.position)) {
@@ -124,6 +136,10 @@ final class Feeds {
     // A member that has been removed does not hold the level back, and its stream may be open (L2).
     if (Levels.isTooOld(self.addresses.at(feed.peer.address()), self.configuration())) {
       return false;
+    }
+    // What waits in a link can no longer be withdrawn, so no more than one batch ever does.
+    if (self.isSending(feed.peer)) {
+      return true;
     }
     boolean due = self.clock.heartbeatDue(feed.sentAt) || !route.equals(feed.route);
     if (!log.contains(feed.position)) {
@@ -141,7 +157,9 @@ final class Feeds {
       self.send(feed.peer, new Message.Trimmed(feed.stream));
       return false;
     }
-    while (feed.position.isBefore(log.last()) && feed.unsyncedWeight < self.settings.window()) {
+    while (feed.position.isBefore(log.last())
+        && feed.unsyncedWeight < self.settings.window()
+        && !self.isSending(feed.peer)) {
       sendBatch(feed, route, log.after(feed.position));
       due = false;
     }
@@ -172,6 +190,9 @@ final class Feeds {
   }
 
   void serveSnapshot(Peer to, Message.SnapshotRequest request) {
+    if (self.isSending(to)) {
+      return;
+    }
     Storage storage = log.storage();
     Gtid after = request.after() == null ? log.retryBase() : request.after();
     if (after.isBefore(storage.base()) || after.isAfter(log.commit())) {

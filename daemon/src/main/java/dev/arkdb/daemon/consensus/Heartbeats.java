@@ -38,7 +38,8 @@ final class Heartbeats {
   }
 
   private Message heartbeat(Role role, long stamp, boolean reply) {
-    Peer source = role instanceof Secondary secondary ? secondary.puller().source() : null;
+    Puller puller = role instanceof Secondary secondary ? secondary.puller() : null;
+    Peer source = puller == null ? null : puller.source();
     return new Message.Heartbeat(
         stamp,
         reply,
@@ -48,6 +49,7 @@ final class Heartbeats {
         role.route(),
         source == null ? 0 : source.id,
         self.mayStand() && self.peers.majorityAnswers(self.configuration()),
-        self.clock.within(self.askedToStepDownAt, 60));
+        self.clock.within(self.askedToStepDownAt, 60),
+        puller != null && puller.isReceiving());
   }
 }

@@ -12,12 +12,22 @@ import org.jspecify.annotations.Nullable;
 /** What members say to each other. Any message may be lost, late, repeated or out of order. */
 public sealed interface Message {
   /**
+   * The log and snapshots, as a source sends them. These may be long, so they wait their turn on a
+   * link, in order, and every other message passes them (S7).
+   */
+  sealed interface Data extends Message {}
+
+  /** A piece of a long {@link Data} message has arrived, and more is to come. */
+  record Piece() implements Message {}
+
+  /**
    * Says how the sender stands. Its positions guide choices and are never counted (A3).
    *
    * @param stamp the asker's clock, echoed in the reply to measure the round trip
    * @param source whom it pulls from, or 0
    * @param fit whether it could take over as primary
    * @param resting whether it was lately asked to step down, and so waives its priority
+   * @param receiving whether a long message from its source is arriving, piece by piece
    */
   record Heartbeat(
       long stamp,
@@ -28,7 +38,8 @@ public sealed interface Message {
       Route route,
       long source,
       boolean fit,
-      boolean resting)
+      boolean resting,
+      boolean receiving)
       implements Message {}
 
   /** Sent in the name of a member whose address is now held by another disk or another set. */
@@ -95,13 +106,13 @@ public sealed interface Message {
 
   /** The source's next entries, possibly none. */
   record Batch(long stream, Gtid follows, List<Entry> entries, Gtid commit, Route route)
-      implements Message {}
+      implements Data {}
 
   /** The source lacks {@code asked}. Its last entry before that is {@code floor}. */
-  record Mismatch(long stream, Gtid asked, Gtid floor, Gtid last, Route route) implements Message {}
+  record Mismatch(long stream, Gtid asked, Gtid floor, Gtid last, Route route) implements Data {}
 
   /** The source no longer has the entries that a stream or a snapshot request needs. */
-  record Trimmed(long stream) implements Message {}
+  record Trimmed(long stream) implements Data {}
 
   /** The receiver of a stream has left it. */
   record Cancel(long stream) implements Message {}
@@ -128,5 +139,5 @@ public sealed interface Message {
       @Nullable Bytes next,
       Gtid commit,
       @Nullable History history)
-      implements Message {}
+      implements Data {}
 }

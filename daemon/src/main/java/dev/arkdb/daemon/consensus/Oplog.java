@@ -15,6 +15,9 @@ final class Oplog {
   /** Bounds the reading that a start, or a snapshot, does for the sake of retries. */
   private static final long RETRY_BYTES = 64L << 20;
 
+  /** So many steps apply about one batch, which is as long as a heartbeat should have to wait. */
+  private static final int STEPS_PER_TURN = 8;
+
   /** A group of changes on its way to the disk. */
   private record Flush(long change, Gtid last, long weight, long startedAt) {}
 
@@ -36,6 +39,7 @@ final class Oplog {
   /** When the commit point last moved, or began to wait. */
   private long appliedAt;
 
+  private int stepsLeft = STEPS_PER_TURN;
   private long lastChange;
   private long durableChange;
   private long syncTime;
@@ -179,10 +183,18 @@ final class Oplog {
     return isApplying() && !clock.within(appliedAt, 3);
   }
 
+  boolean canApply() {
+    return isApplying() && !storage.isBehind();
+  }
+
+  void endTurn() {
+    stepsLeft = STEPS_PER_TURN;
+  }
+
   /** Goes in small steps, since each key may dirty several pages. */
   private void applyDecided() {
-    while (isApplying() && !storage.isBehind()) {
-      Gtid step = Gtid.min(decided, storage.log().tailEnd(settings.batchWeight() / 8));
+    for (; stepsLeft > 0 && canApply(); stepsLeft--) {
+      Gtid step = Gtid.min(decided, storage.log().tailEnd(settings.batchWeight() / STEPS_PER_TURN));
       storage.save(new Change.Commit(step));
       overlay.committed(step);
       appliedAt = clock.now();

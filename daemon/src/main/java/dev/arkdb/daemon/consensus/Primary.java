@@ -19,9 +19,11 @@ final class Primary implements Role {
   private final Feeds feeds;
   private final Candidacy candidacy;
   private final Writes writes;
+  private final Pace pace;
   private final Route route;
   private Gtid progress = Gtid.ZERO;
   private long progressAt;
+  private long crossingAt = Clock.NEVER;
   private long sweptAt;
 
   Primary(Context self, Feeds feeds, Candidacy candidacy, long term) {
@@ -33,6 +35,7 @@ final class Primary implements Role {
     route = new Route(term, List.of(self.id));
     acknowledgements = new Acknowledgements(term);
     writes = new Writes(self, acknowledgements);
+    pace = new Pace(self);
     reads = new Confirmations(self, term);
     membership = new Membership(self, term, acknowledgements);
     handover = new Handover(self, term, acknowledgements);
@@ -52,6 +55,15 @@ final class Primary implements Role {
     admitWrites();
   }
 
+  /** A full disk holds writes until their deadline, and then names itself as the cause. */
+  boolean takesWrites() {
+    return log.isFull() || (!writes.isHolding() && pace.hasRoom());
+  }
+
+  long commitDelay() {
+    return pace.delay();
+  }
+
   @Override
   public Role receive(Peer from, Message message) {
     if (self.maxKnownTermId() > term) {
@@ -61,12 +73,25 @@ final class Primary implements Role {
       pull.acknowledgements().forEach(this::count);
     } else if (message instanceof Message.Confirmed confirmed) {
       reads.count(from, confirmed);
-    } else if (message instanceof Message.Heartbeat heartbeat && !heartbeat.reply()) {
-      if (membership.isSettled() && self.configuration().member(from.id) == null) {
-        self.send(from, new Message.Removed());
-      }
+    } else if (message instanceof Message.Heartbeat heartbeat) {
+      hear(from, heartbeat);
     }
     return this;
+  }
+
+  private void hear(Peer from, Message.Heartbeat heartbeat) {
+    // One entry may take longer to cross a slow link than the commit point may stand still (S8).
+    if (heartbeat.receiving() && self.configuration().isVoter(from.id)) {
+      crossingAt = self.clock.now();
+    }
+    if (heartbeat.receiving() && heartbeat.source() == self.id) {
+      from.answered();
+    }
+    if (!heartbeat.reply()
+        && membership.isSettled()
+        && self.configuration().member(from.id) == null) {
+      self.send(from, new Message.Removed());
+    }
   }
 
   /** Only the process at the configured address acknowledges for a member (M8). */
@@ -95,7 +120,8 @@ final class Primary implements Role {
     if (log.isStalled()) {
       return stepDown("its disk has stalled");
     }
-    if (!self.clock.within(progressAt, 5)) {
+    // The longer wait ends too, since the others may have better links among themselves.
+    if (!self.clock.within(progressAt, self.clock.within(crossingAt, 3) ? Crossing.PATIENCE : 5)) {
       return stepDown("the commit point has stalled");
     }
     if (self.clock.heartbeatDue(sweptAt)) {
@@ -131,6 +157,7 @@ final class Primary implements Role {
     membership.advance();
     handover.advance();
     admitWrites();
+    pace.measure();
     writes.confirm();
     reads.flush();
     return this;

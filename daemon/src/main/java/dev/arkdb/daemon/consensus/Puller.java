@@ -12,6 +12,7 @@ final class Puller {
   private final Feeds feeds;
   private final Candidacy candidacy;
   private final Sources sources;
+  private final Crossing crossing;
   private @Nullable Peer source;
   private @Nullable SnapshotCopy copy;
   private long stream;
@@ -27,6 +28,7 @@ final class Puller {
     this.feeds = feeds;
     this.candidacy = candidacy;
     sources = new Sources(self);
+    crossing = new Crossing(self);
   }
 
   @Nullable Peer source() {
@@ -42,6 +44,10 @@ final class Puller {
 
   boolean isCopyingSnapshot() {
     return copy != null;
+  }
+
+  boolean isReceiving() {
+    return crossing.isUnderWay();
   }
 
   void tick() {
@@ -72,10 +78,16 @@ final class Puller {
       reconsider();
     } else if (source == null || !from.equals(source)) {
       return;
+    } else if (message instanceof Message.Piece) {
+      notePiece(from);
     } else if (copy != null) {
       continueCopy(copy, message);
     } else if (message instanceof Message.Batch batch && batch.stream() == stream) {
       accept(from, batch);
+      if (crossing.isUnderWay()) {
+        crossing.end();
+        reconsider();
+      }
     } else if (message instanceof Message.Mismatch mismatch && mismatch.stream() == stream) {
       resolve(from, mismatch);
     } else if (message instanceof Message.Trimmed trimmed && trimmed.stream() == stream) {
@@ -89,7 +101,7 @@ final class Puller {
       leave();
       return;
     }
-    if (copy != null) {
+    if (copy != null || crossing.isWorthFinishing()) {
       return;
     }
     Peer best = sources.choose(source);
@@ -115,6 +127,16 @@ final class Puller {
       source = null;
     }
     upstream = Route.NONE;
+    crossing.end();
+  }
+
+  private void notePiece(Peer from) {
+    from.answered();
+    crossing.notePiece();
+    servedAt = self.clock.now();
+    if (copy != null) {
+      copy.notePiece();
+    }
   }
 
   private void accept(Peer from, Message.Batch batch) {
@@ -129,6 +151,7 @@ final class Puller {
     }
     for (Entry entry : entries) {
       log.append(entry);
+      from.answered();
       candidacy.madeProgress();
     }
     // This log is now a prefix of the source's, so what is committed there is committed here (A5).

@@ -27,6 +27,10 @@ final class Reads {
   private boolean attempt(
       ReadConcern concern, Gtid after, long arrivedAt, long deadline, Reply<View> reply) {
     Oplog log = self.log;
+    if (reply.isAbandoned()) {
+      reply.failed(Reply.Problem.UNAVAILABLE, "The caller has gone.");
+      return true;
+    }
     if (concern == ReadConcern.LINEARIZABLE && !(role.get() instanceof Primary)) {
       Replica.refuseAsSecondary(reply);
       return true;
@@ -98,6 +102,11 @@ final class Reads {
       @Override
       public void failed(Reply.Problem problem, String message) {
         reply.failed(problem, message);
+      }
+
+      @Override
+      public boolean isAbandoned() {
+        return reply.isAbandoned();
       }
     };
   }

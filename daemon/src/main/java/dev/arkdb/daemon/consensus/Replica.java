@@ -175,6 +175,12 @@ public final class Replica {
     self.log.flush();
     feeds.flush(role.route());
     self.waits.retry();
+    self.log.endTurn();
+  }
+
+  /** Whether a flush has left work for the next, which should then not wait for an event. */
+  public boolean hasWorkLeft() {
+    return self.log.canApply();
   }
 
   private void become(Role next) {
@@ -184,6 +190,16 @@ public final class Replica {
       self.toldRemovedAt = Clock.NEVER;
       heartbeats.send(role, true);
     }
+  }
+
+  /** Whether a write would be dealt with now. If not, it is better kept out of the log's queue. */
+  public boolean takesWrites() {
+    return !(role instanceof Primary primary) || primary.takesWrites();
+  }
+
+  /** About how long a new write would wait for those before it. */
+  public long commitDelay() {
+    return role instanceof Primary primary ? primary.commitDelay() : 0;
   }
 
   public void write(Proposal proposal, long deadline, Reply<Written> reply) {

@@ -18,4 +18,12 @@ public interface Reply<T> {
   void done(T result);
 
   void failed(Problem problem, String message);
+
+  /** Says that a write is in the log, so that its proposal is no longer held. */
+  default void logged() {}
+
+  /** Whether nobody waits for the outcome any more. The request then fails without delay. */
+  default boolean isAbandoned() {
+    return false;
+  }
 }

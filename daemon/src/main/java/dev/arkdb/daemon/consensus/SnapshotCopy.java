@@ -47,6 +47,12 @@ final class SnapshotCopy {
     return self.clock.within(servedAt, 5);
   }
 
+  /** A part that is still arriving is not asked for again. */
+  void notePiece() {
+    askedAt = self.clock.now();
+    servedAt = askedAt;
+  }
+
   Step receive(Message message) {
     if (message instanceof Message.SnapshotPart part && part.request() == request.request()) {
       return add(part);

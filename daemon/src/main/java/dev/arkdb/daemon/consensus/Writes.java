@@ -30,6 +30,10 @@ final class Writes {
     held.add(new Held(proposal, deadline, reply));
   }
 
+  boolean isHolding() {
+    return !held.isEmpty();
+  }
+
   /** Logs the writes that wait, in order, as far as there is room. */
   void admit() {
     while (!held.isEmpty() && !log.isTailFull() && !log.isCongested() && !log.isFull()) {
@@ -91,6 +95,7 @@ final class Writes {
       write.reply().done(outcome);
       return;
     }
+    write.reply().logged();
     // A retry waits too: its entry may be in a tail that is yet to be lost (A7).
     waiters
         .computeIfAbsent(concern, key -> new ArrayDeque<>())
@@ -118,7 +123,9 @@ final class Writes {
             ? "The primary's disk is full. Nothing was written. Make room on it."
             : "The primary could not take the write in time. Nothing was written. Try again.";
     held.removeIf(
-        write -> now >= write.deadline() && fail(write.reply(), Reply.Problem.UNAVAILABLE, cause));
+        write ->
+            (now >= write.deadline() || write.reply().isAbandoned())
+                && fail(write.reply(), Reply.Problem.UNAVAILABLE, cause));
     waiters.forEach(
         (concern, queue) -> {
           String objection = Concerns.objection(concern, self.configuration());
@@ -127,7 +134,7 @@ final class Writes {
                   + " The write may or may not take effect.";
           queue.removeIf(
               waiter ->
-                  (objection != null || now >= waiter.deadline())
+                  (objection != null || now >= waiter.deadline() || waiter.reply().isAbandoned())
                       && fail(waiter.reply(), Reply.Problem.UNKNOWN, message));
         });
     waiters.values().removeIf(ArrayDeque::isEmpty);

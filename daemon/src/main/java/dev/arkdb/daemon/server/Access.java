@@ -9,6 +9,7 @@ import dev.arkdb.client.transport.Failures;
 import dev.arkdb.daemon.wire.PeerGrpc;
 import io.grpc.Context;
 import io.grpc.Contexts;
+import io.grpc.ForwardingServerCallListener.SimpleForwardingServerCallListener;
 import io.grpc.Grpc;
 import io.grpc.Metadata;
 import io.grpc.ServerCall;
@@ -21,22 +22,16 @@ import org.jspecify.annotations.Nullable;
 /** What the role in a caller's certificate allows. Without TLS, everyone may do everything. */
 final class Access implements ServerInterceptor {
   private static final Context.Key<Tls.Role> ROLE = Context.key("ark-role");
-  private static final Context.Key<Runnable> HANG_UP = Context.key("ark-hang-up");
 
-  private final Intake intake;
+  private static final Failure TOO_MANY_AT_ONCE =
+      Failures.of(
+          Failure.Code.OVERLOADED,
+          "This connection is sending more large requests at once than the member has room for."
+              + " Nothing changed. Send fewer at once.");
 
-  Access(Intake intake) {
-    this.intake = intake;
-  }
-
-  /** What closes the connection of the caller whose call this thread is starting. */
-  static Runnable hangUp() {
-    return requireNonNull(HANG_UP.get());
-  }
-
-  /** The role of the caller whose call this thread is starting or reading. */
-  static Tls.Role caller() {
-    return requireNonNull(ROLE.get());
+  /** Whose call this thread is starting or reading. */
+  static Caller caller() {
+    return Arrival.current().inlet().caller(requireNonNull(ROLE.get()));
   }
 
   /** Why the role may not make this call, or null if it may. */
@@ -58,14 +53,28 @@ final class Access implements ServerInterceptor {
     Failure denial =
         denial(role, needed(String.valueOf(call.getMethodDescriptor().getServiceName())));
     if (denial != null) {
-      StatusRuntimeException error = Failures.toException(denial);
-      call.close(error.getStatus(), error.getTrailers());
+      close(call, denial);
       return new ServerCall.Listener<>() {};
     }
-    Runnable hangUp =
-        () -> intake.hangUp(call.getAttributes().get(Grpc.TRANSPORT_ATTR_REMOTE_ADDR));
-    return Contexts.interceptCall(
-        Context.current().withValues(ROLE, role, HANG_UP, hangUp), call, headers, next);
+    Arrival arrival = Arrival.current();
+    if (call.getMethodDescriptor().getType().clientSendsOneMessage()) {
+      arrival.refuseWith(() -> close(call, TOO_MANY_AT_ONCE));
+    }
+    return new SimpleForwardingServerCallListener<>(
+        Contexts.interceptCall(Context.current().withValue(ROLE, role), call, headers, next)) {
+      /** A call with one request runs at this point, which one that was refused must never do. */
+      @Override
+      public void onHalfClose() {
+        if (!arrival.isClosed()) {
+          super.onHalfClose();
+        }
+      }
+    };
+  }
+
+  private static void close(ServerCall<?, ?> call, Failure failure) {
+    StatusRuntimeException error = Failures.toException(failure);
+    call.close(error.getStatus(), error.getTrailers());
   }
 
   private static Tls.Role needed(String service) {

@@ -1,82 +1,54 @@
 package dev.arkdb.daemon.server;
 
-import java.util.LinkedHashSet;
-import java.util.Set;
-import java.util.concurrent.TimeUnit;
-
-/** The memory that clients' calls may hold, on their way in and on their way out. */
+/**
+ * The memory that clients' calls may hold until they are answered or logged. The more of it is in
+ * use, the less one caller may have, so busy callers end with equal shares and none takes it all.
+ */
 final class Budget {
-  private static final int BYTES_PER_CALL = 512;
+  /** A caller that holds no more than this may draw on the reserve, which the busy ones cannot. */
+  private static final int LITTLE = 16 << 10;
 
-  private static final long MAX_BLOCKED_NANOS = TimeUnit.SECONDS.toNanos(5);
+  private static final int SHARE_OF_WHAT_IS_FREE = 4;
 
   private final long limit;
-  private final Set<Outlet<?>> blocked = new LinkedHashSet<>();
-  private long inbound;
-  private long outbound;
-  private int calls;
+  private long held;
 
   Budget(long heapBytes) {
     limit = Math.max(8 << 20, Math.min(heapBytes / 10, 256 << 20));
   }
 
-  /** Large messages are held back at the limit, so refusing need only begin beyond it. */
-  boolean admit(int bytes) {
-    if (inbound >= limit * 3 / 2) {
-      return false;
-    }
-    inbound += bytes + BYTES_PER_CALL;
-    calls++;
-    return true;
-  }
-
-  void release(int bytes) {
-    inbound -= bytes + BYTES_PER_CALL;
-    calls--;
-  }
-
+  /** The reserve is half as much again. */
   long limit() {
     return limit;
   }
 
-  boolean isIdle() {
-    return calls == 0;
+  long held() {
+    return held;
   }
 
-  boolean hasRoomToRead(long alreadyReading) {
-    return inbound + alreadyReading < limit;
+  static boolean holdsLittle(Caller caller) {
+    return caller.held <= LITTLE;
   }
 
-  boolean hasRoomToAnswer() {
-    return outbound < limit;
+  /** Counting the weight twice leaves room for calls that are smaller. */
+  boolean fits(Caller caller, long weight) {
+    return (caller.held + 2 * weight <= SHARE_OF_WHAT_IS_FREE * (limit - held)
+            && held + weight <= limit)
+        || (holdsLittle(caller) && caller.held + 2 * weight <= limit * 3 / 2 - held);
   }
 
-  void blocked(Outlet<?> outlet) {
-    blocked.add(outlet);
+  /** Offers can wait at no cost, so they leave half the reserve to the calls that cannot. */
+  boolean fitsOffer(Caller caller, long weight) {
+    return fits(caller, weight) && held + weight <= limit * 5 / 4;
   }
 
-  void unblocked(Outlet<?> outlet) {
-    blocked.remove(outlet);
+  /** Whether the largest value would fit, from a caller that holds nothing. */
+  boolean hasRoomForLargeCalls() {
+    return held + 2 * WriteCodec.MAX_VALUE_BYTES <= limit * 3 / 2;
   }
 
-  /**
-   * Callers that have stopped reading are borne with until their unsent answers crowd out others.
-   */
-  void evictStuck(long now) {
-    while (!hasRoomToAnswer() && !blocked.isEmpty()) {
-      Outlet<?> oldest = blocked.iterator().next();
-      if (now - oldest.blockedAt() < MAX_BLOCKED_NANOS) {
-        return;
-      }
-      oldest.hangUp();
-    }
-  }
-
-  void queued(long bytes) {
-    outbound += bytes;
-  }
-
-  void sent(long bytes) {
-    outbound -= bytes;
+  void charge(Caller caller, long change) {
+    caller.held += change;
+    held += change;
   }
 }

@@ -6,12 +6,14 @@ import dev.arkdb.api.v1.Failure;
 import dev.arkdb.client.Tls;
 import dev.arkdb.client.transport.Address;
 import dev.arkdb.client.transport.Connection;
+import dev.arkdb.client.transport.Failures;
 import dev.arkdb.daemon.consensus.Replica;
 import dev.arkdb.daemon.consensus.Report;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -22,6 +24,12 @@ final class Forwarder {
   private static final int MAX_HOPS = 4;
 
   private static final long IDLE_NANOS = TimeUnit.MINUTES.toNanos(11);
+
+  /** A call that has waited for a primary is given this long to leave once there is one. */
+  private static final long SETTLING_NANOS = TimeUnit.MILLISECONDS.toNanos(500);
+
+  /** The weight that one caller may have on its way to the primary and back. */
+  private static final long WINDOW = 2 << 20;
 
   private static final class Hop {
     final Connection connection;
@@ -37,10 +45,14 @@ final class Forwarder {
   private final @Nullable Tls tls;
   private final Consumer<Request> executeHere;
   private final Map<String, Hop> hops = new HashMap<>();
-  private List<Request> parked = new ArrayList<>();
+  private final FairQueue parked = new FairQueue(Forwarder::cost);
+  private final Map<Request, CompletableFuture<Answer>> inFlight = new HashMap<>();
 
   /** Calls that a broken connection gave back. They wait for a tick, so as not to spin. */
   private final List<Request> bounced = new ArrayList<>();
+
+  private long waylessAt;
+  private boolean cutShort;
 
   Forwarder(
       ProtocolThread thread, Replica replica, @Nullable Tls tls, Consumer<Request> executeHere) {
@@ -51,39 +63,69 @@ final class Forwarder {
   }
 
   void park(Request request) {
+    request.noteQueued(thread.now());
     parked.add(request);
   }
 
-  /** Sends on what is parked, if there is now a way. Returns whether the replica took any. */
-  boolean flush() {
-    if (parked.isEmpty() || (!replica.isPrimary() && replica.nextHop() == null)) {
-      return false;
+  void returnIfPrimary() {
+    if (!parked.isEmpty() && replica.isPrimary()) {
+      parked.removeIf(request -> true).forEach(executeHere);
     }
-    List<Request> requests = parked;
-    parked = new ArrayList<>();
-    for (Request request : requests) {
-      if (replica.isPrimary()) {
-        executeHere.accept(request);
-      } else if (!attempt(request, Integer.MAX_VALUE, answer -> relay(request, answer))) {
-        request.fail(
-            Failure.Code.UNAVAILABLE,
-            "The call found no way to the primary. Nothing changed. Try again.");
-      }
+  }
+
+  /** Sends on what is parked, if there is a way. Returns whether it stopped for want of time. */
+  boolean flush(long until) {
+    cutShort = false;
+    if (!parked.isEmpty() && replica.nextHop() != null) {
+      parked.serve(request -> judge(request, until), this::send);
     }
-    return replica.isPrimary();
+    return cutShort;
+  }
+
+  private FairQueue.Verdict judge(Request request, long until) {
+    Caller caller = request.caller;
+    boolean room = request.call().hasWrite() || caller.answers.hasRoomFor(caller.answerWeight());
+    if (!room || caller.forwarded >= WINDOW) {
+      return FairQueue.Verdict.PASS_OVER;
+    }
+    cutShort = thread.now() >= until;
+    return cutShort ? FairQueue.Verdict.STOP : FairQueue.Verdict.TAKE;
+  }
+
+  /** A read costs what it brings back, which may be far more than its caller's last one did. */
+  private static long cost(Request request) {
+    Call call = request.call();
+    return call.hasWrite()
+        ? request.weight()
+        : Math.max(request.caller.answerWeight(), call.hasScan() ? 256 << 10 : 4 << 10);
+  }
+
+  private void send(Request request) {
+    long cost = cost(request);
+    Consumer<Answer> then =
+        answer -> {
+          request.caller.forwarded -= cost;
+          relay(request, answer);
+        };
+    if (!request.isAbandoned() && attempt(request, Integer.MAX_VALUE, then)) {
+      request.caller.forwarded += cost;
+    } else {
+      request.fail(
+          Failure.Code.UNAVAILABLE,
+          "The call found no way to the primary. Nothing changed. Try again.");
+    }
   }
 
   void tick() {
-    long now = thread.now();
-    parked.addAll(bounced);
+    bounced.forEach(this::park);
     bounced.clear();
-    hops.values().stream()
-        .filter(hop -> now - hop.usedAt > IDLE_NANOS)
-        .forEach(hop -> hop.connection.close());
-    hops.values().removeIf(hop -> hop.connection.hasEnded());
-    if (parked.isEmpty()) {
-      return;
+    if (!parked.isEmpty() && !replica.isPrimary() && replica.nextHop() == null) {
+      waylessAt = thread.now();
+      giveUpWithoutPrimary();
     }
+  }
+
+  private void giveUpWithoutPrimary() {
     Report report = replica.report();
     boolean outside =
         report.primary() == 0 && (report.self().member().name().isEmpty() || replica.isCopy());
@@ -92,20 +134,35 @@ final class Forwarder {
             ? "This member cannot serve the call. " + report.self().note()
             : "This member found no primary in time. Nothing changed. A majority of the voters must"
                 + " be up and connected; see `ark status`.";
-    parked.removeIf(
-        request -> {
-          boolean over = outside || now >= request.deadline;
-          if (over) {
-            request.fail(Failure.Code.UNAVAILABLE, cause);
+    parked
+        .removeIf(request -> outside || waylessAt >= request.deadline || request.isAbandoned())
+        .forEach(request -> request.fail(Failure.Code.UNAVAILABLE, cause));
+  }
+
+  /**
+   * Withdraws the calls that nobody waits for, and returns those to be refused as waiting too long.
+   */
+  List<Request> sweep() {
+    long now = thread.now();
+    hops.values().stream()
+        .filter(hop -> now - hop.usedAt > IDLE_NANOS)
+        .forEach(hop -> hop.connection.close());
+    hops.values().removeIf(hop -> hop.connection.hasEnded());
+    inFlight.forEach(
+        (request, answer) -> {
+          if (request.isAbandoned()) {
+            answer.complete(Failures.answer(Failure.Code.OUTCOME_UNKNOWN, "The caller has gone."));
           }
-          return over;
         });
+    boolean steady = now - waylessAt > SETTLING_NANOS;
+    return parked.removeIf(
+        request -> steady && (request.isAbandoned() || request.hasQueuedTooLong(now)));
   }
 
   /** Sends a call one step towards the primary, if there is a way. The answer is a later event. */
   boolean attempt(Request request, int maxMillis, Consumer<Answer> then) {
     String next = replica.nextHop();
-    int taken = request.call.getHops();
+    int taken = request.call().getHops();
     Connection connection =
         next == null || taken < 0 || taken >= MAX_HOPS ? null : connection(next);
     if (connection == null) {
@@ -113,11 +170,19 @@ final class Forwarder {
     }
     long left = TimeUnit.NANOSECONDS.toMillis(request.deadline - thread.now());
     Call onward =
-        request.call.toBuilder()
+        request.call().toBuilder()
+            .setOrigin(request.caller.serial)
             .setHops(taken + 1)
             .setTimeoutMillis((int) Math.max(1, Math.min(left, maxMillis)))
             .build();
-    connection.call(onward).thenAcceptAsync(then, thread);
+    CompletableFuture<Answer> answer = connection.call(onward);
+    inFlight.put(request, answer);
+    answer.thenAcceptAsync(
+        given -> {
+          inFlight.remove(request);
+          then.accept(given);
+        },
+        thread);
     return true;
   }
 
@@ -127,10 +192,10 @@ final class Forwarder {
     boolean wayIsGood = hop != null && hop.connection.isReady();
     if (answer.getFailure().getCode() == Failure.Code.UNAVAILABLE && !wayIsGood) {
       bounced.add(request);
-    } else if (answer.hasGet() || answer.hasScan()) {
-      request.answerIfRoom(answer::toBuilder);
-    } else {
+    } else if (!answer.hasGet() && !answer.hasScan()) {
       request.answer(answer.toBuilder());
+    } else if (!request.answerIfRoom(answer.toBuilder())) {
+      park(request);
     }
   }
 
@@ -138,7 +203,10 @@ final class Forwarder {
     Hop hop = hops.get(address);
     if (hop == null || hop.connection.hasEnded()) {
       try {
-        hop = new Hop(Connection.open(Address.parse(address), tls, thread.loop()));
+        hop =
+            new Hop(
+                Connection.forwarding(
+                    Address.parse(address), tls, thread.loop(), thread.handshakes()));
       } catch (IllegalArgumentException malformed) {
         return null;
       }

@@ -25,10 +25,12 @@ import io.grpc.stub.StreamObserver;
 
 /** The data API, for any gRPC client. */
 final class KeyValueService extends KeyValueGrpc.KeyValueImplBase {
+  private final ProtocolThread thread;
   private final UnaryCalls calls;
   private final Watches watches;
 
-  KeyValueService(UnaryCalls calls, Watches watches) {
+  KeyValueService(ProtocolThread thread, UnaryCalls calls, Watches watches) {
+    this.thread = thread;
     this.calls = calls;
     this.watches = watches;
   }
@@ -85,7 +87,7 @@ final class KeyValueService extends KeyValueGrpc.KeyValueImplBase {
 
   @Override
   public void watch(WatchRequest request, StreamObserver<WatchResponse> caller) {
-    watches.open(request, caller);
+    UnaryWatch.open(request, caller, thread, watches);
   }
 
   private static Operation.Builder operation(

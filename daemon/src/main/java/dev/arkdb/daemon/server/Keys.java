@@ -57,8 +57,17 @@ final class Keys {
     return Bytes.wrap(end);
   }
 
-  static ByteString userKey(ByteString collection, Bytes stored) {
-    int start = collection.size() + 1;
+  /** The length of a stored key's collection, with its zero byte. */
+  static int collectionEnd(Bytes stored) {
+    int length = 0;
+    while (length < stored.size() - 1 && stored.array()[length] != 0) {
+      length++;
+    }
+    return length + 1;
+  }
+
+  static ByteString userKey(Bytes stored) {
+    int start = collectionEnd(stored);
     return ByteString.copyFrom(stored.array(), start, stored.size() - start);
   }
 }

@@ -32,11 +32,15 @@ final class Link {
   private final ManagedChannel channel;
   private final ClientCall<WireEnvelopes, WireReceipt> stream;
   private final Consumer<String> broken;
+  private final Pieces.Cutter data = new Pieces.Cutter();
+  private final LinkWindow window;
+  private final long timeout;
   private WireEnvelopes.Builder batch = WireEnvelopes.newBuilder();
   private int batchBytes;
   private long unsent;
   private long owedSince = NOTHING_OWED;
   private boolean answered;
+  private boolean takesPieces;
   private boolean closed;
 
   /** Each greeting, and the reason for a break, arrives as an event of its own. */
@@ -44,11 +48,14 @@ final class Link {
       Address address,
       @Nullable Tls tls,
       ProtocolThread thread,
+      long timeout,
       Consumer<Greeting> greeted,
       Consumer<String> broken) {
     this.thread = thread;
     this.broken = broken;
-    channel = Channels.open(address, tls, thread.loop());
+    this.timeout = timeout;
+    window = new LinkWindow(timeout / 8);
+    channel = Channels.open(address, tls, thread.loop(), thread.handshakes());
     // Opened while serving a call, the stream would otherwise be cancelled with that call.
     Context serving = Context.ROOT.attach();
     try {
@@ -64,6 +71,9 @@ final class Link {
                 () -> {
                   answered = true;
                   owedSince = NOTHING_OWED;
+                  takesPieces = receipt.getTakesPieces();
+                  window.received(receipt.getMark(), thread.now());
+                  release();
                   if (!closed) {
                     greeted.accept(EnvelopeDecoder.fromWire(receipt));
                   }
@@ -90,6 +100,28 @@ final class Link {
     return answered;
   }
 
+  boolean isSending() {
+    return !data.isEmpty();
+  }
+
+  /** Data waits for room on the path, so that what is added with {@link #add} never does. */
+  void addData(WireEnvelope envelope) {
+    data.add(envelope);
+    release();
+  }
+
+  /** A member of feature level 1 sends no marks back, and is sent everything whole and at once. */
+  private void release() {
+    while (answered && !data.isEmpty() && window.hasRoom()) {
+      WireEnvelope next = data.next(takesPieces ? window.pieceBytes() : Integer.MAX_VALUE);
+      window.sent(takesPieces ? next.getSerializedSize() : 0);
+      add(next);
+      if (batchBytes >= window.pieceBytes()) {
+        flush();
+      }
+    }
+  }
+
   void add(WireEnvelope envelope) {
     batch.addEnvelopes(envelope);
     batchBytes += envelope.getSerializedSize();
@@ -106,7 +138,7 @@ final class Link {
     if (unsent > MAX_UNSENT_BYTES) {
       thread.execute(() -> breakOff("It does not read what it is sent."));
     } else if (!closed) {
-      stream.sendMessage(batch.build());
+      stream.sendMessage(batch.setMark(window.mark(thread.now())).build());
       owedSince = Math.min(owedSince, thread.now());
     }
     batch = WireEnvelopes.newBuilder();
@@ -114,8 +146,9 @@ final class Link {
   }
 
   /** TCP alone would take minutes to notice that the other end has vanished. */
-  void check(long patienceNanos) {
-    if (owedSince != NOTHING_OWED && thread.now() - owedSince > patienceNanos) {
+  void check() {
+    window.age(thread.now());
+    if (owedSince != NOTHING_OWED && thread.now() - owedSince > 3 * timeout) {
       thread.execute(() -> breakOff("It does not answer."));
     }
   }

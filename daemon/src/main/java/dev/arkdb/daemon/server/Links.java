@@ -4,6 +4,7 @@ import dev.arkdb.client.Tls;
 import dev.arkdb.client.transport.Address;
 import dev.arkdb.daemon.codec.EnvelopeEncoder;
 import dev.arkdb.daemon.consensus.Envelope;
+import dev.arkdb.daemon.consensus.Message;
 import dev.arkdb.daemon.consensus.Replica;
 import dev.arkdb.daemon.wire.WireEnvelope;
 import java.util.LinkedHashMap;
@@ -52,8 +53,17 @@ final class Links {
     if (link != null) {
       WireEnvelope wire = encoder.toWire(envelope);
       metrics.sent(address, wire.getSerializedSize());
-      link.add(wire);
+      if (envelope.message() instanceof Message.Data) {
+        link.addData(wire);
+      } else {
+        link.add(wire);
+      }
     }
+  }
+
+  boolean isSending(String address) {
+    Destination destination = destinations.get(address);
+    return destination != null && destination.link != null && destination.link.isSending();
   }
 
   void dial(String address) {
@@ -73,6 +83,7 @@ final class Links {
                 Address.parse(address),
                 tls,
                 thread,
+                timeout,
                 greeting -> replica.answered(address, greeting),
                 reason -> broke(address, destination, reason));
       } catch (IllegalArgumentException malformed) {
@@ -119,7 +130,7 @@ final class Links {
       return false;
     }
     if (link != null) {
-      link.check(3 * timeout);
+      link.check();
       if (link.hasAnswered() && !destination.complaint.isEmpty()) {
         LOG.info("Connected to {}", address);
         destination.complaint = "";

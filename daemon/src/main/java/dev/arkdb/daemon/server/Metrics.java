@@ -35,6 +35,11 @@ final class Metrics {
       gauge("ark_disk_total_bytes", "Size of the data directory's file system.");
   private final Gauge diskUsed =
       gauge("ark_disk_used_bytes", "Size of the data directory's files.");
+  private final Gauge callBytes =
+      gauge("ark_call_bytes", "Memory that clients' calls hold, on their way in and out.");
+  private final Gauge watches = gauge("ark_watches", "Open watches.");
+  private final Counter overloaded =
+      counter("ark_overloaded_total", "Calls that this member refused as overloaded.");
   private final Counter elections =
       counter("ark_elections_total", "Elections in which this member stood.");
   private final Counter rollbacks = counter("ark_rollbacks_total", "Rollbacks on this member.");
@@ -76,6 +81,15 @@ final class Metrics {
 
   void sent(String peer, int bytes) {
     sentByPeer.computeIfAbsent(peer, key -> sent.labels(key)).inc(bytes);
+  }
+
+  void overloaded() {
+    overloaded.inc();
+  }
+
+  void describeClients(long bytesHeld, int openWatches) {
+    callBytes.set((double) bytesHeld);
+    watches.set(openWatches);
   }
 
   void forget(String peer) {

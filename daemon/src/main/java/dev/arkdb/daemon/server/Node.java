@@ -21,8 +21,8 @@ import org.slf4j.LoggerFactory;
 /** A replica wired to its store, its peers and its clients. It lives on the protocol thread. */
 final class Node implements Effects {
   private static final Logger LOG = LoggerFactory.getLogger(Node.class);
+  private static final long SIGN_OF_LIFE_NANOS = TimeUnit.MILLISECONDS.toNanos(300);
   private static final int TICKS_PER_CHORE = 10;
-  private static final int TICKS_PER_SIGN_OF_LIFE = 40;
 
   private final ProtocolThread thread;
   private final ServerOptions options;
@@ -33,12 +33,14 @@ final class Node implements Effects {
   private final Replica replica;
   private final Links links;
   private final Intake intake;
-  private final Dispatcher dispatcher;
+  private final Scheduler scheduler;
   private final PipelineService pipeline;
   private final Watches watches;
   private @Nullable CompletableFuture<Boolean> retired;
-  private long ticks;
+  private final long tickNanos;
   private long tickedAt;
+  private long choresDueAt;
+  private long lifeShownAt;
 
   Node(ProtocolThread thread, ServerOptions options, Store store, Metrics metrics, Vitals vitals) {
     this.thread = thread;
@@ -46,6 +48,8 @@ final class Node implements Effects {
     this.store = store;
     this.metrics = metrics;
     this.vitals = vitals;
+    tickNanos =
+        Math.min(options.electionTimeout().toNanos() / 100, TimeUnit.MILLISECONDS.toNanos(10));
     var settings = Settings.of(options.electionTimeout(), options.chaining());
     var random = new SplittableRandom(new SecureRandom().nextLong());
     replica =
@@ -64,19 +68,19 @@ final class Node implements Effects {
       replica.seclude();
     }
     links = new Links(thread, options, metrics, replica);
-    intake = new Intake(thread, budget);
-    dispatcher =
-        new Dispatcher(thread, replica, store, store::rollbacks, budget, metrics, options.tls());
-    pipeline = new PipelineService(thread, replica, store, budget, dispatcher);
-    watches = new Watches(thread, replica, dispatcher, store, budget, options.electionTimeout());
+    intake = new Intake(thread, budget, options.tls() != null);
+    scheduler =
+        new Scheduler(thread, replica, store, store::rollbacks, budget, metrics, options.tls());
+    watches = new Watches(thread, replica, scheduler, store, options.electionTimeout());
+    pipeline = new PipelineService(thread, replica, store, scheduler, watches);
   }
 
   List<ServerServiceDefinition> services() {
-    var calls = new UnaryCalls(thread, budget, dispatcher);
+    var calls = new UnaryCalls(thread, scheduler);
     return List.of(
         new PeerService(thread, replica, links, options.electionTimeout()).bindService(),
         BoundedParsing.of(pipeline),
-        BoundedParsing.of(new KeyValueService(calls, watches)),
+        BoundedParsing.of(new KeyValueService(thread, calls, watches)),
         BoundedParsing.of(new AdminService(calls)),
         new BackupService(thread, store).bindService(),
         vitals.healthService().bindService(),
@@ -94,11 +98,11 @@ final class Node implements Effects {
 
   /** Call it once the port is open, since a member dials itself among the others. */
   void start() {
-    long interval =
-        Math.min(options.electionTimeout().toNanos() / 100, TimeUnit.MILLISECONDS.toNanos(10));
+    tickedAt = thread.now();
     thread
         .loop()
-        .scheduleWithFixedDelay(() -> thread.handle(this::tick), 0, interval, TimeUnit.NANOSECONDS);
+        .scheduleWithFixedDelay(
+            () -> thread.handle(this::tick), 0, tickNanos, TimeUnit.NANOSECONDS);
   }
 
   void saved(long change) {
@@ -113,14 +117,19 @@ final class Node implements Effects {
   }
 
   void close() {
-    watches.close();
-    dispatcher.forwarder().close();
+    watches.shutDown();
+    scheduler.close();
     links.close();
   }
 
   @Override
   public void send(String address, Envelope envelope) {
     links.send(address, envelope);
+  }
+
+  @Override
+  public boolean isSending(String address) {
+    return links.isSending(address);
   }
 
   @Override
@@ -136,7 +145,7 @@ final class Node implements Effects {
 
   private void tick() {
     Duration late = Duration.ofNanos(thread.now() - tickedAt);
-    if (ticks > 0 && late.compareTo(options.electionTimeout().dividedBy(2)) > 0) {
+    if (late.compareTo(options.electionTimeout().dividedBy(2)) > 0) {
       LOG.warn(
           "This member stood still for {} ms, and could be taken for dead. Give it more CPU or"
               + " heap, or raise --election-timeout.",
@@ -145,33 +154,42 @@ final class Node implements Effects {
     tickedAt = thread.now();
     replica.tick();
     store.tick(thread.now());
-    dispatcher.forwarder().tick();
-    if (ticks % TICKS_PER_SIGN_OF_LIFE == 0 && intake.isHoldingBack()) {
+    scheduler.tick();
+    if (tickedAt - lifeShownAt >= SIGN_OF_LIFE_NANOS) {
+      lifeShownAt = tickedAt;
       pipeline.showLife();
     }
-    if (ticks++ % TICKS_PER_CHORE == 0) {
+    if (tickedAt >= choresDueAt) {
+      choresDueAt = tickedAt + TICKS_PER_CHORE * tickNanos;
       links.tick();
-      pipeline.tick();
-      intake.tick();
-      budget.evictStuck(thread.now());
+      scheduler.sweep();
+      pipeline.sweep();
+      watches.sweep();
+      intake.sweep();
+      metrics.describeClients(budget.held() + intake.bytesHeld(), watches.count());
       vitals.update(replica, retired != null);
     }
-    if (retired != null && !replica.isHandingOver() && budget.isIdle()) {
+    if (retired != null && !replica.isHandingOver() && budget.held() == 0) {
       retired.complete(true);
     }
   }
 
+  /**
+   * Each part of a turn is bounded. What one leaves undone waits until the network has been read.
+   */
   private void endTurn() {
+    scheduler.run();
     replica.flush();
-    if (dispatcher.forwarder().flush()) {
+    // The flush has confirmed reads and made room for writes, and may have made this the primary.
+    if (!scheduler.wasCutShort() && scheduler.run()) {
       replica.flush();
     }
     links.flush();
     pipeline.flush();
-    intake.flush();
-    if (watches.flush()) {
-      // A timer, unlike a task, lets the network be read in between.
-      thread.loop().schedule(thread::wake, 100, TimeUnit.MICROSECONDS);
+    boolean more = watches.flush();
+    more |= intake.flush();
+    if (more || scheduler.wasCutShort() || replica.hasWorkLeft()) {
+      thread.wakeAfterReading();
     }
   }
 }

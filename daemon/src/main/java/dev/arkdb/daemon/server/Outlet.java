@@ -5,67 +5,59 @@ import dev.arkdb.client.transport.Failures;
 import io.grpc.StatusRuntimeException;
 import io.grpc.stub.ServerCallStreamObserver;
 import io.grpc.stub.StreamObserver;
+import org.jspecify.annotations.Nullable;
 
-/** A response stream whose unsent bytes count against the budget. */
+/** A response stream whose unsent bytes count against an account. */
 final class Outlet<T extends com.google.protobuf.Message> {
+  /** The buffers and the objects that carry a message. */
+  private static final int OVERHEAD = 512;
+
+  /** gRPC tells of a stream's unsent bytes only beyond this many. */
+  private static final int UNCOUNTED = 2 << 10;
+
   private final ServerCallStreamObserver<T> stream;
   private final ProtocolThread thread;
-  private final Budget budget;
-  private final Runnable hangUp = Access.hangUp();
+  private final Unsent.Account account;
+  private @Nullable Runnable listener;
   private long unsent;
-  private long blockedAt;
   private boolean closed;
 
-  Outlet(StreamObserver<T> stream, ProtocolThread thread, Budget budget) {
+  Outlet(StreamObserver<T> stream, ProtocolThread thread, Unsent.Account account) {
     this.stream = (ServerCallStreamObserver<T>) stream;
     this.thread = thread;
-    this.budget = budget;
+    this.account = account;
+    this.stream.setOnReadyThreshold(UNCOUNTED);
     this.stream.setOnCancelHandler(this::ended);
     this.stream.setOnCloseHandler(this::ended);
-    this.stream.setOnReadyHandler(
-        () -> {
-          release();
-          thread.wake();
-        });
+    this.stream.setOnReadyHandler(this::release);
+  }
+
+  /** The listener is a later event, whenever the stream has become ready or has ended. */
+  void onChange(Runnable changed) {
+    listener = changed;
   }
 
   boolean isClosed() {
-    return closed;
+    return closed || account.isEvicted();
   }
 
   boolean isReady() {
-    return !closed && stream.isReady();
-  }
-
-  long unsent() {
-    return unsent;
+    return !isClosed() && stream.isReady();
   }
 
   void send(T message) {
-    if (closed) {
+    if (isClosed()) {
       return;
     }
     stream.onNext(message);
     if (!stream.isReady()) {
-      blockedAt = unsent == 0 ? thread.now() : blockedAt;
-      unsent += message.getSerializedSize();
-      budget.queued(message.getSerializedSize());
-      budget.blocked(this);
+      unsent += message.getSerializedSize() + OVERHEAD;
+      account.add(message.getSerializedSize() + OVERHEAD);
     }
   }
 
-  long blockedAt() {
-    return blockedAt;
-  }
-
-  /** Only closing the connection frees what is unsent: a stream's end would queue behind it. */
-  void hangUp() {
-    ended();
-    hangUp.run();
-  }
-
   void complete() {
-    if (!closed) {
+    if (!isClosed()) {
       closed = true;
       stream.onCompleted();
     }
@@ -76,7 +68,7 @@ final class Outlet<T extends com.google.protobuf.Message> {
   }
 
   void fail(StatusRuntimeException error) {
-    if (!closed) {
+    if (!isClosed()) {
       closed = true;
       stream.onError(error);
     }
@@ -88,10 +80,12 @@ final class Outlet<T extends com.google.protobuf.Message> {
   }
 
   private void release() {
-    if (unsent > 0) {
-      budget.sent(unsent);
-      budget.unblocked(this);
-      unsent = 0;
+    if (unsent > 0 && account.release(unsent)) {
+      thread.wake();
+    }
+    unsent = 0;
+    if (listener != null) {
+      thread.execute(listener);
     }
   }
 }

@@ -1,5 +1,6 @@
 package dev.arkdb.daemon.server;
 
+import com.google.protobuf.InvalidProtocolBufferException;
 import dev.arkdb.daemon.codec.EnvelopeDecoder;
 import dev.arkdb.daemon.codec.EnvelopeEncoder;
 import dev.arkdb.daemon.consensus.Envelope;
@@ -8,9 +9,12 @@ import dev.arkdb.daemon.wire.PeerGrpc;
 import dev.arkdb.daemon.wire.WireEnvelope;
 import dev.arkdb.daemon.wire.WireEnvelopes;
 import dev.arkdb.daemon.wire.WireReceipt;
+import io.grpc.Status;
 import io.grpc.stub.ServerCallStreamObserver;
 import io.grpc.stub.StreamObserver;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 
 /** Takes in the other members' messages. */
 final class PeerService extends PeerGrpc.PeerImplBase {
@@ -28,44 +32,67 @@ final class PeerService extends PeerGrpc.PeerImplBase {
 
   @Override
   public StreamObserver<WireEnvelopes> deliver(StreamObserver<WireReceipt> receipts) {
+    Arrival.current().inlet().markAsMember();
     var sender = (ServerCallStreamObserver<WireReceipt>) receipts;
     // Without a handler, a receipt to a member that has just gone would throw.
     sender.setOnCancelHandler(() -> {});
-    return new StreamObserver<>() {
-      private long receiptAt = -1;
-      private boolean introduced;
+    return new Delivery(sender);
+  }
 
-      @Override
-      public void onNext(WireEnvelopes batch) {
-        thread.handle(() -> batch.getEnvelopesList().forEach(this::receive));
+  private final class Delivery implements StreamObserver<WireEnvelopes> {
+    private final ServerCallStreamObserver<WireReceipt> sender;
+    private final Pieces.Joiner pieces = new Pieces.Joiner();
+    private long receiptAt = -1;
+    private long mark;
+    private boolean introduced;
+
+    Delivery(ServerCallStreamObserver<WireReceipt> sender) {
+      this.sender = sender;
+    }
+
+    @Override
+    public void onNext(WireEnvelopes batch) {
+      var whole = new ArrayList<WireEnvelope>(batch.getEnvelopesCount());
+      try {
+        for (WireEnvelope wire : batch.getEnvelopesList()) {
+          whole.add(pieces.add(wire));
+        }
+      } catch (InvalidProtocolBufferException e) {
+        throw Status.INVALID_ARGUMENT.withCause(e).asRuntimeException();
       }
+      thread.handle(() -> receive(whole, batch.getMark()));
+    }
 
-      private void receive(WireEnvelope wire) {
+    private void receive(List<WireEnvelope> batch, long newMark) {
+      mark = Math.max(mark, newMark);
+      boolean due = newMark != 0 || receiptAt < 0 || thread.now() - receiptAt > receiptInterval;
+      for (WireEnvelope wire : batch) {
         if (!introduced && !wire.getFromAddress().isEmpty()) {
           introduced = true;
           links.expect(wire.getFromAddress());
         }
         Envelope envelope = EnvelopeDecoder.fromWire(wire);
-        boolean due =
-            receiptAt < 0 || envelope == null || thread.now() - receiptAt > receiptInterval;
-        if (due && sender.isReady()) {
-          receiptAt = thread.now();
-          sender.onNext(EnvelopeEncoder.toWire(replica.greeting()));
-        }
-        if (envelope != null) {
+        if (envelope == null) {
+          due = true;
+        } else {
           replica.receive(envelope);
         }
       }
-
-      @Override
-      public void onError(Throwable error) {
-        // Our own link to that member breaks too, and tells the replica.
+      if (due && sender.isReady()) {
+        receiptAt = thread.now();
+        WireReceipt greeting = EnvelopeEncoder.toWire(replica.greeting());
+        sender.onNext(greeting.toBuilder().setTakesPieces(true).setMark(mark).build());
       }
+    }
 
-      @Override
-      public void onCompleted() {
-        sender.onCompleted();
-      }
-    };
+    @Override
+    public void onError(Throwable error) {
+      // Our own link to that member breaks too, and tells the replica.
+    }
+
+    @Override
+    public void onCompleted() {
+      sender.onCompleted();
+    }
   }
 }

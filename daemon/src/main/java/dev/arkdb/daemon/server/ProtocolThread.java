@@ -5,6 +5,7 @@ import io.grpc.netty.shaded.io.netty.channel.EventLoop;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.TimeUnit;
 import java.util.function.LongConsumer;
 
 /**
@@ -13,12 +14,14 @@ import java.util.function.LongConsumer;
  */
 final class ProtocolThread implements Executor {
   private final EventLoop loop = Channels.newEventLoop("ark-protocol");
+  private final EventLoop handshakes = Channels.newEventLoop("ark-handshakes");
   private final long origin = System.nanoTime();
   private final CompletableFuture<Throwable> fault = new CompletableFuture<>();
   private final Runnable endTurn = this::endTurn;
   private LongConsumer clock = now -> {};
   private Runnable flush = () -> {};
   private boolean endScheduled;
+  private boolean timerSet;
   private boolean halted;
 
   /** Call it on the thread, before any event. */
@@ -29,6 +32,11 @@ final class ProtocolThread implements Executor {
 
   EventLoop loop() {
     return loop;
+  }
+
+  /** Where connections stay until their TLS handshake is done. */
+  EventLoop handshakes() {
+    return handshakes;
   }
 
   long now() {
@@ -64,6 +72,26 @@ final class ProtocolThread implements Executor {
       endScheduled = true;
       loop.execute(endTurn);
     }
+  }
+
+  /** Asks for another turn. A timer, unlike a task, lets the network be read in between. */
+  void wakeAfterReading() {
+    if (!timerSet) {
+      timerSet = true;
+      loop.schedule(
+          () -> {
+            timerSet = false;
+            wake();
+          },
+          0,
+          TimeUnit.NANOSECONDS);
+    }
+  }
+
+  /** Ends both threads, and waits a moment for this one. */
+  void shutDown() {
+    handshakes.shutdownGracefully(0, 1, TimeUnit.SECONDS);
+    loop.shutdownGracefully(0, 1, TimeUnit.SECONDS).awaitUninterruptibly(2_000);
   }
 
   /** Drops every later event. */

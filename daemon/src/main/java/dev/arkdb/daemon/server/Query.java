@@ -53,10 +53,9 @@ record Query(ReadConcern concern, Gtid after, String setId, Function<View, Answe
           var response = ScanResponse.newBuilder();
           if (from.compareTo(to) < 0) {
             View.Page page = view.scan(from, to, limit, MAX_PAGE_BYTES);
-            page.rows()
-                .forEach(row -> response.addItems(item(Keys.userKey(collection, row.key()), row)));
+            page.rows().forEach(row -> response.addItems(item(Keys.userKey(row.key()), row)));
             if (page.next() != null) {
-              response.setNext(Keys.userKey(collection, page.next()));
+              response.setNext(Keys.userKey(page.next()));
             }
           }
           return Answer.newBuilder().setScan(response);

@@ -69,7 +69,27 @@ final class Rehearsal implements Effects {
         }
       };
 
-  private record Actor(Replica replica, RehearsalStorage storage, Dispatcher dispatcher) {}
+  private record Actor(Replica replica, RehearsalStorage storage, Scheduler scheduler) {}
+
+  private record Client(List<Answer> answers) implements Request.Recipient, Unsent.Reader {
+    @Override
+    public void answer(Answer answer) {
+      answers.add(answer);
+    }
+
+    @Override
+    public boolean isGone() {
+      return false;
+    }
+
+    @Override
+    public long readAt() {
+      return 0;
+    }
+
+    @Override
+    public void hangUp() {}
+  }
 
   private final ProtocolThread clock = new ProtocolThread();
   private final Map<Long, Actor> actors = new LinkedHashMap<>();
@@ -86,8 +106,8 @@ final class Rehearsal implements Effects {
       var replica =
           new Replica(
               name + ":1", Build.RELEASE, SETTINGS, storage, this, new SplittableRandom(id), 0);
-      var dispatcher =
-          new Dispatcher(
+      var scheduler =
+          new Scheduler(
               clock,
               replica,
               storage,
@@ -95,7 +115,7 @@ final class Rehearsal implements Effects {
               new Budget(0),
               metrics,
               null);
-      actors.put(id, new Actor(replica, storage, dispatcher));
+      actors.put(id, new Actor(replica, storage, scheduler));
       members.add(new Member(name, id, name + ":1", new TreeMap<>(), true, 1));
     }
   }
@@ -122,11 +142,8 @@ final class Rehearsal implements Effects {
       runUntil(() -> !first.replica().isPrimary());
       // Sent before the successor has won, so that it waits there as a client's would.
       var answers = new ArrayList<Answer>();
-      actors
-          .values()
-          .forEach(actor -> actor.dispatcher().submit(write(2), Tls.Role.MEMBER, answers::add));
+      actors.values().forEach(actor -> submit(actor, write(2), answers));
       Actor second = primary();
-      second.dispatcher().forwarder().flush();
       await(answers);
       call(
           second,
@@ -135,7 +152,7 @@ final class Rehearsal implements Effects {
               .build());
       return second.storage().log().commit();
     } finally {
-      clock.loop().shutdownGracefully(0, 0, TimeUnit.SECONDS);
+      clock.shutDown();
     }
   }
 
@@ -163,11 +180,17 @@ final class Rehearsal implements Effects {
     var answers = new ArrayList<Answer>();
     try {
       Calls received = Calls.parseFrom(Calls.newBuilder().addCalls(call).build().toByteString());
-      actor.dispatcher().submit(received.getCalls(0), Tls.Role.MEMBER, answers::add);
+      submit(actor, received.getCalls(0), answers);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
     await(answers);
+  }
+
+  private void submit(Actor actor, Call call, List<Answer> answers) {
+    var client = new Client(answers);
+    var caller = new Caller(Tls.Role.MEMBER, new Unsent(1 << 20, clock::now).open(client, 1 << 20));
+    actor.scheduler().submit(actor.scheduler().request(call, caller, client), 0);
   }
 
   private void await(List<Answer> answers) {
@@ -188,6 +211,10 @@ final class Rehearsal implements Effects {
       greet();
       for (Actor actor : actors.values()) {
         actor.replica().tick();
+        // A secondary would forward, and there is no real network to do it on.
+        if (actor.replica().nextHop() == null) {
+          actor.scheduler().run();
+        }
         actor.replica().flush();
         actor.replica().saved(actor.storage().changes());
       }
@@ -214,6 +241,11 @@ final class Rehearsal implements Effects {
   @Override
   public void send(String address, Envelope envelope) {
     network.add(encoder.toWire(envelope).toByteString());
+  }
+
+  @Override
+  public boolean isSending(String address) {
+    return false;
   }
 
   @Override

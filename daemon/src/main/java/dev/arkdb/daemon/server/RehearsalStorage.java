@@ -76,7 +76,18 @@ final class RehearsalStorage implements Storage {
 
   @Override
   public List<Entry> committedAfter(Gtid after, int maxWeight) {
-    return committed.stream().filter(entry -> entry.gtid().isAfter(after)).toList();
+    var batch = new ArrayList<Entry>();
+    long room = maxWeight;
+    for (Entry entry : committed) {
+      if (entry.gtid().isAfter(after)) {
+        room -= entry.weight();
+        if (room < 0 && !batch.isEmpty()) {
+          break;
+        }
+        batch.add(entry);
+      }
+    }
+    return batch;
   }
 
   @Override

@@ -4,48 +4,122 @@ import dev.arkdb.api.v1.Answer;
 import dev.arkdb.api.v1.Call;
 import dev.arkdb.api.v1.Failure;
 import dev.arkdb.client.transport.Failures;
+import dev.arkdb.client.transport.Weights;
 import java.util.concurrent.TimeUnit;
-import java.util.function.Consumer;
-import java.util.function.Supplier;
 
-/** A call that has been admitted, and holds its share of the budget until it is answered. */
+/** A client's call at this member. It holds its share of the budget until it has ended. */
 final class Request {
   private static final int DEFAULT_TIMEOUT_MILLIS = 60_000;
   private static final long MAX_TIMEOUT_MILLIS = TimeUnit.MINUTES.toMillis(10);
+  private static final long LONGEST_QUEUEING = TimeUnit.SECONDS.toNanos(10);
 
-  final Call call;
+  private static final long WAITING_BYTES = 4 << 10;
+  private static final long RESULT_BYTES = 32;
+
+  /** Where the answer goes. */
+  interface Recipient {
+    /** Called once, unless the request is withdrawn first. */
+    void answer(Answer answer);
+
+    boolean isGone();
+
+    /** Tells the caller to send the write that it has offered. */
+    default void invite(long id) {}
+  }
+
+  final long id;
+  final Caller caller;
   final long arrivedAt;
   final long deadline;
 
-  private final Budget budget;
-  private final Consumer<Answer> caller;
+  /** For a linearizable read: whether a majority has confirmed the primary since it arrived. */
+  boolean confirmed;
 
-  Request(Call call, long now, Budget budget, Consumer<Answer> caller) {
+  private final Budget budget;
+  private final Recipient recipient;
+  private Call call;
+  private long weight;
+  private long queuedAt;
+  private boolean withdrawn;
+
+  Request(Call call, Caller caller, long now, Budget budget, Recipient recipient) {
     this.call = call;
-    this.budget = budget;
     this.caller = caller;
+    this.budget = budget;
+    this.recipient = recipient;
+    id = call.getId();
     long millis =
         call.getTimeoutMillis() == 0
             ? DEFAULT_TIMEOUT_MILLIS
             : Integer.toUnsignedLong(call.getTimeoutMillis());
     arrivedAt = now;
+    queuedAt = now;
     deadline = now + TimeUnit.MILLISECONDS.toNanos(Math.min(millis, MAX_TIMEOUT_MILLIS));
   }
 
-  void answer(Answer.Builder answer) {
-    budget.release(call.getSerializedSize());
-    caller.accept(answer.setId(call.getId()).build());
+  Call call() {
+    return call;
   }
 
-  /** Answers a read, unless too many answers are already waiting to be taken. */
-  void answerIfRoom(Supplier<Answer.Builder> read) {
-    if (budget.hasRoomToAnswer()) {
-      answer(read.get());
-    } else {
-      fail(
-          Failure.Code.OVERLOADED,
-          "This member has too many answers waiting to be read. Try again shortly.");
+  long weight() {
+    return weight;
+  }
+
+  /** Sets what it is charged for. */
+  void hold(long bytes) {
+    budget.charge(caller, bytes - weight);
+    weight = bytes;
+  }
+
+  /**
+   * A logged write may wait long for its concern, and needs only room for its results meanwhile.
+   */
+  void forgetCall() {
+    hold(Math.min(weight, WAITING_BYTES + RESULT_BYTES * call.getWrite().getOperationsCount()));
+    call = Call.getDefaultInstance();
+  }
+
+  void noteQueued(long now) {
+    queuedAt = now;
+  }
+
+  /** Refused now, it is known not to have happened, and its caller has time to try again. */
+  boolean hasQueuedTooLong(long now) {
+    return now - queuedAt > Math.min((deadline - queuedAt) / 2, LONGEST_QUEUEING);
+  }
+
+  /** Says that no answer is wanted. Whoever holds the request still ends it. */
+  void withdraw() {
+    withdrawn = true;
+  }
+
+  boolean isAbandoned() {
+    return withdrawn || recipient.isGone();
+  }
+
+  void invite() {
+    recipient.invite(id);
+  }
+
+  void answer(Answer.Builder answer) {
+    hold(0);
+    if (!withdrawn) {
+      recipient.answer(answer.setId(id).build());
     }
+  }
+
+  /** Answers a read, unless there is no room for what it has come to. Returns whether it did. */
+  boolean answerIfRoom(Answer.Builder answer) {
+    Answer built = answer.setId(id).build();
+    caller.noteAnswer(Weights.of(built));
+    if (!caller.answers.canHold(built.getSerializedSize()) && !isAbandoned()) {
+      return false;
+    }
+    hold(0);
+    if (!withdrawn) {
+      recipient.answer(built);
+    }
+    return true;
   }
 
   void fail(Failure.Code code, String message) {

@@ -29,7 +29,6 @@ import org.slf4j.LoggerFactory;
 /** A running member, from opening its directory to closing it. */
 public final class Server implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Server.class);
-  private static final int MAX_CALLS_PER_CONNECTION = 100;
 
   private final ServerOptions options;
   private final ProtocolThread thread = new ProtocolThread();
@@ -125,13 +124,13 @@ public final class Server implements AutoCloseable {
                 resolve(options.listen()),
                 tls == null ? InsecureServerCredentials.create() : tls.serverCredentials())
             .bossEventLoopGroup(thread.loop())
-            .workerEventLoopGroup(thread.loop())
+            .workerEventLoopGroup(tls == null ? thread.loop() : thread.handshakes())
             .channelFactory(listener)
             .directExecutor()
-            .intercept(new Access(served.intake()))
-            .addStreamTracerFactory(served.intake())
+            .intercept(new Access())
+            .addStreamTracerFactory(Arrival.tracers(served.intake()))
             .maxInboundMessageSize(Channels.MAX_MESSAGE_BYTES)
-            .maxConcurrentCallsPerConnection(MAX_CALLS_PER_CONNECTION)
+            .maxConcurrentCallsPerConnection(Inlet.MAX_CALLS)
             .flowControlWindow(Channels.MAX_MESSAGE_BYTES)
             .keepAliveTime(60, TimeUnit.SECONDS)
             .keepAliveTimeout(60, TimeUnit.SECONDS)
@@ -177,7 +176,7 @@ public final class Server implements AutoCloseable {
     if (http != null) {
       http.close();
     }
-    thread.loop().shutdownGracefully(0, 1, TimeUnit.SECONDS).awaitUninterruptibly(2_000);
+    thread.shutDown();
   }
 
   private void stop(@Nullable Node running, CompletableFuture<Boolean> stopped) {

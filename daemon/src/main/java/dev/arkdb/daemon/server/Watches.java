@@ -1,110 +1,119 @@
 package dev.arkdb.daemon.server;
 
 import com.google.protobuf.ByteString;
+import dev.arkdb.api.v1.Answer;
 import dev.arkdb.api.v1.Call;
 import dev.arkdb.api.v1.Failure;
-import dev.arkdb.api.v1.KeyChange;
 import dev.arkdb.api.v1.ScanRequest;
 import dev.arkdb.api.v1.WatchRequest;
 import dev.arkdb.api.v1.WatchResponse;
-import dev.arkdb.client.Tls;
 import dev.arkdb.client.transport.Failures;
-import dev.arkdb.daemon.codec.ConfigurationCodec;
 import dev.arkdb.daemon.codec.EntryCodec;
 import dev.arkdb.daemon.consensus.Replica;
-import dev.arkdb.daemon.consensus.log.Bytes;
-import dev.arkdb.daemon.consensus.log.Entry;
 import dev.arkdb.daemon.consensus.log.Gtid;
-import dev.arkdb.daemon.consensus.log.LogState;
-import dev.arkdb.daemon.consensus.log.Write;
-import dev.arkdb.daemon.storage.Store;
-import io.grpc.stub.StreamObserver;
+import dev.arkdb.daemon.consensus.log.Storage;
 import java.time.Duration;
-import java.util.ArrayDeque;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Streams committed changes. A watcher is only a position in the oplog, read when its stream has
- * room, so a slow one holds nobody back: the log is trimmed past it, and it is told so.
+ * The watches of one member. A watcher holds only a position, so a slow one holds nobody back: it
+ * drops out of the shared reading, and catches up from the oplog when its reader is ready, unless
+ * the log has been trimmed past it.
  */
-final class Watches {
-  private static final int MAX_WATCHERS = 1_024;
-  private static final int BATCH_WEIGHT = 512 << 10;
-  private static final long TURN_NANOS = TimeUnit.MILLISECONDS.toNanos(5);
-  private static final long KEEPALIVE_NANOS = TimeUnit.MILLISECONDS.toNanos(500);
-
-  private static final class Watcher {
-    final Outlet<WatchResponse> outlet;
-    final ByteString collection;
-    final Bytes prefix;
-    Gtid position;
-
-    /** Whether the primary has yet to say that the position is one of this set's. */
-    boolean inDoubt;
-
-    long sentAt = -KEEPALIVE_NANOS;
-
-    Watcher(Outlet<WatchResponse> outlet, WatchRequest request, Gtid position)
-        throws InvalidRequest {
-      this.outlet = outlet;
-      this.collection = request.getCollectionBytes();
-      this.prefix = Keys.bound(collection, request.getPrefix());
-      this.position = position;
-    }
-  }
+final class Watches implements ChangeReader.Delivery {
+  private static final int MAX_PER_CONNECTION = 10_000;
+  private static final int MAX_WATCHERS = 12_000;
+  private static final long SLICE_NANOS = TimeUnit.MILLISECONDS.toNanos(4);
+  private static final long KEEPALIVE_NANOS = TimeUnit.MILLISECONDS.toNanos(800);
+  private static final Failure OUT_OF_TOUCH =
+      Failures.of(
+          Failure.Code.UNAVAILABLE,
+          "This member is out of touch with a primary. Resume on another.");
 
   private final ProtocolThread thread;
   private final Replica replica;
-  private final Dispatcher dispatcher;
-  private final Store store;
-  private final Budget budget;
+  private final Scheduler scheduler;
+  private final Storage storage;
   private final Duration patience;
-  private final ArrayDeque<Watcher> watchers = new ArrayDeque<>();
+  private final ChangeReader reader;
+  private final Set<Watcher> watchers = new HashSet<>();
+
+  /**
+   * When each was last sent anything, oldest first. Those that are owed a response are not here.
+   */
+  private final Map<Watcher, Long> sentAt = new LinkedHashMap<>();
+
+  private final Set<Watcher> owed = new LinkedHashSet<>();
+  private final Map<Unsent.Account, Set<Watcher>> shortOfRoom = new LinkedHashMap<>();
+  private final Set<Runnable> flushes = new LinkedHashSet<>();
 
   Watches(
       ProtocolThread thread,
       Replica replica,
-      Dispatcher dispatcher,
-      Store store,
-      Budget budget,
+      Scheduler scheduler,
+      Storage storage,
       Duration electionTimeout) {
     this.thread = thread;
     this.replica = replica;
-    this.dispatcher = dispatcher;
-    this.store = store;
-    this.budget = budget;
+    this.scheduler = scheduler;
+    this.storage = storage;
     patience = electionTimeout.multipliedBy(3);
+    reader = new ChangeReader(storage, thread::now, this);
   }
 
-  void open(WatchRequest request, StreamObserver<WatchResponse> caller) {
-    var outlet = new Outlet<>(caller, thread, budget);
-    thread.handle(
-        () -> {
-          if (watchers.size() >= MAX_WATCHERS) {
-            outlet.fail(
-                Failures.of(
-                    Failure.Code.OVERLOADED,
-                    "This member already has " + MAX_WATCHERS + " watchers. Watch on another."));
-            return;
-          }
-          try {
-            Gtid after =
-                request.hasAfter() ? EntryCodec.decode(request.getAfter()) : store.log().commit();
-            var watcher = new Watcher(outlet, request, after);
-            watchers.add(watcher);
-            // Once is enough: a member that is in touch with a primary has its set's id for good.
-            Failure foreign = Positions.objection(request.getSetId(), store.log());
-            Failure failure = foreign != null ? foreign : failure(after);
-            if (failure != null) {
-              outlet.fail(failure);
-            } else if (!store.log().contains(after)) {
-              askThePrimary(watcher);
-            }
-          } catch (InvalidRequest e) {
-            outlet.fail(e.failure());
-          }
-        });
+  int count() {
+    return watchers.size();
+  }
+
+  /** Returns null, having told the sink, if the watch is refused. */
+  @Nullable Watcher open(WatchRequest request, Watcher.Sink sink, Inlet inlet, Caller caller) {
+    Gtid after =
+        request.hasAfter() ? EntryCodec.decode(request.getAfter()) : storage.log().commit();
+    Watcher watcher;
+    try {
+      watcher =
+          new Watcher(
+              Keys.bound(request.getCollectionBytes(), request.getPrefix()), after, sink, inlet);
+    } catch (InvalidRequest e) {
+      sink.fail(e.failure());
+      return null;
+    }
+    Failure refusal = refusal(request, after, inlet);
+    if (refusal != null) {
+      sink.fail(refusal);
+      return null;
+    }
+    watchers.add(watcher);
+    inlet.watches++;
+    if (storage.log().contains(after)) {
+      resume(watcher);
+    } else {
+      askThePrimary(watcher, request, caller);
+    }
+    return watcher;
+  }
+
+  private @Nullable Failure refusal(WatchRequest request, Gtid after, Inlet inlet) {
+    if (inlet.watches >= MAX_PER_CONNECTION || watchers.size() >= MAX_WATCHERS) {
+      return Failures.of(
+          Failure.Code.OVERLOADED,
+          (inlet.watches >= MAX_PER_CONNECTION
+                  ? "This connection already has " + MAX_PER_CONNECTION
+                  : "This member already has " + MAX_WATCHERS)
+              + " watches, which is the limit. Close some, watch shorter prefixes, or watch on"
+              + " another member.");
+    }
+    // Once is enough: a member that is in touch with a primary has its set's id for good.
+    Failure foreign = Positions.objection(request.getSetId(), storage.log());
+    return foreign != null ? foreign : isOutOfTouch() ? OUT_OF_TOUCH : reader.objection(after);
   }
 
   /**
@@ -112,109 +121,153 @@ final class Watches {
    * pass it one day, and the watcher would have missed all before. An empty linearizable scan after
    * the position tells which.
    */
-  private void askThePrimary(Watcher watcher) {
+  private void askThePrimary(Watcher watcher, WatchRequest request, Caller caller) {
     watcher.inDoubt = true;
     var scan =
         ScanRequest.newBuilder()
-            .setCollectionBytes(watcher.collection)
+            .setCollectionBytes(request.getCollectionBytes())
             .setEnd(ByteString.EMPTY)
-            .setAfter(EntryCodec.encode(watcher.position));
+            .setAfter(request.getAfter());
     int millis = (int) Math.min(patience.toMillis(), Integer.MAX_VALUE);
-    dispatcher.submit(
-        Call.newBuilder().setScan(scan).setTimeoutMillis(millis).build(),
-        Tls.Role.READ_ONLY,
-        answer -> {
-          watcher.inDoubt = false;
-          if (answer.hasFailure()) {
-            watcher.outlet.fail(answer.getFailure());
+    var verdict =
+        new Request.Recipient() {
+          @Override
+          public void answer(Answer answer) {
+            watcher.inDoubt = false;
+            if (answer.hasFailure()) {
+              fail(watcher, answer.getFailure());
+            } else {
+              resume(watcher);
+            }
           }
-        });
+
+          @Override
+          public boolean isGone() {
+            return !watchers.contains(watcher);
+          }
+        };
+    Call call = Call.newBuilder().setScan(scan).setTimeoutMillis(millis).build();
+    scheduler.submit(scheduler.request(call, caller, verdict), 0);
   }
 
-  /** Serves watchers in turn for a bounded time. Returns whether any has more to be sent now. */
+  /** Says that the watcher's reader may have become ready. */
+  void resume(Watcher watcher) {
+    if (watcher.inDoubt || !watchers.contains(watcher) || !watcher.sink.isReady()) {
+      return;
+    }
+    if (watcher.cursor == null) {
+      reader.add(watcher);
+    }
+    if (!sentAt.containsKey(watcher)) {
+      owed.add(watcher);
+    }
+  }
+
+  /** Returns whether the watcher was still open. */
+  boolean close(Watcher watcher) {
+    if (!watchers.remove(watcher)) {
+      return false;
+    }
+    watcher.inlet.watches--;
+    reader.remove(watcher);
+    sentAt.remove(watcher);
+    owed.remove(watcher);
+    shortOfRoom.computeIfPresent(
+        watcher.sink.account(),
+        (account, waiting) -> waiting.remove(watcher) && waiting.isEmpty() ? null : waiting);
+    return true;
+  }
+
+  @Override
+  public void fail(Watcher watcher, Failure failure) {
+    if (close(watcher)) {
+      watcher.sink.fail(failure);
+    }
+  }
+
+  @Override
+  public boolean send(Watcher watcher, WatchResponse response) {
+    Unsent.Account account = watcher.sink.account();
+    if (!watcher.sink.isSending(response) && !account.hasRoomFor(response.getSerializedSize())) {
+      shortOfRoom.computeIfAbsent(account, key -> new LinkedHashSet<>()).add(watcher);
+      return false;
+    }
+    owed.remove(watcher);
+    sentAt.remove(watcher);
+    sentAt.put(watcher, thread.now());
+    watcher.sink.send(response);
+    return true;
+  }
+
+  /** Runs an action at the end of this turn's work on watches. */
+  void atEndOfTurn(Runnable flush) {
+    flushes.add(flush);
+  }
+
+  /** Serves watchers for a bounded time. Returns whether any has more to be sent now. */
   boolean flush() {
     boolean more = false;
-    long start = watchers.isEmpty() ? 0 : thread.now();
-    for (int left = watchers.size(); left > 0; left--) {
-      if (thread.now() - start > TURN_NANOS) {
-        return true;
-      }
-      Watcher watcher = watchers.removeFirst();
-      if (!watcher.inDoubt && watcher.outlet.isReady() && budget.hasRoomToAnswer()) {
-        more |= serve(watcher);
-      }
-      if (!watcher.outlet.isClosed()) {
-        watchers.add(watcher);
-      }
+    if (!watchers.isEmpty()) {
+      resumeThoseWithRoom();
+      more = reader.run(thread.now() + SLICE_NANOS);
+      more |= !owed.isEmpty() && showLife(thread.now() + SLICE_NANOS);
     }
+    flushes.forEach(Runnable::run);
+    flushes.clear();
     return more;
   }
 
-  void close() {
-    Failure reason =
-        Failures.of(Failure.Code.UNAVAILABLE, "This member is shutting down. Resume on another.");
-    watchers.forEach(watcher -> watcher.outlet.fail(reason));
-  }
-
-  private boolean serve(Watcher watcher) {
-    Failure failure = failure(watcher.position);
-    if (failure != null) {
-      watcher.outlet.fail(failure);
-      return false;
-    }
-    Gtid commit = store.log().commit();
-    var response = WatchResponse.newBuilder();
-    if (watcher.position.isBefore(commit)) {
-      for (Entry entry : store.committedAfter(watcher.position, BATCH_WEIGHT)) {
-        addChanges(watcher, entry, response);
-        watcher.position = entry.gtid();
+  private void resumeThoseWithRoom() {
+    for (var each = shortOfRoom.entrySet().iterator(); each.hasNext(); ) {
+      Map.Entry<Unsent.Account, Set<Watcher>> waiting = each.next();
+      if (waiting.getKey().hasRoomForAnything()) {
+        waiting.getValue().forEach(this::resume);
+        each.remove();
       }
     }
-    if (response.getChangesCount() > 0 || thread.now() - watcher.sentAt >= KEEPALIVE_NANOS) {
-      watcher.sentAt = thread.now();
-      response.setSetId(ConfigurationCodec.idText(store.log().configuration().setId()));
-      watcher.outlet.send(response.setPosition(EntryCodec.encode(watcher.position)).build());
-    }
-    return watcher.position.isBefore(commit) && watcher.outlet.isReady();
   }
 
-  private @Nullable Failure failure(Gtid position) {
-    LogState log = store.log();
-    if (replica.sinceCaughtUp().compareTo(patience) > 0) {
-      return Failures.of(
-          Failure.Code.UNAVAILABLE,
-          "This member is out of touch with a primary. Resume on another.");
-    }
-    if (position.isBefore(store.base())) {
-      return Failures.of(
-          Failure.Code.TRIMMED,
-          "This member's oplog begins after "
-              + store.base()
-              + ", so the changes since "
-              + position
-              + " are gone. Scan the collection and watch from now, or keep a larger oplog.");
-    }
-    if (!position.isAfter(log.commit()) && !log.contains(position)) {
-      return Failures.of(
-          Failure.Code.REFUSED,
-          "The set never committed "
-              + position
-              + ". It may be from another set, or from before a restore. Resume from a position"
-              + " that a watch of this set gave, or scan the collection and watch from now.");
-    }
-    return null;
-  }
-
-  private static void addChanges(Watcher watcher, Entry entry, WatchResponse.Builder response) {
-    for (Write.Mutation mutation : entry.mutations()) {
-      if (mutation.key().startsWith(watcher.prefix)) {
-        var change =
-            KeyChange.newBuilder()
-                .setKey(Keys.userKey(watcher.collection, mutation.key()))
-                .setVersion(EntryCodec.encode(entry.gtid()));
-        Bytes value = mutation.value();
-        response.addChanges(value == null ? change : change.setValue(EntryCodec.encode(value)));
+  /** Tells quiet watchers how far they are. One that is not ready is owed again when it is. */
+  private boolean showLife(long until) {
+    var responses = new HashMap<Gtid, WatchResponse>();
+    while (!owed.isEmpty() && thread.now() < until) {
+      Watcher watcher = owed.iterator().next();
+      owed.remove(watcher);
+      if (watcher.sink.isReady()) {
+        send(
+            watcher,
+            responses.computeIfAbsent(
+                watcher.position(), position -> reader.response(List.of(), position)));
       }
     }
+    return !owed.isEmpty();
+  }
+
+  void sweep() {
+    if (!watchers.isEmpty() && isOutOfTouch()) {
+      failAll(OUT_OF_TOUCH);
+    }
+    long now = thread.now();
+    for (var each = sentAt.entrySet().iterator(); each.hasNext(); each.remove()) {
+      Map.Entry<Watcher, Long> oldest = each.next();
+      if (now - oldest.getValue() < KEEPALIVE_NANOS) {
+        return;
+      }
+      owed.add(oldest.getKey());
+    }
+  }
+
+  void shutDown() {
+    failAll(
+        Failures.of(Failure.Code.UNAVAILABLE, "This member is shutting down. Resume on another."));
+    flush();
+  }
+
+  private void failAll(Failure failure) {
+    List.copyOf(watchers).forEach(watcher -> fail(watcher, failure));
+  }
+
+  private boolean isOutOfTouch() {
+    return replica.sinceCaughtUp().compareTo(patience) > 0;
   }
 }

@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Checks a client's write against the limits, and words its outcome. */
 final class WriteCodec {
-  private static final int MAX_VALUE_BYTES = (1 << 20) + (64 << 10);
+  static final int MAX_VALUE_BYTES = (1 << 20) + (64 << 10);
   private static final int MAX_WRITE_BYTES = 2 << 20;
   private static final int MAX_OPERATIONS = 1_000;
   private static final int MAX_CONCERN_LENGTH = 320;

@@ -56,7 +56,7 @@ final class Checkpointer {
   /** Starts a checkpoint if one is due. It waits for the last only if memory would run out. */
   void keepUp() {
     reap();
-    if (state == State.IDLE && pressure() >= 1) {
+    if (state == State.IDLE && pressure() >= 1 && !journal.hasPrerequisites()) {
       start();
     }
 

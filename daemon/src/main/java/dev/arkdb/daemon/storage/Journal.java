@@ -6,6 +6,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -17,7 +18,12 @@ final class Journal {
   private static final long SEAL_NANOS = Duration.ofMillis(100).toNanos();
 
   @SuppressWarnings("ArrayRecordComponent") // Never compared.
-  private record Group(Epoch epoch, long firstChange, long lastChange, byte[] changes) {}
+  private record Group(
+      Epoch epoch,
+      long firstChange,
+      long lastChange,
+      byte[] changes,
+      List<Runnable> prerequisites) {}
 
   private final List<JournalFile> files;
   private final Worker worker;
@@ -25,9 +31,11 @@ final class Journal {
   private final Queue<Group> flushed = new ConcurrentLinkedQueue<>();
   private final Writer writer = new Writer();
 
+  private final AtomicInteger prerequisitesLeft = new AtomicInteger();
   private volatile boolean outOfRoom;
 
   private final MessageBuffer pending = new MessageBuffer();
+  private List<Runnable> prerequisites = new ArrayList<>();
   private Epoch epoch;
   private long lastChange;
   private long lastFlushed;
@@ -65,6 +73,19 @@ final class Journal {
     urgent |= !(change instanceof Change.Commit);
   }
 
+  /**
+   * Has the worker do something before any later change is durable. It may be run more than once.
+   */
+  void require(Runnable prerequisite) {
+    prerequisites.add(prerequisite);
+    prerequisitesLeft.incrementAndGet();
+  }
+
+  /** If so, nothing else may make the latest changes durable either. */
+  boolean hasPrerequisites() {
+    return prerequisitesLeft.get() > 0;
+  }
+
   void flush() {
     if (urgent) {
       handOver();
@@ -73,7 +94,8 @@ final class Journal {
 
   private void handOver() {
     byte[] changes = pending.take();
-    flushed.add(new Group(epoch, lastFlushed + 1, lastChange, changes));
+    flushed.add(new Group(epoch, lastFlushed + 1, lastChange, changes, prerequisites));
+    prerequisites = new ArrayList<>();
     bytes += changes.length + 32;
     lastFlushed = lastChange;
     sealed = !urgent;
@@ -158,6 +180,11 @@ final class Journal {
     }
 
     private void write() {
+      for (Group group : record) {
+        group.prerequisites().forEach(Runnable::run);
+        prerequisitesLeft.addAndGet(-group.prerequisites().size());
+        group.prerequisites().clear();
+      }
       Group first = record.get(0);
       if (!first.epoch().equals(current)) {
         current = first.epoch();

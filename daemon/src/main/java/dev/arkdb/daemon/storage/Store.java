@@ -158,7 +158,7 @@ public final class Store implements Storage, AutoCloseable {
   private void apply(Change change) {
     List<Entry> left = contents.apply(change);
     if (change instanceof Change.TruncateAfter) {
-      rollbacks.keep(left);
+      journal.require(() -> rollbacks.keep(left));
     }
     journal.add(change);
     checkpointer.keepUp();
@@ -297,7 +297,7 @@ public final class Store implements Storage, AutoCloseable {
     journal.drain();
     health.check();
     checkRoom();
-    if (!full || journal.isOutOfRoom()) {
+    if ((!full || journal.isOutOfRoom()) && !journal.hasPrerequisites()) {
       checkpointer.checkpointNow();
       directory.redo().truncate(0);
     }

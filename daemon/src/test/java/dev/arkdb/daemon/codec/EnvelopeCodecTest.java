@@ -49,8 +49,9 @@ class EnvelopeCodecTest {
             THREE,
             new Write(List.of(), null, List.of(), new Write.Rejection(Write.Reason.OVERFLOW, 3)));
     return List.of(
-        new Message.Heartbeat(1, true, 2, ONE, TWO, ROUTE, -3, false, true),
-        new Message.Heartbeat(1, false, 2, ONE, TWO, Route.NONE, 0, true, false),
+        new Message.Heartbeat(1, true, 2, ONE, TWO, ROUTE, -3, false, true, false),
+        new Message.Piece(),
+        new Message.Heartbeat(1, false, 2, ONE, TWO, Route.NONE, 0, true, false, true),
         new Message.Stranger(),
         new Message.Removed(),
         new Message.BallotRequest(-1, 2, ONE, 3),
@@ -92,7 +93,11 @@ class EnvelopeCodecTest {
     Stream<Class<?>> kinds = samples().stream().<Class<?>>map(Message::getClass).distinct();
     // That one is never sent: the decoder makes it.
     assertThat(Stream.concat(kinds, Stream.of(Message.Unreadable.class)))
-        .containsExactlyInAnyOrder(Message.class.getPermittedSubclasses());
+        .containsExactlyInAnyOrderElementsOf(
+            Stream.of(Message.class, Message.Data.class)
+                .flatMap(group -> Stream.of(group.getPermittedSubclasses()))
+                .filter(Class::isRecord)
+                .toList());
   }
 
   @Test

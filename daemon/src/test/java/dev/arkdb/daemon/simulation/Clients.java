@@ -72,17 +72,9 @@ final class Clients {
    * A patient majority write, tried once. It ends the others' load, which a slow primary may never
    * work off.
    */
-  void probe(Runnable confirmed) {
+  void probe(Consumer<Outcome<Written>> then) {
     probing = true;
-    submit(
-        propose(WriteConcern.MAJORITY),
-        target(),
-        10 * PATIENCE,
-        outcome -> {
-          if (outcome.succeeded()) {
-            confirmed.run();
-          }
-        });
+    submit(propose(WriteConcern.MAJORITY), target(), 30 * PATIENCE, then);
   }
 
   /** Mostly a primary, deposed or not. */

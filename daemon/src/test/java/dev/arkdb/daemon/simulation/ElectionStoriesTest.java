@@ -126,7 +126,7 @@ class ElectionStoriesTest {
             voter(five.at("D")),
             World.member(slow, true, 3)));
     five.hosts.forEach(
-        host -> five.world.network.path(slow, host).delay = 1_500 * Timeline.MILLISECOND);
+        host -> five.world.network.path(slow, host).delay = 1_200 * Timeline.MILLISECOND);
     five.run(20_000);
     five.letStand(five.at("B"));
     five.kill(first);

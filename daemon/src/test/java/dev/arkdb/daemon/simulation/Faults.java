@@ -94,6 +94,21 @@ final class Faults {
     schedule();
   }
 
+  /** An ordinary entry takes from a hundredth to half a timeout, and at times many timeouts. */
+  void slowLinks() {
+    network.limit(world.pick(List.of(1_000L, 5_000L, 50_000L)));
+    kinds.add(this::throttle);
+  }
+
+  private void throttle(Host host) {
+    long bandwidth = 50L << random.nextInt(10);
+    world.time.trace(host, "has links that carry " + bandwidth + " a second");
+    for (Host other : world.hosts) {
+      network.path(host, other).bandwidth = bandwidth;
+      network.path(other, host).bandwidth = bandwidth;
+    }
+  }
+
   /** Whatever is broken now stays broken. */
   void stop() {
     stopped = true;

@@ -139,9 +139,11 @@ public final class Host implements Effects {
     } else if (replica != null) {
       replica.advance(now());
       event.run();
-      if (world.random.nextInt(8) > 0) {
+      boolean flushed = world.random.nextInt(8) > 0;
+      if (flushed) {
         replica.flush();
-      } else if (!flushDue) {
+      }
+      if (!flushDue && (!flushed || replica.hasWorkLeft())) {
         flushDue = true;
         later(Timeline.MILLISECOND / 2, () -> handle(() -> flushDue = false));
       }
@@ -208,6 +210,11 @@ public final class Host implements Effects {
 
   private static boolean isAsking(Envelope envelope) {
     return envelope.message() instanceof Message.Heartbeat heartbeat && !heartbeat.reply();
+  }
+
+  @Override
+  public boolean isSending(String address) {
+    return world.network.path(this, world.host(address)).isSending();
   }
 
   @Override

@@ -1,5 +1,7 @@
 package dev.arkdb.daemon.simulation;
 
+import dev.arkdb.daemon.consensus.Reply;
+import dev.arkdb.daemon.consensus.Written;
 import dev.arkdb.daemon.consensus.log.Configuration;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -12,6 +14,12 @@ import java.util.concurrent.atomic.AtomicBoolean;
  */
 final class Liveness {
   private static final long PATIENCE = 60 * Timeline.SECOND;
+
+  /** A bandwidth that works off the largest backlog well within that patience. */
+  private static final long SLOW = 5_000;
+
+  /** The smallest write takes over five seconds at this bandwidth. */
+  private static final long CRAWL = 50;
 
   /** The last three are the partial partitions of Ng, Haridi and Carbone's Omni-Paxos. */
   enum Shape {
@@ -32,6 +40,7 @@ final class Liveness {
   }
 
   void check(Shape shape) {
+    network.widenTo(SLOW);
     // A paused primary may still have a change of configuration to make.
     world.hosts.stream().filter(Host::isPrimary).forEach(Host::resume);
     world.time.runUntil(() -> world.askedFor().findAny().isEmpty(), 2 * Timeline.SECOND);
@@ -59,7 +68,7 @@ final class Liveness {
     if (shape == Shape.CONSTRAINED_ELECTION) {
       network.isolate(hub, true);
       // The hub falls behind, so it must copy from others before it can win.
-      clients.probe(() -> {});
+      clients.probe(outcome -> {});
       world.time.run(Timeline.SECOND / 2);
     }
     if (shape == Shape.QUORUM_LOSS || shape == Shape.CONSTRAINED_ELECTION) {
@@ -72,6 +81,30 @@ final class Liveness {
     world.time.trace(hub, "is left able to reach " + majority);
     connect(List.of(hub), majority);
     awaitWrite("though " + hub + " can reach " + majority);
+  }
+
+  /** Every entry takes longer to cross a link than any of the protocol's timers runs (S8). */
+  void checkOnSlowLinks() {
+    world.time.trace("liveness:", "SLOW_LINKS");
+    connect(world.hosts, world.hosts);
+    network.limit(0);
+    awaitWrite("with nothing broken");
+    world.time.run(Timeline.SECOND);
+    network.limit(CRAWL);
+    var outcomes = new ArrayList<Outcome<Written>>();
+    // A probe may go to a member that refuses it. The first that is logged must be confirmed.
+    while (outcomes.size() < 100 && outcomes.stream().allMatch(Liveness::wasRefused)) {
+      int before = outcomes.size();
+      clients.probe(outcomes::add);
+      world.time.runUntil(() -> outcomes.size() > before, 2 * PATIENCE);
+      world.time.run(Timeline.SECOND / 10);
+    }
+    Outcome<Written> last = outcomes.get(outcomes.size() - 1);
+    Violation.unless(last.succeeded(), "Slow links carry writes", last::message);
+  }
+
+  private static boolean wasRefused(Outcome<Written> outcome) {
+    return !outcome.succeeded() && outcome.problem() != Reply.Problem.UNKNOWN;
   }
 
   private List<Host> majorityAround(Host hub, Host lastResort, List<Configuration> possible) {
@@ -112,7 +145,7 @@ final class Liveness {
     for (long waited = 0;
         waited < PATIENCE && !confirmed.get();
         waited = world.time.now() - start) {
-      clients.probe(() -> confirmed.set(true));
+      clients.probe(outcome -> confirmed.compareAndSet(false, outcome.succeeded()));
       // The probes thin out, or they alone would swamp a primary on a slow link.
       world.time.runUntil(confirmed::get, Timeline.SECOND / 10 + waited / 4);
     }

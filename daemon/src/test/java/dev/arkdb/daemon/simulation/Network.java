@@ -5,6 +5,8 @@ import dev.arkdb.daemon.consensus.Greeting;
 import dev.arkdb.daemon.consensus.Message;
 import dev.arkdb.daemon.consensus.log.Entry;
 import dev.arkdb.daemon.consensus.log.Gtid;
+import dev.arkdb.daemon.consensus.log.Row;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -20,6 +22,19 @@ final class Network {
     }
   }
 
+  /** Data that waits for a slow path, or is crossing it. */
+  private static final class Transfer {
+    final Packet packet;
+    final int life;
+    long weightLeft;
+
+    Transfer(Packet packet) {
+      this.packet = packet;
+      life = packet.from().life();
+      weightLeft = weight(packet.message());
+    }
+  }
+
   /** One direction between two hosts. */
   static final class Path {
     boolean cut;
@@ -27,7 +42,16 @@ final class Network {
     double repeats;
     double lateness;
     long delay = Timeline.MILLISECOND / 2;
+
+    /** The weight of entries and rows that it carries in a second, or 0 for no limit. */
+    long bandwidth;
+
+    private final ArrayDeque<Transfer> transfers = new ArrayDeque<>();
     private long lastArrival;
+
+    boolean isSending() {
+      return !transfers.isEmpty();
+    }
 
     void mend() {
       cut = false;
@@ -37,6 +61,9 @@ final class Network {
       delay = Math.min(delay, 40 * Timeline.MILLISECOND);
     }
   }
+
+  /** What a link keeps in flight: the length of a piece, and the most that others wait for data. */
+  private static final long PIECE_TIME = World.TIMEOUT.toNanos() / 8;
 
   /** Sees every packet that is sent, and takes those for which it returns true. */
   final List<Predicate<Packet>> filters = new ArrayList<>();
@@ -72,12 +99,88 @@ final class Network {
       }
     }
     Path path = path(from, to);
+    boolean takesTime = path.isSending() || (path.bandwidth > 0 && weight(envelope.message()) > 0);
+    if (envelope.message() instanceof Message.Data && takesTime) {
+      path.transfers.add(new Transfer(packet));
+      if (path.transfers.size() == 1) {
+        transmit(path);
+      }
+    } else {
+      carry(path, packet);
+    }
+  }
+
+  /** Sends one piece of the first transfer. A cut, or the sender's death, loses all that waits. */
+  private void transmit(Path path) {
+    Transfer transfer = path.transfers.getFirst();
+    long time = path.bandwidth == 0 ? 0 : transfer.weightLeft * Timeline.SECOND / path.bandwidth;
+    boolean last = time <= PIECE_TIME;
+    transfer.weightLeft -= path.bandwidth * PIECE_TIME / Timeline.SECOND;
+    world.time.after(
+        Math.min(time, PIECE_TIME),
+        () -> {
+          Packet packet = transfer.packet;
+          if (path.cut || packet.from().life() != transfer.life) {
+            path.transfers.clear();
+            return;
+          }
+          carry(path, last ? path.transfers.removeFirst().packet : piece(packet));
+          if (path.isSending()) {
+            transmit(path);
+          } else {
+            packet.from().handle(() -> {});
+          }
+        });
+  }
+
+  private static Packet piece(Packet of) {
+    Envelope whole = of.envelope();
+    return new Packet(
+        of.from(),
+        of.to(),
+        new Envelope(
+            whole.setId(),
+            whole.from(),
+            whole.fromAddress(),
+            whole.process(),
+            whole.advertised(),
+            whole.to(),
+            new Message.Piece()));
+  }
+
+  private static long weight(Message message) {
+    if (message instanceof Message.SnapshotPart part) {
+      return part.entries().stream().mapToLong(Entry::weight).sum()
+          + part.rows().stream().mapToLong(Row::weight).sum();
+    }
+    return message instanceof Message.Batch batch
+        ? batch.entries().stream().mapToLong(Entry::weight).sum()
+        : 0;
+  }
+
+  /** Gives every path between the hosts a bandwidth. */
+  void limit(long bandwidth) {
+    world.hosts.forEach(from -> world.hosts.forEach(to -> path(from, to).bandwidth = bandwidth));
+  }
+
+  void widenTo(long bandwidth) {
+    for (Host from : world.hosts) {
+      for (Host to : world.hosts) {
+        Path path = path(from, to);
+        path.bandwidth = path.bandwidth == 0 ? 0 : Math.max(path.bandwidth, bandwidth);
+      }
+    }
+  }
+
+  private void carry(Path path, Packet packet) {
     if (path.cut || chance(path.loss)) {
       return;
     }
     long now = world.time.now();
+    long queued = path.isSending() ? world.random.nextLong(PIECE_TIME) : 0;
     path.lastArrival =
-        Math.max(path.lastArrival, now + path.delay / 2 + world.random.nextLong(path.delay));
+        Math.max(
+            path.lastArrival, now + queued + path.delay / 2 + world.random.nextLong(path.delay));
     world.time.after(
         chance(path.lateness) ? late() : path.lastArrival - now, () -> deliver(packet));
     if (chance(path.repeats)) {

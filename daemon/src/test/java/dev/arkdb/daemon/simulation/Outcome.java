@@ -7,6 +7,7 @@ import java.util.function.Consumer;
 public final class Outcome<T> implements Reply<T> {
   private final Consumer<Outcome<T>> listener;
   private boolean over;
+  private boolean abandoned;
   private T result;
   private Reply.Problem problem;
   private String message;
@@ -30,6 +31,15 @@ public final class Outcome<T> implements Reply<T> {
     problem = cause;
     message = text;
     end();
+  }
+
+  void abandon() {
+    abandoned = true;
+  }
+
+  @Override
+  public boolean isAbandoned() {
+    return abandoned;
   }
 
   private void end() {

@@ -39,12 +39,19 @@ final class Simulation {
     administrator.found(size);
     clients.start();
     faults.start();
+    boolean slowLinks = seed % 2 == 0;
+    if (slowLinks) {
+      faults.slowLinks();
+    }
     world.time.run(SPELL);
     faults.stop();
-    new Liveness(world, clients)
-        .check(
-            random.nextBoolean()
-                ? Liveness.Shape.AS_LEFT
-                : world.pick(List.of(Liveness.Shape.values())));
+    var liveness = new Liveness(world, clients);
+    liveness.check(
+        random.nextBoolean()
+            ? Liveness.Shape.AS_LEFT
+            : world.pick(List.of(Liveness.Shape.values())));
+    if (slowLinks && random.nextInt(4) == 0) {
+      liveness.checkOnSlowLinks();
+    }
   }
 }

@@ -168,6 +168,7 @@ class DamageTest {
   void aDamagedRollbackFileDoesNotStopTheMember() {
     rig.append("c\0a", "lost");
     rig.store.save(new Change.TruncateAfter(Gtid.ZERO));
+    rig.runWorkers();
     String name = new Rollbacks(rig.disk).names().get(0);
     rig.disk.flipBit(name, 70, 1);
 

@@ -85,7 +85,15 @@ record Model(long vote, List<Entry> log, int committed, Set<Gtid> rolledBack) {
   }
 
   /** Compares by {@code equals}, since describing megabytes that differ helps nobody. */
+  /**
+   * For a store that has just been opened. A running one may have yet to write its rollback files.
+   */
   void check(Store store) {
+    checkData(store);
+    assertThat(Entries.allRolledBack(store)).containsAll(rolledBack);
+  }
+
+  void checkData(Store store) {
     assertThat(store.log().maxVotedTermId()).isEqualTo(vote);
     assertThat(store.log().history()).isEqualTo(history());
     assertThat(store.log().tail().equals(log.subList(committed, log.size()))).as("tail").isTrue();
@@ -95,6 +103,5 @@ record Model(long vote, List<Entry> log, int committed, Set<Gtid> rolledBack) {
     assertThat(Entries.allCommitted(store).equals(log.subList(trimmed, committed)))
         .as("oplog")
         .isTrue();
-    assertThat(Entries.allRolledBack(store)).containsAll(rolledBack);
   }
 }

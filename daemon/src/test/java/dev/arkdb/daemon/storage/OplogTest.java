@@ -71,6 +71,10 @@ class OplogTest {
     rig.append("orders\0a\0b", "1");
     rig.append("orders\0c", null);
     rig.store.save(new Change.TruncateAfter(Gtid.ZERO));
+    assertThat(rig.store.rollbacks("").getWritesList())
+        .as("written by the caller's thread")
+        .isEmpty();
+    rig.runWorkers();
 
     var operation = Operation.newBuilder().setCollection("orders");
     assertThat(rig.store.rollbacks("").getWritesList())
@@ -92,6 +96,7 @@ class OplogTest {
       rig.append("c\0" + i, "x".repeat(500_000));
     }
     rig.store.save(new Change.TruncateAfter(new Gtid(0, 1)));
+    rig.runWorkers();
 
     assertThat(rig.store.rollbacks("").getSerializedSize()).isLessThan(2 << 20);
     assertThat(Entries.allRolledBack(rig.store)).hasSize(11).isSorted();

@@ -84,7 +84,7 @@ final class Workload {
     } else if (choice < 94) {
       rig.tick(Duration.ofMillis(random.nextInt(200)));
     } else if (choice < 96) {
-      model.check(rig.store);
+      model.checkData(rig.store);
     } else if (choice < 97) {
       copySnapshot(model);
     } else {

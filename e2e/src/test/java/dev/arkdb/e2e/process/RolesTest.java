@@ -25,14 +25,16 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 class RolesTest {
   @RegisterExtension final LocalSet set = new LocalSet();
 
+  private final Certificates certificates = new Certificates(set);
+
   @Test
   void aCertificateAllowsWhatItsRoleSaysAndNoMore() {
-    authority("ours");
-    authority("theirs");
-    Path member = issue("member", "ours", "orders", "member");
-    Path admin = issue("admin", "ours", "orders", "admin");
-    Path writer = issue("writer", "ours", "orders", "read-write");
-    Path reader = issue("reader", "ours", "orders", "read-only");
+    certificates.authority("ours");
+    certificates.authority("theirs");
+    Path member = certificates.issue("member", "ours", "orders", "member");
+    Path admin = certificates.issue("admin", "ours", "orders", "admin");
+    Path writer = certificates.issue("writer", "ours", "orders", "read-write");
+    Path reader = certificates.issue("reader", "ours", "orders", "read-only");
     set.administerWith(admin);
     set.found(
         Stream.of("a", "b", "c")
@@ -69,13 +71,13 @@ class RolesTest {
     assertThat(as(Path.of("")).run("get", "c", "k", "--timeout", "6s").failed(1))
         .contains("--tls-dir");
     assertThat(
-            as(issue("neighbour", "ours", "payroll", "admin"))
+            as(certificates.issue("neighbour", "ours", "payroll", "admin"))
                 .run("get", "c", "k", "--timeout", "6s")
                 .failed(1))
         .contains("payroll");
     // This one trusts our members, so it is they who must refuse.
     assertThat(
-            as(issue("namesake", "theirs", "orders", "admin"))
+            as(certificates.issue("namesake", "theirs", "orders", "admin"))
                 .run("put", "c", "k", "v", "--timeout", "6s")
                 .failed(1))
         .contains("certificate");
@@ -102,35 +104,5 @@ class RolesTest {
 
   private Cli as(Path certificates) {
     return set.cli().with("ARK_TLS_DIR", certificates.toString());
-  }
-
-  private void authority(String name) {
-    openssl("-subj /CN=" + name + " -keyout " + name + ".key -out " + name + ".crt");
-  }
-
-  private Path issue(String folder, String authority, String setName, String role) {
-    set.cli().shell("mkdir " + folder + " && cp ours.crt " + folder + "/ca.crt").ok();
-    openssl(
-        String.join(
-            " ",
-            "-subj /O=" + setName + "/OU=" + role,
-            "-CA",
-            authority + ".crt",
-            "-CAkey",
-            authority + ".key",
-            "-addext basicConstraints=CA:FALSE",
-            "-keyout",
-            folder + "/tls.key",
-            "-out",
-            folder + "/tls.crt"));
-    return set.scratch().resolve(folder);
-  }
-
-  private void openssl(String arguments) {
-    set.cli()
-        .shell(
-            "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 1 "
-                + arguments)
-        .ok();
   }
 }

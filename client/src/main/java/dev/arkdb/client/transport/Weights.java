@@ -1,0 +1,59 @@
+package dev.arkdb.client.transport;
+
+import com.google.protobuf.CodedOutputStream;
+import dev.arkdb.api.v1.Answer;
+import dev.arkdb.api.v1.Call;
+import dev.arkdb.api.v1.Operation;
+import dev.arkdb.api.v1.ScanRequest;
+
+/**
+ * The memory that a member needs to hold a message. A batch of tiny puts takes twenty times its
+ * size on the wire, so every bound counts this instead.
+ */
+public final class Weights {
+  /** Above that of any valid call. */
+  public static final int MAX_CALL = 4 << 20;
+
+  private static final long CALL = 512;
+  private static final int OPERATION = 400;
+  private static final int ITEM = 200;
+
+  /** The most that the fields of an operation take on the wire beside its names and its value. */
+  private static final int FRAMING = 64;
+
+  private static final int PER_OTHER_BYTE = 64;
+
+  private Weights() {}
+
+  public static long of(Call call) {
+    long text = 0;
+    int parts = 0;
+    if (call.hasWrite()) {
+      for (Operation operation : call.getWrite().getOperationsList()) {
+        text +=
+            utf8(operation.getCollection()) + operation.getKey().size() + operation.getPut().size();
+      }
+      parts = call.getWrite().getOperationsCount();
+    } else if (call.hasGet()) {
+      text = utf8(call.getGet().getCollection()) + call.getGet().getKey().size();
+    } else if (call.hasScan()) {
+      ScanRequest scan = call.getScan();
+      text =
+          utf8(scan.getCollection())
+              + scan.getPrefix().size()
+              + scan.getStart().size()
+              + scan.getEnd().size();
+    }
+    // Of any other field, known or not, a few bytes can become several objects.
+    long other = Math.max(0, call.getSerializedSize() - text - (parts + 2L) * FRAMING);
+    return CALL + text + (long) parts * OPERATION + other * PER_OTHER_BYTE;
+  }
+
+  public static long of(Answer answer) {
+    return CALL + answer.getSerializedSize() + (long) answer.getScan().getItemsCount() * ITEM;
+  }
+
+  private static long utf8(String text) {
+    return CodedOutputStream.computeStringSizeNoTag(text);
+  }
+}

@@ -1,0 +1,138 @@
+package dev.arkdb.daemon.server;
+
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.TimeUnit;
+import java.util.function.LongSupplier;
+
+/** The memory of messages that are on their way out, and that their readers have yet to take. */
+final class Unsent {
+  /** A message below this size is sent even when the larger ones have to wait. */
+  private static final int SMALL = 16 << 10;
+
+  private static final long PATIENCE_WHEN_FULL = TimeUnit.SECONDS.toNanos(1);
+  private static final long PATIENCE = TimeUnit.SECONDS.toNanos(10);
+  private static final long LONGEST_WAIT = TimeUnit.SECONDS.toNanos(60);
+
+  /** The connection on which an account's messages leave. */
+  interface Reader {
+    /** When it last took a fair number of bytes. */
+    long readAt();
+
+    /** Only closing the connection frees what is unsent: a stream's end would queue behind it. */
+    void hangUp();
+  }
+
+  private final long limit;
+  private final LongSupplier clock;
+  private final Set<Account> owing = new LinkedHashSet<>();
+  private long total;
+
+  Unsent(long limit, LongSupplier clock) {
+    this.limit = limit;
+    this.clock = clock;
+  }
+
+  long total() {
+    return total;
+  }
+
+  /** An account for large messages up to about {@code cap}, or fewer when others hold much. */
+  Account open(Reader reader, long cap) {
+    return new Account(reader, cap);
+  }
+
+  /** Readers that have stopped are borne with until something waits for their memory. */
+  void evictStuck() {
+    long now = clock.getAsLong();
+    for (Account account : List.copyOf(owing)) {
+      long silence = now - Math.max(account.since, account.reader.readAt());
+      boolean stuck = silence > PATIENCE || now - account.since > LONGEST_WAIT;
+      if ((account.denied && stuck) || (total >= limit && silence > PATIENCE_WHEN_FULL)) {
+        account.evict();
+      }
+    }
+  }
+
+  /**
+   * Refusals and other small messages cannot wait, so a caller that never reads must be cut off.
+   */
+  private void enforceBound() {
+    while (total > 2 * limit) {
+      Collections.max(owing, Comparator.comparingLong(account -> account.bytes)).evict();
+    }
+  }
+
+  final class Account {
+    private final Reader reader;
+    private final long cap;
+    private long bytes;
+    private long since;
+    private boolean denied;
+    private boolean evicted;
+
+    private Account(Reader reader, long cap) {
+      this.reader = reader;
+      this.cap = cap;
+    }
+
+    /** Whether to make a message of about this size now. If not, ask again after a release. */
+    boolean hasRoomFor(long size) {
+      boolean room = size < SMALL ? bytes < cap + (1 << 20) : bytes < Math.min(cap, limit - total);
+      denied |= !room;
+      return room;
+    }
+
+    boolean hasRoomForAnything() {
+      return hasRoomFor(SMALL);
+    }
+
+    /** Whether to keep a message that is already made, and that may be larger than was expected. */
+    boolean canHold(long size) {
+      return size < SMALL || (bytes < 4 * cap && total < limit);
+    }
+
+    void add(long size) {
+      if (evicted) {
+        return;
+      }
+      if (owing.add(this)) {
+        since = clock.getAsLong();
+      }
+      bytes += size;
+      total += size;
+      enforceBound();
+    }
+
+    /** Returns whether something may have been waiting for the room. */
+    boolean release(long size) {
+      if (evicted) {
+        return false;
+      }
+      boolean wanted = denied || total >= limit;
+      bytes -= size;
+      total -= size;
+      if (bytes == 0) {
+        owing.remove(this);
+      }
+      if (size >= SMALL || bytes == 0) {
+        since = clock.getAsLong();
+        denied = false;
+      }
+      return wanted;
+    }
+
+    private void evict() {
+      release(bytes);
+      evicted = true;
+      reader.hangUp();
+    }
+
+    boolean isEvicted() {
+      return evicted;
+    }
+  }
+}

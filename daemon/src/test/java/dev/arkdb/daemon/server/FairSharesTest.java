@@ -1,0 +1,113 @@
+package dev.arkdb.daemon.server;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.arkdb.client.transport.Weights;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class FairSharesTest {
+  private static final int MEGABYTE = 1 << 20;
+
+  private final Callers callers = new Callers();
+  private final Budget budget = callers.budget;
+  private final FairQueue queue = new FairQueue(Request::weight);
+
+  @ParameterizedTest
+  @CsvSource({"1, 1000", "1, 1100000", "10, 400000", "100, 1000", "1000, 1000"})
+  void busyCallersLeaveMemoryForOneThatHoldsNothing(int busy, int weight) {
+    List<Caller> crowd = Stream.generate(callers::caller).limit(busy).toList();
+    for (boolean took = true; took; ) {
+      took = false;
+      for (Caller caller : crowd) {
+        if (budget.fits(caller, weight)) {
+          callers.request(caller, weight);
+          took = true;
+        }
+      }
+    }
+
+    assertThat(budget.held()).isBetween(budget.limit() / 2, budget.limit() * 3 / 2);
+    assertThat(budget.fits(callers.caller(), WriteCodec.MAX_VALUE_BYTES)).isTrue();
+  }
+
+  @Test
+  void theLargestCallFitsTheSmallestHeap() {
+    assertThat(new Budget(0).fitsOffer(callers.caller(), Weights.MAX_CALL)).isTrue();
+  }
+
+  @Test
+  void busyCallersGetEqualWeightWhateverTheSizeOfTheirCalls() {
+    Caller small = callers.caller();
+    Caller large = callers.caller();
+    IntStream.range(0, 10_000).forEach(i -> queue.add(callers.request(small, 1_000)));
+    IntStream.range(0, 100).forEach(i -> queue.add(callers.request(large, 100_000)));
+
+    List<Request> served = take(5_050);
+
+    assertThat(served).filteredOn(request -> request.caller.equals(large)).hasSizeBetween(49, 51);
+  }
+
+  @Test
+  void aSmallCallGoesAheadOfAThousandLargeOnesWithoutStarvingThem() {
+    IntStream.range(0, 1_000).forEach(i -> queue.add(callers.request(callers.caller(), MEGABYTE)));
+    Caller modest = callers.caller();
+    for (int round = 0; round < 500; round++) {
+      Request small = callers.request(modest, 10_000);
+      queue.add(small);
+
+      List<Request> next = take(2);
+
+      assertThat(next.get(0)).isSameAs(small);
+      assertThat(next.get(1).weight()).isEqualTo(MEGABYTE);
+    }
+  }
+
+  @Test
+  void aCallerThatIsPassedOverKeepsItsPlace() {
+    Request blocked = callers.request(callers.caller(), 1);
+    Request other = callers.request(callers.caller(), 2);
+    List.of(blocked, other).forEach(queue::add);
+    var served = new ArrayList<Request>();
+
+    queue.serve(
+        head -> head.equals(blocked) ? FairQueue.Verdict.PASS_OVER : FairQueue.Verdict.TAKE,
+        served::add);
+
+    assertThat(served).containsExactly(other);
+    assertThat(take(5)).containsExactly(blocked);
+  }
+
+  @Test
+  void aReaderThatHasStoppedIsCutOffOnlyWhenSomethingWaitsAndASlowOneIsNot() {
+    var now = new AtomicLong();
+    var unsent = new Unsent(8 * MEGABYTE, now::get);
+    var slow = new Callers();
+    Unsent.Account stopped = unsent.open(callers, MEGABYTE);
+    Unsent.Account reading = unsent.open(slow, MEGABYTE);
+    List.of(stopped, reading).forEach(account -> account.add(MEGABYTE));
+    slow.readAt = now.addAndGet(TimeUnit.SECONDS.toNanos(20));
+    unsent.evictStuck();
+    assertThat(callers.hangUps).isZero();
+
+    assertThat(List.of(stopped, reading)).noneMatch(Unsent.Account::hasRoomForAnything);
+    unsent.evictStuck();
+
+    assertThat(List.of(callers.hangUps, slow.hangUps)).containsExactly(1, 0);
+    assertThat(unsent.total()).isEqualTo(MEGABYTE);
+  }
+
+  private List<Request> take(int count) {
+    var taken = new ArrayList<Request>();
+    queue.serve(
+        head -> taken.size() < count ? FairQueue.Verdict.TAKE : FairQueue.Verdict.STOP, taken::add);
+    return taken;
+  }
+}
