@@ -47,7 +47,9 @@ public final class Bench implements Callable<Integer> {
     TLS,
     SITES,
     SCALE,
-    YCSB
+    YCSB,
+    WATCHERS,
+    OVERLOAD
   }
 
   @Option(names = "--json", paramLabel = "FILE", description = "Also write the results here.")
@@ -64,7 +66,7 @@ public final class Bench implements Callable<Integer> {
       names = "--only",
       split = ",",
       paramLabel = "PART",
-      description = "Of load, failover, tls, sites, scale, ycsb.")
+      description = "Of load, failover, tls, sites, scale, ycsb, watchers, overload.")
   private Set<Part> parts = EnumSet.allOf(Part.class);
 
   @Option(
@@ -183,6 +185,12 @@ public final class Bench implements Callable<Integer> {
     }
     if (parts.contains(Part.YCSB)) {
       quietStep("YCSB", () -> Ycsb.measure(setup, sizes, results));
+    }
+    if (parts.contains(Part.WATCHERS)) {
+      quietStep("watchers", () -> QuietWatchers.measure(setup, sizes, results));
+    }
+    if (parts.contains(Part.OVERLOAD)) {
+      quietStep("overload", () -> Overload.measure(setup, sizes, results));
     }
   }
 

@@ -96,7 +96,7 @@ public final class Ledger {
     }
   }
 
-  private static String name(int key) {
+  public static String name(int key) {
     return "key" + (100_000_000 + key);
   }
 

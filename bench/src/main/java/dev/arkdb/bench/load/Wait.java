@@ -27,7 +27,7 @@ public final class Wait {
     untilNanos(System.nanoTime() + time.toNanos());
   }
 
-  static void untilNanos(long moment) {
+  public static void untilNanos(long moment) {
     for (long left = moment - System.nanoTime(); left > 0; left = moment - System.nanoTime()) {
       LockSupport.parkNanos(left);
     }

@@ -20,7 +20,13 @@ public enum Measure {
   MEMORY("resident", "peak resident memory of a member, MB", false, 0),
   OPERATIONS("operations", "operations a second", true, 0),
   READ_P99("readP99", "p99 of reads, ms", false, 0),
-  UPDATE_P99("updateP99", "p99 of updates, ms", false, 0);
+  UPDATE_P99("updateP99", "p99 of updates, ms", false, 0),
+  CPU_WATCHED("cpuWatched", "with 10,000 watchers, µs", false, 0),
+  CPU_RATIO("cpuRatio", "ratio", false, 0),
+  PEAK("peak", "peak, calls a second", true, 0),
+  OFFERED("offered", "offered, times the peak", true, 0),
+  KEPT("kept", "confirmed, share of the peak", true, 0),
+  UNKNOWN("unknown", "unknown outcomes", false, 0);
 
   final String key;
   final String title;

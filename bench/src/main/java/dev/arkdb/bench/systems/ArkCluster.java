@@ -108,6 +108,10 @@ public final class ArkCluster extends Cluster {
     return driver(ArkClient.builder(endpoints()));
   }
 
+  public Address primary() {
+    return address(leader());
+  }
+
   public String endpoints() {
     return ports.stream().map(port -> HOST + ":" + port).collect(Collectors.joining(","));
   }

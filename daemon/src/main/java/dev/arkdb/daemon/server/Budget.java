@@ -12,6 +12,7 @@ final class Budget {
 
   private final long limit;
   private long held;
+  private long invited;
 
   Budget(long heapBytes) {
     limit = Math.max(8 << 20, Math.min(heapBytes / 10, 256 << 20));
@@ -37,9 +38,9 @@ final class Budget {
         || (holdsLittle(caller) && caller.held + 2 * weight <= limit * 3 / 2 - held);
   }
 
-  /** Offers can wait at no cost, so they leave half the reserve to the calls that cannot. */
+  /** Offers are first in line for whatever is freed, so they are kept to half of the whole. */
   boolean fitsOffer(Caller caller, long weight) {
-    return fits(caller, weight) && held + weight <= limit * 5 / 4;
+    return fits(caller, weight) && (invited == 0 || caller.held + 2 * weight <= limit * 3 / 4 - invited);
   }
 
   /** Whether the largest value would fit, from a caller that holds nothing. */
@@ -47,7 +48,8 @@ final class Budget {
     return held + 2 * WriteCodec.MAX_VALUE_BYTES <= limit * 3 / 2;
   }
 
-  void charge(Caller caller, long change) {
+  void charge(Caller caller, long change, boolean byInvitation) {
+    invited += byInvitation ? change : 0;
     caller.held += change;
     held += change;
   }

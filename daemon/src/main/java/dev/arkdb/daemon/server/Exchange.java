@@ -122,9 +122,11 @@ final class Exchange implements StreamObserver<Calls>, Request.Recipient {
   }
 
   private Caller callerOf(long origin) {
-    return origin == 0 || caller.role != Tls.Role.MEMBER
-        ? caller
-        : origins.computeIfAbsent(origin, key -> new Caller(caller.role, caller.answers));
+    if (origin == 0 || caller.role != Tls.Role.MEMBER) {
+      return caller;
+    }
+    inlet.markAsForwarding();
+    return origins.computeIfAbsent(origin, key -> new Caller(caller.role, caller.answers));
   }
 
   @Override

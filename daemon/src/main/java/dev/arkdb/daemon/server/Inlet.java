@@ -1,5 +1,6 @@
 package dev.arkdb.daemon.server;
 
+import dev.arkdb.client.transport.Channels;
 import dev.arkdb.client.Tls;
 import io.grpc.netty.shaded.io.netty.buffer.ByteBuf;
 import io.grpc.netty.shaded.io.netty.channel.Channel;
@@ -43,6 +44,7 @@ final class Inlet extends ChannelDuplexHandler implements Unsent.Reader {
   private final Set<Pause> pauses = EnumSet.noneOf(Pause.class);
   private @Nullable Caller caller;
   private boolean fromMember;
+  private boolean forwards;
   private boolean deserted;
   private long invitedBytes;
   private int watchStreams;
@@ -74,13 +76,22 @@ final class Inlet extends ChannelDuplexHandler implements Unsent.Reader {
     return fromMember;
   }
 
+  /** Says that it carries the calls of many clients, which another member has admitted already. */
+  void markAsForwarding() {
+    forwards = true;
+  }
+
+  boolean isForwarding() {
+    return forwards;
+  }
+
   /** Counts the writes that are on their way because there is room for them. */
   void expect(long change) {
     invitedBytes += change;
   }
 
   boolean isExpected() {
-    return partialBytes <= invitedBytes;
+    return partialBytes <= (forwards ? Channels.MAX_MESSAGE_BYTES : invitedBytes);
   }
 
   boolean isOpen() {

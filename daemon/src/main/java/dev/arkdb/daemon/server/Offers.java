@@ -45,7 +45,7 @@ final class Offers {
     waiting.serve(
         this::judge,
         offer -> {
-          offer.hold(weightOf(offer));
+          offer.holdByInvitation(weightOf(offer));
           weights.remove(offer);
           invitedAt.put(offer, thread.now());
           offer.invite();

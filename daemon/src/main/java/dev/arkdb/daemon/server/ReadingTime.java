@@ -98,7 +98,7 @@ final class ReadingTime {
         allowed = true;
         if (timed) {
           startedAt = thread.now();
-          most = hasWaited || spent <= SLICE ? GULP : spent <= 4 * SLICE ? SIP : DROP;
+          most = hasWaited || inlet.isForwarding() || spent <= SLICE ? GULP : spent <= 4 * SLICE ? SIP : DROP;
           hasWaited = false;
         }
       }
@@ -135,7 +135,7 @@ final class ReadingTime {
       public void readComplete() {
         if (timed) {
           spent += thread.now() - startedAt;
-          if (totalBytesRead() >= Math.min(most, SIP)) {
+          if (totalBytesRead() >= Math.min(most, SIP) && !inlet.isForwarding()) {
             (most == GULP ? served : starved).add(Allowance.this);
           }
           thread.wake();

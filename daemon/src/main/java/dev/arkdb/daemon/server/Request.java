@@ -40,6 +40,7 @@ final class Request {
   private Call call;
   private long weight;
   private long queuedAt;
+  private boolean invited;
   private boolean withdrawn;
 
   Request(Call call, Caller caller, long now, Budget budget, Recipient recipient) {
@@ -67,15 +68,25 @@ final class Request {
 
   /** Sets what it is charged for. */
   void hold(long bytes) {
-    budget.charge(caller, bytes - weight);
+    budget.charge(caller, bytes - weight, invited);
     weight = bytes;
+  }
+
+  /** As {@link #hold}, for an offer that is taken up and for the write that follows it. */
+  void holdByInvitation(long bytes) {
+    hold(0);
+    invited = true;
+    hold(bytes);
   }
 
   /**
    * A logged write may wait long for its concern, and needs only room for its results meanwhile.
    */
   void forgetCall() {
-    hold(Math.min(weight, WAITING_BYTES + RESULT_BYTES * call.getWrite().getOperationsCount()));
+    long left = Math.min(weight, WAITING_BYTES + RESULT_BYTES * call.getWrite().getOperationsCount());
+    hold(0);
+    invited = false;
+    hold(left);
     call = Call.getDefaultInstance();
   }
 

@@ -92,7 +92,10 @@ final class Scheduler {
       request.answer(Answer.newBuilder().setFailure(denial));
     } else if (weight > Weights.MAX_CALL) {
       Dispatcher.refuseAsTooLarge(request);
-    } else if (weight <= roomKept || budget.fits(request.caller, weight)) {
+    } else if (weight <= roomKept) {
+      request.holdByInvitation(weight);
+      enqueue(request);
+    } else if (budget.fits(request.caller, weight)) {
       request.hold(weight);
       enqueue(request);
     } else {

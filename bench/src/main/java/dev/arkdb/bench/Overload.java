@@ -1,0 +1,165 @@
+package dev.arkdb.bench;
+
+import com.google.protobuf.ByteString;
+import dev.arkdb.api.v1.KeyValueGrpc;
+import dev.arkdb.api.v1.PutRequest;
+import dev.arkdb.bench.load.Flood;
+import dev.arkdb.bench.load.Load;
+import dev.arkdb.bench.report.Measure;
+import dev.arkdb.bench.report.Results;
+import dev.arkdb.bench.systems.ArkCluster;
+import dev.arkdb.bench.systems.Setup;
+import dev.arkdb.client.ArkClient;
+import dev.arkdb.client.AsyncCollection;
+import dev.arkdb.client.Batch;
+import dev.arkdb.client.Condition;
+import dev.arkdb.client.Options;
+import dev.arkdb.client.transport.Address;
+import dev.arkdb.client.transport.Channels;
+import io.grpc.CallOptions;
+import io.grpc.ClientCall;
+import io.grpc.ManagedChannel;
+import io.grpc.Metadata;
+import io.grpc.Status;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** What a set still confirms when calls come at five times its peak, whatever it answers. */
+final class Overload {
+  private static final int TIMES_THE_PEAK = 5;
+  private static final int CLIENTS = 4;
+  private static final int CHANNELS = 50;
+  private static final Duration TIMEOUT = Duration.ofSeconds(5);
+  private static final String COLLECTION = "overload";
+
+  private final Sizes sizes;
+  private final List<ArkClient> clients;
+  private final List<ManagedChannel> channels;
+  private final AtomicInteger turn = new AtomicInteger();
+
+  private Overload(Sizes sizes, Address primary) {
+    this.sizes = sizes;
+    clients =
+        Stream.generate(
+                () ->
+                    ArkClient.builder(List.of(primary))
+                        .options(Options.DEFAULT.timeout(TIMEOUT))
+                        .build())
+            .limit(CLIENTS)
+            .toList();
+    channels = Stream.generate(() -> Channels.open(primary, null)).limit(CHANNELS).toList();
+  }
+
+  static void measure(Setup setup, Sizes sizes, Results results) {
+    try (var cluster = new ArkCluster(setup, Duration.ZERO)) {
+      cluster.start();
+      var run = new Overload(sizes, cluster.primary());
+      try {
+        String table = "Five times the peak";
+        results.extra(
+            table, "puts of 256 bytes", run.compare(run.puts(256, sizes.keys), Session.FULL));
+        results.extra(table, "batches of 100 such puts", run.compare(run.batches(), 40));
+        results.extra(table, "puts of 1 MiB", run.compare(run.puts(1 << 20, 16), 8));
+        results.extra(
+            table, "puts of 64 KiB by plain gRPC", run.compare(run.plainPuts(64 << 10), CHANNELS));
+      } finally {
+        run.clients.forEach(ArkClient::close);
+        run.channels.forEach(ManagedChannel::shutdownNow);
+      }
+    }
+  }
+
+  /** The peak is that of a closed loop, and the mean of one before the flood and one after. */
+  private Map<Measure, Double> compare(Supplier<CompletableFuture<?>> call, int inFlight) {
+    Duration time = sizes.window().multipliedBy(2);
+    Load.closed(call, inFlight, sizes.warmUp().dividedBy(3), 1);
+    double before = Load.closed(call, inFlight, time, 1).perSecond();
+    Flood.Outcome flood = Flood.run(call, TIMES_THE_PEAK * before, TIMEOUT, time.multipliedBy(2));
+    double peak = (before + Load.closed(call, inFlight, time, 1).perSecond()) / 2;
+    return Map.of(
+        Measure.PEAK,
+        peak,
+        Measure.OFFERED,
+        flood.offeredPerSecond() / peak,
+        Measure.KEPT,
+        flood.confirmedPerSecond() / peak,
+        Measure.UNKNOWN,
+        (double) flood.unknown());
+  }
+
+  private Supplier<CompletableFuture<?>> puts(int bytes, int keys) {
+    ByteString value = value(bytes);
+    List<AsyncCollection> collections =
+        clients.stream().map(client -> client.collection(COLLECTION).async()).toList();
+    return () -> {
+      int next = turn.getAndIncrement();
+      return collections.get(next % CLIENTS).put(key(bytes, next % keys), value);
+    };
+  }
+
+  private Supplier<CompletableFuture<?>> batches() {
+    ByteString value = value(256);
+    var batches = new ArrayList<Batch>();
+    for (int from = 0; from + 100 <= sizes.keys; from += 100) {
+      var batch = new Batch();
+      IntStream.range(from, from + 100)
+          .forEach(i -> batch.put(COLLECTION, key(256, i), value, Condition.NONE));
+      batches.add(batch);
+    }
+    return () -> {
+      int next = turn.getAndIncrement();
+      return clients.get(next % CLIENTS).writeAsync(batches.get(next % batches.size()));
+    };
+  }
+
+  private Supplier<CompletableFuture<?>> plainPuts(int bytes) {
+    ByteString value = value(bytes);
+    return () -> {
+      int next = turn.getAndIncrement();
+      var answer = new CompletableFuture<Boolean>();
+      var call =
+          channels
+              .get(next % CHANNELS)
+              .newCall(KeyValueGrpc.getPutMethod(), CallOptions.DEFAULT.withDeadlineAfter(TIMEOUT));
+      call.start(
+          new ClientCall.Listener<>() {
+            @Override
+            public void onClose(Status status, Metadata trailers) {
+              if (status.isOk()) {
+                answer.complete(true);
+              } else {
+                answer.completeExceptionally(status.asException(trailers));
+              }
+            }
+          },
+          new Metadata());
+      call.sendMessage(
+          PutRequest.newBuilder()
+              .setCollection(COLLECTION)
+              .setKey(key(bytes, next % 256))
+              .setValue(value)
+              .build());
+      call.halfClose();
+      call.request(1);
+      return answer;
+    };
+  }
+
+  private static ByteString key(int valueBytes, int number) {
+    return ByteString.copyFromUtf8(valueBytes + "-" + number);
+  }
+
+  private static ByteString value(int bytes) {
+    var random = new byte[bytes];
+    new Random(bytes).nextBytes(random);
+    return ByteString.copyFrom(random);
+  }
+}
