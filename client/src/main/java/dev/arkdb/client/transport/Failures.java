@@ -40,7 +40,14 @@ public final class Failures {
     }
     var trailers = new Metadata();
     trailers.put(TRAILER, failure.toBuilder().setMessage(message).build());
-    return statusOf(failure.getCode()).withDescription(message).asRuntimeException(trailers);
+    return new StatusRuntimeException(
+        statusOf(failure.getCode()).withDescription(message), trailers) {
+      /** Only the status travels, and an overloaded member makes thousands of these a second. */
+      @Override
+      public synchronized Throwable fillInStackTrace() {
+        return this;
+      }
+    };
   }
 
   /** The failure that the member sent, or empty if the call broke without one. */

@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 
 /** What the role in a caller's certificate allows. Without TLS, everyone may do everything. */
 final class Access implements ServerInterceptor {
-  private static final Context.Key<Tls.Role> ROLE = Context.key("ark-role");
+  private static final Context.Key<Caller> CALLER = Context.key("ark-caller");
 
   private static final Failure TOO_MANY_AT_ONCE =
       Failures.of(
@@ -31,7 +31,7 @@ final class Access implements ServerInterceptor {
 
   /** Whose call this thread is starting or reading. */
   static Caller caller() {
-    return Arrival.current().inlet().caller(requireNonNull(ROLE.get()));
+    return requireNonNull(CALLER.get());
   }
 
   /** Why the role may not make this call, or null if it may. */
@@ -49,19 +49,20 @@ final class Access implements ServerInterceptor {
   public <Q, A> ServerCall.Listener<Q> interceptCall(
       ServerCall<Q, A> call, Metadata headers, ServerCallHandler<Q, A> next) {
     SSLSession session = call.getAttributes().get(Grpc.TRANSPORT_ATTR_SSL_SESSION);
-    Tls.Role role = session == null ? Tls.Role.MEMBER : Tls.roleOf(session);
+    Arrival arrival = Arrival.current();
+    Caller caller =
+        arrival.inlet().caller(() -> session == null ? Tls.Role.MEMBER : Tls.roleOf(session));
     Failure denial =
-        denial(role, needed(String.valueOf(call.getMethodDescriptor().getServiceName())));
+        denial(caller.role, needed(String.valueOf(call.getMethodDescriptor().getServiceName())));
     if (denial != null) {
       close(call, denial);
       return new ServerCall.Listener<>() {};
     }
-    Arrival arrival = Arrival.current();
     if (call.getMethodDescriptor().getType().clientSendsOneMessage()) {
       arrival.refuseWith(() -> close(call, TOO_MANY_AT_ONCE));
     }
     return new SimpleForwardingServerCallListener<>(
-        Contexts.interceptCall(Context.current().withValue(ROLE, role), call, headers, next)) {
+        Contexts.interceptCall(Context.current().withValue(CALLER, caller), call, headers, next)) {
       /** A call with one request runs at this point, which one that was refused must never do. */
       @Override
       public void onHalfClose() {

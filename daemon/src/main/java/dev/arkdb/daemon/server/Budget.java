@@ -40,7 +40,8 @@ final class Budget {
 
   /** Offers are first in line for whatever is freed, so they are kept to half of the whole. */
   boolean fitsOffer(Caller caller, long weight) {
-    return fits(caller, weight) && (invited == 0 || caller.held + 2 * weight <= limit * 3 / 4 - invited);
+    return fits(caller, weight)
+        && (invited == 0 || caller.held + 2 * weight <= limit * 3 / 4 - invited);
   }
 
   /** Whether the largest value would fit, from a caller that holds nothing. */

@@ -27,6 +27,17 @@ final class FairQueue {
     STOP
   }
 
+  /**
+   * The most that a line's last request moves the clock on. In full, a crowd with one large request
+   * each would use up the lead of a small newcomer long before the crowd was served.
+   */
+  private static final double LEAVING = 64 << 10;
+
+  /**
+   * How far the clock may fall behind the lines, which is the most that a newcomer gains on them.
+   */
+  private static final double LAG = 2 << 20;
+
   private static final class Line {
     final ArrayDeque<Request> requests = new ArrayDeque<>();
     double start;
@@ -38,7 +49,7 @@ final class FairQueue {
   private final PriorityQueue<Line> order =
       new PriorityQueue<>(Comparator.comparingDouble(line -> line.finish));
 
-  /** The service that a caller would have had by now, had it always been waiting. */
+  /** The clock: about the service that a caller would have had, had it always been waiting. */
   private double served;
 
   FairQueue(ToLongFunction<Request> cost) {
@@ -93,7 +104,9 @@ final class FairQueue {
   private Request takeFirst() {
     Line line = order.remove();
     Request request = line.requests.remove();
-    served = Math.max(line.start, served + (line.finish - line.start) / lines.size());
+    double service = line.finish - line.start;
+    double counted = line.requests.isEmpty() ? Math.min(service, LEAVING) : service;
+    served = Math.max(line.start - LAG, served + counted / lines.size());
     if (line.requests.isEmpty()) {
       lines.remove(request.caller);
     } else {

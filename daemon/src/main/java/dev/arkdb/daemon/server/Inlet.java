@@ -1,7 +1,7 @@
 package dev.arkdb.daemon.server;
 
-import dev.arkdb.client.transport.Channels;
 import dev.arkdb.client.Tls;
+import dev.arkdb.client.transport.Channels;
 import io.grpc.netty.shaded.io.netty.buffer.ByteBuf;
 import io.grpc.netty.shaded.io.netty.channel.Channel;
 import io.grpc.netty.shaded.io.netty.channel.ChannelDuplexHandler;
@@ -13,6 +13,7 @@ import io.grpc.netty.shaded.io.netty.util.ReferenceCountUtil;
 import java.util.EnumSet;
 import java.util.LinkedHashSet;
 import java.util.Set;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** One accepted connection: its socket, and its accounts. It belongs to the protocol thread. */
@@ -59,9 +60,9 @@ final class Inlet extends ChannelDuplexHandler implements Unsent.Reader {
   }
 
   /** A connection has one certificate, and so one role. */
-  Caller caller(Tls.Role role) {
+  Caller caller(Supplier<Tls.Role> role) {
     if (caller == null) {
-      caller = new Caller(role, answers);
+      caller = new Caller(role.get(), answers);
     }
     return caller;
   }
@@ -88,6 +89,11 @@ final class Inlet extends ChannelDuplexHandler implements Unsent.Reader {
   /** Counts the writes that are on their way because there is room for them. */
   void expect(long change) {
     invitedBytes += change;
+  }
+
+  /** Whether what it sends has had its fair turn already, here or at another member. */
+  boolean bringsAdmittedCalls() {
+    return forwards || invitedBytes > 0;
   }
 
   boolean isExpected() {

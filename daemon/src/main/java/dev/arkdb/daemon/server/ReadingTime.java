@@ -5,7 +5,7 @@ import io.grpc.netty.shaded.io.netty.channel.DefaultMaxMessagesRecvByteBufAlloca
 import io.grpc.netty.shaded.io.netty.channel.RecvByteBufAllocator;
 import io.grpc.netty.shaded.io.netty.util.UncheckedBooleanSupplier;
 import java.util.ArrayList;
-import java.util.Iterator;
+import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
@@ -20,20 +20,25 @@ import java.util.function.Predicate;
 final class ReadingTime {
   private static final long SLICE = TimeUnit.MILLISECONDS.toNanos(10);
   private static final long SLICE_OF_ONE = TimeUnit.MILLISECONDS.toNanos(2);
-  private static final int RESUMED_PER_TURN = 16;
+  private static final int MAX_CALLED = 16;
   private static final int GULP = 64 << 10;
   private static final int MOUTHFUL = 16 << 10;
   private static final int SIP = 1 << 10;
 
   /** Netty reads a socket that is ready at least once, and takes no bytes for its end. */
-  private static final int DROP = 64;
+  private static final int DROP = 32;
 
   private final ProtocolThread thread;
   private final Predicate<Inlet> mayReadMuch;
   private final List<Allowance> served = new ArrayList<>();
   private final List<Allowance> starved = new ArrayList<>();
   private final Set<Allowance> line = new LinkedHashSet<>();
+
+  /** Those that have come to the front of the line, and are yet to be read. */
+  private final Set<Allowance> called = new HashSet<>();
+
   private long spent;
+  private long spentOnCalled;
 
   ReadingTime(ProtocolThread thread, Predicate<Inlet> mayReadMuch) {
     this.thread = thread;
@@ -52,12 +57,17 @@ final class ReadingTime {
     }
     starved.clear();
     served.clear();
+    if (spentOnCalled <= SLICE) {
+      // They had their chance, and had nothing to read.
+      called.clear();
+    }
     spent = 0;
-    Iterator<Allowance> waiting = line.iterator();
-    for (int left = RESUMED_PER_TURN; left > 0 && waiting.hasNext(); left--) {
+    spentOnCalled = 0;
+    for (var waiting = line.iterator();
+        called.size() < MAX_CALLED && waiting.hasNext();
+        waiting.remove()) {
       Allowance next = waiting.next();
-      waiting.remove();
-      next.hasWaited = true;
+      called.add(next);
       next.inlet.resume(Inlet.Pause.FOR_TIME);
     }
     return !line.isEmpty();
@@ -71,7 +81,6 @@ final class ReadingTime {
   /** Netty asks it how much to read from one socket, and whether to go on. */
   private final class Allowance extends DefaultMaxMessagesRecvByteBufAllocator {
     final Inlet inlet;
-    boolean hasWaited;
 
     Allowance(Inlet inlet) {
       super(16);
@@ -88,6 +97,8 @@ final class ReadingTime {
       private int most = GULP;
       private boolean timed;
       private boolean allowed;
+      private boolean privileged;
+      private int sipped;
       private long startedAt;
 
       @Override
@@ -98,8 +109,9 @@ final class ReadingTime {
         allowed = true;
         if (timed) {
           startedAt = thread.now();
-          most = hasWaited || inlet.isForwarding() || spent <= SLICE ? GULP : spent <= 4 * SLICE ? SIP : DROP;
-          hasWaited = false;
+          privileged = called.contains(Allowance.this) || inlet.bringsAdmittedCalls();
+          boolean time = privileged ? spentOnCalled <= SLICE : spent <= SLICE;
+          most = time || inlet.isForwarding() ? GULP : spent <= 3 * SLICE ? SIP : DROP;
         }
       }
 
@@ -133,13 +145,22 @@ final class ReadingTime {
 
       @Override
       public void readComplete() {
-        if (timed) {
-          spent += thread.now() - startedAt;
-          if (totalBytesRead() >= Math.min(most, SIP) && !inlet.isForwarding()) {
-            (most == GULP ? served : starved).add(Allowance.this);
-          }
-          thread.wake();
+        if (!timed) {
+          return;
         }
+        long took = thread.now() - startedAt;
+        spent += took;
+        spentOnCalled += privileged ? took : 0;
+        sipped =
+            most < GULP && lastBytesRead() == attemptedBytesRead() ? sipped + totalBytesRead() : 0;
+        if (most == GULP) {
+          called.remove(Allowance.this);
+        }
+        boolean hasMore = most == GULP ? totalBytesRead() >= SIP : sipped >= SIP && !privileged;
+        if (hasMore && !inlet.bringsAdmittedCalls()) {
+          (most == GULP ? served : starved).add(Allowance.this);
+        }
+        thread.wake();
       }
     }
   }

@@ -83,7 +83,8 @@ final class Request {
    * A logged write may wait long for its concern, and needs only room for its results meanwhile.
    */
   void forgetCall() {
-    long left = Math.min(weight, WAITING_BYTES + RESULT_BYTES * call.getWrite().getOperationsCount());
+    long left =
+        Math.min(weight, WAITING_BYTES + RESULT_BYTES * call.getWrite().getOperationsCount());
     hold(0);
     invited = false;
     hold(left);

@@ -59,8 +59,8 @@ class FairSharesTest {
   void aSmallCallGoesAheadOfAThousandLargeOnesWithoutStarvingThem() {
     IntStream.range(0, 1_000).forEach(i -> queue.add(callers.request(callers.caller(), MEGABYTE)));
     Caller modest = callers.caller();
-    for (int round = 0; round < 500; round++) {
-      Request small = callers.request(modest, 10_000);
+    for (int round = 0; round < 1_000; round++) {
+      Request small = callers.request(modest, round % 5 == 0 ? 100_000 : 600);
       queue.add(small);
 
       List<Request> next = take(2);
@@ -68,6 +68,23 @@ class FairSharesTest {
       assertThat(next.get(0)).isSameAs(small);
       assertThat(next.get(1).weight()).isEqualTo(MEGABYTE);
     }
+  }
+
+  @Test
+  void aLargeCallIsNotStarvedByManySmallCallers() {
+    Request large = callers.request(callers.caller(), MEGABYTE);
+    queue.add(large);
+    IntStream.range(0, 10).forEach(i -> queue.add(callers.request(callers.caller(), 10_000)));
+    int ahead = 0;
+
+    for (Request next = take(1).get(0);
+        !next.equals(large) && ahead < 5_000;
+        next = take(1).get(0)) {
+      ahead++;
+      queue.add(callers.request(next.caller, 10_000));
+    }
+
+    assertThat(ahead).isBetween(1_000, 1_300);
   }
 
   @Test
