@@ -63,6 +63,7 @@ final class Overload {
       cluster.start();
       var run = new Overload(sizes, cluster.primary());
       try {
+        Load.closed(run.puts(256, sizes.keys), Session.FULL, sizes.warmUp().multipliedBy(2), 1);
         String table = "Five times the peak";
         results.extra(
             table, "puts of 256 bytes", run.compare(run.puts(256, sizes.keys), Session.FULL));
@@ -77,13 +78,14 @@ final class Overload {
     }
   }
 
-  /** The peak is that of a closed loop, and the mean of one before the flood and one after. */
+  /** The peak is that of a closed loop before the flood or after it, whichever is higher. */
   private Map<Measure, Double> compare(Supplier<CompletableFuture<?>> call, int inFlight) {
     Duration time = sizes.window().multipliedBy(2);
-    Load.closed(call, inFlight, sizes.warmUp().dividedBy(3), 1);
+    double cold = Load.closed(call, inFlight, sizes.warmUp().dividedBy(5), 1).perSecond();
+    Flood.run(call, TIMES_THE_PEAK * cold, TIMEOUT, Duration.ZERO);
     double before = Load.closed(call, inFlight, time, 1).perSecond();
     Flood.Outcome flood = Flood.run(call, TIMES_THE_PEAK * before, TIMEOUT, time.multipliedBy(2));
-    double peak = (before + Load.closed(call, inFlight, time, 1).perSecond()) / 2;
+    double peak = Math.max(before, Load.closed(call, inFlight, time, 1).perSecond());
     return Map.of(
         Measure.PEAK,
         peak,

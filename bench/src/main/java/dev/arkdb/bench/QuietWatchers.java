@@ -67,6 +67,7 @@ final class QuietWatchers {
   }
 
   private void warmUp() {
+    cpuPerWrite(Session.FULL, sizes.warmUp());
     Duration quarter = sizes.warmUp().dividedBy(4);
     cpuWhileWatched(this::byJava, Session.FULL, quarter);
     cpuWhileWatched(this::byPlainGrpc, Session.FULL, quarter);

@@ -8,7 +8,11 @@ public abstract sealed class ArkException extends RuntimeException
   private final Failure.Code code;
 
   ArkException(Failure.Code code, String message) {
-    super(message);
+    this(code, message, true);
+  }
+
+  ArkException(Failure.Code code, String message, boolean withStack) {
+    super(message, null, true, withStack);
     this.code = code;
   }
 

@@ -7,4 +7,8 @@ public sealed class NotAppliedException extends ArkException permits ConditionFa
   NotAppliedException(Failure.Code code, String message) {
     super(code, message);
   }
+
+  NotAppliedException(Failure.Code code, String message, boolean withStack) {
+    super(code, message, withStack);
+  }
 }

@@ -11,6 +11,7 @@ import dev.arkdb.api.v1.WriteOptions;
 import dev.arkdb.client.transport.Failures;
 import java.util.Comparator;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -67,6 +68,10 @@ final class Request {
 
   long pauseLeft(long now) {
     return retryAt - now;
+  }
+
+  boolean isPastHalfTime(long now) {
+    return deadline - now <= options.timeout.toNanos() / 2;
   }
 
   boolean isExpired(long now) {
@@ -158,6 +163,23 @@ final class Request {
   }
 
   void fail(Failure.Code code, String message) {
-    result.completeExceptionally(ArkException.of(Failures.of(code, message)));
+    result.completeExceptionally(
+        code == Failure.Code.OVERLOADED
+            ? new Shed(message)
+            : ArkException.of(Failures.of(code, message)));
+  }
+
+  /**
+   * Under overload most calls end so, and their stack traces would cost more than the others do.
+   */
+  private static final class Shed extends CompletionException {
+    Shed(String message) {
+      super(new NotAppliedException(Failure.Code.OVERLOADED, message, false));
+    }
+
+    @Override
+    public synchronized Throwable fillInStackTrace() {
+      return this;
+    }
   }
 }

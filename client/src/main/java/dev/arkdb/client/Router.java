@@ -22,7 +22,6 @@ import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ScheduledFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,7 +30,6 @@ import org.jspecify.annotations.Nullable;
  * changes threads once on its way out, and its future completes where the answer was read.
  */
 final class Router {
-  private static final long MAX_BYTES_HELD = 64 << 20;
   private static final long TICK_MILLIS = 50;
   private static final String CLOSED = "The client was closed.";
 
@@ -41,7 +39,7 @@ final class Router {
 
   private final Queue<Request> arrivals = new ConcurrentLinkedQueue<>();
   private final AtomicBoolean drainScheduled = new AtomicBoolean();
-  private final AtomicLong bytesHeld = new AtomicLong();
+  private final Backlog backlog = new Backlog();
   private volatile boolean closed;
 
   private final Queue<Request> held = new ArrayDeque<>();
@@ -83,13 +81,12 @@ final class Router {
       ClientFuture.requireMayBlock(loop);
     }
     var request = new Request(call, options, new ClientFuture<>(loop));
-    long others = bytesHeld.getAndAdd(request.bytes);
-    if (others >= MAX_BYTES_HELD && !blocking) {
-      bytesHeld.addAndGet(-request.bytes);
-      request.fail(
-          Failure.Code.OVERLOADED,
-          "64 MiB of calls are waiting in this client. Let some finish before making more.");
+    String refusal = blocking ? null : backlog.tryAdd(request.bytes);
+    if (refusal != null) {
+      request.fail(Failure.Code.OVERLOADED, refusal);
       return request.result;
+    } else if (blocking) {
+      backlog.add(request.bytes);
     }
     arrivals.add(request);
     if (closed) {
@@ -140,7 +137,7 @@ final class Router {
     if (closed) {
       request.abandon(CLOSED);
     } else if (request.isExpired(now)) {
-      bytesHeld.addAndGet(-request.bytes);
+      backlog.remove(request.bytes);
       request.expire(link == null ? links.trouble() : null);
     } else if (!due) {
       pausing.add(request);
@@ -177,14 +174,17 @@ final class Router {
 
   private void answered(Request request, Link link, Answer answer) {
     // Counted off first, because completing the future runs a callback that may make the next call.
-    bytesHeld.addAndGet(-request.bytes);
+    backlog.remove(request.bytes);
     if (!answer.hasFailure()) {
       request.result.complete(answer);
       return;
     }
     long now = System.nanoTime();
+    if (answer.getFailure().getCode() == Failure.Code.OVERLOADED && request.isPastHalfTime(now)) {
+      backlog.noteOverload();
+    }
     if (request.retriesAfter(answer.getFailure(), now)) {
-      bytesHeld.addAndGet(request.bytes);
+      backlog.add(request.bytes);
       link.shun();
       dispatch(request, now, request.isDue(now));
     }

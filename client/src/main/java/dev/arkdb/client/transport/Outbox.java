@@ -152,7 +152,8 @@ final class Outbox {
     if (!crowdedOut.isEmpty()) {
       String cause =
           "More calls were made than " + member + " takes. Nothing changed. Make fewer at once.";
-      crowdedOut.forEach(call -> fail(call, Failures.of(Failure.Code.OVERLOADED, cause)));
+      Answer refusal = Failures.answer(Failure.Code.OVERLOADED, cause);
+      crowdedOut.forEach(call -> complete.accept(call, refusal));
     }
   }
 

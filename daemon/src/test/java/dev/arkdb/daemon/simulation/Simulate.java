@@ -10,13 +10,14 @@ import java.util.List;
 public final class Simulate {
   private static final int TRACE_LINES = 150;
   private static final String USAGE =
-      "Usage: e2e/simulate [--from SEED] [--seeds N] [--trace] [--brief]";
+      "Usage: e2e/simulate [--from SEED] [--seeds N] [--slow-links] [--trace] [--brief]";
 
   private Simulate() {}
 
   public static void main(String[] arguments) {
     long from = 1;
     long seeds = 1_000;
+    int step = 1;
     boolean trace = false;
     boolean brief = false;
     for (var words = new ArrayDeque<>(List.of(arguments)); !words.isEmpty(); ) {
@@ -24,18 +25,20 @@ public final class Simulate {
       switch (word) {
         case "--from" -> from = number(word, words.poll());
         case "--seeds" -> seeds = number(word, words.poll());
+        case "--slow-links" -> step = 2;
         case "--trace" -> trace = true;
         case "--brief" -> brief = true;
         default -> exit("Unknown flag " + word + ". " + USAGE);
       }
     }
-    System.exit(run(from, seeds, trace, brief, System.out) ? 0 : 1);
+    System.exit(run(from + from % step, seeds, step, trace, brief, System.out) ? 0 : 1);
   }
 
   /** Stops at the first seed that fails, and says whether all passed. */
-  static boolean run(long from, long seeds, boolean trace, boolean brief, PrintStream out) {
+  static boolean run(
+      long from, long seeds, int step, boolean trace, boolean brief, PrintStream out) {
     var counts = new EnumMap<Effects.Event, Long>(Effects.Event.class);
-    for (long seed = from; seed < from + seeds; seed++) {
+    for (long seed = from; seed < from + seeds * step; seed += step) {
       try {
         Simulation.run(
             seed, trace ? out::println : null, (host, event) -> counts.merge(event, 1L, Long::sum));
@@ -51,7 +54,7 @@ public final class Simulate {
                     : " crashed. " + failure));
         if (!brief) {
           out.println("See all of it with: e2e/simulate --from " + seed + " --seeds 1 --trace");
-          out.println((seed - from) + " passed, 1 failed");
+          out.println((seed - from) / step + " passed, 1 failed");
         }
         return false;
       }

@@ -39,6 +39,7 @@ final class Simulation {
     administrator.found(size);
     clients.start();
     faults.start();
+    // Simulate --slow-links relies on this choice of seeds.
     boolean slowLinks = seed % 2 == 0;
     if (slowLinks) {
       faults.slowLinks();
