@@ -167,8 +167,10 @@ final class QuietWatchers {
     return channel::shutdownNow;
   }
 
-  /** The prefixes lie among the keys that are written, which is the hardest case for the index. */
+  /** The beginning of a key that is written, of three lengths, with a letter for its last digit. */
   private String prefix(int watcher) {
-    return Ledger.name((int) ((long) watcher * sizes.keys / WATCHERS)) + "/" + watcher;
+    String key = Ledger.name((int) ((long) watcher * sizes.keys / WATCHERS));
+    int last = key.length() - 1 - (watcher % 20 < 18 ? 0 : watcher % 20 - 17);
+    return key.substring(0, last) + (char) ('a' + key.charAt(last) - '0');
   }
 }

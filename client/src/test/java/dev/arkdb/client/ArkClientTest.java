@@ -339,6 +339,22 @@ class ArkClientTest {
             ArkException.class, e -> assertThat(e.code()).isEqualTo(Failure.Code.TRIMMED));
   }
 
+  @Test
+  void aMemberOfTheFirstReleaseIsNamedAsTheLimitOnWatches() {
+    a.watchScript = (request, responses) -> responses.onNext(changeAt(new Version(1, 5)));
+    try (ArkClient only = ArkClient.builder(a.address).discover(false).build()) {
+      ArkCollection watched = only.collection("c");
+      List<Watch> watches = IntStream.range(0, 99).mapToObj(i -> watched.watch("")).toList();
+
+      assertThatThrownBy(
+              () -> watched.with(options -> options.timeout(Duration.ofMillis(200))).watch(""))
+          .hasMessageContaining("takes 99 watches from one client");
+
+      watches.get(0).close();
+      assertThat(watched.watch("").next().changes()).hasSize(1);
+    }
+  }
+
   private static WatchResponse changeAt(Version version) {
     return WatchResponse.newBuilder()
         .addChanges(KeyChange.newBuilder().setVersion(version.toGtid()))

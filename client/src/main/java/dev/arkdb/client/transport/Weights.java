@@ -11,7 +11,7 @@ import dev.arkdb.api.v1.ScanRequest;
  * size on the wire, so every bound counts this instead.
  */
 public final class Weights {
-  /** Above that of any valid call. */
+  /** No valid call weighs more. */
   public static final int MAX_CALL = 4 << 20;
 
   private static final long CALL = 512;
@@ -46,7 +46,9 @@ public final class Weights {
     }
     // Of any other field, known or not, a few bytes can become several objects.
     long other = Math.max(0, call.getSerializedSize() - text - (parts + 2L) * FRAMING);
-    return CALL + text + (long) parts * OPERATION + other * PER_OTHER_BYTE;
+    long weight = CALL + text + (long) parts * OPERATION + other * PER_OTHER_BYTE;
+    // A configuration is all other fields, and a valid one with many tags would seem too large.
+    return call.hasFound() || call.hasReconfigure() ? Math.min(weight, MAX_CALL) : weight;
   }
 
   public static long of(Answer answer) {

@@ -9,7 +9,6 @@ import dev.arkdb.client.transport.Failures;
 import dev.arkdb.daemon.wire.PeerGrpc;
 import io.grpc.Context;
 import io.grpc.Contexts;
-import io.grpc.ForwardingServerCallListener.SimpleForwardingServerCallListener;
 import io.grpc.Grpc;
 import io.grpc.Metadata;
 import io.grpc.ServerCall;
@@ -22,12 +21,6 @@ import org.jspecify.annotations.Nullable;
 /** What the role in a caller's certificate allows. Without TLS, everyone may do everything. */
 final class Access implements ServerInterceptor {
   private static final Context.Key<Caller> CALLER = Context.key("ark-caller");
-
-  private static final Failure TOO_MANY_AT_ONCE =
-      Failures.of(
-          Failure.Code.OVERLOADED,
-          "This connection is sending more large requests at once than the member has room for."
-              + " Nothing changed. Send fewer at once.");
 
   /** Whose call this thread is starting or reading. */
   static Caller caller() {
@@ -49,33 +42,23 @@ final class Access implements ServerInterceptor {
   public <Q, A> ServerCall.Listener<Q> interceptCall(
       ServerCall<Q, A> call, Metadata headers, ServerCallHandler<Q, A> next) {
     SSLSession session = call.getAttributes().get(Grpc.TRANSPORT_ATTR_SSL_SESSION);
-    Arrival arrival = Arrival.current();
     Caller caller =
-        arrival.inlet().caller(() -> session == null ? Tls.Role.MEMBER : Tls.roleOf(session));
+        Arrival.current()
+            .inlet()
+            .caller(() -> session == null ? Tls.Role.MEMBER : Tls.roleOf(session));
     Failure denial =
         denial(caller.role, needed(String.valueOf(call.getMethodDescriptor().getServiceName())));
     if (denial != null) {
-      close(call, denial);
-      return new ServerCall.Listener<>() {};
+      return refuse(call, denial);
     }
-    if (call.getMethodDescriptor().getType().clientSendsOneMessage()) {
-      arrival.refuseWith(() -> close(call, TOO_MANY_AT_ONCE));
-    }
-    return new SimpleForwardingServerCallListener<>(
-        Contexts.interceptCall(Context.current().withValue(CALLER, caller), call, headers, next)) {
-      /** A call with one request runs at this point, which one that was refused must never do. */
-      @Override
-      public void onHalfClose() {
-        if (!arrival.isClosed()) {
-          super.onHalfClose();
-        }
-      }
-    };
+    return Contexts.interceptCall(Context.current().withValue(CALLER, caller), call, headers, next);
   }
 
-  private static void close(ServerCall<?, ?> call, Failure failure) {
+  /** Ends a call, and returns a listener that ignores the rest of it. */
+  static <Q> ServerCall.Listener<Q> refuse(ServerCall<Q, ?> call, Failure failure) {
     StatusRuntimeException error = Failures.toException(failure);
     call.close(error.getStatus(), error.getTrailers());
+    return new ServerCall.Listener<>() {};
   }
 
   private static Tls.Role needed(String service) {

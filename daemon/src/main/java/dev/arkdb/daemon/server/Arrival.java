@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 
 import dev.arkdb.daemon.wire.PeerGrpc;
 import io.grpc.Context;
-import io.grpc.Grpc;
 import io.grpc.Metadata;
 import io.grpc.ServerStreamTracer;
 import io.grpc.Status;
@@ -73,7 +72,7 @@ final class Arrival extends ServerStreamTracer {
 
   @Override
   public void serverCallStarted(ServerCallInfo<?, ?> call) {
-    inlet = intake.inletAt(call.getAttributes().get(Grpc.TRANSPORT_ATTR_REMOTE_ADDR));
+    inlet = intake.inletOf(call.getAttributes());
     inboundWireSize(STREAM_BYTES);
   }
 

@@ -17,6 +17,9 @@ final class Caller {
   /** The weight of its calls that the {@link Forwarder} has sent on. */
   long forwarded;
 
+  /** The weight of a write that was refused for want of memory, until there is room again. */
+  long refusedWeight;
+
   private long answerWeight = 512;
 
   Caller(Tls.Role role, Unsent.Account answers) {

@@ -10,12 +10,14 @@ import dev.arkdb.daemon.consensus.log.Gtid;
 import dev.arkdb.daemon.consensus.log.Write;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
 
 /** The watchers that stand at one position of the oplog, indexed by what they watch. */
 final class Cursor {
@@ -27,9 +29,43 @@ final class Cursor {
     final Set<Watcher> watchers = new LinkedHashSet<>();
   }
 
+  /** The first bytes of a key. Being comparable keeps the map quick when hashes collide. */
+  private record Prefix(Bytes key, int length, int hash) implements Comparable<Prefix> {
+    static Prefix of(Bytes whole) {
+      return new Prefix(whole, whole.size(), extend(0, whole, 0, whole.size()));
+    }
+
+    static int extend(int hash, Bytes key, int from, int to) {
+      int longer = hash;
+      for (int index = from; index < to; index++) {
+        longer = 131 * longer + key.array()[index];
+      }
+      return longer;
+    }
+
+    @Override
+    public int compareTo(Prefix other) {
+      return Arrays.compare(key.array(), 0, length, other.key.array(), 0, other.length);
+    }
+
+    @Override
+    public boolean equals(@Nullable Object other) {
+      return other instanceof Prefix prefix && compareTo(prefix) == 0;
+    }
+
+    @Override
+    public int hashCode() {
+      return hash;
+    }
+  }
+
   Gtid position;
 
-  private final TreeMap<Bytes, Group> groups = new TreeMap<>();
+  private final Map<Prefix, Group> groups = new HashMap<>(2);
+
+  /** How many watchers have a prefix of each length. */
+  private final TreeMap<Integer, Integer> lengths = new TreeMap<>();
+
   private int size;
 
   Cursor(Gtid position) {
@@ -45,17 +81,20 @@ final class Cursor {
   }
 
   void add(Watcher watcher) {
-    groups.computeIfAbsent(watcher.prefix, prefix -> new Group()).watchers.add(watcher);
+    groups.computeIfAbsent(Prefix.of(watcher.prefix), prefix -> new Group()).watchers.add(watcher);
+    lengths.merge(watcher.prefix.size(), 1, Integer::sum);
     watcher.cursor = this;
     size++;
   }
 
   /** The watcher keeps its position. */
   void remove(Watcher watcher) {
-    Group group = requireNonNull(groups.get(watcher.prefix));
+    var prefix = Prefix.of(watcher.prefix);
+    lengths.computeIfPresent(prefix.length(), (length, count) -> count == 1 ? null : count - 1);
+    Group group = requireNonNull(groups.get(prefix));
     group.watchers.remove(watcher);
     if (group.watchers.isEmpty()) {
-      groups.remove(watcher.prefix);
+      groups.remove(prefix);
     }
     watcher.ownPosition = watcher.position();
     watcher.cursor = null;
@@ -82,24 +121,20 @@ final class Cursor {
     return matches;
   }
 
-  /**
-   * Finds every prefix of a key, longest first. Of the prefixes below a string, none is longer than
-   * what that string shares with the nearest below it, so each search shortens the string.
-   */
+  /** Looks the key up once for each length of prefix that is watched. */
   private void find(Bytes key, List<Group> found) {
-    int shortest = Keys.collectionEnd(key);
-    for (Map.Entry<Bytes, Group> below = groups.floorEntry(key); below != null; ) {
-      Bytes prefix = below.getKey();
-      int mismatch = Arrays.mismatch(prefix.array(), key.array());
-      int length = mismatch < 0 ? prefix.size() : mismatch;
-      if (length == prefix.size()) {
-        found.add(below.getValue());
-        length--;
+    int hash = 0;
+    int hashed = 0;
+    for (int length : lengths.keySet()) {
+      if (length > key.size()) {
+        return;
       }
-      below =
-          length < shortest
-              ? null
-              : groups.floorEntry(Bytes.wrap(Arrays.copyOf(key.array(), length)));
+      hash = Prefix.extend(hash, key, hashed, length);
+      hashed = length;
+      Group group = groups.get(new Prefix(key, length, hash));
+      if (group != null) {
+        found.add(group);
+      }
     }
   }
 

@@ -45,6 +45,7 @@ final class Exchange implements StreamObserver<Calls>, Request.Recipient {
   private final List<Answer> ready = new ArrayList<>();
   private final List<Long> invitations = new ArrayList<>();
   private long readyBytes;
+  private int unanswered;
   private boolean pinged;
   private boolean halfClosed;
 
@@ -91,6 +92,7 @@ final class Exchange implements StreamObserver<Calls>, Request.Recipient {
   private void submit(Call call) {
     Request request = scheduler.request(call, callerOf(call.getOrigin()), this);
     open.put(call.getId(), request);
+    unanswered++;
     Offered offer = invited.isEmpty() ? null : invited.remove(call.getId());
     if (offer == null) {
       scheduler.submit(request, 0);
@@ -110,14 +112,16 @@ final class Exchange implements StreamObserver<Calls>, Request.Recipient {
     Request request = scheduler.request(standIn, callerOf(offer.getOrigin()), this);
     long weight = Math.min(Integer.toUnsignedLong(offer.getWeight()), Weights.MAX_CALL);
     offered.put(offer.getId(), new Offered(request, weight));
+    unanswered++;
     scheduler.offer(request, weight);
   }
 
   private void cancel(long id) {
-    Offered offer = offered.containsKey(id) ? offered.remove(id) : invited.get(id);
+    Offered offer = offered.remove(id);
     Request request = offer == null ? open.remove(id) : offer.request();
     if (request != null) {
       request.withdraw();
+      unanswered--;
     }
   }
 
@@ -145,6 +149,7 @@ final class Exchange implements StreamObserver<Calls>, Request.Recipient {
     if (open.remove(answer.getId()) == null) {
       offered.remove(answer.getId());
     }
+    unanswered--;
     ready.add(answer);
     readyBytes += answer.getSerializedSize();
     if (readyBytes >= BATCH_BYTES) {
@@ -155,6 +160,7 @@ final class Exchange implements StreamObserver<Calls>, Request.Recipient {
 
   @Override
   public void invite(long id) {
+    unanswered--;
     Offered offer = offered.remove(id);
     if (offer != null && invited.putIfAbsent(id, offer) == null) {
       inlet.expect(offer.weight());
@@ -182,7 +188,7 @@ final class Exchange implements StreamObserver<Calls>, Request.Recipient {
 
   void flush() {
     send();
-    if (halfClosed && open.isEmpty() && offered.isEmpty()) {
+    if (halfClosed && unanswered <= 0) {
       outlet.complete();
     }
   }

@@ -31,6 +31,10 @@ final class Forwarder {
   /** The weight that one caller may have on its way to the primary and back. */
   private static final long WINDOW = 2 << 20;
 
+  private static final String NO_PRIMARY =
+      "This member found no primary in time. Nothing changed. A majority of the voters must be up"
+          + " and connected; see `ark status`.";
+
   private static final class Hop {
     final Connection connection;
     long usedAt;
@@ -117,7 +121,13 @@ final class Forwarder {
   }
 
   void tick() {
-    bounced.forEach(this::park);
+    for (Request request : bounced) {
+      if (thread.now() < request.deadline) {
+        park(request);
+      } else {
+        request.fail(Failure.Code.UNAVAILABLE, NO_PRIMARY);
+      }
+    }
     bounced.clear();
     if (!parked.isEmpty() && !replica.isPrimary() && replica.nextHop() == null) {
       waylessAt = thread.now();
@@ -130,10 +140,7 @@ final class Forwarder {
     boolean outside =
         report.primary() == 0 && (report.self().member().name().isEmpty() || replica.isCopy());
     String cause =
-        outside
-            ? "This member cannot serve the call. " + report.self().note()
-            : "This member found no primary in time. Nothing changed. A majority of the voters must"
-                + " be up and connected; see `ark status`.";
+        outside ? "This member cannot serve the call. " + report.self().note() : NO_PRIMARY;
     parked
         .removeIf(request -> outside || waylessAt >= request.deadline || request.isAbandoned())
         .forEach(request -> request.fail(Failure.Code.UNAVAILABLE, cause));

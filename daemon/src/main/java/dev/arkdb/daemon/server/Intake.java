@@ -1,6 +1,8 @@
 package dev.arkdb.daemon.server;
 
 import dev.arkdb.client.transport.Handshakes;
+import io.grpc.Attributes;
+import io.grpc.Grpc;
 import io.grpc.netty.shaded.io.netty.channel.Channel;
 import io.grpc.netty.shaded.io.netty.channel.ChannelHandlerContext;
 import io.grpc.netty.shaded.io.netty.channel.ChannelInboundHandlerAdapter;
@@ -14,6 +16,9 @@ final class Intake {
   /** Above the limit on clients, so that members and administrators can still connect. */
   private static final int MAX_CONNECTIONS = 4_608;
 
+  /** One remote port can be connected to several of this machine's addresses. */
+  private record Ends(@Nullable SocketAddress local, @Nullable SocketAddress remote) {}
+
   private final ProtocolThread thread;
   private final Budget budget;
   private final boolean secure;
@@ -21,7 +26,7 @@ final class Intake {
   private final Unsent changes;
   private final ReadingTime time;
   private final PartialMessages partials;
-  private final Map<SocketAddress, Inlet> inlets = new HashMap<>();
+  private final Map<Ends, Inlet> inlets = new HashMap<>();
 
   Intake(ProtocolThread thread, Budget budget, boolean secure) {
     this.thread = thread;
@@ -51,18 +56,20 @@ final class Intake {
 
   private void accept(Channel channel) {
     var inlet = new Inlet(channel, thread, answers, changes, budget.limit());
-    SocketAddress remote = channel.remoteAddress();
-    inlets.put(remote, inlet);
+    var ends = new Ends(channel.localAddress(), channel.remoteAddress());
+    inlets.put(ends, inlet);
     channel.config().setRecvByteBufAllocator(time.allowanceOf(inlet));
     channel.pipeline().addFirst(inlet);
     if (secure) {
       Handshakes.moveAfterwards(channel, thread.loop());
     }
-    channel.closeFuture().addListener(closed -> thread.execute(() -> inlets.remove(remote, inlet)));
+    channel.closeFuture().addListener(closed -> thread.execute(() -> inlets.remove(ends, inlet)));
   }
 
-  @Nullable Inlet inletAt(@Nullable SocketAddress remote) {
-    return inlets.get(remote);
+  @Nullable Inlet inletOf(Attributes call) {
+    return inlets.get(
+        new Ends(
+            call.get(Grpc.TRANSPORT_ATTR_LOCAL_ADDR), call.get(Grpc.TRANSPORT_ATTR_REMOTE_ADDR)));
   }
 
   PartialMessages partials() {

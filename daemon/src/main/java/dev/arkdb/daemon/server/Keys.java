@@ -58,7 +58,7 @@ final class Keys {
   }
 
   /** The length of a stored key's collection, with its zero byte. */
-  static int collectionEnd(Bytes stored) {
+  private static int collectionEnd(Bytes stored) {
     int length = 0;
     while (length < stored.size() - 1 && stored.array()[length] != 0) {
       length++;

@@ -87,6 +87,10 @@ final class Node implements Effects {
         ProtoReflectionServiceV1.newInstance().bindService());
   }
 
+  EarlyRefusals earlyRefusals() {
+    return new EarlyRefusals(scheduler);
+  }
+
   Intake intake() {
     return intake;
   }

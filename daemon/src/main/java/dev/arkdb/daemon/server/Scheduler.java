@@ -5,6 +5,7 @@ import dev.arkdb.api.v1.Call;
 import dev.arkdb.api.v1.Failure;
 import dev.arkdb.api.v1.RollbacksResponse;
 import dev.arkdb.client.Tls;
+import dev.arkdb.client.transport.Failures;
 import dev.arkdb.client.transport.Weights;
 import dev.arkdb.daemon.consensus.Replica;
 import dev.arkdb.daemon.consensus.log.Storage;
@@ -21,6 +22,11 @@ import org.jspecify.annotations.Nullable;
 final class Scheduler {
   private static final long SLICE_NANOS = TimeUnit.MILLISECONDS.toNanos(4);
   private static final int OFFER_WEIGHT = 512;
+  private static final Failure NO_MEMORY =
+      Failures.of(
+          Failure.Code.OVERLOADED,
+          "This connection's calls already hold their share of the member's memory. Nothing"
+              + " changed. Make fewer calls at once, or try again shortly.");
 
   private final ProtocolThread thread;
   private final Replica replica;
@@ -99,8 +105,23 @@ final class Scheduler {
       request.hold(weight);
       enqueue(request);
     } else {
+      request.caller.refusedWeight = request.call().hasWrite() ? weight : 0;
       refuseForMemory(request);
     }
+  }
+
+  /**
+   * Why to refuse a caller's next write without reading it, or null. It is likely to be as large.
+   */
+  @Nullable Failure refusalUnread(Caller caller) {
+    if (caller.refusedWeight == 0
+        || Budget.holdsLittle(caller)
+        || budget.fits(caller, caller.refusedWeight)) {
+      caller.refusedWeight = 0;
+      return null;
+    }
+    metrics.overloaded();
+    return NO_MEMORY;
   }
 
   private void enqueue(Request request) {
@@ -184,10 +205,7 @@ final class Scheduler {
 
   private void refuseForMemory(Request request) {
     metrics.overloaded();
-    request.fail(
-        Failure.Code.OVERLOADED,
-        "This connection's calls already hold their share of the member's memory. Nothing changed."
-            + " Make fewer calls at once, or try again shortly.");
+    request.answer(Answer.newBuilder().setFailure(NO_MEMORY));
   }
 
   private void refuseAsBusy(Request request) {

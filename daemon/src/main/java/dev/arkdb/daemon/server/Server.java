@@ -127,6 +127,8 @@ public final class Server implements AutoCloseable {
             .workerEventLoopGroup(tls == null ? thread.loop() : thread.handshakes())
             .channelFactory(listener)
             .directExecutor()
+            // The last one added runs first.
+            .intercept(served.earlyRefusals())
             .intercept(new Access())
             .addStreamTracerFactory(Arrival.tracers(served.intake()))
             .maxInboundMessageSize(Channels.MAX_MESSAGE_BYTES)

@@ -81,7 +81,10 @@ final class Unsent {
 
     /** Whether to make a message of about this size now. If not, ask again after a release. */
     boolean hasRoomFor(long size) {
-      boolean room = size < SMALL ? bytes < cap + (1 << 20) : bytes < Math.min(cap, limit - total);
+      boolean room =
+          size < SMALL
+              ? bytes <= Math.max(0, Math.min(cap + (1 << 20), limit * 3 / 2 - total))
+              : bytes < Math.min(cap, limit - total);
       denied |= !room;
       return room;
     }

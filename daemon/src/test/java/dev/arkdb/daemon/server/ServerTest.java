@@ -7,6 +7,8 @@ import static org.awaitility.Awaitility.await;
 
 import com.google.protobuf.ByteString;
 import dev.arkdb.api.v1.AdminGrpc;
+import dev.arkdb.api.v1.Answer;
+import dev.arkdb.api.v1.Answers;
 import dev.arkdb.api.v1.Call;
 import dev.arkdb.api.v1.Calls;
 import dev.arkdb.api.v1.Condition;
@@ -41,6 +43,7 @@ import io.grpc.ClientCall;
 import io.grpc.ConnectivityState;
 import io.grpc.ManagedChannel;
 import io.grpc.Metadata;
+import io.grpc.Status;
 import io.grpc.StatusRuntimeException;
 import io.grpc.health.v1.HealthCheckRequest;
 import io.grpc.health.v1.HealthCheckResponse;
@@ -57,6 +60,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Iterator;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.assertj.core.api.ThrowableAssert;
@@ -253,6 +257,40 @@ class ServerTest {
   }
 
   @Test
+  void pipelineAnswersEveryCallBeforeItEndsThoughTheyShareAnId() {
+    var call = Call.newBuilder();
+    call.getWriteBuilder()
+        .addOperationsBuilder()
+        .setCollection("ids")
+        .setKey(bytes("k"))
+        .setIncrement(1);
+    Call status = Call.newBuilder().setStatus(StatusRequest.newBuilder().setLocal(true)).build();
+    var answers = new ArrayList<Answer>();
+    var ended = new CompletableFuture<Status>();
+    var stream = channels.get(1).newCall(PipelineGrpc.getExchangeMethod(), CallOptions.DEFAULT);
+    stream.start(
+        new ClientCall.Listener<>() {
+          @Override
+          public void onMessage(Answers message) {
+            answers.addAll(message.getAnswersList());
+          }
+
+          @Override
+          public void onClose(Status outcome, Metadata trailers) {
+            ended.complete(outcome);
+          }
+        },
+        new Metadata());
+    stream.request(Integer.MAX_VALUE);
+
+    stream.sendMessage(Calls.newBuilder().addCalls(call).addCalls(status).build());
+    stream.halfClose();
+
+    assertThat(ended.join().isOk()).isTrue();
+    assertThat(answers).hasSize(2).noneMatch(Answer::hasFailure);
+  }
+
+  @Test
   void scanKeepsToItsCollectionPrefixAndRange() {
     ByteString high = ByteString.copyFrom(new byte[] {'b', -1});
     List<ByteString> keys =
@@ -289,7 +327,10 @@ class ServerTest {
     var everywhere = WriteOptions.newBuilder().setWriteConcern("2");
     IntStream.range(0, 24)
         .forEach(i -> data.put(put("watched", "large", 1 << 20).setOptions(everywhere).build()));
-    assertThat(failure(() -> data.watch(request).next()).getCode()).isEqualTo(Failure.Code.TRIMMED);
+    Failure trimmed = failure(() -> data.watch(request).next());
+    assertThat(trimmed.getCode()).isEqualTo(Failure.Code.TRIMMED);
+    // The other way round, a change between the scan and the watch would be missed.
+    assertThat(trimmed.getMessage()).containsSubsequence("new watch", "then scan");
     own.shutdownNow();
   }
 

@@ -130,6 +130,24 @@ class DiskFaultTest {
   }
 
   @Test
+  void aRollbackThatFindsNoRoomIsDurableOnlyOnceItsWritesAreKept() {
+    rig.append("c\0a", "lost");
+    rig.idle();
+    rig.disk.leaveRoom(0);
+    rig.store.save(new Change.TruncateAfter(Gtid.ZERO));
+    rig.idle();
+    assertThat(rig.afterPowerCut(1).store.log().last()).isEqualTo(new Gtid(0, 1));
+
+    rig.disk.leaveRoom(1 << 30);
+    rig.idle();
+
+    Store reopened = rig.afterPowerCut(2).store;
+    assertThat(reopened.log().last()).isEqualTo(Gtid.ZERO);
+    assertThat(Entries.allRolledBack(reopened)).containsExactly(new Gtid(0, 1));
+    assertThat(rig.failures).isEmpty();
+  }
+
+  @Test
   void theDiskCountsAsFullBeforeAWriteFails() {
     rig.disk.leaveRoom(100 << 10);
     rig.idle();
