@@ -43,6 +43,7 @@ public final class Connection implements AutoCloseable {
 
   private final Address address;
   private final boolean secure;
+  private final long maxBytesHeld;
   private final EventLoop loop;
   private final Consumer<Answers> observer;
   private final ManagedChannel channel;
@@ -74,6 +75,8 @@ public final class Connection implements AutoCloseable {
     this.loop = loop;
     this.channel = channel;
     this.observer = observer;
+    // A member that forwards has bounded the calls by its own budget.
+    maxBytesHeld = windowed ? MAX_BYTES_HELD : Long.MAX_VALUE;
     outbox = new Outbox(windowed, this::complete);
   }
 
@@ -140,7 +143,7 @@ public final class Connection implements AutoCloseable {
               + bytes
               + " bytes, but a value may have 1 MiB and a write 2 MiB. Split it.");
     }
-    if (bytesHeld.addAndGet(bytes + OVERHEAD_BYTES) > MAX_BYTES_HELD) {
+    if (bytesHeld.addAndGet(bytes + OVERHEAD_BYTES) > maxBytesHeld) {
       bytesHeld.addAndGet(-bytes - OVERHEAD_BYTES);
       return refuse(
           Failure.Code.OVERLOADED,
