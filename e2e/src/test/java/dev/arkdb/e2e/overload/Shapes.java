@@ -112,7 +112,7 @@ final class Shapes {
   private String javaReads(MemberProcess member) {
     int lanes = upTo(4_000);
     String name = random.nextBoolean() ? SMALL : LARGE;
-    ReadConcern concern = ReadConcern.values()[random.nextInt(3)];
+    ReadConcern concern = List.of(ReadConcern.values()).get(random.nextInt(3));
     AsyncCollection source =
         client(member).collection(name).with(options -> options.readConcern(concern)).async();
     keepBusy(lanes, () -> outcomes.count(source.page(Range.ALL)));
