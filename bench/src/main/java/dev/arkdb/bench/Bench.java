@@ -38,7 +38,7 @@ import picocli.CommandLine.Option;
     name = "bench/run",
     sortOptions = false,
     description =
-        "Measure Ark beside etcd and ZooKeeper on loopback. Give it a quiet machine for half an"
+        "Measure Ark beside etcd and ZooKeeper on loopback. Give it a quiet machine for most of an"
             + " hour.")
 public final class Bench implements Callable<Integer> {
   private enum Part {

@@ -80,12 +80,13 @@ final class Overload {
 
   /** The peak is that of a closed loop before the flood or after it, whichever is higher. */
   private Map<Measure, Double> compare(Supplier<CompletableFuture<?>> call, int inFlight) {
-    Duration time = sizes.window().multipliedBy(2);
     double cold = Load.closed(call, inFlight, sizes.warmUp().dividedBy(5), 1).perSecond();
     Flood.run(call, TIMES_THE_PEAK * cold, TIMEOUT, Duration.ZERO);
-    double before = Load.closed(call, inFlight, time, 1).perSecond();
-    Flood.Outcome flood = Flood.run(call, TIMES_THE_PEAK * before, TIMEOUT, time.multipliedBy(2));
-    double peak = Math.max(before, Load.closed(call, inFlight, time, 1).perSecond());
+    double before = Math.max(cold, peak(call, inFlight));
+    // A tenth more, since the peak after the flood may turn out higher.
+    Flood.Outcome flood =
+        Flood.run(call, 1.1 * TIMES_THE_PEAK * before, TIMEOUT, sizes.window().multipliedBy(4));
+    double peak = Math.max(before, peak(call, inFlight));
     return Map.of(
         Measure.PEAK,
         peak,
@@ -97,13 +98,18 @@ final class Overload {
         (double) flood.unknown());
   }
 
+  private double peak(Supplier<CompletableFuture<?>> call, int inFlight) {
+    return Load.closed(call, inFlight, sizes.window().multipliedBy(2), 1).perSecond();
+  }
+
   private Supplier<CompletableFuture<?>> puts(int bytes, int keys) {
     ByteString value = value(bytes);
     List<AsyncCollection> collections =
         clients.stream().map(client -> client.collection(COLLECTION).async()).toList();
+    List<ByteString> names = IntStream.range(0, keys).mapToObj(i -> key(bytes, i)).toList();
     return () -> {
       int next = turn.getAndIncrement();
-      return collections.get(next % CLIENTS).put(key(bytes, next % keys), value);
+      return collections.get(next % CLIENTS).put(names.get(next % keys), value);
     };
   }
 

@@ -78,7 +78,7 @@ public final class ArkClient implements AutoCloseable {
   /** The set as its primary sees it, or as some member does if there is no primary. */
   public SetStatus status() {
     Call call = Call.newBuilder().setStatus(StatusRequest.getDefaultInstance()).build();
-    return ClientFuture.await(router.submit(call, options, true), false).getStatus();
+    return ClientFuture.await(router.submit(() -> call, options, true), false).getStatus();
   }
 
   /** The options that calls have unless they are given others. */

@@ -33,7 +33,7 @@ public final class AsyncCollection {
   static CompletableFuture<BatchResult> write(
       Router router, Batch batch, Options options, boolean blocking) {
     return router
-        .submit(Call.newBuilder().setWrite(batch.toRequest()).build(), options, blocking)
+        .submit(() -> Call.newBuilder().setWrite(batch.toRequest()).build(), options, blocking)
         .thenApply(answer -> new BatchResult(answer.getWrite()));
   }
 
@@ -88,7 +88,7 @@ public final class AsyncCollection {
       request.setAfter(options.after.version().toGtid()).setSetId(options.after.setId());
     }
     return router
-        .submit(Call.newBuilder().setGet(request).build(), options, blocking)
+        .submit(() -> Call.newBuilder().setGet(request).build(), options, blocking)
         .thenApply(
             answer ->
                 answer.getGet().hasItem()
@@ -103,7 +103,7 @@ public final class AsyncCollection {
       request.setAfter(options.after.version().toGtid()).setSetId(options.after.setId());
     }
     return router
-        .submit(Call.newBuilder().setScan(request).build(), options, blocking)
+        .submit(() -> Call.newBuilder().setScan(request).build(), options, blocking)
         .thenApply(Answer::getScan)
         .thenApply(
             page ->

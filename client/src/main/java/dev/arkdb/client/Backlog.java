@@ -17,22 +17,17 @@ final class Backlog {
   private final AtomicLong bytes = new AtomicLong();
   private volatile long overloadedUntil = System.nanoTime();
 
-  /** Counts a call in, or else says why it is refused. */
-  @Nullable String tryAdd(int size) {
-    long others = bytes.getAndAdd(size);
-    String refusal = null;
-    if (others >= WHEN_OVERLOADED && System.nanoTime() - overloadedUntil < 0) {
+  /** Why no further call is taken now, or null. */
+  @Nullable String refusal() {
+    long held = bytes.get();
+    if (held >= WHEN_OVERLOADED && System.nanoTime() - overloadedUntil < 0) {
       noteOverload();
-      refusal =
-          "Calls are being made faster than the set takes them. Let some finish before making"
-              + " more.";
-    } else if (others >= MOST) {
-      refusal = "64 MiB of calls are waiting in this client. Let some finish before making more.";
+      return "Calls are being made faster than the set takes them. Let some finish before making"
+          + " more.";
     }
-    if (refusal != null) {
-      remove(size);
-    }
-    return refusal;
+    return held < MOST
+        ? null
+        : "64 MiB of calls are waiting in this client. Let some finish before making more.";
   }
 
   void add(int size) {

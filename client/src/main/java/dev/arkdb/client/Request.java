@@ -162,10 +162,14 @@ final class Request {
     fail(failure.getCode(), failure.getMessage() + (reassure ? " Nothing was written." : ""));
   }
 
+  static RuntimeException overloaded(String message) {
+    return new Shed(message);
+  }
+
   void fail(Failure.Code code, String message) {
     result.completeExceptionally(
         code == Failure.Code.OVERLOADED
-            ? new Shed(message)
+            ? overloaded(message)
             : ArkException.of(Failures.of(code, message)));
   }
 

@@ -22,6 +22,7 @@ import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ScheduledFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -74,20 +75,21 @@ final class Router {
   /**
    * Starts a call. Its future fails with an {@link ArkException}.
    *
+   * @param call is not built if it is refused at once, as most are under overload
    * @param blocking whether a thread will wait for it, which bounds the number of such calls
    */
-  CompletableFuture<Answer> submit(Call call, Options options, boolean blocking) {
+  CompletableFuture<Answer> submit(Supplier<Call> call, Options options, boolean blocking) {
     if (blocking) {
       ClientFuture.requireMayBlock(loop);
     }
-    var request = new Request(call, options, new ClientFuture<>(loop));
-    String refusal = blocking ? null : backlog.tryAdd(request.bytes);
+    String refusal = blocking ? null : backlog.refusal();
     if (refusal != null) {
-      request.fail(Failure.Code.OVERLOADED, refusal);
-      return request.result;
-    } else if (blocking) {
-      backlog.add(request.bytes);
+      var refused = new ClientFuture<Answer>(loop);
+      refused.completeExceptionally(Request.overloaded(refusal));
+      return refused;
     }
+    var request = new Request(call.get(), options, new ClientFuture<>(loop));
+    backlog.add(request.bytes);
     arrivals.add(request);
     if (closed) {
       abandonArrivals();
