@@ -143,6 +143,9 @@ public final class Host implements Effects {
       if (flushed) {
         replica.flush();
       }
+      if (replica.isPrimary() && replica.hasWorkLeft()) {
+        storage.putOffThrough = storage.log().last();
+      }
       if (!flushDue && (!flushed || replica.hasWorkLeft())) {
         flushDue = true;
         later(Timeline.MILLISECOND / 2, () -> handle(() -> flushDue = false));

@@ -167,7 +167,7 @@ final class Invariants {
         committed.includes(place) || place.includes(committed),
         "State machine safety",
         () -> host + " commits " + place.gtid + " beside " + committed.gtid);
-    // A commit that the storage put off may be applied after a change of role or configuration.
+    // A commit that was put off may be applied after a change of role or configuration.
     boolean putOff = !place.gtid.isAfter(host.storage.putOffThrough);
     if (putOff && committed.includes(place)) {
       return;

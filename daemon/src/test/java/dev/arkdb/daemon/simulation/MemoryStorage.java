@@ -69,7 +69,7 @@ final class MemoryStorage implements Storage {
   /** It is behind once it has taken so many more. */
   long commitsAllowed = Long.MAX_VALUE;
 
-  /** Where its log ended when it last kept a primary from committing. */
+  /** Where its log ended when it, or the end of a turn, last kept a primary from committing. */
   Gtid putOffThrough = Gtid.ZERO;
 
   MemoryStorage(long id, Host host, Invariants invariants, int oplogEntries) {
