@@ -149,9 +149,11 @@ final class Puller {
       }
       return;
     }
+    if (!entries.isEmpty()) {
+      from.answered();
+    }
     for (Entry entry : entries) {
       log.append(entry);
-      from.answered();
       candidacy.madeProgress();
     }
     // This log is now a prefix of the source's, so what is committed there is committed here (A5).

@@ -114,10 +114,7 @@ final class Request {
   }
 
   void answer(Answer.Builder answer) {
-    hold(0);
-    if (!withdrawn) {
-      recipient.answer(answer.setId(id).build());
-    }
+    end(answer.setId(id).build());
   }
 
   /** Answers a read, unless there is no room for what it has come to. Returns whether it did. */
@@ -127,11 +124,15 @@ final class Request {
     if (!caller.answers.canHold(built.getSerializedSize()) && !isAbandoned()) {
       return false;
     }
+    end(built);
+    return true;
+  }
+
+  private void end(Answer answer) {
     hold(0);
     if (!withdrawn) {
-      recipient.answer(built);
+      recipient.answer(answer);
     }
-    return true;
   }
 
   void fail(Failure.Code code, String message) {
