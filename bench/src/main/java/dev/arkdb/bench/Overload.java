@@ -8,6 +8,7 @@ import dev.arkdb.bench.load.Load;
 import dev.arkdb.bench.report.Measure;
 import dev.arkdb.bench.report.Results;
 import dev.arkdb.bench.systems.ArkCluster;
+import dev.arkdb.bench.systems.Cores;
 import dev.arkdb.bench.systems.Setup;
 import dev.arkdb.client.ArkClient;
 import dev.arkdb.client.AsyncCollection;
@@ -35,6 +36,8 @@ import java.util.stream.Stream;
 /** What a set still confirms when calls come at five times its peak, whatever it answers. */
 final class Overload {
   private static final int TIMES_THE_PEAK = 5;
+  private static final double MARGIN = 1.04;
+  private static final int MOST_FLOODS = 3;
   private static final int CLIENTS = 4;
   private static final int CHANNELS = 50;
   private static final Duration TIMEOUT = Duration.ofSeconds(5);
@@ -62,7 +65,7 @@ final class Overload {
     try (var cluster = new ArkCluster(setup, Duration.ZERO)) {
       cluster.start();
       var run = new Overload(sizes, cluster.primary());
-      try {
+      try (Cores unused = sizes.shareCores ? null : Cores.divide(cluster)) {
         Load.closed(run.puts(256, sizes.keys), Session.FULL, sizes.warmUp().multipliedBy(2), 1);
         String table = "Five times the peak";
         results.extra(
@@ -78,15 +81,21 @@ final class Overload {
     }
   }
 
-  /** The peak is that of a closed loop before the flood or after it, whichever is higher. */
+  /**
+   * The peak is the best of the closed loops before and after a flood. If it has risen so far that
+   * the flood fell short of five times it, the flood is made again at the higher rate.
+   */
   private Map<Measure, Double> compare(Supplier<CompletableFuture<?>> call, int inFlight) {
     double cold = Load.closed(call, inFlight, sizes.warmUp().dividedBy(5), 1).perSecond();
     Flood.run(call, TIMES_THE_PEAK * cold, TIMEOUT, Duration.ZERO);
-    double before = Math.max(cold, peak(call, inFlight));
-    // A tenth more, since the peak after the flood may turn out higher.
-    Flood.Outcome flood =
-        Flood.run(call, 1.1 * TIMES_THE_PEAK * before, TIMEOUT, sizes.window().multipliedBy(4));
-    double peak = Math.max(before, peak(call, inFlight));
+    double peak = Math.max(cold, peak(call, inFlight));
+    Flood.Outcome flood;
+    int floods = 0;
+    do {
+      double rate = MARGIN * TIMES_THE_PEAK * peak;
+      flood = Flood.run(call, rate, TIMEOUT, sizes.window().multipliedBy(4));
+      peak = Math.max(peak, peak(call, inFlight));
+    } while (flood.offeredPerSecond() < TIMES_THE_PEAK * peak && ++floods < MOST_FLOODS);
     return Map.of(
         Measure.PEAK,
         peak,

@@ -39,6 +39,11 @@ final class Sizes {
       description = "Writes a second for the tail. Default: half the better peer's peak.")
   int rate;
 
+  @Option(
+      names = "--share-cores",
+      description = "Under overload, leave the load generator on the members' cores.")
+  boolean shareCores;
+
   Duration window() {
     return Duration.ofMillis((long) (seconds * 1_000));
   }

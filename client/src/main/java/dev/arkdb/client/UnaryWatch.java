@@ -63,7 +63,7 @@ final class UnaryWatch extends ClientCall.Listener<WatchResponse> implements Wat
 
   @Override
   public void onClose(Status status, Metadata trailers) {
-    Throwable error = (status.isOk() ? Status.UNAVAILABLE : status).asException(trailers);
+    Throwable error = Failures.ofClosedStream(status, trailers);
     unlessEnded(
         () -> {
           end();

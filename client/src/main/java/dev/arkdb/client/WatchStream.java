@@ -102,7 +102,7 @@ final class WatchStream extends ClientCall.Listener<WatchUpdates> {
 
   @Override
   public void onClose(Status status, Metadata trailers) {
-    Throwable error = (status.isOk() ? Status.UNAVAILABLE : status).asException(trailers);
+    Throwable error = Failures.ofClosedStream(status, trailers);
     Failure failure = Failures.fromException(error, connection.address(), false);
     later(
         () -> {

@@ -109,6 +109,10 @@ public abstract class Cluster implements AutoCloseable {
     processes.forEach(MemberProcess::requireAlive);
   }
 
+  final List<Long> pids() {
+    return processes.stream().map(MemberProcess::pid).toList();
+  }
+
   /** Of all members together. */
   public Duration cpu() {
     return processes.stream().map(MemberProcess::cpu).reduce(Duration.ZERO, Duration::plus);

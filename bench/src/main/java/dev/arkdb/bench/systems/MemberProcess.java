@@ -66,6 +66,10 @@ public final class MemberProcess {
     }
   }
 
+  long pid() {
+    return process.pid();
+  }
+
   Duration cpu() {
     requireAlive();
     return process.info().totalCpuDuration().orElseThrow();

@@ -328,7 +328,7 @@ public final class Connection implements AutoCloseable {
       if (end != null) {
         return;
       }
-      Throwable error = (status.isOk() ? Status.UNAVAILABLE : status).asException(trailers);
+      Throwable error = Failures.ofClosedStream(status, trailers);
       Failure reason =
           greeted
               ? Failures.fromException(error, address, false)

@@ -50,6 +50,11 @@ public final class Failures {
     };
   }
 
+  /** A stream that is meant to stay open is broken even by a clean end. */
+  public static Throwable ofClosedStream(Status status, Metadata trailers) {
+    return (status.isOk() ? Status.UNAVAILABLE : status).asException(trailers);
+  }
+
   /** The failure that the member sent, or empty if the call broke without one. */
   public static Optional<Failure> sentWith(Throwable error) {
     Metadata trailers = Status.trailersFromThrowable(error);

@@ -82,7 +82,7 @@ final class Link {
 
           @Override
           public void onClose(Status status, Metadata trailers) {
-            Throwable error = (status.isOk() ? Status.UNAVAILABLE : status).asException(trailers);
+            Throwable error = Failures.ofClosedStream(status, trailers);
             thread.execute(
                 () ->
                     breakOff(

@@ -8,6 +8,7 @@ import dev.arkdb.client.Tls;
 import dev.arkdb.client.transport.Failures;
 import dev.arkdb.client.transport.Weights;
 import dev.arkdb.daemon.consensus.Replica;
+import dev.arkdb.daemon.consensus.WriteConcern;
 import dev.arkdb.daemon.consensus.log.Storage;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
@@ -82,7 +83,7 @@ final class Scheduler {
       offer.answer(Answer.newBuilder().setFailure(denial));
     } else if (budget.fits(offer.caller, OFFER_WEIGHT)) {
       offer.hold(OFFER_WEIGHT);
-      offers.add(offer, Math.max(OFFER_WEIGHT, Math.min(weight, Weights.MAX_CALL)));
+      offers.add(offer, Math.max(OFFER_WEIGHT, weight));
     } else {
       refuseForMemory(offer);
     }
@@ -179,10 +180,11 @@ final class Scheduler {
   }
 
   private boolean wouldEndUnknown(Request write) {
-    String concern = write.call().getWrite().getOptions().getWriteConcern();
-    return !concern.equals("0")
-        && !concern.equals("1")
-        && write.deadline - thread.now() < 2 * replica.commitDelay();
+    if (write.deadline - thread.now() >= 2 * replica.commitDelay()) {
+      return false;
+    }
+    var concern = WriteConcern.parse(write.call().getWrite().getOptions().getWriteConcern());
+    return !(concern instanceof WriteConcern.Count count && count.members() <= 1);
   }
 
   void tick() {
