@@ -24,6 +24,7 @@ import io.grpc.Metadata;
 import io.grpc.Status;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.DoubleSummaryStatistics;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
@@ -37,7 +38,6 @@ import java.util.stream.Stream;
 final class Overload {
   private static final int TIMES_THE_PEAK = 5;
   private static final double MARGIN = 1.04;
-  private static final int MOST_FLOODS = 3;
   private static final int CLIENTS = 4;
   private static final int CHANNELS = 50;
   private static final Duration TIMEOUT = Duration.ofSeconds(5);
@@ -81,30 +81,29 @@ final class Overload {
     }
   }
 
-  /**
-   * The peak is the best of the closed loops before and after a flood. If it has risen so far that
-   * the flood fell short of five times it, the flood is made again at the higher rate.
-   */
+  /** Floods and closed loops take turns, since the machine's speed drifts by a third in minutes. */
   private Map<Measure, Double> compare(Supplier<CompletableFuture<?>> call, int inFlight) {
     double cold = Load.closed(call, inFlight, sizes.warmUp().dividedBy(5), 1).perSecond();
     Flood.run(call, TIMES_THE_PEAK * cold, TIMEOUT, Duration.ZERO);
-    double peak = Math.max(cold, peak(call, inFlight));
-    Flood.Outcome flood;
-    int floods = 0;
-    do {
-      double rate = MARGIN * TIMES_THE_PEAK * peak;
-      flood = Flood.run(call, rate, TIMEOUT, sizes.window().multipliedBy(4));
-      peak = Math.max(peak, peak(call, inFlight));
-    } while (flood.offeredPerSecond() < TIMES_THE_PEAK * peak && ++floods < MOST_FLOODS);
+    var peaks = new DoubleSummaryStatistics();
+    peaks.accept(peak(call, inFlight));
+    var floods = new ArrayList<Flood.Outcome>();
+    for (int round = 0; round < sizes.rounds; round++) {
+      double rate = MARGIN * TIMES_THE_PEAK * peaks.getMax();
+      floods.add(Flood.run(call, rate, TIMEOUT, sizes.window().multipliedBy(2)));
+      peaks.accept(peak(call, inFlight));
+    }
+    double peak = peaks.getAverage();
+    DoubleSummaryStatistics confirmed =
+        floods.stream().mapToDouble(Flood.Outcome::confirmedPerSecond).summaryStatistics();
     return Map.of(
-        Measure.PEAK,
-        peak,
+        Measure.PEAK, peak,
         Measure.OFFERED,
-        flood.offeredPerSecond() / peak,
-        Measure.KEPT,
-        flood.confirmedPerSecond() / peak,
-        Measure.UNKNOWN,
-        (double) flood.unknown());
+            floods.stream().mapToDouble(Flood.Outcome::offeredPerSecond).average().orElseThrow()
+                / peak,
+        Measure.KEPT, confirmed.getAverage() / peak,
+        Measure.KEPT_AT_WORST, confirmed.getMin() / peaks.getMax(),
+        Measure.UNKNOWN, floods.stream().mapToDouble(Flood.Outcome::unknown).sum());
   }
 
   private double peak(Supplier<CompletableFuture<?>> call, int inFlight) {

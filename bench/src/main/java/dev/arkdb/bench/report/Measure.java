@@ -26,6 +26,7 @@ public enum Measure {
   PEAK("peak", "peak, calls a second", true, 0),
   OFFERED("offered", "offered, times the peak", true, 0),
   KEPT("kept", "confirmed, share of the peak", true, 0),
+  KEPT_AT_WORST("keptAtWorst", "the worst flood against the best loop", true, 0),
   UNKNOWN("unknown", "unknown outcomes", false, 0);
 
   final String key;
