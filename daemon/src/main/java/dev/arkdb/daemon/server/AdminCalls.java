@@ -139,7 +139,7 @@ final class AdminCalls {
               thread.execute(
                   () -> {
                     fileReads--;
-                    if (!request.answerIfRoom(page)) {
+                    if (!request.answerFetchedIfRoom(page)) {
                       refuseRollbacks(request);
                     }
                   });

@@ -201,7 +201,7 @@ final class Forwarder {
       bounced.add(request);
     } else if (!answer.hasGet() && !answer.hasScan()) {
       request.answer(answer.toBuilder());
-    } else if (!request.answerIfRoom(answer.toBuilder())) {
+    } else if (!request.answerFetchedIfRoom(answer.toBuilder())) {
       park(request);
     }
   }

@@ -6,6 +6,7 @@ import dev.arkdb.api.v1.Failure;
 import dev.arkdb.client.transport.Failures;
 import dev.arkdb.client.transport.Weights;
 import java.util.concurrent.TimeUnit;
+import java.util.function.LongPredicate;
 
 /** A client's call at this member. It holds its share of the budget until it has ended. */
 final class Request {
@@ -119,9 +120,18 @@ final class Request {
 
   /** Answers a read, unless there is no room for what it has come to. Returns whether it did. */
   boolean answerIfRoom(Answer.Builder answer) {
+    return answerIf(answer, caller.answers::canHold);
+  }
+
+  /** As {@link #answerIfRoom}, for an answer from another member or from a file. */
+  boolean answerFetchedIfRoom(Answer.Builder answer) {
+    return answerIf(answer, caller.answers::canHoldFetched);
+  }
+
+  private boolean answerIf(Answer.Builder answer, LongPredicate room) {
     Answer built = answer.setId(id).build();
     caller.noteAnswer(Weights.of(built));
-    if (!caller.answers.canHold(built.getSerializedSize()) && !isAbandoned()) {
+    if (!room.test(built.getSerializedSize()) && !isAbandoned()) {
       return false;
     }
     end(built);

@@ -13,6 +13,9 @@ final class Unsent {
   /** A message below this size is sent even when the larger ones have to wait. */
   private static final int SMALL = 16 << 10;
 
+  /** More than the largest message, so that large ones alone never keep a small one waiting. */
+  private static final int BEYOND_LARGE = 3 << 20;
+
   private static final long PATIENCE_WHEN_FULL = TimeUnit.SECONDS.toNanos(1);
   private static final long PATIENCE = TimeUnit.SECONDS.toNanos(10);
   private static final long LONGEST_WAIT = TimeUnit.SECONDS.toNanos(60);
@@ -81,21 +84,36 @@ final class Unsent {
 
     /** Whether to make a message of about this size now. If not, ask again after a release. */
     boolean hasRoomFor(long size) {
-      boolean room =
-          size < SMALL
-              ? bytes <= Math.max(0, Math.min(cap + (1 << 20), limit * 3 / 2 - total))
-              : bytes < Math.min(cap, limit - total);
-      denied |= !room;
-      return room;
+      return size < SMALL
+          ? noteRoom(bytes <= Math.max(0, Math.min(cap + BEYOND_LARGE, limit * 3 / 2 - total)))
+          : fitsReserve(size) || hasRoomForAnything();
     }
 
     boolean hasRoomForAnything() {
-      return hasRoomFor(SMALL);
+      return noteRoom(bytes < Math.min(cap, limit - total));
     }
 
-    /** Whether to keep a message that is already made, and that may be larger than was expected. */
+    /**
+     * Whether to keep an answer that has turned out larger than expected. If many such were kept,
+     * they would use up the room of the small ones on a connection that many callers share.
+     */
     boolean canHold(long size) {
-      return size < SMALL || (bytes < 4 * cap && total < limit);
+      return size < SMALL || hasRoomFor(size);
+    }
+
+    /** As {@link #canHold}, for an answer that would have to be fetched again. */
+    boolean canHoldFetched(long size) {
+      return size < SMALL || fitsReserve(size) || (bytes < 4 * cap && total < limit);
+    }
+
+    /** A reader that keeps up may go past the limit, and the less the larger its message. */
+    private boolean fitsReserve(long size) {
+      return bytes < SMALL && total + 16 * size <= limit * 3 / 2;
+    }
+
+    private boolean noteRoom(boolean room) {
+      denied |= !room;
+      return room;
     }
 
     void add(long size) {

@@ -121,6 +121,27 @@ class FairSharesTest {
     assertThat(unsent.total()).isEqualTo(MEGABYTE);
   }
 
+  @Test
+  void largeAnswersOnASharedConnectionLeaveRoomForASmallOne() {
+    Unsent.Account shared = new Unsent(25 * MEGABYTE, () -> 0).open(callers, MEGABYTE);
+    shared.add(MEGABYTE - 1);
+    while (shared.canHold(2 * MEGABYTE)) {
+      shared.add(2 * MEGABYTE);
+    }
+
+    assertThat(shared.hasRoomFor(500)).isTrue();
+  }
+
+  @Test
+  void aReaderThatKeepsUpGetsAModestAnswerWhileOthersHoldTheLimit() {
+    var unsent = new Unsent(25 * MEGABYTE, () -> 0);
+    IntStream.range(0, 26).forEach(i -> unsent.open(callers, MEGABYTE).add(MEGABYTE));
+    Unsent.Account modest = unsent.open(callers, MEGABYTE);
+
+    assertThat(modest.hasRoomFor(100_000) && modest.canHoldFetched(100_000)).isTrue();
+    assertThat(modest.hasRoomFor(MEGABYTE) || modest.canHoldFetched(MEGABYTE)).isFalse();
+  }
+
   private List<Request> take(int count) {
     var taken = new ArrayList<Request>();
     queue.serve(

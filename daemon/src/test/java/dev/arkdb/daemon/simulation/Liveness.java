@@ -89,7 +89,9 @@ final class Liveness {
     connect(world.hosts, world.hosts);
     network.limit(0);
     awaitWrite("with nothing broken");
-    world.time.run(Timeline.SECOND);
+    // A late message is a fault too. It can make a member change its source, and the entry cross
+    // twice.
+    world.time.run(Network.LATEST + Timeline.SECOND);
     network.limit(CRAWL);
     var outcomes = new ArrayList<Outcome<Written>>();
     // A probe may go to a member that refuses it. The first that is logged must be confirmed.

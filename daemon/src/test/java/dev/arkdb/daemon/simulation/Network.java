@@ -65,6 +65,9 @@ final class Network {
   /** What a link keeps in flight: the length of a piece, and the most that others wait for data. */
   private static final long PIECE_TIME = World.TIMEOUT.toNanos() / 8;
 
+  /** The longest that a late or repeated message is under way. */
+  static final long LATEST = Timeline.MILLISECOND << 12;
+
   /** Sees every packet that is sent, and takes those for which it returns true. */
   final List<Predicate<Packet>> filters = new ArrayList<>();
 
@@ -240,7 +243,7 @@ final class Network {
 
   /** From a millisecond to four seconds, with each order of magnitude as likely as the next. */
   private long late() {
-    return world.random.nextLong(Timeline.MILLISECOND << world.random.nextInt(13));
+    return world.random.nextLong(LATEST >> (12 - world.random.nextInt(13)));
   }
 
   private boolean chance(double probability) {

@@ -15,6 +15,7 @@ import dev.arkdb.api.v1.Gtid;
 import dev.arkdb.api.v1.KeyValueGrpc;
 import dev.arkdb.api.v1.PipelineGrpc;
 import dev.arkdb.api.v1.PutRequest;
+import dev.arkdb.api.v1.ScanRequest;
 import dev.arkdb.client.ArkClient;
 import dev.arkdb.client.ArkCollection;
 import dev.arkdb.client.Batch;
@@ -71,6 +72,27 @@ class OverloadTest {
             IntStream.range(0, 4_000).forEach(i -> outcomes.count(reader.async().page(Range.ALL)));
           }
           assertThat(outcomes.awaitAll()).containsOnlyKeys(DONE);
+        });
+  }
+
+  @Test
+  void aThousandClientsScanLargeValuesThroughOneSecondary() throws Exception {
+    set.found("a", "b", "c");
+    ArkCollection large = set.client().collection("large");
+    Stream.of("1", "2", "3")
+        .forEach(key -> large.put(ByteString.copyFromUtf8(key), Values.of(500_000)));
+    MemberProcess secondary = set.secondaries().get(0);
+    List<Connection> clients =
+        IntStream.range(0, 1_000).mapToObj(i -> siege.connect(secondary)).toList();
+    Call scan =
+        Call.newBuilder()
+            .setTimeoutMillis(STORM_SECONDS * 1_000)
+            .setScan(ScanRequest.newBuilder().setCollection("large"))
+            .build();
+    siege.withstand(
+        () -> {
+          clients.forEach(client -> outcomes.count(client.call(scan)));
+          assertThat(outcomes.awaitAll()).containsKey(DONE);
         });
   }
 
