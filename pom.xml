@@ -33,7 +33,8 @@
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <grpc.version>1.85.1</grpc.version>
     <protobuf.version>4.36.2</protobuf.version>
-    <fabric8.version>7.5.2</fabric8.version>
+    <aws.version>2.59.7</aws.version>
+    <fabric8.version>7.9.0</fabric8.version>
     <!-- .ci/run runs the slow tests, and e2e/run those that need a cluster. -->
     <excludedGroups>slow,kubernetes</excludedGroups>
     <!-- A first sentence is not always a summary, and futures that only carry a callback need no reader. -->
@@ -114,11 +115,10 @@
           </exclusion>
         </exclusions>
       </dependency>
-      <!-- 5.3 and 5.4 can lose a change of the spec. -->
       <dependency>
         <groupId>io.javaoperatorsdk</groupId>
         <artifactId>operator-framework-core</artifactId>
-        <version>5.2.3</version>
+        <version>5.5.0</version>
       </dependency>
       <dependency>
         <groupId>org.mapdb</groupId>

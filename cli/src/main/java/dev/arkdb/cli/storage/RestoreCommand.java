@@ -16,10 +16,13 @@ import picocli.CommandLine.Parameters;
     description = "Fill an empty directory from a backup, to found a new set on it.",
     footer = {
       "  ark restore orders.ark --dir data",
-      "  gunzip < orders.ark.gz | ark restore - --dir data"
+      "  ark restore s3://backups/orders/ --dir data"
     })
 public final class RestoreCommand extends StorageCommand {
-  @Parameters(paramLabel = "FILE", description = "The backup, or - for standard input.")
+  @Parameters(
+      paramLabel = "FILE",
+      description =
+          "The backup; - for standard input; or s3://BUCKET/KEY, where a folder means its newest.")
   private String file;
 
   @Option(
@@ -33,16 +36,18 @@ public final class RestoreCommand extends StorageCommand {
 
   @Override
   void run() throws IOException {
-    try (InputStream in = openBackup(file)) {
-      BackupFile.Summary backup = Offline.restore(in, nameOf(file), directory);
-      format.print(
-          Summaries.json(backup),
-          "Restored "
-              + Summaries.text(backup)
-              + " into "
-              + directory
-              + ".\n"
-              + Summaries.HOW_TO_FOUND);
-    }
+    BackupInput.read(file, this::restore);
+  }
+
+  private void restore(InputStream in, String name) throws IOException {
+    BackupFile.Summary backup = Offline.restore(in, name, directory);
+    format.print(
+        Summaries.json(backup),
+        "Restored "
+            + Summaries.text(backup)
+            + " into "
+            + directory
+            + ".\n"
+            + Summaries.HOW_TO_FOUND);
   }
 }

@@ -21,7 +21,7 @@ public final class VerifyCommand extends StorageCommand {
   @Parameters(
       arity = "0..1",
       paramLabel = "FILE",
-      description = "A backup, or - for standard input.")
+      description = "A backup; - for standard input; or s3://BUCKET/KEY.")
   private @Nullable String file;
 
   @Option(names = "--dir", paramLabel = "DIR", description = "A member's directory.")
@@ -37,15 +37,16 @@ public final class VerifyCommand extends StorageCommand {
           Summaries.json(member),
           directory + " is whole. It holds " + Summaries.text(member) + ".");
     } else if (file != null && directory == null) {
-      try (InputStream in = openBackup(file)) {
-        BackupFile.Summary backup = BackupFile.verify(in, nameOf(file));
-        format.print(
-            Summaries.json(backup),
-            nameOf(file) + " is whole. It holds " + Summaries.text(backup) + ".");
-      }
+      BackupInput.read(file, this::verify);
     } else {
       throw new CommandFailure(
           CommandFailure.USAGE, "Give one thing to verify: a backup FILE, or --dir DIR.");
     }
+  }
+
+  private void verify(InputStream in, String name) throws IOException {
+    BackupFile.Summary backup = BackupFile.verify(in, name);
+    format.print(
+        Summaries.json(backup), name + " is whole. It holds " + Summaries.text(backup) + ".");
   }
 }

@@ -81,8 +81,7 @@ public final class BackupFile {
     var file = new BackupFile(in, name);
     if (!FileHeader.BACKUP.isNamedIn(header)) {
       throw new StorageException(
-          Kind.UNSUITABLE,
-          name + " is not a backup. Give a file that \"ark backup\" wrote, not compressed.");
+          Kind.UNSUITABLE, name + " is not a backup. Give a file that \"ark backup\" wrote.");
     } else if (!FileHeader.BACKUP.begins(header)) {
       throw file.damaged("its header is not valid");
     }
