@@ -18,14 +18,14 @@ rules:
   - {apiGroups: [arkdb.dev], resources: [arkreplicasets], verbs: [get, list, watch]}
   - {apiGroups: [arkdb.dev], resources: [arkreplicasets/status], verbs: [update]}
   - {apiGroups: [""], resources: [pods], verbs: [get, list, watch, patch, delete]}
-  # It cannot delete a volume.
-  - {apiGroups: [""], resources: [persistentvolumeclaims], verbs: [get, list, watch, update]}
-  - {apiGroups: [""], resources: [secrets], verbs: [get, list, watch, create, update]}
-  - {apiGroups: [""], resources: [services, configmaps], verbs: [get, list, watch, create, update]}
-  - {apiGroups: [""], resources: [events], verbs: [create]}
+  # Where OwnerReferencesPermissionEnforcement is on, setting an object's owner needs the right to delete it.
+  - {apiGroups: [""], resources: [persistentvolumeclaims], verbs: [get, list, watch, update, patch, delete]}
+  - {apiGroups: [""], resources: [secrets, services, configmaps], verbs: [get, list, watch, create, update, delete]}
+  - {apiGroups: [""], resources: [events], verbs: [list, create]}
   - {apiGroups: [apps], resources: [statefulsets], verbs: [get, list, watch, create, update, delete]}
   - {apiGroups: [batch], resources: [cronjobs], verbs: [get, list, watch, create, update, delete]}
-  - {apiGroups: [policy], resources: [poddisruptionbudgets], verbs: [get, list, watch, create, update]}
+  - {apiGroups: [batch], resources: [jobs], verbs: [get, list, watch, delete]}
+  - {apiGroups: [policy], resources: [poddisruptionbudgets], verbs: [get, list, watch, create, update, delete]}
   - {apiGroups: [networking.k8s.io], resources: [networkpolicies], verbs: [get, list, watch, create, update, delete]}
 ---
 apiVersion: rbac.authorization.k8s.io/v1
@@ -34,6 +34,24 @@ metadata:
   name: "ark-system:ark-operator:nodes"
 rules:
   - {apiGroups: [""], resources: [nodes], verbs: [list, watch]}
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRole
+metadata:
+  name: "ark-system:ark-operator:view"
+  labels:
+    rbac.authorization.k8s.io/aggregate-to-view: "true"
+rules:
+  - {apiGroups: [arkdb.dev], resources: [arkreplicasets, arkreplicasets/status, arkreplicasets/scale], verbs: [get, list, watch]}
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRole
+metadata:
+  name: "ark-system:ark-operator:edit"
+  labels:
+    rbac.authorization.k8s.io/aggregate-to-edit: "true"
+rules:
+  - {apiGroups: [arkdb.dev], resources: [arkreplicasets, arkreplicasets/scale], verbs: [create, update, patch, delete, deletecollection]}
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRoleBinding

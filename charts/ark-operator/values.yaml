@@ -17,6 +17,9 @@ watchNodes: true
 # Installs and upgrades the CRD. An uninstall leaves it, and so the sets, in place.
 # Turn this off for every release but one.
 installCRD: true
+# Lets holders of the built-in roles admin and edit manage sets, and holders of view read them.
+# If null, it follows installCRD.
+aggregateRoles: null
 
 resources:
   requests: {cpu: 100m, memory: 384Mi}

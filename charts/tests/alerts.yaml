@@ -108,3 +108,39 @@ tests:
         exp_alerts:
           - exp_labels: {severity: warning, set_namespace: shop, set: bad}
             exp_annotations: {summary: "A certificate of shop/bad ends within a week."}
+  # Every member is down, or has no pod at all. The set named good was deleted.
+  - interval: 1m
+    input_series:
+      - {series: 'ark_term{namespace="shop", set="bad", pod="bad-0"}', values: "1 stale"}
+      - {series: 'up{namespace="shop", set="bad", pod="bad-0"}', values: "1 0x20"}
+      - {series: 'ark_set_has_primary{namespace="ark-system", set_namespace="bank", set="bad"}', values: "1 0x20"}
+      - {series: 'ark_term{namespace="shop", set="good", pod="good-0"}', values: "1 stale"}
+      - {series: 'up{namespace="shop", set="good", pod="good-0"}', values: "1 stale"}
+      - {series: 'up{namespace="shop", set="not-ark", pod="other"}', values: "0x20"}
+    alert_rule_test:
+      - alertname: ArkNoPrimary
+        eval_time: 10m
+        exp_alerts:
+          - exp_labels: {severity: critical, namespace: shop, set: bad}
+            exp_annotations: {summary: "shop/bad has no primary, and takes no writes."}
+          - exp_labels: {severity: critical, namespace: bank, set: bad}
+            exp_annotations: {summary: "bank/bad has no primary, and takes no writes."}
+  # No backup has ever succeeded.
+  - interval: 1m
+    input_series:
+      - {series: 'ark_set_backups_since_timestamp_seconds{set_namespace="shop", set="good"}', values: "-200000x20"}
+      - {series: 'ark_set_last_backup_timestamp_seconds{set_namespace="shop", set="good"}', values: "-86400x20"}
+      - {series: 'ark_set_backups_since_timestamp_seconds{set_namespace="shop", set="bad"}', values: "-200000x20"}
+      - {series: 'ark_set_backup_failing{set_namespace="shop", set="good"}', values: "1 1 0x20"}
+      - {series: 'ark_set_backup_failing{set_namespace="shop", set="bad"}', values: "1x20"}
+    alert_rule_test:
+      - alertname: ArkBackupIsOld
+        eval_time: 1m
+        exp_alerts:
+          - exp_labels: {severity: warning, set_namespace: shop, set: bad}
+            exp_annotations: {summary: "shop/bad has had no backup for two days."}
+      - alertname: ArkBackupFailing
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: {severity: warning, set_namespace: shop, set: bad}
+            exp_annotations: {summary: "Backups of shop/bad fail. Its status.warnings say why."}

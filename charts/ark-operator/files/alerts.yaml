@@ -2,7 +2,14 @@ groups:
   - name: ark
     rules:
       - alert: ArkNoPrimary
-        expr: max by (namespace, set) (ark_role{role=~"(?i)primary"}) == 0
+        # A member that is down has no ark_role. Its failed scrape, or else the operator, shows that it should.
+        expr: |
+          group by (namespace, set) (
+            ark_role
+            or up and on (namespace, set, pod) last_over_time(ark_term[1d])
+            or label_replace(ark_set_has_primary == 0, "namespace", "$1", "set_namespace", "(.+)")
+          )
+          unless on (namespace, set) ark_role{role=~"(?i)primary"} == 1
         for: 1m
         labels: {severity: critical}
         annotations:
@@ -48,10 +55,16 @@ groups:
         annotations:
           summary: "{{ $labels.pod }} rolled back writes. List them with ark rollbacks."
       - alert: ArkBackupIsOld
-        expr: time() - ark_set_last_backup_timestamp_seconds > 2 * 86400
+        expr: time() - (ark_set_last_backup_timestamp_seconds or ark_set_backups_since_timestamp_seconds) > 2 * 86400
         labels: {severity: warning}
         annotations:
           summary: "{{ $labels.set_namespace }}/{{ $labels.set }} has had no backup for two days."
+      - alert: ArkBackupFailing
+        expr: ark_set_backup_failing == 1
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "Backups of {{ $labels.set_namespace }}/{{ $labels.set }} fail. Its status.warnings say why."
       - alert: ArkCertificateEndsSoon
         expr: ark_set_certificate_expiry_timestamp_seconds - time() < 7 * 86400
         for: 1h

@@ -19,27 +19,21 @@ spec:
   - additionalPrinterColumns:
     - jsonPath: ".spec.members"
       name: "Members"
-      priority: 0
       type: "integer"
     - jsonPath: ".status.readyMembers"
       name: "Ready"
-      priority: 0
       type: "integer"
     - jsonPath: ".status.primary"
       name: "Primary"
-      priority: 0
       type: "string"
     - jsonPath: ".status.term"
       name: "Term"
-      priority: 0
       type: "integer"
     - jsonPath: ".status.phase"
       name: "Status"
-      priority: 0
       type: "string"
     - jsonPath: ".metadata.creationTimestamp"
       name: "Age"
-      priority: 0
       type: "date"
     - jsonPath: ".status.conditions[?(@.type==\"Ready\")].message"
       name: "Message"
@@ -54,7 +48,8 @@ spec:
             description: "The set that is wanted."
             properties:
               backup:
-                description: "If present, a CronJob writes backups to a volume."
+                description: "If present, a CronJob writes backups to a volume or\
+                  \ to object storage."
                 properties:
                   claimName:
                     description: "A PersistentVolumeClaim of your own, so that the\
@@ -69,6 +64,67 @@ spec:
                     maximum: 10000.0
                     minimum: 1.0
                     type: "integer"
+                  resources:
+                    description: "CPU and memory of a backup's pod. If absent: 100m\
+                      \ of CPU requested, and 384Mi of memory requested and as the\
+                      \ limit."
+                    properties:
+                      claims:
+                        items:
+                          properties:
+                            name:
+                              type: "string"
+                            request:
+                              type: "string"
+                          type: "object"
+                        type: "array"
+                      limits:
+                        additionalProperties:
+                          anyOf:
+                          - type: "integer"
+                          - type: "string"
+                          pattern: "^[-+]?([0-9]{1,32}([.][0-9]{0,32})?|[.][0-9]{1,32})([KMGTPE]i|[numkMGTPE]|[eE][-+]?[0-9]{1,2})?$"
+                          x-kubernetes-int-or-string: true
+                        type: "object"
+                      requests:
+                        additionalProperties:
+                          anyOf:
+                          - type: "integer"
+                          - type: "string"
+                          pattern: "^[-+]?([0-9]{1,32}([.][0-9]{0,32})?|[.][0-9]{1,32})([KMGTPE]i|[numkMGTPE]|[eE][-+]?[0-9]{1,2})?$"
+                          x-kubernetes-int-or-string: true
+                        type: "object"
+                    type: "object"
+                  s3:
+                    description: "Object storage for the backups, in place of a claim."
+                    properties:
+                      endpoint:
+                        description: "The URL of the server, if it is not Amazon's."
+                        maxLength: 1024
+                        pattern: "^https?://\\S+$"
+                        type: "string"
+                      region:
+                        description: "The bucket's region."
+                        maxLength: 63
+                        minLength: 1
+                        type: "string"
+                      secretName:
+                        description: "A Secret whose keys become variables: AWS_ACCESS_KEY_ID\
+                          \ and AWS_SECRET_ACCESS_KEY, and AWS_ENDPOINT_URL and AWS_REGION\
+                          \ unless they are given here. If absent, the credentials\
+                          \ are those of pod.serviceAccountName."
+                        maxLength: 253
+                        minLength: 1
+                        type: "string"
+                      url:
+                        description: "s3://BUCKET/FOLDER. A restore takes the newest\
+                          \ backup there, unless this names one."
+                        maxLength: 1024
+                        pattern: "^s3://[-._A-Za-z0-9]+(/.*)?$"
+                        type: "string"
+                    required:
+                    - "url"
+                    type: "object"
                   schedule:
                     description: "When, in UTC, as in a CronJob: \"0 3 * * *\", or\
                       \ @hourly."
@@ -76,9 +132,11 @@ spec:
                     pattern: "^(@[a-z]+|\\S+( +\\S+){4})$"
                     type: "string"
                 required:
-                - "claimName"
                 - "schedule"
                 type: "object"
+                x-kubernetes-validations:
+                - message: "give either claimName or s3"
+                  rule: "has(self.claimName) != has(self.s3)"
               chaining:
                 default: true
                 description: "Whether a member may pull from a nearer secondary instead\
@@ -95,11 +153,32 @@ spec:
                 - message: "use a time from 100ms to 1m"
                   rule: "duration(self) >= duration('100ms') && duration(self) <=\
                     \ duration('1m')"
+              hibernate:
+                description: "If true, the members stop and their volumes stay. Set\
+                  \ it back, and the same set resumes."
+                type: "boolean"
               image:
                 description: "The members' image. Change it to upgrade them one by\
                   \ one. If absent, status.defaultImage."
                 pattern: "^\\S+$"
                 type: "string"
+              inheritedMetadata:
+                description: "Labels and annotations for every object of the set.\
+                  \ A change restarts nothing."
+                properties:
+                  annotations:
+                    additionalProperties:
+                      type: "string"
+                    description: "Annotations. Those of spec.pod and spec.service\
+                      \ win over these."
+                    type: "object"
+                  labels:
+                    additionalProperties:
+                      type: "string"
+                    description: "Labels. Those of the operator and of spec.pod win\
+                      \ over these."
+                    type: "object"
+                type: "object"
               javaOptions:
                 description: "More options for the members' Java, with spaces between\
                   \ them."
@@ -182,14 +261,14 @@ spec:
                 x-kubernetes-int-or-string: true
                 x-kubernetes-validations:
                 - message: "use a size of at least 1Mi, such as 1Gi"
-                  rule: "isQuantity(string(self)) && quantity(string(self)).compareTo(quantity('1Mi'))\
-                    \ >= 0"
+                  rule: "!string(self).matches('[eE][-+]?[0-9]{3}') && isQuantity(string(self))\
+                    \ && quantity(string(self)).compareTo(quantity('1Mi')) >= 0"
               paused:
                 description: "If true, the operator reports status and renews certificates,\
                   \ and changes nothing else."
                 type: "boolean"
               pod:
-                description: "Additions to the members' pods."
+                description: "Additions to the pods of members and backups."
                 properties:
                   affinity:
                     description: "As in a pod."
@@ -526,6 +605,68 @@ spec:
                     description: "Annotations for the pods. Change one to restart\
                       \ the members one by one."
                     type: "object"
+                  env:
+                    description: "More variables for Ark's container."
+                    items:
+                      properties:
+                        name:
+                          type: "string"
+                        value:
+                          type: "string"
+                        valueFrom:
+                          properties:
+                            configMapKeyRef:
+                              properties:
+                                key:
+                                  type: "string"
+                                name:
+                                  type: "string"
+                                optional:
+                                  type: "boolean"
+                              type: "object"
+                            fieldRef:
+                              properties:
+                                apiVersion:
+                                  type: "string"
+                                fieldPath:
+                                  type: "string"
+                              type: "object"
+                            fileKeyRef:
+                              properties:
+                                key:
+                                  type: "string"
+                                optional:
+                                  type: "boolean"
+                                path:
+                                  type: "string"
+                                volumeName:
+                                  type: "string"
+                              type: "object"
+                            resourceFieldRef:
+                              properties:
+                                containerName:
+                                  type: "string"
+                                divisor:
+                                  anyOf:
+                                  - type: "integer"
+                                  - type: "string"
+                                  pattern: "^[-+]?([0-9]{1,32}([.][0-9]{0,32})?|[.][0-9]{1,32})([KMGTPE]i|[numkMGTPE]|[eE][-+]?[0-9]{1,2})?$"
+                                  x-kubernetes-int-or-string: true
+                                resource:
+                                  type: "string"
+                              type: "object"
+                            secretKeyRef:
+                              properties:
+                                key:
+                                  type: "string"
+                                name:
+                                  type: "string"
+                                optional:
+                                  type: "boolean"
+                              type: "object"
+                          type: "object"
+                      type: "object"
+                    type: "array"
                   imagePullSecrets:
                     description: "As in a pod."
                     items:
@@ -617,6 +758,596 @@ spec:
                             type: "string"
                         type: "object"
                     type: "object"
+                  serviceAccountName:
+                    description: "As in a pod. If absent, the pods get no token for\
+                      \ the API server."
+                    maxLength: 253
+                    minLength: 1
+                    type: "string"
+                  sidecars:
+                    description: "More containers beside each member. Backups run\
+                      \ without them."
+                    items:
+                      properties:
+                        args:
+                          items:
+                            type: "string"
+                          type: "array"
+                        command:
+                          items:
+                            type: "string"
+                          type: "array"
+                        env:
+                          items:
+                            properties:
+                              name:
+                                type: "string"
+                              value:
+                                type: "string"
+                              valueFrom:
+                                properties:
+                                  configMapKeyRef:
+                                    properties:
+                                      key:
+                                        type: "string"
+                                      name:
+                                        type: "string"
+                                      optional:
+                                        type: "boolean"
+                                    type: "object"
+                                  fieldRef:
+                                    properties:
+                                      apiVersion:
+                                        type: "string"
+                                      fieldPath:
+                                        type: "string"
+                                    type: "object"
+                                  fileKeyRef:
+                                    properties:
+                                      key:
+                                        type: "string"
+                                      optional:
+                                        type: "boolean"
+                                      path:
+                                        type: "string"
+                                      volumeName:
+                                        type: "string"
+                                    type: "object"
+                                  resourceFieldRef:
+                                    properties:
+                                      containerName:
+                                        type: "string"
+                                      divisor:
+                                        anyOf:
+                                        - type: "integer"
+                                        - type: "string"
+                                        pattern: "^[-+]?([0-9]{1,32}([.][0-9]{0,32})?|[.][0-9]{1,32})([KMGTPE]i|[numkMGTPE]|[eE][-+]?[0-9]{1,2})?$"
+                                        x-kubernetes-int-or-string: true
+                                      resource:
+                                        type: "string"
+                                    type: "object"
+                                  secretKeyRef:
+                                    properties:
+                                      key:
+                                        type: "string"
+                                      name:
+                                        type: "string"
+                                      optional:
+                                        type: "boolean"
+                                    type: "object"
+                                type: "object"
+                            type: "object"
+                          type: "array"
+                        envFrom:
+                          items:
+                            properties:
+                              configMapRef:
+                                properties:
+                                  name:
+                                    type: "string"
+                                  optional:
+                                    type: "boolean"
+                                type: "object"
+                              prefix:
+                                type: "string"
+                              secretRef:
+                                properties:
+                                  name:
+                                    type: "string"
+                                  optional:
+                                    type: "boolean"
+                                type: "object"
+                            type: "object"
+                          type: "array"
+                        image:
+                          type: "string"
+                        imagePullPolicy:
+                          type: "string"
+                        lifecycle:
+                          properties:
+                            postStart:
+                              properties:
+                                exec:
+                                  properties:
+                                    command:
+                                      items:
+                                        type: "string"
+                                      type: "array"
+                                  type: "object"
+                                httpGet:
+                                  properties:
+                                    host:
+                                      type: "string"
+                                    httpHeaders:
+                                      items:
+                                        properties:
+                                          name:
+                                            type: "string"
+                                          value:
+                                            type: "string"
+                                        type: "object"
+                                      type: "array"
+                                    path:
+                                      type: "string"
+                                    port:
+                                      anyOf:
+                                      - type: "integer"
+                                      - type: "string"
+                                      x-kubernetes-int-or-string: true
+                                    protocol:
+                                      type: "string"
+                                    scheme:
+                                      type: "string"
+                                  type: "object"
+                                sleep:
+                                  properties:
+                                    seconds:
+                                      type: "integer"
+                                  type: "object"
+                                tcpSocket:
+                                  properties:
+                                    host:
+                                      type: "string"
+                                    port:
+                                      anyOf:
+                                      - type: "integer"
+                                      - type: "string"
+                                      x-kubernetes-int-or-string: true
+                                  type: "object"
+                              type: "object"
+                            preStop:
+                              properties:
+                                exec:
+                                  properties:
+                                    command:
+                                      items:
+                                        type: "string"
+                                      type: "array"
+                                  type: "object"
+                                httpGet:
+                                  properties:
+                                    host:
+                                      type: "string"
+                                    httpHeaders:
+                                      items:
+                                        properties:
+                                          name:
+                                            type: "string"
+                                          value:
+                                            type: "string"
+                                        type: "object"
+                                      type: "array"
+                                    path:
+                                      type: "string"
+                                    port:
+                                      anyOf:
+                                      - type: "integer"
+                                      - type: "string"
+                                      x-kubernetes-int-or-string: true
+                                    protocol:
+                                      type: "string"
+                                    scheme:
+                                      type: "string"
+                                  type: "object"
+                                sleep:
+                                  properties:
+                                    seconds:
+                                      type: "integer"
+                                  type: "object"
+                                tcpSocket:
+                                  properties:
+                                    host:
+                                      type: "string"
+                                    port:
+                                      anyOf:
+                                      - type: "integer"
+                                      - type: "string"
+                                      x-kubernetes-int-or-string: true
+                                  type: "object"
+                              type: "object"
+                            stopSignal:
+                              type: "string"
+                          type: "object"
+                        livenessProbe:
+                          properties:
+                            exec:
+                              properties:
+                                command:
+                                  items:
+                                    type: "string"
+                                  type: "array"
+                              type: "object"
+                            failureThreshold:
+                              type: "integer"
+                            grpc:
+                              properties:
+                                mode:
+                                  type: "string"
+                                port:
+                                  type: "integer"
+                                service:
+                                  type: "string"
+                              type: "object"
+                            httpGet:
+                              properties:
+                                host:
+                                  type: "string"
+                                httpHeaders:
+                                  items:
+                                    properties:
+                                      name:
+                                        type: "string"
+                                      value:
+                                        type: "string"
+                                    type: "object"
+                                  type: "array"
+                                path:
+                                  type: "string"
+                                port:
+                                  anyOf:
+                                  - type: "integer"
+                                  - type: "string"
+                                  x-kubernetes-int-or-string: true
+                                protocol:
+                                  type: "string"
+                                scheme:
+                                  type: "string"
+                              type: "object"
+                            initialDelaySeconds:
+                              type: "integer"
+                            periodSeconds:
+                              type: "integer"
+                            successThreshold:
+                              type: "integer"
+                            tcpSocket:
+                              properties:
+                                host:
+                                  type: "string"
+                                port:
+                                  anyOf:
+                                  - type: "integer"
+                                  - type: "string"
+                                  x-kubernetes-int-or-string: true
+                              type: "object"
+                            terminationGracePeriodSeconds:
+                              type: "integer"
+                            timeoutSeconds:
+                              type: "integer"
+                          type: "object"
+                        name:
+                          type: "string"
+                        ports:
+                          items:
+                            properties:
+                              containerPort:
+                                type: "integer"
+                              hostIP:
+                                type: "string"
+                              hostPort:
+                                type: "integer"
+                              name:
+                                type: "string"
+                              protocol:
+                                type: "string"
+                            type: "object"
+                          type: "array"
+                        readinessProbe:
+                          properties:
+                            exec:
+                              properties:
+                                command:
+                                  items:
+                                    type: "string"
+                                  type: "array"
+                              type: "object"
+                            failureThreshold:
+                              type: "integer"
+                            grpc:
+                              properties:
+                                mode:
+                                  type: "string"
+                                port:
+                                  type: "integer"
+                                service:
+                                  type: "string"
+                              type: "object"
+                            httpGet:
+                              properties:
+                                host:
+                                  type: "string"
+                                httpHeaders:
+                                  items:
+                                    properties:
+                                      name:
+                                        type: "string"
+                                      value:
+                                        type: "string"
+                                    type: "object"
+                                  type: "array"
+                                path:
+                                  type: "string"
+                                port:
+                                  anyOf:
+                                  - type: "integer"
+                                  - type: "string"
+                                  x-kubernetes-int-or-string: true
+                                protocol:
+                                  type: "string"
+                                scheme:
+                                  type: "string"
+                              type: "object"
+                            initialDelaySeconds:
+                              type: "integer"
+                            periodSeconds:
+                              type: "integer"
+                            successThreshold:
+                              type: "integer"
+                            tcpSocket:
+                              properties:
+                                host:
+                                  type: "string"
+                                port:
+                                  anyOf:
+                                  - type: "integer"
+                                  - type: "string"
+                                  x-kubernetes-int-or-string: true
+                              type: "object"
+                            terminationGracePeriodSeconds:
+                              type: "integer"
+                            timeoutSeconds:
+                              type: "integer"
+                          type: "object"
+                        resizePolicy:
+                          items:
+                            properties:
+                              resourceName:
+                                type: "string"
+                              restartPolicy:
+                                type: "string"
+                            type: "object"
+                          type: "array"
+                        resources:
+                          properties:
+                            claims:
+                              items:
+                                properties:
+                                  name:
+                                    type: "string"
+                                  request:
+                                    type: "string"
+                                type: "object"
+                              type: "array"
+                            limits:
+                              additionalProperties:
+                                anyOf:
+                                - type: "integer"
+                                - type: "string"
+                                pattern: "^[-+]?([0-9]{1,32}([.][0-9]{0,32})?|[.][0-9]{1,32})([KMGTPE]i|[numkMGTPE]|[eE][-+]?[0-9]{1,2})?$"
+                                x-kubernetes-int-or-string: true
+                              type: "object"
+                            requests:
+                              additionalProperties:
+                                anyOf:
+                                - type: "integer"
+                                - type: "string"
+                                pattern: "^[-+]?([0-9]{1,32}([.][0-9]{0,32})?|[.][0-9]{1,32})([KMGTPE]i|[numkMGTPE]|[eE][-+]?[0-9]{1,2})?$"
+                                x-kubernetes-int-or-string: true
+                              type: "object"
+                          type: "object"
+                        restartPolicy:
+                          type: "string"
+                        restartPolicyRules:
+                          items:
+                            properties:
+                              action:
+                                type: "string"
+                              exitCodes:
+                                properties:
+                                  operator:
+                                    type: "string"
+                                  values:
+                                    items:
+                                      type: "integer"
+                                    type: "array"
+                                type: "object"
+                            type: "object"
+                          type: "array"
+                        securityContext:
+                          properties:
+                            allowPrivilegeEscalation:
+                              type: "boolean"
+                            appArmorProfile:
+                              properties:
+                                localhostProfile:
+                                  type: "string"
+                                type:
+                                  type: "string"
+                              type: "object"
+                            capabilities:
+                              properties:
+                                add:
+                                  items:
+                                    type: "string"
+                                  type: "array"
+                                drop:
+                                  items:
+                                    type: "string"
+                                  type: "array"
+                              type: "object"
+                            privileged:
+                              type: "boolean"
+                            procMount:
+                              type: "string"
+                            readOnlyRootFilesystem:
+                              type: "boolean"
+                            runAsGroup:
+                              type: "integer"
+                            runAsNonRoot:
+                              type: "boolean"
+                            runAsUser:
+                              type: "integer"
+                            seLinuxOptions:
+                              properties:
+                                level:
+                                  type: "string"
+                                role:
+                                  type: "string"
+                                type:
+                                  type: "string"
+                                user:
+                                  type: "string"
+                              type: "object"
+                            seccompProfile:
+                              properties:
+                                localhostProfile:
+                                  type: "string"
+                                type:
+                                  type: "string"
+                              type: "object"
+                            windowsOptions:
+                              properties:
+                                gmsaCredentialSpec:
+                                  type: "string"
+                                gmsaCredentialSpecName:
+                                  type: "string"
+                                hostProcess:
+                                  type: "boolean"
+                                runAsUserName:
+                                  type: "string"
+                              type: "object"
+                          type: "object"
+                        startupProbe:
+                          properties:
+                            exec:
+                              properties:
+                                command:
+                                  items:
+                                    type: "string"
+                                  type: "array"
+                              type: "object"
+                            failureThreshold:
+                              type: "integer"
+                            grpc:
+                              properties:
+                                mode:
+                                  type: "string"
+                                port:
+                                  type: "integer"
+                                service:
+                                  type: "string"
+                              type: "object"
+                            httpGet:
+                              properties:
+                                host:
+                                  type: "string"
+                                httpHeaders:
+                                  items:
+                                    properties:
+                                      name:
+                                        type: "string"
+                                      value:
+                                        type: "string"
+                                    type: "object"
+                                  type: "array"
+                                path:
+                                  type: "string"
+                                port:
+                                  anyOf:
+                                  - type: "integer"
+                                  - type: "string"
+                                  x-kubernetes-int-or-string: true
+                                protocol:
+                                  type: "string"
+                                scheme:
+                                  type: "string"
+                              type: "object"
+                            initialDelaySeconds:
+                              type: "integer"
+                            periodSeconds:
+                              type: "integer"
+                            successThreshold:
+                              type: "integer"
+                            tcpSocket:
+                              properties:
+                                host:
+                                  type: "string"
+                                port:
+                                  anyOf:
+                                  - type: "integer"
+                                  - type: "string"
+                                  x-kubernetes-int-or-string: true
+                              type: "object"
+                            terminationGracePeriodSeconds:
+                              type: "integer"
+                            timeoutSeconds:
+                              type: "integer"
+                          type: "object"
+                        stdin:
+                          type: "boolean"
+                        stdinOnce:
+                          type: "boolean"
+                        terminationMessagePath:
+                          type: "string"
+                        terminationMessagePolicy:
+                          type: "string"
+                        tty:
+                          type: "boolean"
+                        volumeDevices:
+                          items:
+                            properties:
+                              devicePath:
+                                type: "string"
+                              name:
+                                type: "string"
+                            type: "object"
+                          type: "array"
+                        volumeMounts:
+                          items:
+                            properties:
+                              bindMountOptions:
+                                items:
+                                  type: "string"
+                                type: "array"
+                              mountPath:
+                                type: "string"
+                              mountPropagation:
+                                type: "string"
+                              name:
+                                type: "string"
+                              readOnly:
+                                type: "boolean"
+                              recursiveReadOnly:
+                                type: "string"
+                              subPath:
+                                type: "string"
+                              subPathExpr:
+                                type: "string"
+                            type: "object"
+                          type: "array"
+                        workingDir:
+                          type: "string"
+                      type: "object"
+                    type: "array"
                   tolerations:
                     description: "As in a pod."
                     items:
@@ -631,6 +1362,765 @@ spec:
                           type: "integer"
                         value:
                           type: "string"
+                      type: "object"
+                    type: "array"
+                  volumeMounts:
+                    description: "More mounts for Ark's container."
+                    items:
+                      properties:
+                        bindMountOptions:
+                          items:
+                            type: "string"
+                          type: "array"
+                        mountPath:
+                          type: "string"
+                        mountPropagation:
+                          type: "string"
+                        name:
+                          type: "string"
+                        readOnly:
+                          type: "boolean"
+                        recursiveReadOnly:
+                          type: "string"
+                        subPath:
+                          type: "string"
+                        subPathExpr:
+                          type: "string"
+                      type: "object"
+                    type: "array"
+                  volumes:
+                    description: "More volumes, for volumeMounts and sidecars."
+                    items:
+                      properties:
+                        awsElasticBlockStore:
+                          properties:
+                            fsType:
+                              type: "string"
+                            partition:
+                              type: "integer"
+                            readOnly:
+                              type: "boolean"
+                            volumeID:
+                              type: "string"
+                          type: "object"
+                        azureDisk:
+                          properties:
+                            cachingMode:
+                              type: "string"
+                            diskName:
+                              type: "string"
+                            diskURI:
+                              type: "string"
+                            fsType:
+                              type: "string"
+                            kind:
+                              type: "string"
+                            readOnly:
+                              type: "boolean"
+                          type: "object"
+                        azureFile:
+                          properties:
+                            readOnly:
+                              type: "boolean"
+                            secretName:
+                              type: "string"
+                            shareName:
+                              type: "string"
+                          type: "object"
+                        cephfs:
+                          properties:
+                            monitors:
+                              items:
+                                type: "string"
+                              type: "array"
+                            path:
+                              type: "string"
+                            readOnly:
+                              type: "boolean"
+                            secretFile:
+                              type: "string"
+                            secretRef:
+                              properties:
+                                name:
+                                  type: "string"
+                              type: "object"
+                            user:
+                              type: "string"
+                          type: "object"
+                        cinder:
+                          properties:
+                            fsType:
+                              type: "string"
+                            readOnly:
+                              type: "boolean"
+                            secretRef:
+                              properties:
+                                name:
+                                  type: "string"
+                              type: "object"
+                            volumeID:
+                              type: "string"
+                          type: "object"
+                        configMap:
+                          properties:
+                            defaultMode:
+                              type: "integer"
+                            defaultUser:
+                              type: "integer"
+                            items:
+                              items:
+                                properties:
+                                  key:
+                                    type: "string"
+                                  mode:
+                                    type: "integer"
+                                  path:
+                                    type: "string"
+                                  user:
+                                    type: "integer"
+                                type: "object"
+                              type: "array"
+                            name:
+                              type: "string"
+                            optional:
+                              type: "boolean"
+                          type: "object"
+                        csi:
+                          properties:
+                            driver:
+                              type: "string"
+                            fsType:
+                              type: "string"
+                            nodePublishSecretRef:
+                              properties:
+                                name:
+                                  type: "string"
+                              type: "object"
+                            readOnly:
+                              type: "boolean"
+                            volumeAttributes:
+                              additionalProperties:
+                                type: "string"
+                              type: "object"
+                          type: "object"
+                        downwardAPI:
+                          properties:
+                            defaultMode:
+                              type: "integer"
+                            defaultUser:
+                              type: "integer"
+                            items:
+                              items:
+                                properties:
+                                  fieldRef:
+                                    properties:
+                                      apiVersion:
+                                        type: "string"
+                                      fieldPath:
+                                        type: "string"
+                                    type: "object"
+                                  mode:
+                                    type: "integer"
+                                  path:
+                                    type: "string"
+                                  resourceFieldRef:
+                                    properties:
+                                      containerName:
+                                        type: "string"
+                                      divisor:
+                                        anyOf:
+                                        - type: "integer"
+                                        - type: "string"
+                                        pattern: "^[-+]?([0-9]{1,32}([.][0-9]{0,32})?|[.][0-9]{1,32})([KMGTPE]i|[numkMGTPE]|[eE][-+]?[0-9]{1,2})?$"
+                                        x-kubernetes-int-or-string: true
+                                      resource:
+                                        type: "string"
+                                    type: "object"
+                                  user:
+                                    type: "integer"
+                                type: "object"
+                              type: "array"
+                          type: "object"
+                        emptyDir:
+                          properties:
+                            medium:
+                              type: "string"
+                            mode:
+                              type: "integer"
+                            sizeLimit:
+                              anyOf:
+                              - type: "integer"
+                              - type: "string"
+                              pattern: "^[-+]?([0-9]{1,32}([.][0-9]{0,32})?|[.][0-9]{1,32})([KMGTPE]i|[numkMGTPE]|[eE][-+]?[0-9]{1,2})?$"
+                              x-kubernetes-int-or-string: true
+                          type: "object"
+                        ephemeral:
+                          properties:
+                            volumeClaimTemplate:
+                              properties:
+                                metadata:
+                                  properties:
+                                    annotations:
+                                      additionalProperties:
+                                        type: "string"
+                                      type: "object"
+                                    creationTimestamp:
+                                      type: "string"
+                                    deletionGracePeriodSeconds:
+                                      type: "integer"
+                                    deletionTimestamp:
+                                      type: "string"
+                                    finalizers:
+                                      items:
+                                        type: "string"
+                                      type: "array"
+                                    generateName:
+                                      type: "string"
+                                    generation:
+                                      type: "integer"
+                                    labels:
+                                      additionalProperties:
+                                        type: "string"
+                                      type: "object"
+                                    managedFields:
+                                      items:
+                                        properties:
+                                          apiVersion:
+                                            type: "string"
+                                          fieldsType:
+                                            type: "string"
+                                          fieldsV1:
+                                            type: "object"
+                                          manager:
+                                            type: "string"
+                                          operation:
+                                            type: "string"
+                                          subresource:
+                                            type: "string"
+                                          time:
+                                            type: "string"
+                                        type: "object"
+                                      type: "array"
+                                    name:
+                                      type: "string"
+                                    namespace:
+                                      type: "string"
+                                    ownerReferences:
+                                      items:
+                                        properties:
+                                          apiVersion:
+                                            type: "string"
+                                          blockOwnerDeletion:
+                                            type: "boolean"
+                                          controller:
+                                            type: "boolean"
+                                          kind:
+                                            type: "string"
+                                          name:
+                                            type: "string"
+                                          uid:
+                                            type: "string"
+                                        type: "object"
+                                      type: "array"
+                                    resourceVersion:
+                                      type: "string"
+                                    selfLink:
+                                      type: "string"
+                                    uid:
+                                      type: "string"
+                                  type: "object"
+                                spec:
+                                  properties:
+                                    accessModes:
+                                      items:
+                                        type: "string"
+                                      type: "array"
+                                    dataSource:
+                                      properties:
+                                        apiGroup:
+                                          type: "string"
+                                        kind:
+                                          type: "string"
+                                        name:
+                                          type: "string"
+                                      type: "object"
+                                    dataSourceRef:
+                                      properties:
+                                        apiGroup:
+                                          type: "string"
+                                        kind:
+                                          type: "string"
+                                        name:
+                                          type: "string"
+                                        namespace:
+                                          type: "string"
+                                      type: "object"
+                                    resources:
+                                      properties:
+                                        limits:
+                                          additionalProperties:
+                                            anyOf:
+                                            - type: "integer"
+                                            - type: "string"
+                                            pattern: "^[-+]?([0-9]{1,32}([.][0-9]{0,32})?|[.][0-9]{1,32})([KMGTPE]i|[numkMGTPE]|[eE][-+]?[0-9]{1,2})?$"
+                                            x-kubernetes-int-or-string: true
+                                          type: "object"
+                                        requests:
+                                          additionalProperties:
+                                            anyOf:
+                                            - type: "integer"
+                                            - type: "string"
+                                            pattern: "^[-+]?([0-9]{1,32}([.][0-9]{0,32})?|[.][0-9]{1,32})([KMGTPE]i|[numkMGTPE]|[eE][-+]?[0-9]{1,2})?$"
+                                            x-kubernetes-int-or-string: true
+                                          type: "object"
+                                      type: "object"
+                                    selector:
+                                      properties:
+                                        matchExpressions:
+                                          items:
+                                            properties:
+                                              key:
+                                                type: "string"
+                                              operator:
+                                                type: "string"
+                                              values:
+                                                items:
+                                                  type: "string"
+                                                type: "array"
+                                            type: "object"
+                                          type: "array"
+                                        matchLabels:
+                                          additionalProperties:
+                                            type: "string"
+                                          type: "object"
+                                      type: "object"
+                                    storageClassName:
+                                      type: "string"
+                                    volumeAttributesClassName:
+                                      type: "string"
+                                    volumeMode:
+                                      type: "string"
+                                    volumeName:
+                                      type: "string"
+                                  type: "object"
+                              type: "object"
+                          type: "object"
+                        fc:
+                          properties:
+                            fsType:
+                              type: "string"
+                            lun:
+                              type: "integer"
+                            readOnly:
+                              type: "boolean"
+                            targetWWNs:
+                              items:
+                                type: "string"
+                              type: "array"
+                            wwids:
+                              items:
+                                type: "string"
+                              type: "array"
+                          type: "object"
+                        flexVolume:
+                          properties:
+                            driver:
+                              type: "string"
+                            fsType:
+                              type: "string"
+                            options:
+                              additionalProperties:
+                                type: "string"
+                              type: "object"
+                            readOnly:
+                              type: "boolean"
+                            secretRef:
+                              properties:
+                                name:
+                                  type: "string"
+                              type: "object"
+                          type: "object"
+                        flocker:
+                          properties:
+                            datasetName:
+                              type: "string"
+                            datasetUUID:
+                              type: "string"
+                          type: "object"
+                        gcePersistentDisk:
+                          properties:
+                            fsType:
+                              type: "string"
+                            partition:
+                              type: "integer"
+                            pdName:
+                              type: "string"
+                            readOnly:
+                              type: "boolean"
+                          type: "object"
+                        gitRepo:
+                          properties:
+                            directory:
+                              type: "string"
+                            repository:
+                              type: "string"
+                            revision:
+                              type: "string"
+                          type: "object"
+                        glusterfs:
+                          properties:
+                            endpoints:
+                              type: "string"
+                            path:
+                              type: "string"
+                            readOnly:
+                              type: "boolean"
+                          type: "object"
+                        hostPath:
+                          properties:
+                            path:
+                              type: "string"
+                            type:
+                              type: "string"
+                          type: "object"
+                        image:
+                          properties:
+                            pullPolicy:
+                              type: "string"
+                            reference:
+                              type: "string"
+                          type: "object"
+                        iscsi:
+                          properties:
+                            chapAuthDiscovery:
+                              type: "boolean"
+                            chapAuthSession:
+                              type: "boolean"
+                            fsType:
+                              type: "string"
+                            initiatorName:
+                              type: "string"
+                            iqn:
+                              type: "string"
+                            iscsiInterface:
+                              type: "string"
+                            lun:
+                              type: "integer"
+                            portals:
+                              items:
+                                type: "string"
+                              type: "array"
+                            readOnly:
+                              type: "boolean"
+                            secretRef:
+                              properties:
+                                name:
+                                  type: "string"
+                              type: "object"
+                            targetPortal:
+                              type: "string"
+                          type: "object"
+                        name:
+                          type: "string"
+                        nfs:
+                          properties:
+                            path:
+                              type: "string"
+                            readOnly:
+                              type: "boolean"
+                            server:
+                              type: "string"
+                          type: "object"
+                        persistentVolumeClaim:
+                          properties:
+                            claimName:
+                              type: "string"
+                            readOnly:
+                              type: "boolean"
+                          type: "object"
+                        photonPersistentDisk:
+                          properties:
+                            fsType:
+                              type: "string"
+                            pdID:
+                              type: "string"
+                          type: "object"
+                        portworxVolume:
+                          properties:
+                            fsType:
+                              type: "string"
+                            readOnly:
+                              type: "boolean"
+                            volumeID:
+                              type: "string"
+                          type: "object"
+                        projected:
+                          properties:
+                            defaultMode:
+                              type: "integer"
+                            defaultUser:
+                              type: "integer"
+                            sources:
+                              items:
+                                properties:
+                                  clusterTrustBundle:
+                                    properties:
+                                      labelSelector:
+                                        properties:
+                                          matchExpressions:
+                                            items:
+                                              properties:
+                                                key:
+                                                  type: "string"
+                                                operator:
+                                                  type: "string"
+                                                values:
+                                                  items:
+                                                    type: "string"
+                                                  type: "array"
+                                              type: "object"
+                                            type: "array"
+                                          matchLabels:
+                                            additionalProperties:
+                                              type: "string"
+                                            type: "object"
+                                        type: "object"
+                                      name:
+                                        type: "string"
+                                      optional:
+                                        type: "boolean"
+                                      path:
+                                        type: "string"
+                                      signerName:
+                                        type: "string"
+                                      user:
+                                        type: "integer"
+                                    type: "object"
+                                  configMap:
+                                    properties:
+                                      items:
+                                        items:
+                                          properties:
+                                            key:
+                                              type: "string"
+                                            mode:
+                                              type: "integer"
+                                            path:
+                                              type: "string"
+                                            user:
+                                              type: "integer"
+                                          type: "object"
+                                        type: "array"
+                                      name:
+                                        type: "string"
+                                      optional:
+                                        type: "boolean"
+                                    type: "object"
+                                  downwardAPI:
+                                    properties:
+                                      items:
+                                        items:
+                                          properties:
+                                            fieldRef:
+                                              properties:
+                                                apiVersion:
+                                                  type: "string"
+                                                fieldPath:
+                                                  type: "string"
+                                              type: "object"
+                                            mode:
+                                              type: "integer"
+                                            path:
+                                              type: "string"
+                                            resourceFieldRef:
+                                              properties:
+                                                containerName:
+                                                  type: "string"
+                                                divisor:
+                                                  anyOf:
+                                                  - type: "integer"
+                                                  - type: "string"
+                                                  pattern: "^[-+]?([0-9]{1,32}([.][0-9]{0,32})?|[.][0-9]{1,32})([KMGTPE]i|[numkMGTPE]|[eE][-+]?[0-9]{1,2})?$"
+                                                  x-kubernetes-int-or-string: true
+                                                resource:
+                                                  type: "string"
+                                              type: "object"
+                                            user:
+                                              type: "integer"
+                                          type: "object"
+                                        type: "array"
+                                    type: "object"
+                                  podCertificate:
+                                    properties:
+                                      certificateChainPath:
+                                        type: "string"
+                                      credentialBundlePath:
+                                        type: "string"
+                                      keyPath:
+                                        type: "string"
+                                      keyType:
+                                        type: "string"
+                                      maxExpirationSeconds:
+                                        type: "integer"
+                                      signerName:
+                                        type: "string"
+                                      user:
+                                        type: "integer"
+                                      userAnnotations:
+                                        additionalProperties:
+                                          type: "string"
+                                        type: "object"
+                                    type: "object"
+                                  secret:
+                                    properties:
+                                      items:
+                                        items:
+                                          properties:
+                                            key:
+                                              type: "string"
+                                            mode:
+                                              type: "integer"
+                                            path:
+                                              type: "string"
+                                            user:
+                                              type: "integer"
+                                          type: "object"
+                                        type: "array"
+                                      name:
+                                        type: "string"
+                                      optional:
+                                        type: "boolean"
+                                    type: "object"
+                                  serviceAccountToken:
+                                    properties:
+                                      audience:
+                                        type: "string"
+                                      expirationSeconds:
+                                        type: "integer"
+                                      path:
+                                        type: "string"
+                                      user:
+                                        type: "integer"
+                                    type: "object"
+                                type: "object"
+                              type: "array"
+                          type: "object"
+                        quobyte:
+                          properties:
+                            group:
+                              type: "string"
+                            readOnly:
+                              type: "boolean"
+                            registry:
+                              type: "string"
+                            tenant:
+                              type: "string"
+                            user:
+                              type: "string"
+                            volume:
+                              type: "string"
+                          type: "object"
+                        rbd:
+                          properties:
+                            fsType:
+                              type: "string"
+                            image:
+                              type: "string"
+                            keyring:
+                              type: "string"
+                            monitors:
+                              items:
+                                type: "string"
+                              type: "array"
+                            pool:
+                              type: "string"
+                            readOnly:
+                              type: "boolean"
+                            secretRef:
+                              properties:
+                                name:
+                                  type: "string"
+                              type: "object"
+                            user:
+                              type: "string"
+                          type: "object"
+                        scaleIO:
+                          properties:
+                            fsType:
+                              type: "string"
+                            gateway:
+                              type: "string"
+                            protectionDomain:
+                              type: "string"
+                            readOnly:
+                              type: "boolean"
+                            secretRef:
+                              properties:
+                                name:
+                                  type: "string"
+                              type: "object"
+                            sslEnabled:
+                              type: "boolean"
+                            storageMode:
+                              type: "string"
+                            storagePool:
+                              type: "string"
+                            system:
+                              type: "string"
+                            volumeName:
+                              type: "string"
+                          type: "object"
+                        secret:
+                          properties:
+                            defaultMode:
+                              type: "integer"
+                            defaultUser:
+                              type: "integer"
+                            items:
+                              items:
+                                properties:
+                                  key:
+                                    type: "string"
+                                  mode:
+                                    type: "integer"
+                                  path:
+                                    type: "string"
+                                  user:
+                                    type: "integer"
+                                type: "object"
+                              type: "array"
+                            optional:
+                              type: "boolean"
+                            secretName:
+                              type: "string"
+                          type: "object"
+                        storageos:
+                          properties:
+                            fsType:
+                              type: "string"
+                            readOnly:
+                              type: "boolean"
+                            secretRef:
+                              properties:
+                                name:
+                                  type: "string"
+                              type: "object"
+                            volumeName:
+                              type: "string"
+                            volumeNamespace:
+                              type: "string"
+                          type: "object"
+                        vsphereVolume:
+                          properties:
+                            fsType:
+                              type: "string"
+                            storagePolicyID:
+                              type: "string"
+                            storagePolicyName:
+                              type: "string"
+                            volumePath:
+                              type: "string"
+                          type: "object"
                       type: "object"
                     type: "array"
                 type: "object"
@@ -679,6 +2169,7 @@ spec:
                       anyOf:
                       - type: "integer"
                       - type: "string"
+                      pattern: "^[-+]?([0-9]{1,32}([.][0-9]{0,32})?|[.][0-9]{1,32})([KMGTPE]i|[numkMGTPE]|[eE][-+]?[0-9]{1,2})?$"
                       x-kubernetes-int-or-string: true
                     type: "object"
                   requests:
@@ -686,6 +2177,7 @@ spec:
                       anyOf:
                       - type: "integer"
                       - type: "string"
+                      pattern: "^[-+]?([0-9]{1,32}([.][0-9]{0,32})?|[.][0-9]{1,32})([KMGTPE]i|[numkMGTPE]|[eE][-+]?[0-9]{1,2})?$"
                       x-kubernetes-int-or-string: true
                     type: "object"
                 type: "object"
@@ -705,9 +2197,64 @@ spec:
                     maxLength: 1024
                     minLength: 1
                     type: "string"
-                required:
-                - "claimName"
-                - "path"
+                  s3:
+                    description: "Object storage that holds the backup, in place of\
+                      \ a claim."
+                    properties:
+                      endpoint:
+                        description: "The URL of the server, if it is not Amazon's."
+                        maxLength: 1024
+                        pattern: "^https?://\\S+$"
+                        type: "string"
+                      region:
+                        description: "The bucket's region."
+                        maxLength: 63
+                        minLength: 1
+                        type: "string"
+                      secretName:
+                        description: "A Secret whose keys become variables: AWS_ACCESS_KEY_ID\
+                          \ and AWS_SECRET_ACCESS_KEY, and AWS_ENDPOINT_URL and AWS_REGION\
+                          \ unless they are given here. If absent, the credentials\
+                          \ are those of pod.serviceAccountName."
+                        maxLength: 253
+                        minLength: 1
+                        type: "string"
+                      url:
+                        description: "s3://BUCKET/FOLDER. A restore takes the newest\
+                          \ backup there, unless this names one."
+                        maxLength: 1024
+                        pattern: "^s3://[-._A-Za-z0-9]+(/.*)?$"
+                        type: "string"
+                    required:
+                    - "url"
+                    type: "object"
+                type: "object"
+                x-kubernetes-validations:
+                - message: "give either claimName and path, or s3"
+                  rule: "has(self.claimName) != has(self.s3) && has(self.claimName)\
+                    \ == has(self.path)"
+              service:
+                description: "The Service for applications."
+                properties:
+                  annotations:
+                    additionalProperties:
+                      type: "string"
+                    description: "Annotations for the Service, such as those for a\
+                      \ load balancer."
+                    type: "object"
+                  loadBalancerSourceRanges:
+                    description: "As in a Service: the networks that a load balancer\
+                      \ admits."
+                    items:
+                      type: "string"
+                    type: "array"
+                  type:
+                    description: "As in a Service. If absent, ClusterIP."
+                    enum:
+                    - "ClusterIP"
+                    - "LoadBalancer"
+                    - "NodePort"
+                    type: "string"
                 type: "object"
               storage:
                 default: {}
@@ -715,7 +2262,8 @@ spec:
                 properties:
                   className:
                     description: "The storage class. If absent, the cluster's default.\
-                      \ It cannot be changed."
+                      \ A change moves the members to new volumes, one at a time,\
+                      \ and deletes the old claims."
                     maxLength: 253
                     type: "string"
                   size:
@@ -729,10 +2277,12 @@ spec:
                     x-kubernetes-int-or-string: true
                     x-kubernetes-validations:
                     - message: "use a size of at least 256Mi, such as 10Gi"
-                      rule: "isQuantity(string(self)) && quantity(string(self)).compareTo(quantity('256Mi'))\
-                        \ >= 0"
+                      rule: "!string(self).matches('[eE][-+]?[0-9]{3}') && isQuantity(string(self))\
+                        \ && quantity(string(self)).compareTo(quantity('256Mi')) >=\
+                        \ 0"
                     - message: "volumes cannot shrink: keep the size, or raise it"
-                      rule: "!isQuantity(string(self)) || quantity(string(self)).compareTo(quantity(string(oldSelf)))\
+                      rule: "!(!string(self).matches('[eE][-+]?[0-9]{3}') && isQuantity(string(self)))\
+                        \ || quantity(string(self)).compareTo(quantity(string(oldSelf)))\
                         \ >= 0"
                   whenDeleted:
                     description: "What becomes of the volumes when this resource is\
@@ -743,11 +2293,6 @@ spec:
                     - "Retain"
                     type: "string"
                 type: "object"
-                x-kubernetes-validations:
-                - message: "the class of a volume cannot change: make a new set and\
-                    \ move the data"
-                  rule: "has(self.className) == has(oldSelf.className) && (!has(self.className)\
-                    \ || self.className == oldSelf.className)"
               tls:
                 default: {}
                 description: "Mutual TLS between members and for clients. It is on\
@@ -792,6 +2337,14 @@ spec:
                         \ over, delete the resource, keeping its volumes, and apply\
                         \ it again"
                       rule: "self == oldSelf"
+                  extraNames:
+                    description: "More DNS names or IP addresses for the members'\
+                      \ certificate from the operator's CA, by which clients outside\
+                      \ the cluster reach the set."
+                    items:
+                      type: "string"
+                    maxItems: 32
+                    type: "array"
                   secretName:
                     description: "A Secret of your own with tls.crt, tls.key and ca.crt,\
                       \ as cert-manager writes it. The subject needs an O, and OU=member.\
@@ -916,8 +2469,9 @@ spec:
                 \ : 0).sum() >= self.members"
             - message: "oplogSize must be at most half of storage.size: lower it,\
                 \ or raise that"
-              rule: "!has(self.oplogSize) || !isQuantity(string(self.oplogSize)) ||\
-                \ !isQuantity(string(self.storage.size)) || quantity(string(self.oplogSize)).add(quantity(string(self.oplogSize))).compareTo(quantity(string(self.storage.size)))\
+              rule: "!has(self.oplogSize) || string(self.oplogSize).matches('[eE][-+]?[0-9]{3}')\
+                \ || string(self.storage.size).matches('[eE][-+]?[0-9]{3}') || !isQuantity(string(self.oplogSize))\
+                \ || !isQuantity(string(self.storage.size)) || quantity(string(self.oplogSize)).add(quantity(string(self.oplogSize))).compareTo(quantity(string(self.storage.size)))\
                 \ <= 0"
           status:
             default: {}
@@ -995,7 +2549,7 @@ spec:
                 type: "integer"
               phase:
                 description: "Starting, Healthy, Changing, Degraded, Unavailable,\
-                  \ Stalled or Paused. The conditions say why."
+                  \ Stalled, Paused or Hibernated. The conditions say why."
                 type: "string"
               primary:
                 description: "The name of the primary, if there is one."

@@ -38,14 +38,14 @@ subjects:
 - {apiGroups: [arkdb.dev], resources: [arkreplicasets], verbs: [get, list, watch]}
 - {apiGroups: [arkdb.dev], resources: [arkreplicasets/status], verbs: [update]}
 - {apiGroups: [""], resources: [pods], verbs: [get, list, watch, patch, delete]}
-# It cannot delete a volume.
-- {apiGroups: [""], resources: [persistentvolumeclaims], verbs: [get, list, watch, update]}
-- {apiGroups: [""], resources: [secrets], verbs: [get, list, watch, create, update]}
-- {apiGroups: [""], resources: [services, configmaps], verbs: [get, list, watch, create, update]}
-- {apiGroups: [""], resources: [events], verbs: [create]}
+# Where OwnerReferencesPermissionEnforcement is on, setting an object's owner needs the right to delete it.
+- {apiGroups: [""], resources: [persistentvolumeclaims], verbs: [get, list, watch, update, patch, delete]}
+- {apiGroups: [""], resources: [secrets, services, configmaps], verbs: [get, list, watch, create, update, delete]}
+- {apiGroups: [""], resources: [events], verbs: [list, create]}
 - {apiGroups: [apps], resources: [statefulsets], verbs: [get, list, watch, create, update, delete]}
 - {apiGroups: [batch], resources: [cronjobs], verbs: [get, list, watch, create, update, delete]}
-- {apiGroups: [policy], resources: [poddisruptionbudgets], verbs: [get, list, watch, create, update]}
+- {apiGroups: [batch], resources: [jobs], verbs: [get, list, watch, delete]}
+- {apiGroups: [policy], resources: [poddisruptionbudgets], verbs: [get, list, watch, create, update, delete]}
 - {apiGroups: [networking.k8s.io], resources: [networkpolicies], verbs: [get, list, watch, create, update, delete]}
 {{- end }}
 

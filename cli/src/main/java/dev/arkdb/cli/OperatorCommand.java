@@ -95,8 +95,7 @@ final class OperatorCommand implements Callable<Integer> {
   }
 
   private void run(ArkOperator operator) throws IOException, InterruptedException {
-    // Stopping gives up the Lease, so the next operator need not wait for it to lapse.
-    Runtime.getRuntime().addShutdownHook(new Thread(operator::close));
+    // No shutdown hook closes the operator: it may die at any point, and closing can hang.
     try (OperatorHttp unused =
         http == null
             ? null

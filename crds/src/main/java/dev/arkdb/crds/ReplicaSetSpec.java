@@ -32,8 +32,11 @@ import org.jspecify.annotations.Nullable;
             + " leave one zone's members out")
 @ValidationRule(
     value =
-        "!has(self.oplogSize) || !isQuantity(string(self.oplogSize)) ||"
-            + " !isQuantity(string(self.storage.size)) ||"
+        "!has(self.oplogSize) || string(self.oplogSize)"
+            + Sizes.IS_VAST
+            + " || string(self.storage.size)"
+            + Sizes.IS_VAST
+            + " || !isQuantity(string(self.oplogSize)) || !isQuantity(string(self.storage.size)) ||"
             + " quantity(string(self.oplogSize)).add(quantity(string(self.oplogSize))).compareTo(quantity(string(self.storage.size)))"
             + " <= 0",
     message = "oplogSize must be at most half of storage.size: lower it, or raise that")
@@ -75,7 +78,11 @@ public record ReplicaSetSpec(
     @Size(max = 2048)
         @JsonPropertyDescription("More options for the members' Java, with spaces between them.")
         @Nullable String javaOptions,
-    @JsonPropertyDescription("Additions to the members' pods.") PodOptions pod,
+    @JsonPropertyDescription("Additions to the pods of members and backups.") PodOptions pod,
+    @JsonPropertyDescription("The Service for applications.") ServiceOptions service,
+    @JsonPropertyDescription(
+            "Labels and annotations for every object of the set. A change restarts nothing.")
+        InheritedMetadata inheritedMetadata,
     @Default(ELECTION_TIMEOUT)
         @Size(max = 12)
         @Pattern(Durations.PATTERN)
@@ -101,7 +108,8 @@ public record ReplicaSetSpec(
             "If present, a NetworkPolicy admits only members, the operator and these clients to the"
                 + " database port.")
         @Nullable NetworkPolicyOptions networkPolicy,
-    @JsonPropertyDescription("If present, a CronJob writes backups to a volume.")
+    @JsonPropertyDescription(
+            "If present, a CronJob writes backups to a volume or to object storage.")
         @Nullable BackupSpec backup,
     @JsonPropertyDescription(
             "If present, a new set starts from this backup. A set that exists already ignores it.")
@@ -113,7 +121,11 @@ public record ReplicaSetSpec(
     @JsonPropertyDescription(
             "If true, the operator reports status and renews certificates, and changes nothing"
                 + " else.")
-        boolean paused) {
+        boolean paused,
+    @JsonPropertyDescription(
+            "If true, the members stop and their volumes stay. Set it back, and the same set"
+                + " resumes.")
+        boolean hibernate) {
 
   /** A configuration holds 32, and must have room for 9 outgoing voters beside these. */
   public static final int MAX_MEMBERS = 23;
@@ -128,6 +140,8 @@ public record ReplicaSetSpec(
     storage = requireNonNullElse(storage, StorageSpec.DEFAULT);
     tls = requireNonNullElse(tls, TlsSpec.DEFAULT);
     pod = requireNonNullElse(pod, PodOptions.NONE);
+    service = requireNonNullElse(service, ServiceOptions.NONE);
+    inheritedMetadata = requireNonNullElse(inheritedMetadata, InheritedMetadata.NONE);
     electionTimeout = requireNonNullElse(electionTimeout, ELECTION_TIMEOUT);
     chaining = requireNonNullElse(chaining, true);
   }

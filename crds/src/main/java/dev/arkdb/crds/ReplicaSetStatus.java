@@ -23,8 +23,8 @@ public record ReplicaSetStatus(
                 + " seen it.")
         long observedGeneration,
     @JsonPropertyDescription(
-            "Starting, Healthy, Changing, Degraded, Unavailable, Stalled or Paused. The conditions"
-                + " say why.")
+            "Starting, Healthy, Changing, Degraded, Unavailable, Stalled, Paused or Hibernated. The"
+                + " conditions say why.")
         @Nullable String phase,
     @JsonPropertyDescription(
             "The id that the set was founded with. While it is here, the operator never founds"

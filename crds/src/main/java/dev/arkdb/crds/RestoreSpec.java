@@ -1,25 +1,22 @@
 package dev.arkdb.crds;
 
-import static java.util.Objects.requireNonNullElse;
-
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
-import io.fabric8.generator.annotation.Required;
 import io.fabric8.generator.annotation.Size;
+import io.fabric8.generator.annotation.ValidationRule;
+import org.jspecify.annotations.Nullable;
 
 /** The backup that a new set starts from. */
+@ValidationRule(
+    value = "has(self.claimName) != has(self.s3) && has(self.claimName) == has(self.path)",
+    message = "give either claimName and path, or s3")
 public record RestoreSpec(
-    @Required
-        @Size(min = 1, max = 253)
+    @Size(min = 1, max = 253)
         @JsonPropertyDescription("The PersistentVolumeClaim that holds the backup.")
-        String claimName,
-    @Required
-        @Size(min = 1, max = 1024)
+        @Nullable String claimName,
+    @Size(min = 1, max = 1024)
         @JsonPropertyDescription(
             "The backup's path on that volume. A folder, such as the name of the set that was"
                 + " backed up, means its newest backup.")
-        String path) {
-  public RestoreSpec {
-    claimName = requireNonNullElse(claimName, "");
-    path = requireNonNullElse(path, "");
-  }
-}
+        @Nullable String path,
+    @JsonPropertyDescription("Object storage that holds the backup, in place of a claim.")
+        @Nullable S3Spec s3) {}

@@ -15,6 +15,7 @@ import com.fasterxml.jackson.databind.exc.UnrecognizedPropertyException;
 import com.fasterxml.jackson.databind.introspect.Annotated;
 import com.fasterxml.jackson.databind.introspect.JacksonAnnotationIntrospector;
 import com.fasterxml.jackson.databind.json.JsonMapper;
+import io.fabric8.kubernetes.api.model.Quantity;
 import java.util.Collection;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -38,6 +39,7 @@ public final class SpecReader {
   private static JsonMapper.Builder mapper() {
     return JsonMapper.builder()
         .disable(DeserializationFeature.ACCEPT_FLOAT_AS_INT)
+        .addMixIn(Quantity.class, SafeQuantity.class)
         // A zone written as 1.10 would silently become "1.1".
         .withCoercionConfig(
             String.class, text -> text.setCoercion(CoercionInputShape.Float, CoercionAction.Fail))
@@ -84,6 +86,7 @@ public final class SpecReader {
       return "Retain or Delete";
     }
     return switch (type.getSimpleName()) {
+      case "Type" -> "ClusterIP, NodePort or LoadBalancer";
       case "int", "Integer", "Long" -> "a whole number";
       case "boolean", "Boolean" -> "true or false";
       case "String" -> "text, in quotes if it looks like a number";

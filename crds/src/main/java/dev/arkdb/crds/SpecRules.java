@@ -2,12 +2,29 @@ package dev.arkdb.crds;
 
 import static java.util.Objects.requireNonNullElse;
 
+import io.fabric8.kubernetes.api.model.EnvVar;
 import io.fabric8.kubernetes.api.model.Quantity;
+import io.fabric8.kubernetes.api.model.Volume;
 import java.time.Duration;
+import java.util.List;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** The limits of single fields, for specs that no API server has held against the CRD. */
 final class SpecRules {
+  private static final List<String> OWN_VARIABLES =
+      List.of(
+          "ARK_ENDPOINTS",
+          "ARK_JAVA_OPTS",
+          "ARK_RESTORE",
+          "ARK_TLS_DIR",
+          "POD_NAME",
+          "POD_NAMESPACE");
+  private static final List<String> OWN_VOLUMES =
+      List.of("backups", "data", "orders", "tls", "tmp");
+  private static final String HOST =
+      "(\\*\\.)?[A-Za-z0-9][-.A-Za-z0-9]{0,252}|[0-9A-Fa-f]{0,4}(:[0-9A-Fa-f]{0,4}){2,7}";
+
   private SpecRules() {}
 
   static void check(ReplicaSetSpec spec) throws InvalidSpecException {
@@ -21,6 +38,14 @@ final class SpecRules {
     time("electionTimeout", spec.electionTimeout(), "100ms", "1m");
     time("tls.certificateLifetime", spec.tls().certificateLifetime(), "1m", "8760h");
     time("tls.caOverlap", spec.tls().caOverlap(), "10s", "8760h");
+    checkPod(spec.pod());
+    checkPlaces(spec.backup(), spec.restore());
+    for (String name : spec.tls().extraNames()) {
+      require(
+          name.matches(HOST),
+          "tls.extraNames",
+          "must hold DNS names or IP addresses with no port, not \"" + name + "\"");
+    }
     long volume = size("storage.size", spec.storage().size(), "256Mi");
     Quantity oplog = spec.oplogSize();
     if (oplog != null) {
@@ -29,6 +54,46 @@ final class SpecRules {
           "oplogSize",
           "must be at most half of storage.size. Lower it, or raise that");
     }
+  }
+
+  private static void checkPod(PodOptions pod) throws InvalidSpecException {
+    for (EnvVar variable : pod.env()) {
+      require(
+          !OWN_VARIABLES.contains(String.valueOf(variable.getName())),
+          "pod.env",
+          "must not set "
+              + variable.getName()
+              + ", which the operator sets. Options for Java go into spec.javaOptions");
+    }
+    for (Volume volume : pod.volumes()) {
+      require(
+          !OWN_VOLUMES.contains(String.valueOf(volume.getName())),
+          "pod.volumes",
+          "must not use the name "
+              + volume.getName()
+              + ", which the operator uses. Choose another");
+    }
+  }
+
+  private static void checkPlaces(@Nullable BackupSpec backup, @Nullable RestoreSpec restore)
+      throws InvalidSpecException {
+    if (backup != null) {
+      checkPlace("backup", backup.claimName(), backup.s3());
+    }
+    if (restore != null) {
+      checkPlace("restore", restore.claimName(), restore.s3());
+      require(
+          (restore.claimName() == null) == (restore.path() == null),
+          "restore",
+          "must have a path if it has a claimName, and none with s3");
+    }
+  }
+
+  private static void checkPlace(String path, @Nullable String claimName, @Nullable S3Spec s3)
+      throws InvalidSpecException {
+    require((claimName == null) != (s3 == null), path, "must have either claimName or s3");
+    require(
+        s3 == null || s3.url().matches(S3Spec.URL), path + ".s3.url", "must be s3://BUCKET/FOLDER");
   }
 
   private static void checkZone(String path, ZoneSpec zone) throws InvalidSpecException {

@@ -11,11 +11,6 @@ import io.fabric8.kubernetes.api.model.Quantity;
 import org.jspecify.annotations.Nullable;
 
 /** Each member's volume. */
-@ValidationRule(
-    value =
-        "has(self.className) == has(oldSelf.className) && (!has(self.className) || self.className"
-            + " == oldSelf.className)",
-    message = "the class of a volume cannot change: make a new set and move the data")
 public record StorageSpec(
     @ValidationRule(
             value =
@@ -23,9 +18,9 @@ public record StorageSpec(
             message = "use a size of at least 256Mi, such as 10Gi")
         @ValidationRule(
             value =
-                "!"
+                "!("
                     + Sizes.IS_QUANTITY
-                    + " || quantity(string(self)).compareTo(quantity(string(oldSelf))) >= 0",
+                    + ") || quantity(string(self)).compareTo(quantity(string(oldSelf))) >= 0",
             message = "volumes cannot shrink: keep the size, or raise it")
         @Default(SIZE)
         @JsonPropertyDescription(
@@ -34,7 +29,8 @@ public record StorageSpec(
         Quantity size,
     @Size(max = 253)
         @JsonPropertyDescription(
-            "The storage class. If absent, the cluster's default. It cannot be changed.")
+            "The storage class. If absent, the cluster's default. A change moves the members to new"
+                + " volumes, one at a time, and deletes the old claims.")
         @Nullable String className,
     @JsonPropertyDescription(
             "What becomes of the volumes when this resource is deleted. If absent, Retain: a"

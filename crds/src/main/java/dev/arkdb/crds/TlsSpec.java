@@ -9,6 +9,7 @@ import io.fabric8.generator.annotation.Min;
 import io.fabric8.generator.annotation.Pattern;
 import io.fabric8.generator.annotation.Size;
 import io.fabric8.generator.annotation.ValidationRule;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Where the certificates come from. */
@@ -60,15 +61,21 @@ public record TlsSpec(
             "When the CA is replaced, how long both are trusted before, and again after, the"
                 + " certificates change. Every member and client must see its Secret change within"
                 + " this time.")
-        String caOverlap) {
+        String caOverlap,
+    @Size(max = 32)
+        @JsonPropertyDescription(
+            "More DNS names or IP addresses for the members' certificate from the operator's CA, by"
+                + " which clients outside the cluster reach the set.")
+        List<String> extraNames) {
 
   private static final String LIFETIME = "2160h";
   private static final String OVERLAP = "1h";
-  static final TlsSpec DEFAULT = new TlsSpec(true, null, LIFETIME, 0, OVERLAP);
+  static final TlsSpec DEFAULT = new TlsSpec(true, null, LIFETIME, 0, OVERLAP, List.of());
 
   public TlsSpec {
     enabled = requireNonNullElse(enabled, true);
     certificateLifetime = requireNonNullElse(certificateLifetime, LIFETIME);
     caOverlap = requireNonNullElse(caOverlap, OVERLAP);
+    extraNames = requireNonNullElse(extraNames, List.of());
   }
 }

@@ -3,6 +3,7 @@ package dev.arkdb.crds;
 import com.fasterxml.jackson.databind.JsonNode;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -21,6 +22,16 @@ final class BreakingChanges {
       List.of("maximum", "maxLength", "maxItems", "maxProperties");
   private static final List<String> LOWER_BOUNDS =
       List.of("minimum", "minLength", "minItems", "minProperties");
+
+  /** These take the place of "required", and hold for every resource that had those fields. */
+  private static final List<String> HARMLESS =
+      List.of(
+          "has(self.claimName) != has(self.s3)",
+          "has(self.claimName) != has(self.s3) && has(self.claimName) == has(self.path)");
+
+  /** Like {@link Sizes#PATTERN}, this refuses only quantities that never worked. */
+  private static final Pattern GUARD =
+      Pattern.compile("!?string\\([.\\w]+\\)" + Pattern.quote(Sizes.IS_VAST) + " (&&|\\|\\|) ");
 
   private BreakingChanges() {}
 
@@ -43,7 +54,9 @@ final class BreakingChanges {
                 now.path(key).asDouble(-Double.MAX_VALUE)
                     > old.path(key).asDouble(-Double.MAX_VALUE))
         .forEach(key -> found.add(path + " has a higher " + key));
-    if (now.has("pattern") && !now.path("pattern").equals(old.path("pattern"))) {
+    if (now.has("pattern")
+        && !now.path("pattern").asText().equals(Sizes.PATTERN)
+        && !now.path("pattern").equals(old.path("pattern"))) {
       found.add(path + " has another pattern");
     }
     if (now.has("enum")
@@ -53,7 +66,8 @@ final class BreakingChanges {
     if (!texts(old.path("required")).containsAll(texts(now.path("required")))) {
       found.add(path + " requires more");
     }
-    if (!rules(old).containsAll(rules(now))) {
+    if (!rules(now).stream()
+        .allMatch(rule -> rules(old).contains(rule) || HARMLESS.contains(rule))) {
       found.add(path + " has a new rule");
     }
     old.path("properties")
@@ -72,7 +86,14 @@ final class BreakingChanges {
   }
 
   private static List<String> rules(JsonNode schema) {
-    return schema.path("x-kubernetes-validations").findValuesAsText("rule");
+    return schema.path("x-kubernetes-validations").findValuesAsText("rule").stream()
+        .map(
+            rule ->
+                GUARD
+                    .matcher(rule)
+                    .replaceAll("")
+                    .replace("!(isQuantity(string(self)))", "!isQuantity(string(self))"))
+        .toList();
   }
 
   private static List<String> texts(JsonNode list) {

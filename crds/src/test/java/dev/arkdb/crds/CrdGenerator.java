@@ -11,10 +11,14 @@ import io.fabric8.kubernetes.api.model.apiextensions.v1.CustomResourceDefinition
 import io.fabric8.kubernetes.api.model.apiextensions.v1.JSONSchemaProps;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
 
 /** Makes the CRD from the Java types, and adds what their annotations cannot say. */
 final class CrdGenerator {
+  private static final Set<String> QUANTITIES =
+      Set.of("limits", "requests", "sizeLimit", "divisor");
+
   private CrdGenerator() {}
 
   static CustomResourceDefinition generate() {
@@ -50,6 +54,7 @@ final class CrdGenerator {
   private static void refine(JSONSchemaProps root) {
     root.setDescription("A replica set of Ark, the replicated key-value store.");
     dropRepeatedRules(root);
+    boundQuantities("", root);
     keyed(field(root, "spec", "zones"), "name");
     keyed(field(root, "spec", "writeConcerns"), "name");
     // Without these, the defaults and rules inside an absent group would not apply.
@@ -61,6 +66,20 @@ final class CrdGenerator {
     // The API server refuses rules over text of unbounded length as too costly.
     field(root, "spec", "storage", "size").setMaxLength(32L);
     field(root, "spec", "oplogSize").setMaxLength(32L);
+  }
+
+  private static void boundQuantities(String name, JSONSchemaProps schema) {
+    if (Boolean.TRUE.equals(schema.getXKubernetesIntOrString()) && QUANTITIES.contains(name)) {
+      schema.setPattern(Sizes.PATTERN);
+    }
+    schema.getProperties().forEach(CrdGenerator::boundQuantities);
+    if (schema.getItems() != null) {
+      boundQuantities(name, schema.getItems().getSchema());
+    }
+    if (schema.getAdditionalProperties() != null
+        && schema.getAdditionalProperties().getSchema() != null) {
+      boundQuantities(name, schema.getAdditionalProperties().getSchema());
+    }
   }
 
   /** The generator sees a record's annotations twice, on the field and on the accessor. */
@@ -92,7 +111,8 @@ final class CrdGenerator {
         .withName(name)
         .withType(type)
         .withJsonPath(path)
-        .withPriority(priority)
+        // The API server drops a 0, and Argo CD would then show a difference for ever.
+        .withPriority(priority == 0 ? null : priority)
         .build();
   }
 }

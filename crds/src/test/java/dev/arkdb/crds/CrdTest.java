@@ -23,6 +23,10 @@ class CrdTest {
           "securityContext",
           "imagePullSecrets",
           "clients",
+          "env",
+          "volumes",
+          "volumeMounts",
+          "sidecars",
           "conditions");
 
   @Test

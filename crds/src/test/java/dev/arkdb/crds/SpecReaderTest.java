@@ -57,6 +57,16 @@ class SpecReaderTest {
           {members: 3, electionTimeout: 5} | spec.electionTimeout: "5" is not a time
           {members: 3, storage: {size: 10GB}} | "10GB" is not a size
           {members: 3, storage: {whenDeleted: keep}} | must be Retain or Delete
+          {members: 3, resources: {limits: {memory: "1e999999999999"}}} | spec.resources.limits.memory cannot be read
+          {members: 3, storage: {size: "1e999999999"}} | spec.storage.size cannot be read
+          {members: 3, pod: {volumes: [{name: v, emptyDir: {sizeLimit: "1e-999999999"}}]}} | sizeLimit cannot be read
+          {members: 3, pod: {volumes: [{name: data}]}} | must not use the name data
+          {members: 3, pod: {env: [{name: ARK_JAVA_OPTS}]}} | go into spec.javaOptions
+          {members: 3, service: {type: External}} | must be ClusterIP, NodePort or LoadBalancer
+          {members: 3, tls: {extraNames: ["db.example:7400"]}} | with no port
+          {members: 3, backup: {schedule: "@daily"}} | either claimName or s3
+          {members: 3, restore: {s3: {url: "https://b/k"}}} | must be s3://BUCKET/FOLDER
+          {members: 3, restore: {claimName: b}} | must have a path
           {members: 3, oplogSize: 9Gi} | at most half of storage.size
           {members: 3, writeConcerns: [{name: majority, tags: {zone: 2}}]} | spec.writeConcerns[0].name must be
           """)

@@ -6,9 +6,11 @@ import dev.arkdb.operator.reconcile.SetReconciler;
 import dev.arkdb.operator.reconcile.Settings;
 import dev.arkdb.operator.resources.Names;
 import io.fabric8.kubernetes.client.KubernetesClient;
+import io.fabric8.kubernetes.client.extended.leaderelection.LeaderCallbacks;
 import io.javaoperatorsdk.operator.Operator;
 import io.javaoperatorsdk.operator.api.config.LeaderElectionConfigurationBuilder;
 import java.time.Clock;
+import org.slf4j.LoggerFactory;
 
 /** Runs the sets of some or all namespaces, until it is closed. */
 public final class ArkOperator implements AutoCloseable {
@@ -35,6 +37,8 @@ public final class ArkOperator implements AutoCloseable {
                 options.withLeaderElectionConfiguration(
                     LeaderElectionConfigurationBuilder.aLeaderElectionConfiguration(Names.OPERATOR)
                         .withLeaseNamespace(settings.namespace())
+                        .withLeaderCallbacks(
+                            new LeaderCallbacks(() -> {}, ArkOperator::giveWay, leader -> {}))
                         .build());
               }
             });
@@ -45,6 +49,13 @@ public final class ArkOperator implements AutoCloseable {
             options.settingNamespaces(settings.watched());
           }
         });
+  }
+
+  /** The SDK would go on steering beside the new leader. A halt waits for no hook and no pass. */
+  private static void giveWay() {
+    LoggerFactory.getLogger(ArkOperator.class)
+        .error("The Lease is lost. Exiting, to start again as a standby.");
+    Runtime.getRuntime().halt(1);
   }
 
   public void start() {

@@ -215,7 +215,8 @@ final class MockCluster implements AutoCloseable {
                         .endStatus()
                         .build());
       }
-      for (String name : StatefulSets.groupOf(group).members()) {
+      for (String name :
+          StatefulSets.groupOf(group).members().subList(0, group.getSpec().getReplicas())) {
         if (surplus.remove(name) == null) {
           PodTemplateSpec template = group.getSpec().getTemplate();
           client

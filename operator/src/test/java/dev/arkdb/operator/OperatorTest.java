@@ -201,4 +201,25 @@ class OperatorTest {
         .filter(set -> set.getStatus() != null && phase.equals(set.getStatus().phase()))
         .count();
   }
+
+  @Test
+  void aSetWakesWithTheMembersThatTheSpecDroppedWhileItSlept() {
+    healthy("members: 3");
+    String id = cluster.status("s").setId();
+    cluster.apply("s", "{members: 3, hibernate: true}");
+    cluster.awaitReason("s", "Hibernated");
+    cluster.apply("s", "{members: 1, hibernate: true}");
+    cluster.awaitReason("s", "Hibernated");
+    assertThat(names(Pod.class)).isEmpty();
+
+    cluster.model("s").stop("s-1");
+    cluster.model("s").stop("s-2");
+    cluster.apply("s", "members: 1");
+    cluster.awaitReason("s", "NoPrimary");
+    assertThat(cluster.list(StatefulSet.class).get(0).getSpec().getReplicas()).isEqualTo(3);
+
+    cluster.model("s").start("s-1");
+    cluster.awaitReason("s", "Healthy");
+    assertThat(cluster.status("s").setId()).isEqualTo(id);
+  }
 }

@@ -46,7 +46,16 @@ final class Wire {
         new Report.Software(
             self.getRelease(),
             Math.max(1, self.getFeatureLevel()),
-            Math.max(1, status.getFeatureLevel())));
+            Math.max(1, status.getFeatureLevel())),
+        disk(self.getNote()));
+  }
+
+  /** Members of every release say this in their note, and nowhere else. */
+  private static Report.Disk disk(String note) {
+    if (note.startsWith("Its disk is full")) {
+      return Report.Disk.FULL;
+    }
+    return note.startsWith("Its disk does not") ? Report.Disk.STALLED : Report.Disk.WELL;
   }
 
   private static Configuration configuration(SetStatus status) {

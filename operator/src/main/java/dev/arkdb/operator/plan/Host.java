@@ -31,6 +31,14 @@ public record Host(
     CORDONED,
     /** Its volume was deleted, and goes as soon as the member stops. */
     LOSING_VOLUME,
+    /** Its volume is of a storage class that the spec has left. */
+    MOVING,
+    /** Its claim never got a volume, so it has no data to lose. */
+    NO_VOLUME,
+    /** Something beside the member itself fails, such as a sidecar, as the detail says. */
+    OBSTRUCTED,
+    /** The API server does not accept its pod. */
+    REFUSED,
     /** It stopped because its data is damaged. */
     DAMAGED
   }
@@ -45,6 +53,14 @@ public record Host(
 
   boolean holds(String setId) {
     return report.filter(said -> said.setId().equals(setId)).isPresent();
+  }
+
+  boolean hasFullDisk() {
+    return report.filter(said -> said.disk() == Report.Disk.FULL).isPresent();
+  }
+
+  boolean stopped() {
+    return state == State.PENDING || state == State.FAILING;
   }
 
   boolean running() {

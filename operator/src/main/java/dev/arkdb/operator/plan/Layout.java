@@ -113,6 +113,12 @@ public record Layout(
     return groups;
   }
 
+  /** Whether the group would be run again, as it is, if its StatefulSet were gone. */
+  public boolean asksFor(Group group, Observed observed) {
+    return groups().contains(group)
+        || (group.equals(seed()) && fromBackup && observed.setId().isEmpty());
+  }
+
   /** The configuration to reach. Votes are dealt round the zones, to spread them. */
   public Configuration configuration(UnaryOperator<String> addressOf) {
     List<Group> groups = groups();

@@ -101,6 +101,7 @@ public record Observed(String recordedSetId, List<Host> hosts, List<String> olde
     Host host = host(name);
     return host.state() == Host.State.READY
         && host.report().filter(Report::caughtUp).isPresent()
+        && !host.hasFullDisk()
         && !wiped(name)
         && primary()
             .flatMap(Host::report)
@@ -110,8 +111,15 @@ public record Observed(String recordedSetId, List<Host> hosts, List<String> olde
 
   /** Why a member is not ready, as the rest of a sentence that starts with its name. */
   public String trouble(String name) {
-    if (host(name).report().isEmpty()) {
+    if (host(name).report().isEmpty() || host(name).is(Host.Mark.OBSTRUCTED)) {
       return host(name).detail();
+    }
+    Report.Disk disk = host(name).report().orElseThrow().disk();
+    if (disk != Report.Disk.WELL) {
+      return disk == Report.Disk.FULL
+          ? "has a full disk, and takes no writes. Raise spec.storage.size"
+          : "has a disk that does not finish its writes. Check it, or delete the claim to replace"
+              + " it";
     }
     if (wiped(name)) {
       return "has lost its data, and cannot vote until it is admitted again";
@@ -144,8 +152,15 @@ public record Observed(String recordedSetId, List<Host> hosts, List<String> olde
     String causes =
         names.stream().map(name -> name + " " + trouble(name) + ".").collect(joining(" "));
     String message = (causes + " " + consequence).strip();
-    return names.stream().anyMatch(name -> host(name).state() == Host.State.FAILING)
-        ? new Step.Stall("MemberFailing", message)
+    List<Host> awaited = names.stream().map(this::host).toList();
+    if (awaited.stream().anyMatch(host -> host.is(Host.Mark.REFUSED))) {
+      return new Step.Stall("ApiRefused", message);
+    } else if (awaited.stream()
+        .anyMatch(host -> host.state() == Host.State.FAILING || host.is(Host.Mark.OBSTRUCTED))) {
+      return new Step.Stall("MemberFailing", message);
+    }
+    return awaited.stream().anyMatch(Host::hasFullDisk)
+        ? new Step.Stall("DiskFull", message)
         : new Step.Wait(reason, message);
   }
 }

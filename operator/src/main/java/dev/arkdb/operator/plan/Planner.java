@@ -37,6 +37,7 @@ public final class Planner {
         .or(() -> foreignData(observed))
         .or(() -> copies.stall(observed))
         .or(() -> rebuildDamaged(observed))
+        .or(() -> Rollout.replaceStopped(observed))
         .or(() -> Rollout.restartStopped(observed, this::needed))
         .or(() -> observed.setId().isEmpty() ? Optional.of(found(observed)) : Optional.empty())
         .or(
@@ -189,7 +190,11 @@ public final class Planner {
               + ". Nothing was changed. Look for a network policy, sidecar or certificate that"
               + " keeps the operator out.");
     }
-    return observed.waitFor(silent, "NoPrimary", "Waiting for the members to elect a primary.");
+    Stream<String> full = observed.hosts().stream().filter(Host::hasFullDisk).map(Host::name);
+    return observed.waitFor(
+        Stream.concat(silent.stream(), full).toList(),
+        "NoPrimary",
+        "Waiting for the members to elect a primary.");
   }
 
   private Step atRest(Observed observed) {

@@ -24,7 +24,14 @@ public record Report(
     SortedSet<String> keepingUp,
     Optional<Position> end,
     List<String> warnings,
-    Software software) {
+    Software software,
+    Disk disk) {
+  /** How the member's disk serves it. */
+  public enum Disk {
+    WELL,
+    FULL,
+    STALLED
+  }
 
   /**
    * What the member runs.

@@ -16,15 +16,36 @@ final class Rollout {
     return observed.hosts().stream()
         .filter(
             host ->
-                host.is(Host.Mark.OUTDATED)
-                    && !host.is(Host.Mark.LOSING_VOLUME)
-                    && (host.state() == Host.State.FAILING || host.state() == Host.State.PENDING))
+                host.is(Host.Mark.OUTDATED) && !host.is(Host.Mark.LOSING_VOLUME) && host.stopped())
         .filter(
             host ->
                 needed.test(host.name())
                     || observed.configuration().member(host.name()).isPresent())
         .findFirst()
+        .map(host -> restart(host, Step.Data.KEEP, "it is not running"));
+  }
+
+  /**
+   * A pod holds on to its claim even if it cannot mount it. Without a healthy majority, that volume
+   * may yet be the one that saves the set, so it is then left to the user to delete the pod.
+   */
+  static Optional<Step> replaceStopped(Observed observed) {
+    return observed.hosts().stream()
+        .filter(host -> host.stopped() && mayLoseVolume(observed, host))
+        .findFirst()
         .map(host -> restart(host, "it is not running"));
+  }
+
+  private static boolean mayLoseVolume(Observed observed, Host host) {
+    Configuration configuration = observed.configuration();
+    boolean spare = configuration.isMajority(observed::ready);
+    if (host.is(Host.Mark.LOSING_VOLUME)) {
+      return spare;
+    }
+    boolean othersReady =
+        configuration.names().stream()
+            .allMatch(name -> name.equals(host.name()) || observed.ready(name));
+    return host.is(Host.Mark.MOVING) && (host.is(Host.Mark.NO_VOLUME) || (spare && othersReady));
   }
 
   /** For a set with a primary and its final configuration. Empty once no member is outdated. */
@@ -40,9 +61,14 @@ final class Rollout {
     if (!unready.isEmpty()) {
       // While an updated member is down the new spec is suspect, and must spread no further.
       boolean harmless = outdated.containsAll(unready) && configuration.isMajority(observed::ready);
+      Host first = observed.host(unready.get(0));
+      boolean broken =
+          first.is(Host.Mark.OBSTRUCTED)
+              || first.hasFullDisk()
+              || !observed.view().orElseThrow().keepingUp().contains(first.name());
       return Optional.of(
-          harmless && !observed.view().orElseThrow().keepingUp().contains(unready.get(0))
-              ? restart(observed.host(unready.get(0)), "it is not keeping up")
+          harmless && broken
+              ? restart(first, "it is not keeping up")
               : observed.waitFor(
                   unready, "RollingOut", "No other member is restarted until then."));
     }
@@ -85,13 +111,23 @@ final class Rollout {
   }
 
   private static boolean isDue(Host host) {
-    return host.running() && (host.is(Host.Mark.OUTDATED) || host.is(Host.Mark.LOSING_VOLUME));
+    return host.running()
+        && (host.is(Host.Mark.OUTDATED)
+            || host.is(Host.Mark.LOSING_VOLUME)
+            || host.is(Host.Mark.MOVING));
   }
 
   private static Step restartHealthy(Observed observed, String member) {
     Host host = observed.host(member);
     if (observed.configuration().isMajority(name -> !name.equals(member))) {
       return restart(host, "the others keep the majority");
+    }
+    if (host.is(Host.Mark.MOVING)) {
+      return new Step.Stall(
+          "TooFewToMove",
+          member
+              + " can move to the new storage class only while others hold the majority. Raise"
+              + " spec.members to 3 for the move, or put storage.className back.");
     }
     return host.is(Host.Mark.LOSING_VOLUME)
         ? new Step.Stall(
@@ -104,11 +140,17 @@ final class Rollout {
   }
 
   private static Step restart(Host host, String circumstance) {
-    String with = host.is(Host.Mark.LOSING_VOLUME) ? "a new volume" : "the new spec";
+    return restart(
+        host, host.is(Host.Mark.MOVING) ? Step.Data.NEW_VOLUME : Step.Data.KEEP, circumstance);
+  }
+
+  private static Step restart(Host host, Step.Data data, String circumstance) {
+    boolean empty = data == Step.Data.NEW_VOLUME || host.is(Host.Mark.LOSING_VOLUME);
+    String with = empty ? "a new volume" : "the new spec";
     return new Step.Restart(
         "Restarting",
         "Restarting " + host.name() + " with " + with + "; " + circumstance + ".",
         host.name(),
-        Step.Data.KEEP);
+        data);
   }
 }

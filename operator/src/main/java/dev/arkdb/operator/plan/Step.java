@@ -17,12 +17,17 @@ public sealed interface Step {
   /** The set is as it should be. */
   record Settled(String reason, String message) implements Step {}
 
+  /** No member runs, as the user wants. */
+  record Asleep(String reason, String message) implements Step {}
+
   /** Stop a member, so that it starts again from the current spec. */
   record Restart(String reason, String message, String member, Data data) implements Step {}
 
-  /** What becomes of a member's data before it starts again. None of these deletes any. */
+  /** What becomes of a member's data before it starts again. */
   enum Data {
     KEEP,
+    /** Its claim is deleted, since the user has asked for another storage class. */
+    NEW_VOLUME,
     /** Moved out of the way, so that the member starts empty. */
     SET_ASIDE,
     /** Cut loose from its set, so that a new one can be founded on it. */

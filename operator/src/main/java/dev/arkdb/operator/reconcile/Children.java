@@ -1,17 +1,28 @@
 package dev.arkdb.operator.reconcile;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.arkdb.crds.ArkReplicaSet;
 import dev.arkdb.operator.plan.Step;
 import dev.arkdb.operator.resources.Blueprint;
+import dev.arkdb.operator.resources.Inheritance;
+import dev.arkdb.operator.resources.Names;
+import dev.arkdb.operator.resources.StatefulSets;
 import io.fabric8.kubernetes.api.model.HasMetadata;
+import io.fabric8.kubernetes.api.model.ObjectMeta;
+import io.fabric8.kubernetes.api.model.Pod;
+import io.fabric8.kubernetes.api.model.Service;
 import io.fabric8.kubernetes.api.model.apps.StatefulSet;
 import io.fabric8.kubernetes.client.KubernetesClient;
 import io.fabric8.kubernetes.client.KubernetesClientException;
+import io.fabric8.kubernetes.client.dsl.base.PatchContext;
+import io.fabric8.kubernetes.client.dsl.base.PatchType;
 import io.javaoperatorsdk.operator.api.reconciler.Context;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.function.BinaryOperator;
 
 /** The objects of one set. Reads come from caches, and an object that is right is not written. */
 final class Children {
@@ -43,6 +54,37 @@ final class Children {
 
   <T extends HasMetadata> Optional<T> named(Class<T> type, String name) {
     return all(type).stream().filter(each -> each.getMetadata().getName().equals(name)).findFirst();
+  }
+
+  List<Pod> pods(String component) {
+    return all(Pod.class).stream()
+        .filter(pod -> component.equals(pod.getMetadata().getLabels().get(Names.COMPONENT)))
+        .toList();
+  }
+
+  Optional<StatefulSet> groupOf(Pod pod) {
+    return named(StatefulSet.class, pod.getMetadata().getLabels().getOrDefault(Names.GROUP, ""));
+  }
+
+  /** For objects that Kubernetes made from a template, and that a later template does not reach. */
+  void passOnMetadata(HasMetadata object) {
+    ObjectMeta old = object.getMetadata();
+    ObjectMeta next = blueprint.inheritance().addedTo(old);
+    if (!object.isMarkedForDeletion()
+        && !(next.getLabels().equals(old.getLabels())
+            && next.getAnnotations().equals(old.getAnnotations()))) {
+      ObjectNode patch = JSON.createObjectNode();
+      ObjectNode metadata =
+          patch.putObject("metadata").put("resourceVersion", old.getResourceVersion());
+      replace(metadata.putObject("labels"), old.getLabels(), next.getLabels());
+      replace(metadata.putObject("annotations"), old.getAnnotations(), next.getAnnotations());
+      client().resource(object).patch(PatchContext.of(PatchType.JSON_MERGE), patch.toString());
+    }
+  }
+
+  private static void replace(ObjectNode patch, Map<String, String> old, Map<String, String> next) {
+    old.keySet().forEach(patch::putNull);
+    next.forEach(patch::put);
   }
 
   /** Leaves exactly these objects of the type. */
@@ -90,14 +132,13 @@ final class Children {
               describe(actual)
                   + " belongs to an earlier resource of this name, and is about to be deleted."));
     }
-    if (wanted instanceof StatefulSet next && actual instanceof StatefulSet old) {
-      // These are immutable, so claims are grown one by one instead.
-      next.getSpec().setVolumeClaimTemplates(old.getSpec().getVolumeClaimTemplates());
+    if (actual.isMarkedForDeletion()) {
+      return;
     }
+    keepWhatIsNotOurs(wanted, actual);
     if (!Drift.covers(JSON.valueToTree(actual), JSON.valueToTree(wanted))) {
       wanted.setMetadata(
-          actual
-              .getMetadata()
+          Inheritance.removedFrom(actual.getMetadata())
               .edit()
               .withManagedFields(List.of())
               .withOwnerReferences(blueprint.owner())
@@ -105,6 +146,23 @@ final class Children {
               .addToAnnotations(wanted.getMetadata().getAnnotations())
               .build());
       client().resource(wanted).update();
+    }
+  }
+
+  private static void keepWhatIsNotOurs(HasMetadata wanted, HasMetadata actual) {
+    if (wanted instanceof StatefulSet next && actual instanceof StatefulSet old) {
+      // These are immutable. A StatefulSet that needs others is made anew.
+      next.getSpec().setVolumeClaimTemplates(old.getSpec().getVolumeClaimTemplates());
+      String restarted = StatefulSets.podAnnotations(old).get(Names.RESTARTED);
+      if (restarted != null) {
+        StatefulSets.podAnnotations(next)
+            .merge(Names.RESTARTED, restarted, BinaryOperator.maxBy(String::compareTo));
+      }
+    } else if (wanted instanceof Service next
+        && actual instanceof Service old
+        && "LoadBalancer".equals(next.getSpec().getType())) {
+      // A cloud's webhook sets this, and it is immutable.
+      next.getSpec().setLoadBalancerClass(old.getSpec().getLoadBalancerClass());
     }
   }
 

@@ -1,22 +1,38 @@
 package dev.arkdb.operator.reconcile;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.arkdb.crds.StorageSpec;
+import dev.arkdb.operator.diagnosis.PodTroubles;
 import dev.arkdb.operator.plan.Group;
+import dev.arkdb.operator.plan.Host;
 import dev.arkdb.operator.resources.Blueprint;
 import dev.arkdb.operator.resources.Names;
+import dev.arkdb.operator.resources.StatefulSets;
 import io.fabric8.kubernetes.api.model.HasMetadata;
 import io.fabric8.kubernetes.api.model.PersistentVolumeClaim;
 import io.fabric8.kubernetes.api.model.Quantity;
+import io.fabric8.kubernetes.api.model.apps.StatefulSet;
 import io.fabric8.kubernetes.client.KubernetesClientException;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.EnumSet;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
-import java.util.stream.Collectors;
 
-/** The members' volumes. The operator grows them and sets their fate, and never deletes one. */
+/**
+ * The members' volumes. The operator grows them and sets their fate. It deletes one only to move
+ * its member to another storage class.
+ */
 final class Claims {
+  /**
+   * Marks the claims that a change of the class has left behind. One that merely differs from the
+   * spec, as a restored or hand-made one may, stays where it is.
+   */
+  private static final String LEAVING = "arkdb.dev/class-changed";
+
   private final Children children;
   private final Blueprint blueprint;
   private final List<PersistentVolumeClaim> claims;
@@ -34,11 +50,71 @@ final class Claims {
     return claim.getMetadata().getName().substring(Names.VOLUME.length() + 1);
   }
 
-  Set<String> beingDeleted() {
-    return claims.stream()
-        .filter(HasMetadata::isMarkedForDeletion)
-        .map(Claims::member)
-        .collect(Collectors.toSet());
+  Optional<PersistentVolumeClaim> of(String member) {
+    return claims.stream().filter(claim -> member(claim).equals(member)).findFirst();
+  }
+
+  Set<Host.Mark> marksOf(String member) {
+    var marks = EnumSet.noneOf(Host.Mark.class);
+    of(member)
+        .ifPresent(
+            claim -> {
+              if (claim.isMarkedForDeletion()) {
+                marks.add(Host.Mark.LOSING_VOLUME);
+              } else if (isMarked(claim) && hasAnotherClass(claim)) {
+                marks.add(Host.Mark.MOVING);
+              }
+              if (lacksVolume(claim)) {
+                marks.add(Host.Mark.NO_VOLUME);
+              }
+            });
+    return marks;
+  }
+
+  /** With no class in the spec, any class that has given a volume will do. */
+  private boolean hasAnotherClass(PersistentVolumeClaim claim) {
+    String wanted = blueprint.spec().storage().className();
+    return wanted == null
+        ? lacksVolume(claim)
+        : !wanted.equals(requireNonNullElse(claim.getSpec().getStorageClassName(), ""));
+  }
+
+  private static boolean lacksVolume(PersistentVolumeClaim claim) {
+    return requireNonNullElse(claim.getSpec().getVolumeName(), "").isEmpty();
+  }
+
+  private static boolean isMarked(PersistentVolumeClaim claim) {
+    return claim.getMetadata().getAnnotations().containsKey(LEAVING);
+  }
+
+  /** Whether the claims that this StatefulSet would make are of the class that the spec names. */
+  boolean classIsCurrent(StatefulSet group) {
+    return Objects.equals(
+        StatefulSets.claimOf(group).getStorageClassName(), blueprint.spec().storage().className());
+  }
+
+  /**
+   * Marks the claims that a change of class leaves behind. Gives whether all were marked before.
+   */
+  boolean markLeaving() {
+    List<PersistentVolumeClaim> unmarked =
+        claims.stream()
+            .filter(
+                claim -> hasAnotherClass(claim) && !isMarked(claim) && !claim.isMarkedForDeletion())
+            .toList();
+    unmarked.forEach(
+        claim ->
+            children
+                .client()
+                .resource(
+                    claim
+                        .edit()
+                        .editMetadata()
+                        .addToAnnotations(LEAVING, "true")
+                        .endMetadata()
+                        .build())
+                .update());
+    return unmarked.isEmpty();
   }
 
   List<String> olderThan(HasMetadata resource) {
@@ -56,7 +132,7 @@ final class Claims {
             .client()
             .persistentVolumeClaims()
             .inNamespace(blueprint.names().namespace())
-            .withName(Names.VOLUME + "-" + group.members().get(0))
+            .withName(Names.claimOf(group.members().get(0)))
             .get();
     if (first != null
         && !blueprint
@@ -69,7 +145,7 @@ final class Claims {
   }
 
   /** Gives warnings. A size cannot be lowered again, so a refusal must not stall the set. */
-  List<String> maintain() {
+  List<String> maintain(PodTroubles troubles) {
     var warnings = new ArrayList<String>();
     StorageSpec storage = blueprint.spec().storage();
     for (PersistentVolumeClaim claim : claims) {
@@ -88,6 +164,9 @@ final class Claims {
                   .compareTo(storage.size())
               < 0) {
         grow(claim, storage.size()).ifPresent(warnings::add);
+      } else {
+        children.passOnMetadata(claim);
+        troubles.ofGrowing(claim).ifPresent(words -> warnings.add(cannotGrow(claim, words)));
       }
     }
     return warnings;
@@ -125,11 +204,12 @@ final class Claims {
           .update();
       return Optional.empty();
     } catch (KubernetesClientException e) {
-      return Optional.of(
-          "The volume of "
-              + member(claim)
-              + " cannot grow: "
-              + Refusals.of(e).orElseThrow(() -> e));
+      return Optional.of(cannotGrow(claim, Refusals.of(e).orElseThrow(() -> e)));
     }
+  }
+
+  private static String cannotGrow(PersistentVolumeClaim claim, String words) {
+    return "The volume of %s cannot grow: %s. Delete its claim to have it replaced by a larger one."
+        .formatted(member(claim), words);
   }
 }

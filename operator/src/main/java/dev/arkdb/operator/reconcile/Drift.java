@@ -1,6 +1,7 @@
 package dev.arkdb.operator.reconcile;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.arkdb.crds.Sizes;
 import io.fabric8.kubernetes.api.model.Quantity;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -29,7 +30,9 @@ final class Drift {
   /** The API server stores 1024Mi as 1Gi. */
   private static boolean sameQuantity(String one, String other) {
     try {
-      return new Quantity(one).compareTo(new Quantity(other)) == 0;
+      return Sizes.isQuantity(one)
+          && Sizes.isQuantity(other)
+          && new Quantity(one).compareTo(new Quantity(other)) == 0;
     } catch (IllegalArgumentException | ArithmeticException e) {
       return false;
     }

@@ -1,34 +1,31 @@
 package dev.arkdb.operator.reconcile;
 
-import static java.util.Objects.requireNonNullElse;
-
 import dev.arkdb.client.transport.Address;
+import dev.arkdb.operator.diagnosis.PodStates;
+import dev.arkdb.operator.diagnosis.PodTroubles;
+import dev.arkdb.operator.diagnosis.Trouble;
 import dev.arkdb.operator.members.Answer;
 import dev.arkdb.operator.members.Target;
 import dev.arkdb.operator.plan.Host;
-import dev.arkdb.operator.resources.Blueprint;
+import dev.arkdb.operator.plan.Report;
 import dev.arkdb.operator.resources.Names;
-import io.fabric8.kubernetes.api.model.ContainerState;
-import io.fabric8.kubernetes.api.model.ContainerStateTerminated;
-import io.fabric8.kubernetes.api.model.ContainerStatus;
+import dev.arkdb.operator.resources.StatefulSets;
 import io.fabric8.kubernetes.api.model.Pod;
-import io.fabric8.kubernetes.api.model.PodCondition;
-import java.util.EnumSet;
+import io.fabric8.kubernetes.api.model.apps.StatefulSet;
+import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.function.Predicate;
-import org.jspecify.annotations.Nullable;
 
-/** Reads pods as the planner's hosts. */
-record Hosts(Blueprint blueprint, Predicate<String> cordoned, Set<String> losingVolumes) {
+/** Reads pods, and the lack of them, as the planner's hosts. */
+record Hosts(Children children, Claims claims, PodTroubles troubles, Predicate<String> cordoned) {
   private static final int DAMAGED_DATA = 5;
-  private static final int LONGEST_DETAIL = 300;
-
-  private record Standing(Host.State state, String detail) {}
 
   /** Empty unless the pod's member runs. */
   static Optional<Target> target(Pod pod) {
-    return container(pod)
+    return PodStates.ark(pod)
         .filter(
             container ->
                 !pod.isMarkedForDeletion()
@@ -42,105 +39,95 @@ record Hosts(Blueprint blueprint, Predicate<String> cordoned, Set<String> losing
                     new Address(pod.getStatus().getPodIP(), Names.PORT)));
   }
 
-  Host of(Pod pod, Optional<Answer> answer) {
-    String name = pod.getMetadata().getName();
-    if (pod.isMarkedForDeletion()) {
-      return new Host(name, Host.State.ABSENT, "is stopping", Set.of(), Optional.empty());
+  List<Host> of(List<Pod> pods, Map<String, Answer> answers) {
+    var hosts = new TreeMap<String, Host>();
+    for (Pod pod : pods) {
+      String name = pod.getMetadata().getName();
+      hosts.put(
+          name,
+          pod.isMarkedForDeletion()
+              ? stopping(pod)
+              : of(pod, Optional.ofNullable(answers.get(name))));
     }
-    var marks = EnumSet.noneOf(Host.Mark.class);
-    String revision =
-        blueprint.revisionOf(pod.getMetadata().getLabels().getOrDefault(Names.GROUP, ""));
-    if (!revision.equals(pod.getMetadata().getAnnotations().get(Names.REVISION))) {
+    for (StatefulSet group : children.all(StatefulSet.class)) {
+      StatefulSets.groupOf(group).members().stream()
+          .limit(group.getSpec().getReplicas())
+          .filter(name -> !hosts.containsKey(name))
+          .forEach(
+              name ->
+                  troubles
+                      .ofMissing(name, group, claims.of(name))
+                      .ifPresent(trouble -> hosts.put(name, gone(name, trouble))));
+    }
+    return List.copyOf(hosts.values());
+  }
+
+  private Host stopping(Pod pod) {
+    return gone(
+        pod.getMetadata().getName(),
+        troubles.ofStopping(pod).orElse(new Trouble(Trouble.Kind.PASSING, "is stopping")));
+  }
+
+  private static Host gone(String name, Trouble trouble) {
+    Set<Host.Mark> marks =
+        switch (trouble.kind()) {
+          case PASSING -> Set.of();
+          case LASTING -> Set.of(Host.Mark.OBSTRUCTED);
+          case REFUSED -> Set.of(Host.Mark.REFUSED);
+        };
+    return new Host(name, Host.State.ABSENT, trouble.text(), marks, Optional.empty());
+  }
+
+  private Host of(Pod pod, Optional<Answer> answer) {
+    String name = pod.getMetadata().getName();
+    Set<Host.Mark> marks = marks(pod);
+    Optional<Report> report = answer.flatMap(Answer::report);
+    if (answer.isPresent() && PodStates.isReady(pod)) {
+      return new Host(name, Host.State.READY, answer.get().silence(), marks, report);
+    }
+    Optional<Trouble> trouble =
+        answer.isPresent()
+            ? troubles.ofRunning(pod, report.isPresent())
+            : troubles.ofStopped(pod, claims.of(name));
+    boolean lasting = trouble.filter(found -> found.kind() != Trouble.Kind.PASSING).isPresent();
+    String detail =
+        trouble.map(Trouble::text).or(() -> answer.map(Answer::silence)).orElse("is starting");
+    if (answer.isPresent()) {
+      if (lasting) {
+        marks.add(Host.Mark.OBSTRUCTED);
+      }
+      return new Host(name, Host.State.RUNNING, detail, marks, report);
+    }
+    if (marks.contains(Host.Mark.LOSING_VOLUME)) {
+      detail +=
+          ". Its claim is deleted, and goes with its pod. While the others have no majority, only"
+              + " you can delete that pod";
+    }
+    return new Host(name, lasting ? Host.State.FAILING : Host.State.PENDING, detail, marks, report);
+  }
+
+  private Set<Host.Mark> marks(Pod pod) {
+    Set<Host.Mark> marks = claims.marksOf(pod.getMetadata().getName());
+    if (!children.blueprint().describes(pod) || isAskedToRestart(pod)) {
       marks.add(Host.Mark.OUTDATED);
     }
     if (pod.getSpec().getNodeName() != null && cordoned.test(pod.getSpec().getNodeName())) {
       marks.add(Host.Mark.CORDONED);
     }
-    if (losingVolumes.contains(name)) {
-      marks.add(Host.Mark.LOSING_VOLUME);
-    }
-    if (exit(pod).filter(exit -> exit.getExitCode() == DAMAGED_DATA).isPresent()) {
+    if (PodStates.ark(pod)
+        .flatMap(PodStates::exit)
+        .filter(exit -> exit.getExitCode() == DAMAGED_DATA)
+        .isPresent()) {
       marks.add(Host.Mark.DAMAGED);
     }
-    boolean ready = condition(pod, "Ready", "True").isPresent();
-    Standing standing =
-        answer
-            .map(
-                given ->
-                    new Standing(ready ? Host.State.READY : Host.State.RUNNING, given.silence()))
-            .orElseGet(() -> stopped(pod));
-    return new Host(name, standing.state, standing.detail, marks, answer.flatMap(Answer::report));
+    return marks;
   }
 
-  private static Standing stopped(Pod pod) {
-    var waiting = container(pod).map(ContainerStatus::getState).map(ContainerState::getWaiting);
-    String reason = waiting.map(state -> state.getReason()).orElse("");
-    // The kubelet alternates between several reasons for this one cause.
-    if (reason.contains("Image")) {
-      return new Standing(
-          Host.State.FAILING, "cannot pull the image " + container(pod).orElseThrow().getImage());
-    }
-    if (reason.endsWith("Error")) {
-      return new Standing(
-          Host.State.FAILING, "cannot start: " + lastLine(waiting.orElseThrow().getMessage()));
-    }
-    return exit(pod)
-        .map(
-            exit ->
-                new Standing(
-                    Host.State.FAILING,
-                    "exited with code "
-                        + exit.getExitCode()
-                        + " ("
-                        + lastLine(
-                            requireNonNullElse(exit.getMessage(), String.valueOf(exit.getReason())))
-                        + ")"))
-        .or(
-            () ->
-                condition(pod, "PodScheduled", "False")
-                    .map(
-                        unscheduled ->
-                            new Standing(
-                                Host.State.PENDING,
-                                "has no node: " + lastLine(unscheduled.getMessage()))))
-        .orElse(new Standing(Host.State.PENDING, "is starting"));
-  }
-
-  /** How the member ended, if it has not been started again since. */
-  private static Optional<ContainerStateTerminated> exit(Pod pod) {
-    return container(pod)
-        .filter(container -> container.getState().getRunning() == null)
-        .map(
-            container ->
-                container.getState().getTerminated() != null
-                    ? container.getState()
-                    : container.getLastState())
-        .map(ContainerState::getTerminated);
-  }
-
-  private static Optional<ContainerStatus> container(Pod pod) {
-    return Optional.ofNullable(pod.getStatus()).stream()
-        .flatMap(status -> status.getContainerStatuses().stream())
-        .filter(
-            container ->
-                Names.CONTAINER.equals(container.getName()) && container.getState() != null)
-        .findFirst();
-  }
-
-  private static Optional<PodCondition> condition(Pod pod, String type, String value) {
-    return Optional.ofNullable(pod.getStatus()).stream()
-        .flatMap(status -> status.getConditions().stream())
-        .filter(
-            condition -> type.equals(condition.getType()) && value.equals(condition.getStatus()))
-        .findFirst();
-  }
-
-  private static String lastLine(@Nullable String text) {
-    String line =
-        requireNonNullElse(text, "")
-            .strip()
-            .lines()
-            .reduce("no reason given", (earlier, later) -> later);
-    return line.substring(0, Math.min(line.length(), LONGEST_DETAIL)).replaceFirst("\\.$", "");
+  private boolean isAskedToRestart(Pod pod) {
+    return children
+        .groupOf(pod)
+        .map(group -> StatefulSets.podAnnotations(group).get(Names.RESTARTED))
+        .filter(time -> !time.equals(pod.getMetadata().getAnnotations().get(Names.RESTARTED)))
+        .isPresent();
   }
 }

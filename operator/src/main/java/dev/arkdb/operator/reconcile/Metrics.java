@@ -9,6 +9,7 @@ import io.prometheus.client.Gauge;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** What the operator tells Prometheus. */
 public final class Metrics {
@@ -21,6 +22,10 @@ public final class Metrics {
   private final Gauge readyMembers = gauge("ready_members", "Members that are caught up.");
   private final Gauge lastBackup =
       gauge("last_backup_timestamp_seconds", "When a scheduled backup last succeeded.");
+  private final Gauge backupsSince =
+      gauge("backups_since_timestamp_seconds", "When backups were first scheduled.");
+  private final Gauge backupFailing =
+      gauge("backup_failing", "Whether backups fail, or cannot run.");
   private final Gauge expiry =
       gauge(
           "certificate_expiry_timestamp_seconds",
@@ -47,13 +52,30 @@ public final class Metrics {
   void record(Names names, ReplicaSetStatus status) {
     set(ready, names, holds(status, "Ready"));
     set(stalled, names, holds(status, "Stalled"));
-    set(primary, names, status.primary() == null ? 0 : 1);
+    boolean asleep =
+        status.condition("Ready").filter(why -> why.getReason().startsWith("Hibernat")).isPresent();
+    setOrRemove(primary, names, asleep ? null : Long.valueOf(status.primary() == null ? 0 : 1));
     set(members, names, status.members());
     set(readyMembers, names, status.readyMembers());
-    if (status.lastBackupTime() == null) {
-      lastBackup.remove(names.namespace(), names.set());
+  }
+
+  void record(Names names, Backups.Standing backups) {
+    boolean due = backups.since() != null;
+    setOrRemove(backupsSince, names, seconds(backups.since()));
+    setOrRemove(lastBackup, names, due ? seconds(backups.lastSuccess()) : null);
+    setOrRemove(
+        backupFailing, names, due ? Long.valueOf(backups.warning().isPresent() ? 1 : 0) : null);
+  }
+
+  private static @Nullable Long seconds(@Nullable String time) {
+    return time == null ? null : Instant.parse(time).getEpochSecond();
+  }
+
+  private static void setOrRemove(Gauge gauge, Names names, @Nullable Long value) {
+    if (value == null) {
+      gauge.remove(names.namespace(), names.set());
     } else {
-      set(lastBackup, names, Instant.parse(status.lastBackupTime()).getEpochSecond());
+      set(gauge, names, value);
     }
   }
 

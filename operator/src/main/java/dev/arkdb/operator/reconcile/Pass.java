@@ -1,12 +1,16 @@
 package dev.arkdb.operator.reconcile;
 
 import static java.util.Objects.requireNonNullElse;
+import static java.util.stream.Collectors.toMap;
 
 import dev.arkdb.crds.ReplicaSetSpec;
+import dev.arkdb.operator.diagnosis.Complaints;
+import dev.arkdb.operator.diagnosis.PodTroubles;
 import dev.arkdb.operator.members.Answer;
 import dev.arkdb.operator.members.Observer;
 import dev.arkdb.operator.members.Target;
 import dev.arkdb.operator.plan.Configuration;
+import dev.arkdb.operator.plan.Hibernation;
 import dev.arkdb.operator.plan.Layout;
 import dev.arkdb.operator.plan.Observed;
 import dev.arkdb.operator.plan.Planner;
@@ -18,8 +22,10 @@ import dev.arkdb.operator.status.Specs;
 import dev.arkdb.operator.status.Summary;
 import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.client.KubernetesClientException;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -31,6 +37,9 @@ import java.util.stream.Collectors;
  * point.
  */
 final class Pass {
+  /** An event starts no pass, and may hold the only word of a fault. */
+  private static final Duration WHILE_IN_TROUBLE = Duration.ofSeconds(10);
+
   private final Children children;
   private final Blueprint blueprint;
   private final Observer observer;
@@ -39,6 +48,8 @@ final class Pass {
   private final Metrics metrics;
   private final Claims claims;
   private final Workloads workloads;
+  private final Backups backups;
+  private final PodTroubles troubles;
   private final List<Pod> pods;
   private final List<String> warnings = new ArrayList<>();
 
@@ -57,15 +68,15 @@ final class Pass {
     this.metrics = metrics;
     claims = new Claims(children, blueprint);
     workloads = new Workloads(children, blueprint, claims, operatorNamespace);
-    pods =
-        children.all(Pod.class).stream()
-            .filter(pod -> Names.MEMBER.equals(pod.getMetadata().getLabels().get(Names.COMPONENT)))
-            .toList();
+    var complaints = new Complaints(children.client(), events.clock().instant());
+    backups = new Backups(children, complaints);
+    troubles = new PodTroubles(complaints);
+    pods = children.pods(Names.MEMBER);
   }
 
   /** Gives the time by which the next pass must come, even if nothing changes. */
   Instant run(Cordons cordons) throws Blocked {
-    Security security = Security.maintain(children, blueprint, events.clock().instant());
+    Security security = Security.maintain(children, blueprint, events);
     Set<Target> targets =
         pods.stream().flatMap(pod -> Hosts.target(pod).stream()).collect(Collectors.toSet());
     Optional<Map<String, Answer>> answers = observer.look(targets, security.credentials());
@@ -73,25 +84,23 @@ final class Pass {
     if (security.changing()) {
       warnings.add("The CA is being replaced. Clients must take up their Secret as it changes.");
     }
+    boolean atRest = true;
     if (answers.isPresent()) {
-      var hosts = new Hosts(blueprint, cordons::contains, claims.beingDeleted());
-      steer(
-          new Observed(
-              requireNonNullElse(publisher.before().setId(), ""),
-              pods.stream()
-                  .map(
-                      pod ->
-                          hosts.of(
-                              pod,
-                              Optional.ofNullable(answers.get().get(pod.getMetadata().getName()))))
-                  .toList(),
-              claims.olderThan(events.resource())));
+      var hosts = new Hosts(children, claims, troubles, cordons::contains);
+      atRest =
+          steer(
+              new Observed(
+                  requireNonNullElse(publisher.before().setId(), ""),
+                  hosts.of(pods, answers.get()),
+                  claims.olderThan(events.resource())));
     }
     security.hurry(children.client(), pods);
-    return security.due();
+    Instant soon = events.clock().instant().plus(WHILE_IN_TROUBLE);
+    return atRest ? security.due() : Collections.min(List.of(security.due(), soon));
   }
 
-  private void steer(Observed seen) {
+  /** Gives whether the set is as it should be. */
+  private boolean steer(Observed seen) {
     ReplicaSetSpec spec = blueprint.spec();
     Optional<Recovery> recovery = Specs.recovery(spec, publisher.before());
     Observed observed = recovery.map(declared -> declared.adopt(seen)).orElse(seen);
@@ -105,11 +114,14 @@ final class Pass {
               new Step.Stall("InvalidSpec", layout.problem().orElseThrow()));
     } else {
       var planner = new Planner(layout, blueprint.names()::addressOf, recovery);
-      Step step = planner.next(observed);
+      boolean asleep = spec.hibernate() && Hibernation.mayBegin(observed);
+      Step step = asleep ? Hibernation.next(observed) : planner.next(observed);
 
       summary =
           new Summary(
-              planner.wanted(), observed, spec.paused() ? step : act(layout, observed, step));
+              planner.wanted(),
+              observed,
+              spec.paused() ? step : act(layout, observed, step, asleep));
     }
     if (spec.recovery() != null && summary.step() instanceof Step.Settled) {
       warnings.add("spec.recovery has no more use. Remove it.");
@@ -119,17 +131,29 @@ final class Pass {
       warnings.add("spec.recovery is ignored: its setId and term are not those of this status.");
     }
     warnings.addAll(summary.warnings());
-    workloads.backupWarning().ifPresent(warnings::add);
-    publisher.publish(summary, spec.paused(), warnings, workloads.lastBackupTime());
+    warnings.addAll(summary.crowdedNodes(nodes()));
+    Backups.Standing standing = backups.standing();
+    standing.warning().ifPresent(warnings::add);
+    metrics.record(blueprint.names(), standing);
+    publisher.publish(summary, spec.paused(), warnings, standing.lastSuccess());
+    return summary.step() instanceof Step.Settled || summary.step() instanceof Step.Asleep;
+  }
+
+  private Map<String, String> nodes() {
+    return pods.stream()
+        .filter(pod -> pod.getSpec().getNodeName() != null)
+        .collect(toMap(pod -> pod.getMetadata().getName(), pod -> pod.getSpec().getNodeName()));
   }
 
   /** Gives the step to report, which is another if this one could not be taken. */
-  private Step act(Layout layout, Observed observed, Step step) {
+  private Step act(Layout layout, Observed observed, Step step, boolean asleep) {
     try {
-      var restarts = new Restarts(children, blueprint, pods);
+      var restarts = new Restarts(children, claims, pods);
       restarts.giveOrders(step, observed);
-      workloads.maintain(layout, observed);
-      warnings.addAll(claims.maintain());
+      workloads.maintain(layout, observed, asleep);
+      backups.maintain(!observed.setId().isEmpty());
+      warnings.addAll(claims.maintain(troubles));
+      pods.forEach(children::passOnMetadata);
       if (step instanceof Step.Restart restart && restarts.take(restart)) {
         announce(step);
       }

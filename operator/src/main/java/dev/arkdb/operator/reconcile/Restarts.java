@@ -4,10 +4,10 @@ import dev.arkdb.operator.plan.Observed;
 import dev.arkdb.operator.plan.Step;
 import dev.arkdb.operator.resources.Blueprint;
 import dev.arkdb.operator.resources.Names;
+import dev.arkdb.operator.resources.StatefulSets;
 import io.fabric8.kubernetes.api.model.ConfigMap;
 import io.fabric8.kubernetes.api.model.ConfigMapBuilder;
 import io.fabric8.kubernetes.api.model.Pod;
-import io.fabric8.kubernetes.api.model.apps.StatefulSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -23,11 +23,13 @@ import java.util.stream.Collectors;
 final class Restarts {
   private final Children children;
   private final Blueprint blueprint;
+  private final Claims claims;
   private final List<Pod> pods;
 
-  Restarts(Children children, Blueprint blueprint, List<Pod> pods) {
+  Restarts(Children children, Claims claims, List<Pod> pods) {
+    this.claims = claims;
     this.children = children;
-    this.blueprint = blueprint;
+    this.blueprint = children.blueprint();
     this.pods = pods;
   }
 
@@ -37,24 +39,25 @@ final class Restarts {
     if (!nextPodIsCurrent(pod) || !podsAreAsSeen()) {
       return false;
     }
+    if (step.data() == Step.Data.NEW_VOLUME) {
+      if (children.groupOf(pod).filter(claims::classIsCurrent).isEmpty()) {
+        return false;
+      }
+      claims.of(step.member()).ifPresent(children::delete);
+    }
     children.delete(pod);
     return true;
   }
 
   private boolean nextPodIsCurrent(Pod pod) {
     return children
-        .named(StatefulSet.class, pod.getMetadata().getLabels().getOrDefault(Names.GROUP, ""))
+        .groupOf(pod)
+        .filter(group -> !group.isMarkedForDeletion())
         .filter(
             group ->
                 blueprint
                     .revisionOf(group.getMetadata().getName())
-                    .equals(
-                        group
-                            .getSpec()
-                            .getTemplate()
-                            .getMetadata()
-                            .getAnnotations()
-                            .get(Names.REVISION)))
+                    .equals(StatefulSets.podAnnotations(group).get(Names.REVISION)))
         .filter(
             group ->
                 group.getStatus() != null
@@ -98,7 +101,8 @@ final class Restarts {
                                 !pod.isMarkedForDeletion()
                                     && order.getValue().contains(pod.getMetadata().getUid()))
                         .isPresent());
-    if (step instanceof Step.Restart restart && restart.data() != Step.Data.KEEP) {
+    if (step instanceof Step.Restart restart
+        && (restart.data() == Step.Data.SET_ASIDE || restart.data() == Step.Data.RECOVER)) {
       String token = pod(restart.member()).orElseThrow().getMetadata().getUid();
       orders.put(
           restart.member(),

@@ -4,6 +4,8 @@ import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toMap;
 
 import dev.arkdb.client.Tls;
+import dev.arkdb.crds.ArkReplicaSet;
+import dev.arkdb.crds.ReplicaSetStatus;
 import dev.arkdb.crds.TlsSpec;
 import dev.arkdb.operator.members.Credentials;
 import dev.arkdb.operator.plan.Step;
@@ -31,11 +33,11 @@ import java.util.Optional;
 record Security(Optional<Credentials> credentials, boolean changing, Instant due) {
   private static final String SEEN = "arkdb.dev/certificates";
 
-  static Security maintain(Children children, Blueprint blueprint, Instant now) throws Blocked {
+  static Security maintain(Children children, Blueprint blueprint, Events events) throws Blocked {
     TlsSpec spec = blueprint.spec().tls();
     Names names = blueprint.names();
     if (spec.enabled() && spec.secretName() == null) {
-      return ownAuthority(children, blueprint, now);
+      return ownAuthority(children, blueprint, events);
     }
     children.apply(
         Secret.class,
@@ -49,7 +51,7 @@ record Security(Optional<Credentials> credentials, boolean changing, Instant due
         Instant.MAX);
   }
 
-  private static Security ownAuthority(Children children, Blueprint blueprint, Instant now)
+  private static Security ownAuthority(Children children, Blueprint blueprint, Events events)
       throws Blocked {
     Names names = blueprint.names();
     // One reading for the plan and the writes, or a plan could overwrite a CA that it never saw.
@@ -63,7 +65,7 @@ record Security(Optional<Credentials> credentials, boolean changing, Instant due
               names,
               blueprint.spec().tls(),
               name -> Optional.ofNullable(seen.get(name)).map(Secrets::texts).orElse(Map.of()),
-              now);
+              events.clock().instant());
     } catch (IllegalArgumentException | DateTimeException e) {
       throw new Blocked(
           new Step.Stall(
@@ -78,9 +80,34 @@ record Security(Optional<Credentials> credentials, boolean changing, Instant due
       children.apply(
           Secrets.of(blueprint, secret.getKey(), secret.getValue()),
           Optional.ofNullable(seen.get(secret.getKey())));
+      if (!seen.containsKey(secret.getKey()) && wasFounded(events.resource())) {
+        announceReplacement(secret.getKey(), names, events);
+      }
     }
     Map<String, String> admin = requireNonNull(plan.secrets().get(names.secretFor(Tls.Role.ADMIN)));
     return new Security(Optional.of(credentials(admin)), plan.changing(), plan.due());
+  }
+
+  private static boolean wasFounded(ArkReplicaSet resource) {
+    return Optional.ofNullable(resource.getStatus()).map(ReplicaSetStatus::setId).isPresent();
+  }
+
+  private static void announceReplacement(String secret, Names names, Events events) {
+    if (secret.equals(names.authoritySecret())) {
+      events.warning(
+          "AuthorityReplaced",
+          "The Secret "
+              + secret
+              + " was gone, so a new CA was made. No earlier certificate is trusted any more: renew"
+              + " every copy of the set's Secrets.");
+    } else {
+      events.warning(
+          "SecretReplaced",
+          "The Secret "
+              + secret
+              + " was gone, and has a new certificate. The old one stays valid until it ends, or"
+              + " until you raise spec.tls.caGeneration.");
+    }
   }
 
   private static Credentials usersSecret(KubernetesClient client, Blueprint blueprint)

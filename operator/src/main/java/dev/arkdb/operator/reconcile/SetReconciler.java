@@ -15,6 +15,7 @@ import io.fabric8.kubernetes.api.model.Secret;
 import io.fabric8.kubernetes.api.model.Service;
 import io.fabric8.kubernetes.api.model.apps.StatefulSet;
 import io.fabric8.kubernetes.api.model.batch.v1.CronJob;
+import io.fabric8.kubernetes.api.model.batch.v1.Job;
 import io.fabric8.kubernetes.api.model.networking.v1.NetworkPolicy;
 import io.fabric8.kubernetes.api.model.policy.v1.PodDisruptionBudget;
 import io.fabric8.kubernetes.client.KubernetesClientException;
@@ -60,7 +61,8 @@ public final class SetReconciler implements Reconciler<ArkReplicaSet> {
           ConfigMap.class,
           PodDisruptionBudget.class,
           NetworkPolicy.class,
-          CronJob.class);
+          CronJob.class,
+          Job.class);
   private static final Duration AT_REST = Duration.ofSeconds(30);
   private static final Duration AFTER_FAILURE = Duration.ofSeconds(5);
   private static final Duration AFTER_CONFLICT = Duration.ofMillis(500);

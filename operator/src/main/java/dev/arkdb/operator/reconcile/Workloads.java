@@ -1,6 +1,5 @@
 package dev.arkdb.operator.reconcile;
 
-import dev.arkdb.crds.ReplicaSetSpec;
 import dev.arkdb.crds.RestoreSpec;
 import dev.arkdb.operator.plan.Group;
 import dev.arkdb.operator.plan.Layout;
@@ -9,42 +8,35 @@ import dev.arkdb.operator.resources.Blueprint;
 import dev.arkdb.operator.resources.Networking;
 import dev.arkdb.operator.resources.Safeguards;
 import dev.arkdb.operator.resources.StatefulSets;
+import io.fabric8.kubernetes.api.model.DeletionPropagation;
+import io.fabric8.kubernetes.api.model.Quantity;
 import io.fabric8.kubernetes.api.model.Service;
 import io.fabric8.kubernetes.api.model.apps.StatefulSet;
-import io.fabric8.kubernetes.api.model.batch.v1.CronJob;
-import io.fabric8.kubernetes.api.model.batch.v1.CronJobStatus;
 import io.fabric8.kubernetes.api.model.networking.v1.NetworkPolicy;
 import io.fabric8.kubernetes.api.model.policy.v1.PodDisruptionBudget;
-import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Optional;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /** Keeps the objects that run a set as its spec describes them. */
 record Workloads(Children children, Blueprint blueprint, Claims claims, String operatorNamespace) {
-  void maintain(Layout layout, Observed observed) throws Blocked {
-    ReplicaSetSpec spec = blueprint.spec();
+  void maintain(Layout layout, Observed observed, boolean asleep) throws Blocked {
     children.apply(Service.class, Networking.service(blueprint));
     children.apply(Service.class, Networking.headlessService(blueprint));
-    children.apply(PodDisruptionBudget.class, Safeguards.budget(blueprint));
+    List<StatefulSet> groups = statefulSets(layout, observed, asleep);
+    int members = groups.stream().mapToInt(group -> group.getSpec().getReplicas()).sum();
+    children.apply(PodDisruptionBudget.class, Safeguards.budget(blueprint, members));
     children.keepOnly(
         NetworkPolicy.class,
-        Stream.ofNullable(spec.networkPolicy())
+        Stream.ofNullable(blueprint.spec().networkPolicy())
             .map(options -> Networking.policy(blueprint, options, operatorNamespace))
             .toList());
-    children.keepOnly(StatefulSet.class, statefulSets(layout, observed));
-    boolean founded = !observed.setId().isEmpty();
-    children.keepOnly(
-        CronJob.class,
-        Stream.ofNullable(spec.backup())
-            .filter(backup -> founded)
-            .map(backup -> Safeguards.backups(blueprint, backup))
-            .toList());
+    children.keepOnly(StatefulSet.class, groups);
+    renewClaimTemplates(layout, observed);
   }
 
-  private List<StatefulSet> statefulSets(Layout layout, Observed observed) throws Blocked {
+  private List<StatefulSet> statefulSets(Layout layout, Observed observed, boolean asleep)
+      throws Blocked {
     List<Group> running =
         children.all(StatefulSet.class).stream().map(StatefulSets::groupOf).toList();
     RestoreSpec restore = blueprint.spec().restore();
@@ -53,34 +45,41 @@ record Workloads(Children children, Blueprint blueprint, Claims claims, String o
       if (running.stream().noneMatch(other -> other.name().equals(group.name()))) {
         claims.refuseForeign(group);
       }
-      wanted.add(
+      StatefulSet awake =
           restore != null && group.equals(layout.seed())
               ? StatefulSets.seed(blueprint, group, restore)
-              : StatefulSets.of(blueprint, group));
+              : StatefulSets.of(blueprint, group);
+      wanted.add(asleep ? StatefulSets.asleep(awake) : awake);
     }
     return wanted;
   }
 
-  @Nullable String lastBackupTime() {
-    return backups().map(status -> status.getLastSuccessfulTime()).orElse(null);
+  /**
+   * A StatefulSet cannot change the claims that it makes. So it is deleted without its pods, and
+   * the next pass makes another, which adopts them.
+   */
+  private void renewClaimTemplates(Layout layout, Observed observed) {
+    for (StatefulSet group : children.all(StatefulSet.class)) {
+      if (group.isMarkedForDeletion() || !layout.asksFor(StatefulSets.groupOf(group), observed)) {
+        continue;
+      }
+      if (claims.classIsCurrent(group) ? isTooSmall(group) : claims.markLeaving()) {
+        children
+            .client()
+            .resource(group)
+            .withPropagationPolicy(DeletionPropagation.ORPHAN)
+            .delete();
+      }
+    }
   }
 
-  Optional<String> backupWarning() {
-    return backups()
-        .filter(status -> status.getLastScheduleTime() != null && status.getActive().isEmpty())
-        .filter(
-            status ->
-                status.getLastSuccessfulTime() == null
-                    || Instant.parse(status.getLastSuccessfulTime())
-                        .isBefore(Instant.parse(status.getLastScheduleTime())))
-        .map(
-            status ->
-                "The backup of "
-                    + status.getLastScheduleTime()
-                    + " failed. Its pod's log says why.");
-  }
-
-  private Optional<CronJobStatus> backups() {
-    return children.all(CronJob.class).stream().findFirst().map(CronJob::getStatus);
+  private boolean isTooSmall(StatefulSet group) {
+    Quantity wanted = blueprint.spec().storage().size();
+    return StatefulSets.claimOf(group)
+            .getResources()
+            .getRequests()
+            .getOrDefault("storage", wanted)
+            .compareTo(wanted)
+        < 0;
   }
 }

@@ -20,9 +20,14 @@ public record Names(String namespace, String set) {
   public static final String SET = "arkdb.dev/set";
   public static final String COMPONENT = "app.kubernetes.io/component";
   public static final String MEMBER = "member";
+  public static final String BACKUP = "backup";
   public static final String GROUP = "arkdb.dev/group";
   public static final String ZONE = "arkdb.dev/zone";
   public static final String REVISION = "arkdb.dev/revision";
+
+  /** What "kubectl rollout restart" writes into a StatefulSet's template. */
+  public static final String RESTARTED = "kubectl.kubernetes.io/restartedAt";
+
   public static final String CONTAINER = "ark";
   public static final String VOLUME = "data";
 
@@ -57,6 +62,14 @@ public record Names(String namespace, String set) {
 
   public String endpoint() {
     return set + "." + namespace + ".svc:" + PORT;
+  }
+
+  public String backups() {
+    return set + "-backup";
+  }
+
+  public static String claimOf(String member) {
+    return VOLUME + "-" + member;
   }
 
   public String orders() {

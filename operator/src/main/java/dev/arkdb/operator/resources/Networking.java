@@ -1,6 +1,7 @@
 package dev.arkdb.operator.resources;
 
 import dev.arkdb.crds.NetworkPolicyOptions;
+import dev.arkdb.crds.ServiceOptions;
 import io.fabric8.kubernetes.api.model.Service;
 import io.fabric8.kubernetes.api.model.ServiceBuilder;
 import io.fabric8.kubernetes.api.model.networking.v1.NetworkPolicy;
@@ -12,8 +13,33 @@ public final class Networking {
 
   /** For applications: any ready member will do. */
   public static Service service(Blueprint blueprint) {
+    ServiceOptions options = blueprint.spec().service();
+    return overMembers(blueprint)
+        .withMetadata(
+            blueprint
+                .inheritance()
+                .withAnnotations(options.annotations())
+                .addedTo(blueprint.metadata(blueprint.names().set())))
+        .editSpec()
+        .withType(options.type() == null ? null : options.type().name())
+        .withLoadBalancerSourceRanges(options.loadBalancerSourceRanges())
+        .endSpec()
+        .build();
+  }
+
+  /** For members, which must find each other before any of them can be ready. */
+  public static Service headlessService(Blueprint blueprint) {
+    return overMembers(blueprint)
+        .withMetadata(blueprint.metadata(blueprint.names().headlessService()))
+        .editSpec()
+        .withClusterIP("None")
+        .withPublishNotReadyAddresses(true)
+        .endSpec()
+        .build();
+  }
+
+  private static ServiceBuilder overMembers(Blueprint blueprint) {
     return new ServiceBuilder()
-        .withMetadata(blueprint.metadata(blueprint.names().set()))
         .withNewSpec()
         .withSelector(blueprint.names().memberLabels())
         .addNewPort()
@@ -21,20 +47,7 @@ public final class Networking {
         .withPort(Names.PORT)
         .withAppProtocol("tcp")
         .endPort()
-        .endSpec()
-        .build();
-  }
-
-  /** For members, which must find each other before any of them can be ready. */
-  public static Service headlessService(Blueprint blueprint) {
-    return service(blueprint)
-        .edit()
-        .withMetadata(blueprint.metadata(blueprint.names().headlessService()))
-        .editSpec()
-        .withClusterIP("None")
-        .withPublishNotReadyAddresses(true)
-        .endSpec()
-        .build();
+        .endSpec();
   }
 
   public static NetworkPolicy policy(

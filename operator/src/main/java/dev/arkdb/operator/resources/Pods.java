@@ -4,10 +4,13 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.arkdb.client.Tls;
 import dev.arkdb.crds.PodOptions;
+import dev.arkdb.crds.S3Spec;
 import io.fabric8.kubernetes.api.model.Container;
 import io.fabric8.kubernetes.api.model.ContainerBuilder;
 import io.fabric8.kubernetes.api.model.EnvVar;
 import io.fabric8.kubernetes.api.model.EnvVarBuilder;
+import io.fabric8.kubernetes.api.model.ObjectMeta;
+import io.fabric8.kubernetes.api.model.ObjectMetaBuilder;
 import io.fabric8.kubernetes.api.model.PodSecurityContextBuilder;
 import io.fabric8.kubernetes.api.model.PodSpecBuilder;
 import io.fabric8.kubernetes.api.model.Quantity;
@@ -17,6 +20,7 @@ import io.fabric8.kubernetes.api.model.Volume;
 import io.fabric8.kubernetes.api.model.VolumeBuilder;
 import io.fabric8.kubernetes.api.model.VolumeMount;
 import io.fabric8.kubernetes.api.model.VolumeMountBuilder;
+import java.util.Map;
 import java.util.TreeMap;
 
 /**
@@ -58,6 +62,40 @@ final class Pods {
           .addToEnv(variable("ARK_TLS_DIR", TLS_DIRECTORY))
           .addToVolumeMounts(mount("tls", TLS_DIRECTORY));
     }
+    PodOptions options = blueprint.spec().pod();
+    return container.addAllToEnv(options.env()).addAllToVolumeMounts(options.volumeMounts());
+  }
+
+  /** The user's labels and annotations, under the operator's own. */
+  static ObjectMeta metadata(
+      Blueprint blueprint, Map<String, String> labels, Map<String, String> annotations) {
+    PodOptions options = blueprint.spec().pod();
+    return blueprint
+        .inheritance()
+        .addedTo(
+            new ObjectMetaBuilder()
+                .addToLabels(
+                    Names.MEMBER.equals(labels.get(Names.COMPONENT))
+                        ? Map.of("app.kubernetes.io/name", "ark")
+                        : Map.of())
+                .addToLabels(options.labels())
+                .addToLabels(labels)
+                .addToAnnotations(options.annotations())
+                .addToAnnotations(annotations)
+                .build());
+  }
+
+  /** Gives the container the variables by which the AWS SDK finds this storage. */
+  static ContainerBuilder reaching(S3Spec s3, ContainerBuilder container) {
+    if (s3.secretName() != null) {
+      container.addNewEnvFrom().withNewSecretRef(s3.secretName(), null).endEnvFrom();
+    }
+    if (s3.endpoint() != null) {
+      container.addToEnv(variable("AWS_ENDPOINT_URL_S3", s3.endpoint()));
+    }
+    if (s3.region() != null) {
+      container.addToEnv(variable("AWS_REGION", s3.region()));
+    }
     return container;
   }
 
@@ -66,7 +104,9 @@ final class Pods {
     var pod =
         new PodSpecBuilder()
             .withContainers(container)
-            .withAutomountServiceAccountToken(false)
+            .withServiceAccountName(options.serviceAccountName())
+            .withAutomountServiceAccountToken(
+                options.serviceAccountName() == null ? Boolean.FALSE : null)
             .withEnableServiceLinks(false)
             .withSecurityContext(
                 requireNonNullElse(
@@ -92,12 +132,16 @@ final class Pods {
           .endSecret()
           .endVolume();
     }
-    return pod;
+    return pod.addAllToVolumes(options.volumes());
+  }
+
+  static EnvVar variable(String name, String value) {
+    return new EnvVarBuilder().withName(name).withValue(literal(value)).build();
   }
 
   /** Kubernetes would otherwise expand a $(NAME) in the user's text. */
-  static EnvVar variable(String name, String value) {
-    return new EnvVarBuilder().withName(name).withValue(value.replace("$", "$$")).build();
+  static String literal(String text) {
+    return text.replace("$", "$$");
   }
 
   static VolumeMount mount(String volume, String path) {

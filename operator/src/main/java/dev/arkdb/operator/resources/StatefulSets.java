@@ -3,13 +3,14 @@ package dev.arkdb.operator.resources;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.arkdb.client.Tls;
-import dev.arkdb.crds.PodOptions;
 import dev.arkdb.crds.ReplicaSetSpec;
 import dev.arkdb.crds.RestoreSpec;
+import dev.arkdb.crds.S3Spec;
 import dev.arkdb.crds.StorageSpec;
 import dev.arkdb.operator.plan.Group;
 import io.fabric8.kubernetes.api.model.Container;
 import io.fabric8.kubernetes.api.model.ContainerBuilder;
+import io.fabric8.kubernetes.api.model.PersistentVolumeClaimSpec;
 import io.fabric8.kubernetes.api.model.PodSpec;
 import io.fabric8.kubernetes.api.model.PodSpecBuilder;
 import io.fabric8.kubernetes.api.model.Probe;
@@ -17,11 +18,15 @@ import io.fabric8.kubernetes.api.model.ProbeBuilder;
 import io.fabric8.kubernetes.api.model.apps.StatefulSet;
 import io.fabric8.kubernetes.api.model.apps.StatefulSetBuilder;
 import java.util.List;
+import java.util.Map;
 import java.util.SortedMap;
 import java.util.TreeSet;
+import java.util.stream.Stream;
 
 /** The StatefulSet of one group of members. */
 public final class StatefulSets {
+  private static final String SIZE_AWAKE = "arkdb.dev/members-awake";
+
   private StatefulSets() {}
 
   public static StatefulSet of(Blueprint blueprint, Group group) {
@@ -35,20 +40,27 @@ public final class StatefulSets {
 
   /** The member that reads a backup. Its volume is a copy that nobody needs once it has left. */
   public static StatefulSet seed(Blueprint blueprint, Group group, RestoreSpec restore) {
-    Container container =
-        container(blueprint)
-            .addToEnv(Pods.variable("ARK_RESTORE", "/backups/" + restore.path()))
-            .addNewVolumeMount()
-            .withName("backups")
-            .withMountPath("/backups")
-            .withReadOnly(true)
-            .endVolumeMount()
-            .build();
+    ContainerBuilder container = container(blueprint);
+    S3Spec s3 = restore.s3();
+    if (s3 == null) {
+      container
+          .addToEnv(Pods.variable("ARK_RESTORE", "/backups/" + restore.path()))
+          .addNewVolumeMount()
+          .withName("backups")
+          .withMountPath("/backups")
+          .withReadOnly(true)
+          .endVolumeMount();
+    } else {
+      Pods.reaching(s3, container).addToEnv(Pods.variable("ARK_RESTORE", s3.url()));
+    }
     return build(
             blueprint,
             group,
-            pod(blueprint, group, container)
-                .addToVolumes(Pods.claim("backups", restore.claimName()))
+            pod(blueprint, group, container.build())
+                .addAllToVolumes(
+                    Stream.ofNullable(restore.claimName())
+                        .map(claim -> Pods.claim("backups", claim))
+                        .toList())
                 .build())
         .edit()
         .editSpec()
@@ -58,16 +70,39 @@ public final class StatefulSets {
   }
 
   public static Group groupOf(StatefulSet built) {
+    int replicas = built.getSpec().getReplicas();
+    String asleep = built.getMetadata().getAnnotations().getOrDefault(SIZE_AWAKE, "");
     return new Group(
         built.getMetadata().getName(),
         built.getMetadata().getLabels().getOrDefault(Names.ZONE, ""),
-        built.getSpec().getReplicas());
+        replicas > 0 || !asleep.matches("[0-9]{1,2}") ? replicas : Integer.parseInt(asleep));
+  }
+
+  /** Its size is noted, since a member that the spec has dropped may be needed on waking. */
+  public static StatefulSet asleep(StatefulSet awake) {
+    return awake
+        .edit()
+        .editMetadata()
+        .addToAnnotations(SIZE_AWAKE, awake.getSpec().getReplicas().toString())
+        .endMetadata()
+        .editSpec()
+        .withReplicas(0)
+        .endSpec()
+        .build();
+  }
+
+  public static PersistentVolumeClaimSpec claimOf(StatefulSet built) {
+    return built.getSpec().getVolumeClaimTemplates().get(0).getSpec();
+  }
+
+  public static Map<String, String> podAnnotations(StatefulSet built) {
+    return built.getSpec().getTemplate().getMetadata().getAnnotations();
   }
 
   private static StatefulSet build(Blueprint blueprint, Group group, PodSpec pod) {
     SortedMap<String, String> selector = blueprint.names().memberLabels();
     selector.put(Names.GROUP, group.name());
-    PodOptions options = blueprint.spec().pod();
+
     StorageSpec storage = blueprint.spec().storage();
     return new StatefulSetBuilder()
         .withNewMetadataLike(blueprint.metadata(group.name()))
@@ -85,13 +120,9 @@ public final class StatefulSets {
         .withMatchLabels(selector)
         .endSelector()
         .withNewTemplate()
-        .withNewMetadata()
-        .addToLabels("app.kubernetes.io/name", "ark")
-        .addToLabels(options.labels())
-        .addToLabels(selector)
-        .addToAnnotations(options.annotations())
-        .addToAnnotations(Names.REVISION, blueprint.revisionOf(group.name()))
-        .endMetadata()
+        .withMetadata(
+            Pods.metadata(
+                blueprint, selector, Map.of(Names.REVISION, blueprint.revisionOf(group.name()))))
         .withSpec(pod)
         .endTemplate()
         .addNewVolumeClaimTemplate()
@@ -114,6 +145,7 @@ public final class StatefulSets {
   private static PodSpecBuilder pod(Blueprint blueprint, Group group, Container container) {
     PodSpecBuilder pod =
         Pods.pod(blueprint, Tls.Role.MEMBER, container)
+            .addAllToContainers(blueprint.spec().pod().sidecars())
             .addNewVolume()
             .withName("orders")
             .withNewConfigMap()

@@ -20,17 +20,12 @@ public final class Conditions {
       Step step, boolean paused, long generation, ReplicaSetStatus before, Instant now) {
     boolean settled = step instanceof Step.Settled;
     boolean stalled = step instanceof Step.Stall;
-    boolean held = paused && !settled && !stalled;
+    boolean moving = !settled && !stalled && !(step instanceof Step.Asleep);
+    boolean held = paused && moving;
     String message = (held ? "Paused, so this is left undone: " : "") + step.message();
     var holds =
         new TreeMap<>(
-            Map.of(
-                "Ready",
-                settled,
-                "Reconciling",
-                !settled && !stalled && !paused,
-                "Stalled",
-                stalled));
+            Map.of("Ready", settled, "Reconciling", moving && !paused, "Stalled", stalled));
     return holds.entrySet().stream()
         .map(
             each -> {

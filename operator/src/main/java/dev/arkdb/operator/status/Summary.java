@@ -1,5 +1,7 @@
 package dev.arkdb.operator.status;
 
+import static java.util.stream.Collectors.groupingBy;
+
 import dev.arkdb.crds.MemberState;
 import dev.arkdb.operator.plan.Configuration;
 import dev.arkdb.operator.plan.Host;
@@ -7,7 +9,10 @@ import dev.arkdb.operator.plan.Observed;
 import dev.arkdb.operator.plan.Report;
 import dev.arkdb.operator.plan.Step;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** What was seen of a set and what is done about it, in the words of the status. */
@@ -31,6 +36,12 @@ public record Summary(Configuration wanted, Observed observed, Step step) {
     if (step instanceof Step.Settled) {
       return "Healthy";
     }
+    if (step instanceof Step.Asleep) {
+      return "Hibernated";
+    }
+    if (step.reason().equals("Hibernating")) {
+      return "Changing";
+    }
     if (primary().isEmpty()) {
       return observed.recordedSetId().isEmpty() ? "Starting" : "Unavailable";
     }
@@ -38,6 +49,9 @@ public record Summary(Configuration wanted, Observed observed, Step step) {
   }
 
   public List<MemberState> members() {
+    if (step instanceof Step.Asleep) {
+      return List.of();
+    }
     return Stream.concat(wanted.names().stream(), observed.configuration().names().stream())
         .distinct()
         .sorted()
@@ -47,6 +61,22 @@ public record Summary(Configuration wanted, Observed observed, Step step) {
 
   public List<String> warnings() {
     return observed.view().map(Report::warnings).orElse(List.of());
+  }
+
+  /** Warns of each node that holds several voters, if the others would have no majority. */
+  public List<String> crowdedNodes(Map<String, String> nodeOfMember) {
+    List<String> voters = observed.configuration().voters();
+    return voters.stream()
+        .filter(nodeOfMember::containsKey)
+        .collect(groupingBy(nodeOfMember::get, TreeMap::new, Collectors.toList()))
+        .entrySet()
+        .stream()
+        .filter(node -> node.getValue().size() > 1 && node.getValue().size() * 2 >= voters.size())
+        .map(
+            node ->
+                "The voters %s share the node %s, whose loss would cost the majority. Spread them with more nodes, spec.zones or spec.pod.affinity."
+                    .formatted(String.join(", ", node.getValue()), node.getKey()))
+        .toList();
   }
 
   public int readyMembers() {

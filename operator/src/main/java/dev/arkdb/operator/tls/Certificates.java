@@ -1,5 +1,6 @@
 package dev.arkdb.operator.tls;
 
+import com.google.common.net.InetAddresses;
 import dev.arkdb.client.Tls;
 import dev.arkdb.crds.Durations;
 import dev.arkdb.crds.TlsSpec;
@@ -9,8 +10,10 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.Collections;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.Function;
 
 /**
@@ -41,6 +44,7 @@ public record Certificates(
             .spreadAt()
             .map(time -> time.plus(Durations.parse(spec.caOverlap())))
             .orElse(Instant.MAX);
+    Set<String> hosts = hosts(names, spec);
     for (Tls.Role role : Tls.Role.values()) {
       Map<String, String> old = existing.apply(names.secretFor(role));
       var pair =
@@ -48,8 +52,8 @@ public record Certificates(
               old.getOrDefault(Secrets.KEY, ""), old.getOrDefault(Secrets.CERTIFICATE, ""));
       // A Secret that was copied from another namespace names the hosts there.
       if (!isCurrent(pair, authority, lifetime, now)
-          || (role == Tls.Role.MEMBER && !pair.hostNames().containsAll(names.hostNames()))) {
-        pair = authority.signer().issue(names, role, now, lifetime);
+          || (role == Tls.Role.MEMBER && !hosts.equals(Set.copyOf(pair.hostNames())))) {
+        pair = authority.signer().issue(names, hosts, role, now, lifetime);
       }
       due = Collections.min(List.of(due, renewal(pair, lifetime)));
       secrets.put(
@@ -70,6 +74,19 @@ public record Certificates(
       secrets.put(names.authoritySecret(), authority.texts());
     }
     return new Certificates(secrets, authority.changing(), due);
+  }
+
+  /** An address is spelt as a certificate gives it back, or it would be issued anew for ever. */
+  private static Set<String> hosts(Names names, TlsSpec spec) {
+    var hosts = new LinkedHashSet<>(names.hostNames());
+    spec.extraNames().stream()
+        .map(
+            name ->
+                InetAddresses.isInetAddress(name)
+                    ? InetAddresses.forString(name).getHostAddress()
+                    : name)
+        .forEach(hosts::add);
+    return hosts;
   }
 
   private static boolean isCurrent(

@@ -2,6 +2,7 @@ package dev.arkdb.operator.tls;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.google.common.net.InetAddresses;
 import dev.arkdb.client.Tls;
 import dev.arkdb.operator.resources.Names;
 import java.io.ByteArrayInputStream;
@@ -25,6 +26,7 @@ import java.util.Collection;
 import java.util.Date;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Set;
 import java.util.stream.Stream;
 import org.bouncycastle.asn1.x500.X500Name;
 import org.bouncycastle.asn1.x500.X500NameBuilder;
@@ -68,7 +70,8 @@ record KeyAndCertificate(String key, String certificate) {
     }
   }
 
-  KeyAndCertificate issue(Names names, Tls.Role role, Instant now, Duration lifetime) {
+  KeyAndCertificate issue(
+      Names names, Set<String> hosts, Tls.Role role, Instant now, Duration lifetime) {
     try {
       KeyPair keys = newKeys();
       X509Certificate issuer = parsed();
@@ -104,8 +107,14 @@ record KeyAndCertificate(String key, String certificate) {
             Extension.subjectAlternativeName,
             false,
             new GeneralNames(
-                names.hostNames().stream()
-                    .map(host -> new GeneralName(GeneralName.dNSName, host))
+                hosts.stream()
+                    .map(
+                        host ->
+                            new GeneralName(
+                                InetAddresses.isInetAddress(host)
+                                    ? GeneralName.iPAddress
+                                    : GeneralName.dNSName,
+                                host))
                     .toArray(GeneralName[]::new)));
       }
       byte[] ownKey = Base64.getMimeDecoder().decode(key.replaceAll("-----[A-Z ]+-----", ""));

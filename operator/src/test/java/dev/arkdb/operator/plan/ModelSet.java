@@ -26,6 +26,7 @@ public final class ModelSet {
   }
 
   private final Map<String, Disk> disks = new TreeMap<>();
+  final Set<String> full = new TreeSet<>();
   private final Set<String> down = new TreeSet<>();
   private Configuration configuration = Configuration.EMPTY;
   private String setId = "";
@@ -57,7 +58,8 @@ public final class ModelSet {
             new TreeSet<>(configuration.names().stream().filter(this::present).toList()),
             adrift ? Optional.of(new Position(term, 7)) : Optional.empty(),
             List.of(),
-            new Report.Software("1.0", 2, 2)));
+            new Report.Software("1.0", 2, 2),
+            full.contains(name) ? Report.Disk.FULL : Report.Disk.WELL));
   }
 
   private boolean present(String name) {

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class RolloutTest {
@@ -70,5 +71,63 @@ class RolloutTest {
     assertThat(small.reasons()).containsExactly("VolumeDeleted");
     small.layout = Scenario.layout(3);
     assertThat(small.reasons()).endsWith("Healthy");
+  }
+
+  @Test
+  void aMemberThatCannotMountItsDeletedVolumeGetsANewOne() {
+    scenario.stop("s-2", Host.State.FAILING);
+    scenario.mark(Host.Mark.LOSING_VOLUME, List.of("s-2"));
+
+    assertThat(scenario.reasons()).startsWith("Restarting", "Readmitting").endsWith("Healthy");
+  }
+
+  @ParameterizedTest
+  @EnumSource(names = {"LOSING_VOLUME", "MOVING"})
+  void withoutAMajorityNoVolumeIsLetGo(Host.Mark mark) {
+    scenario.stop("s-1", Host.State.FAILING);
+    scenario.stop("s-2", Host.State.FAILING);
+    scenario.mark(mark, scenario.hosts());
+
+    assertThat(scenario.reasons()).containsExactly("MemberFailing");
+  }
+
+  @Test
+  void aMoveWaitsUntilEachMemberVotesAgain() {
+    scenario.mark(Host.Mark.MOVING, scenario.hosts());
+
+    assertThat(String.join(" ", scenario.reasons()))
+        .matches("((HandingOver )?Restarting Readmitting Reconfiguring ){3}Healthy");
+  }
+
+  @Test
+  void aClassThatDoesNotWorkCostsOneMember() {
+    var five = Scenario.healthy(5);
+    five.mark(Host.Mark.MOVING, five.hosts());
+    five.step();
+    five.stop("s-1", Host.State.FAILING);
+    five.stop("s-2", Host.State.PENDING);
+
+    assertThat(five.reasons()).containsExactly("MemberFailing");
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {1, 2})
+  void aSetThatCannotSpareAMemberDoesNotMove(int members) {
+    var small = Scenario.healthy(members);
+    small.mark(Host.Mark.MOVING, small.hosts());
+
+    assertThat(small.reasons()).containsExactly("TooFewToMove");
+  }
+
+  @Test
+  void aFullDiskIsNamedAndCanBeReplaced() {
+    scenario.set.full.add("s-2");
+    assertThat(scenario.step())
+        .isEqualTo(
+            new Step.Stall(
+                "DiskFull", "s-2 has a full disk, and takes no writes. Raise spec.storage.size."));
+
+    scenario.mark(Host.Mark.LOSING_VOLUME, List.of("s-2"));
+    assertThat(scenario.step().message()).startsWith("Restarting s-2 with a new volume");
   }
 }

@@ -95,7 +95,9 @@ final class Scenario {
       set.take(call);
     } else if (step instanceof Step.Restart restart) {
       Set<Host.Mark> had = requireNonNullElse(marks.remove(restart.member()), Set.of());
-      if (restart.data() == Step.Data.SET_ASIDE || had.contains(Host.Mark.LOSING_VOLUME)) {
+      if (restart.data() == Step.Data.SET_ASIDE
+          || restart.data() == Step.Data.NEW_VOLUME
+          || had.contains(Host.Mark.LOSING_VOLUME)) {
         set.wipe(restart.member());
       } else if (restart.data() == Step.Data.RECOVER) {
         set.cutLoose(restart.member());

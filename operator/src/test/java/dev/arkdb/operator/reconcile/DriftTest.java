@@ -3,7 +3,9 @@ package dev.arkdb.operator.reconcile;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.TextNode;
 import io.fabric8.kubernetes.client.utils.KubernetesSerialization;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
@@ -29,5 +31,11 @@ class DriftTest {
                 yaml.unmarshal("---\n" + actual, JsonNode.class),
                 yaml.unmarshal("---\n" + wanted, JsonNode.class)))
         .isEqualTo(covers);
+  }
+
+  @Test
+  void aLabelThatLooksLikeAVastQuantityIsText() {
+    assertThat(Drift.covers(TextNode.valueOf("1e999999999"), TextNode.valueOf("10e999999998")))
+        .isFalse();
   }
 }

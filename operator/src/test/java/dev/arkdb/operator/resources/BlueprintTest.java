@@ -6,8 +6,12 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.arkdb.crds.InvalidSpecException;
 import dev.arkdb.crds.SpecReader;
 import dev.arkdb.operator.plan.Group;
+import io.fabric8.kubernetes.api.model.ObjectMeta;
+import io.fabric8.kubernetes.api.model.Pod;
+import io.fabric8.kubernetes.api.model.PodBuilder;
 import io.fabric8.kubernetes.api.model.PodTemplateSpec;
 import io.fabric8.kubernetes.client.utils.KubernetesSerialization;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -63,5 +67,43 @@ class BlueprintTest {
     assertThat(pod.getMetadata().getLabels()).containsEntry(Names.SET, "s");
     assertThat(pod.getSpec().getContainers().get(0).getEnv().get(0).getValue())
         .endsWith("$$(POD_NAME)");
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      value = {
+        "storage: {size: 2Gi}|true",
+        "storage: {size: 2Gi}, oplogSize: 512Mi|false",
+        "storage: {size: 2Gi}, image: b|false"
+      })
+  void aLargerVolumeAloneRestartsNothing(String fields, boolean stays) throws InvalidSpecException {
+    PodTemplateSpec made =
+        StatefulSets.of(blueprint("{members: 3, storage: {size: 1Gi}}"), new Group("s", "", 3))
+            .getSpec()
+            .getTemplate();
+    Pod pod = new PodBuilder().withMetadata(made.getMetadata()).withSpec(made.getSpec()).build();
+
+    assertThat(blueprint("{members: 3, " + fields + "}").describes(pod)).isEqualTo(stays);
+  }
+
+  @Test
+  void whatWasInheritedGoesAndWhatOthersAddedStays() throws InvalidSpecException {
+    ObjectMeta object =
+        blueprint(
+                "{members: 1, inheritedMetadata: {labels: {old: a, arkdb.dev/set: b,"
+                    + " arkdb.dev/zone: c}, annotations: {old: a}}}")
+            .metadata("x");
+    object.getLabels().put("foreign", "d");
+
+    ObjectMeta next =
+        blueprint("{members: 1, inheritedMetadata: {labels: {new: e, foreign: f}}}")
+            .inheritance()
+            .addedTo(object);
+
+    assertThat(next.getLabels())
+        .isEqualTo(
+            Map.of(Names.SET, "s", Names.MANAGED_BY, Names.OPERATOR, "foreign", "d", "new", "e"));
+    assertThat(next.getAnnotations()).doesNotContainKey("old");
   }
 }

@@ -14,6 +14,7 @@ import java.security.cert.X509Certificate;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
@@ -23,12 +24,13 @@ import org.junit.jupiter.params.provider.EnumSource;
 class CertificatesTest {
   private static final Names NAMES = new Names("shop", "s");
   private final Map<String, Map<String, String>> secrets = new HashMap<>();
+  private List<String> extraNames = List.of();
   private Instant now = Instant.parse("2030-01-01T00:00:00Z");
 
   private Certificates plan(int generation) {
     return Certificates.plan(
         NAMES,
-        new TlsSpec(true, null, "2160h", generation, "1h"),
+        new TlsSpec(true, null, "2160h", generation, "1h", extraNames),
         name -> secrets.getOrDefault(name, Map.of()),
         now);
   }
@@ -70,7 +72,7 @@ class CertificatesTest {
   @Test
   void aMembersCertificateThatWasCopiedFromAnotherNamespaceIsIssuedAgain() {
     settle(0);
-    var spec = new TlsSpec(true, null, "2160h", 0, "1h");
+    var spec = new TlsSpec(true, null, "2160h", 0, "1h", List.of());
     Map<String, String> issued =
         Certificates.plan(new Names("test", "s"), spec, secrets::get, now)
             .secrets()
@@ -131,5 +133,20 @@ class CertificatesTest {
   void aSecretOfANewerFormatIsRefused() {
     secrets.put("s-ca", Map.of("format", "2"));
     assertThatThrownBy(() -> plan(0)).hasMessageContaining("newer operator");
+  }
+
+  @Test
+  void extraNamesComeAndGoAndAreIssuedOnce() {
+    settle(0);
+    extraNames = List.of("DB.example.com", "*.db.example.com", "192.0.2.7", "2001:db8::7");
+    settle(0);
+    assertThat(new KeyAndCertificate("", member().get("tls.crt")).hostNames())
+        .contains("DB.example.com", "192.0.2.7", "s.shop.svc");
+    assertThat(plan(0).secrets()).isEqualTo(secrets);
+
+    extraNames = List.of();
+    settle(0);
+    assertThat(new KeyAndCertificate("", member().get("tls.crt")).hostNames())
+        .doesNotContain("192.0.2.7");
   }
 }
