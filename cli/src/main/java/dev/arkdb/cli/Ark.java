@@ -85,9 +85,14 @@ public final class Ark {
   static CommandLine commandLine() {
     var root = new CommandLine(new Ark());
     commands().forEach(root::addSubcommand);
-    Converters.register(root);
+
     root.getCommandSpec().usageMessage().footer("  ark dev", "  ark put colours sky blue");
     headExamples(root);
+    return configured(root);
+  }
+
+  static CommandLine configured(CommandLine root) {
+    Converters.register(root);
     // A value may well begin with @, and must not be taken for the name of a file.
     return root.setExpandAtFiles(false)
         .setCaseInsensitiveEnumValuesAllowed(true)

@@ -1,8 +1,12 @@
 package dev.arkdb.cli;
 
+import dev.arkdb.cli.kubectl.Chore;
+import dev.arkdb.cli.kubectl.Kubectl;
+import dev.arkdb.cli.kubectl.Tunnel;
 import java.io.IOException;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
@@ -22,6 +26,11 @@ import picocli.CommandLine.Parameters;
         "Run an ark command against a set in the cluster, through a port-forward and with the set's"
             + " own credentials.",
     footer = {
+      "",
+      "Beside ark's own commands, these work on the set's pods and volumes:",
+      "  restart          Restart the members one at a time.",
+      "  replace MEMBER   Rebuild a member on a new volume.",
+      "  backup           With no FILE, run the scheduled backup now.",
       "",
       "Examples:",
       "  kubectl ark orders status",
@@ -81,15 +90,20 @@ public final class KubectlArk implements Callable<Integer> {
     flags.put("--namespace", namespace);
     flags.put("--context", context);
     flags.put("--kubeconfig", kubeconfig);
-    var tunnel =
-        new Tunnel(
+    var kubectl =
+        new Kubectl(
             flags.entrySet().stream()
                 .filter(flag -> flag.getValue() != null)
                 .map(flag -> flag.getKey() + "=" + flag.getValue())
                 .toList());
     // A hook, since Ctrl-C is how "watch" ends, and a private key must not stay behind.
-    Runtime.getRuntime().addShutdownHook(new Thread(tunnel::close));
-    Map<String, String> defaults = tunnel.open(set, member);
+    Runtime.getRuntime().addShutdownHook(new Thread(kubectl::close));
+    Optional<Chore> chore = Chore.named(command, kubectl, set);
+    if (chore.isPresent()) {
+      return Ark.configured(new CommandLine(chore.get()))
+          .execute(command.stream().skip(1).toArray(String[]::new));
+    }
+    Map<String, String> defaults = new Tunnel(kubectl).open(set, member);
     return Ark.commandLine()
         .setDefaultValueProvider(
             argument ->
