@@ -68,7 +68,10 @@ record Application(Sandbox sandbox, String pod) {
       List<String> report =
           load.log().stream().filter(line -> !line.equals(Load.PROGRESS)).toList();
       System.out.println(report.get(report.size() - 1));
-      assertThat(report).last().asString().matches("confirmed (\\d+), stored \\1, errors 0, .*");
+      assertThat(report)
+          .last()
+          .asString()
+          .matches("confirmed (\\d+), stored \\1, errors 0, .*, DNS cache default");
     } finally {
       set.sandbox().kubectl("delete", "pod", name, "--wait=false");
     }

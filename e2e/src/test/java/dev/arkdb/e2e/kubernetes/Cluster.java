@@ -2,6 +2,7 @@ package dev.arkdb.e2e.kubernetes;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.arkdb.cli.Ark;
 import java.io.IOException;
@@ -21,6 +22,7 @@ import java.util.stream.Stream;
 final class Cluster {
   static final Path ROOT = Path.of(System.getProperty("ark.root"));
   static final String OPERATOR_NAMESPACE = "ark-e2e-operator";
+  static final String HUB_ADDRESS = "10.99.0.1";
   private static final Duration LONGEST_COMMAND = Duration.ofMinutes(8);
   private static boolean installed;
 
@@ -44,6 +46,37 @@ final class Cluster {
     return given.isEmpty()
         ? "localhost/ark:" + Ark.class.getPackage().getImplementationVersion()
         : given;
+  }
+
+  /** The words that run a command on the nodes' network, in no pod. It skips a test elsewhere. */
+  static List<String> hub() {
+    assumeTrue(
+        Boolean.getBoolean("ark.ownCluster"),
+        "This test needs the disks or the network of e2e/cluster.");
+    return List.of("ip", "netns", "exec", "ark-hub");
+  }
+
+  static String operatorMetrics() {
+    String pod =
+        kubectl(
+                "",
+                "get",
+                "pods",
+                "-n",
+                OPERATOR_NAMESPACE,
+                "-o",
+                "jsonpath={.items[0].metadata.name}")
+            .ok();
+    return metrics(OPERATOR_NAMESPACE, pod);
+  }
+
+  static String metrics(String namespace, String pod) {
+    return kubectl(
+            "",
+            "get",
+            "--raw",
+            "/api/v1/namespaces/" + namespace + "/pods/" + pod + ":7480/proxy/metrics")
+        .ok();
   }
 
   static synchronized void ensureOperator() {

@@ -6,19 +6,22 @@ import dev.arkdb.client.ArkException;
 import dev.arkdb.client.Tls;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.security.Security;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.Objects;
 import java.util.UUID;
 
-/** Runs in a pod, from this one class file. It increments a counter until /tmp/stop exists. */
+/**
+ * Runs in a pod, from this one class file. It increments a counter until /tmp/stop exists. Java's
+ * DNS cache is left as applications have it.
+ */
 public final class Load {
   static final String PROGRESS = "20 more";
 
   private Load() {}
 
   public static void main(String[] arguments) throws InterruptedException {
-    java.security.Security.setProperty("networkaddress.cache.ttl", "1");
-    java.security.Security.setProperty("networkaddress.cache.negative.ttl", "1");
     Instant end = Instant.now().plus(Duration.ofMinutes(20));
     String key = UUID.randomUUID().toString();
     try (ArkClient client =
@@ -45,8 +48,12 @@ public final class Load {
         Thread.sleep(25);
       }
       System.out.printf(
-          "confirmed %d, stored %d, errors %d, slowest %d ms%n",
-          confirmed, counters.increment(key, 0), errors, slowest / 1_000_000);
+          "confirmed %d, stored %d, errors %d, slowest %d ms, DNS cache %s%n",
+          confirmed,
+          counters.increment(key, 0),
+          errors,
+          slowest / 1_000_000,
+          Objects.toString(Security.getProperty("networkaddress.cache.ttl"), "default"));
     }
   }
 }

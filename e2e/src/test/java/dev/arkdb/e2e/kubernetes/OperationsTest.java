@@ -218,19 +218,8 @@ class OperationsTest {
   @Test
   void everyMetricThatAlertsAndTheDashboardReadIsServed() throws IOException {
     SET.ark("put", "colours", "grass", "green");
-    String operator =
-        Cluster.kubectl(
-                "",
-                "get",
-                "pods",
-                "-n",
-                Cluster.OPERATOR_NAMESPACE,
-                "-o",
-                "jsonpath={.items[0].metadata.name}")
-            .ok();
     String served =
-        metrics(SANDBOX.namespace, SET.status().primary())
-            + metrics(Cluster.OPERATOR_NAMESPACE, operator);
+        Cluster.metrics(SANDBOX.namespace, SET.status().primary()) + Cluster.operatorMetrics();
     Path files = Cluster.ROOT.resolve("charts/ark-operator/files");
     String read =
         Files.readString(files.resolve("alerts.yaml"))
@@ -238,10 +227,5 @@ class OperationsTest {
     assertThat(Pattern.compile("ark_[a-z_]+").matcher(read).results().map(name -> name.group()))
         .isNotEmpty()
         .allSatisfy(name -> assertThat(served).containsPattern("\\b" + name + "\\b"));
-  }
-
-  private static String metrics(String namespace, String pod) {
-    return SANDBOX.kubectl(
-        "get", "--raw", "/api/v1/namespaces/" + namespace + "/pods/" + pod + ":7480/proxy/metrics");
   }
 }

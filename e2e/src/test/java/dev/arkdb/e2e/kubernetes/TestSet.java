@@ -77,6 +77,37 @@ record TestSet(Sandbox sandbox, String name) {
     return message.get();
   }
 
+  /** Gives the warning that holds these words. */
+  String awaitWarning(String words) {
+    var found = new AtomicReference<String>();
+    Sandbox.eventually(
+        () -> {
+          List<String> warnings = status().warnings();
+          found.set(
+              warnings.stream().filter(warning -> warning.contains(words)).findAny().orElse(null));
+          assertThat(found.get()).as("%s among %s", words, warnings).isNotNull();
+        });
+    return found.get();
+  }
+
+  void awaitPhase(String phase) {
+    Sandbox.eventually(() -> assertThat(status().phase()).isEqualTo(phase));
+  }
+
+  /** One field of each claim. */
+  String claims(String path) {
+    return sandbox.kubectl(
+        "get", "pvc", "-l", selector(), "-o", "jsonpath={.items[*]" + path + "}");
+  }
+
+  /** Runs a command of the kubectl plugin that waits for the operator. */
+  Cluster.Result chore(String... words) {
+    return Cluster.kubectl(
+        "",
+        Stream.concat(Stream.of("ark", "-n", sandbox.namespace, name), Stream.of(words))
+            .toArray(String[]::new));
+  }
+
   ReplicaSetStatus status() {
     return new ObjectMapper()
         .convertValue(sandbox.get("arkreplicaset", name).path("status"), ReplicaSetStatus.class);
@@ -134,14 +165,8 @@ record TestSet(Sandbox sandbox, String name) {
 
   /** Runs an ark command through the kubectl plugin. */
   String ark(String... arguments) {
-    return Cluster.kubectl(
-            "",
-            Stream.of(
-                    List.of("ark", "-n", sandbox.namespace, name),
-                    List.of(arguments),
-                    List.of("--timeout=60s"))
-                .flatMap(List::stream)
-                .toArray(String[]::new))
+    return chore(
+            Stream.concat(Stream.of(arguments), Stream.of("--timeout=60s")).toArray(String[]::new))
         .ok()
         .strip();
   }

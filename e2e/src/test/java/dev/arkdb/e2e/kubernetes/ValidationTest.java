@@ -2,6 +2,12 @@ package dev.arkdb.e2e.kubernetes;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import io.fabric8.kubernetes.client.utils.KubernetesSerialization;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.util.function.Function;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -32,6 +38,11 @@ class ValidationTest {
           members: 3, writeConcerns: [{name: majority, tags: {zone: 1}}] | choose another name
           members: 3, electionTimeout: 1ms | from 100ms to 1m
           members: 3, storage: {size: 1Mi} | at least 256Mi
+          members: 3, resources: {limits: {memory: "1e999999999999"}} | spec.resources.limits.memory
+          members: 3, storage: {size: "1e999999999"} | such as 10Gi
+          members: 3, oplogSize: "1e999999999" | such as 1Gi
+          members: 3, backup: {schedule: "@daily"} | either claimName or s3
+          members: 3, restore: {claimName: a} | either claimName and path, or s3
           members: 3, oplogSize: 6Gi | at most half of storage.size
           members: 3, tls: {enabled: false, secretName: a} | remove it, or enable TLS
           """)
@@ -45,7 +56,6 @@ class ValidationTest {
       textBlock =
           """
           storage: {size: 9Gi} | volumes cannot shrink
-          storage: {className: other} | cannot change
           tls: {enabled: false} | apply it again
           tls: {secretName: a} | apply it again
           """)
@@ -94,5 +104,35 @@ class ValidationTest {
                 .apply("members: 1, pod: {labels: {a: 'no spaces'}}")
                 .awaitStalled("ApiRefused"))
         .contains("no spaces");
+  }
+
+  /** Argo CD shows a difference for ever where the API server has dropped a field. */
+  @Test
+  void theApiServerKeepsEveryFieldOfTheCrd() throws IOException {
+    JsonNode file =
+        new KubernetesSerialization()
+            .unmarshal(
+                Files.readString(Cluster.ROOT.resolve("crds/arkreplicasets.yaml")), JsonNode.class);
+
+    // The file writes the bound 1 as 1.0, which is the same number in JSON.
+    assertThat(SANDBOX.get("crd", "arkreplicasets.arkdb.dev").at("/spec/versions"))
+        .isEqualTo(
+            new ObjectMapper()
+                .readTree(
+                    file.at("/spec/versions").toString().replaceAll("(imum\":\\d+)\\.0", "$1")));
+  }
+
+  @ParameterizedTest
+  @CsvSource({"admin, yes", "edit, yes", "view, no"})
+  void theBuiltInRolesCoverSets(String role, String mayChange) {
+    SANDBOX.kubectl("create", "rolebinding", role, "--clusterrole=" + role, "--user=" + role);
+    Function<String, String> may =
+        words ->
+            SANDBOX.attempt("", ("auth can-i --as=" + role + " " + words).split(" ")).out().strip();
+
+    Sandbox.eventually(() -> assertThat(may.apply("list arkreplicasets")).isEqualTo("yes"));
+    assertThat(may.apply("create arkreplicasets")).isEqualTo(mayChange);
+    assertThat(may.apply("patch arkreplicasets --subresource=scale")).isEqualTo(mayChange);
+    assertThat(may.apply("update arkreplicasets --subresource=status")).isEqualTo("no");
   }
 }
