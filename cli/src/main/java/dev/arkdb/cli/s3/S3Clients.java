@@ -60,20 +60,16 @@ final class S3Clients {
   private static URI endpoint(String text) {
     try {
       var server = new URI(text);
-      if (server.getHost() != null && text.matches("https?://.*")) {
-        return server;
+      if (server.getHost() == null || !text.matches("https?://.*")) {
+        throw new URISyntaxException(text, "It lacks a scheme or a host");
       }
+      return server;
     } catch (URISyntaxException e) {
-      throw badEndpoint(text);
+      throw new CommandFailure(
+          "The endpoint \""
+              + text
+              + "\" is no URL such as https://HOST:PORT. Correct AWS_ENDPOINT_URL.");
     }
-    throw badEndpoint(text);
-  }
-
-  private static CommandFailure badEndpoint(String text) {
-    return new CommandFailure(
-        "The endpoint \""
-            + text
-            + "\" is no URL such as https://HOST:PORT. Correct AWS_ENDPOINT_URL.");
   }
 
   private static TrustManager[] trusting(String file) {

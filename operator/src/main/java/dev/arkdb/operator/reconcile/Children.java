@@ -66,20 +66,24 @@ final class Children {
     return named(StatefulSet.class, pod.getMetadata().getLabels().getOrDefault(Names.GROUP, ""));
   }
 
+  boolean lacksMetadata(HasMetadata object) {
+    ObjectMeta old = object.getMetadata();
+    ObjectMeta next = blueprint.inheritance().addedTo(old);
+    return !object.isMarkedForDeletion()
+        && !(next.getLabels().equals(old.getLabels())
+            && next.getAnnotations().equals(old.getAnnotations()));
+  }
+
   /** For objects that Kubernetes made from a template, and that a later template does not reach. */
   void passOnMetadata(HasMetadata object) {
     ObjectMeta old = object.getMetadata();
     ObjectMeta next = blueprint.inheritance().addedTo(old);
-    if (!object.isMarkedForDeletion()
-        && !(next.getLabels().equals(old.getLabels())
-            && next.getAnnotations().equals(old.getAnnotations()))) {
-      ObjectNode patch = JSON.createObjectNode();
-      ObjectNode metadata =
-          patch.putObject("metadata").put("resourceVersion", old.getResourceVersion());
-      replace(metadata.putObject("labels"), old.getLabels(), next.getLabels());
-      replace(metadata.putObject("annotations"), old.getAnnotations(), next.getAnnotations());
-      client().resource(object).patch(PatchContext.of(PatchType.JSON_MERGE), patch.toString());
-    }
+    ObjectNode patch = JSON.createObjectNode();
+    ObjectNode metadata =
+        patch.putObject("metadata").put("resourceVersion", old.getResourceVersion());
+    replace(metadata.putObject("labels"), old.getLabels(), next.getLabels());
+    replace(metadata.putObject("annotations"), old.getAnnotations(), next.getAnnotations());
+    client().resource(object).patch(PatchContext.of(PatchType.JSON_MERGE), patch.toString());
   }
 
   private static void replace(ObjectNode patch, Map<String, String> old, Map<String, String> next) {

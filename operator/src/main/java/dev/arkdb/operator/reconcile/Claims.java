@@ -155,6 +155,8 @@ final class Claims {
       boolean owned = storage.whenDeleted() == StorageSpec.WhenDeleted.DELETE;
       if (owned != claim.hasOwnerReferenceFor(blueprint.uid())) {
         setOwned(claim, owned);
+      } else if (children.lacksMetadata(claim)) {
+        children.passOnMetadata(claim);
       } else if (isBound(claim)
           && claim
                   .getSpec()
@@ -165,7 +167,6 @@ final class Claims {
               < 0) {
         grow(claim, storage.size()).ifPresent(warnings::add);
       } else {
-        children.passOnMetadata(claim);
         troubles.ofGrowing(claim).ifPresent(words -> warnings.add(cannotGrow(claim, words)));
       }
     }

@@ -153,7 +153,7 @@ final class Pass {
       workloads.maintain(layout, observed, asleep);
       backups.maintain(!observed.setId().isEmpty());
       warnings.addAll(claims.maintain(troubles));
-      pods.forEach(children::passOnMetadata);
+      pods.stream().filter(children::lacksMetadata).forEach(children::passOnMetadata);
       if (step instanceof Step.Restart restart && restarts.take(restart)) {
         announce(step);
       }
