@@ -85,8 +85,10 @@ public final class SpecReader {
     if (type == StorageSpec.WhenDeleted.class) {
       return "Retain or Delete";
     }
+    if (type == ServiceOptions.Type.class) {
+      return "ClusterIP, NodePort or LoadBalancer";
+    }
     return switch (type.getSimpleName()) {
-      case "Type" -> "ClusterIP, NodePort or LoadBalancer";
       case "int", "Integer", "Long" -> "a whole number";
       case "boolean", "Boolean" -> "true or false";
       case "String" -> "text, in quotes if it looks like a number";

@@ -4,13 +4,11 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.MissingNode;
 import dev.arkdb.cli.CommandFailure;
 import dev.arkdb.cli.Output;
-import dev.arkdb.operator.resources.Names;
 import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
-import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.stream.IntStream;
 import picocli.CommandLine.Option;
@@ -90,37 +88,6 @@ public abstract class Chore implements Callable<Integer> {
       }
     }
     return 0;
-  }
-
-  void requireOperator(JsonNode resource) {
-    if (resource.at("/spec/paused").asBoolean()) {
-      throw new CommandFailure(
-          set + " is paused, so the operator would do nothing. Remove spec.paused first.");
-    }
-  }
-
-  /** Whether none of these pods is left, and the set is ready again. */
-  boolean hasRenewed(Set<String> oldPods) throws IOException, InterruptedException {
-    List<JsonNode> pods = pods();
-    return pods.stream()
-            .allMatch(pod -> !oldPods.contains(uid(pod)) && holds(pod.path("status"), "Ready"))
-        && isReadyWith(kubectl.resource(set).path("status"), pods.size());
-  }
-
-  private static boolean isReadyWith(JsonNode status, int members) {
-    return holds(status, "Ready") && status.path("readyMembers").asInt() == members;
-  }
-
-  List<JsonNode> pods() throws IOException, InterruptedException {
-    return kubectl
-        .get("pods", "--selector=" + new Names("", set).selector())
-        .path("items")
-        .valueStream()
-        .toList();
-  }
-
-  static String uid(JsonNode object) {
-    return object.at("/metadata/uid").asText();
   }
 
   static boolean holds(JsonNode status, String type) {

@@ -5,9 +5,6 @@ import dev.arkdb.cli.CommandFailure;
 import dev.arkdb.operator.resources.Names;
 import java.io.IOException;
 import java.util.List;
-import java.util.Optional;
-import java.util.Set;
-import java.util.stream.Collectors;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Parameters;
 
@@ -15,11 +12,9 @@ import picocli.CommandLine.Parameters;
     name = "kubectl ark SET replace",
     mixinStandardHelpOptions = true,
     description = "Delete a member's volume, and have the member rebuilt from its peers.")
-final class ReplaceChore extends Chore {
+final class ReplaceChore extends RenewalChore {
   @Parameters(paramLabel = "MEMBER", description = "The name of the member's pod.")
   private String member;
-
-  private Set<String> oldPods = Set.of();
 
   ReplaceChore(Kubectl kubectl, String set) {
     super(kubectl, set);
@@ -53,19 +48,13 @@ final class ReplaceChore extends Chore {
           "Nothing was deleted, since the other voters that are ready are no majority. Bring them"
               + " back first, or raise spec.members to 3.");
     }
-    oldPods =
-        pods().stream()
-            .filter(pod -> pod.at("/metadata/name").asText().equals(member))
-            .map(Chore::uid)
-            .collect(Collectors.toSet());
+    noteOldPods(member::equals);
     kubectl.run("delete", "--wait=false", "persistentvolumeclaim/" + Names.claimOf(member));
     return "The claim of " + member + " is deleted. The member is rebuilt from its peers.";
   }
 
   @Override
-  Optional<String> outcome() throws IOException, InterruptedException {
-    return hasRenewed(oldPods)
-        ? Optional.of(member + " has a new volume, and is caught up.")
-        : Optional.empty();
+  String done() {
+    return member + " has a new volume, and is caught up.";
   }
 }

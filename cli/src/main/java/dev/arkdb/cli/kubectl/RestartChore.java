@@ -4,17 +4,13 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.arkdb.cli.CommandFailure;
 import dev.arkdb.operator.resources.Names;
 import java.io.IOException;
-import java.util.Optional;
-import java.util.Set;
-import java.util.stream.Collectors;
 import picocli.CommandLine.Command;
 
 @Command(
     name = "kubectl ark SET restart",
     mixinStandardHelpOptions = true,
     description = "Restart the members one at a time, the primary last.")
-final class RestartChore extends Chore {
-  private Set<String> oldPods = Set.of();
+final class RestartChore extends RenewalChore {
 
   RestartChore(Kubectl kubectl, String set) {
     super(kubectl, set);
@@ -23,8 +19,7 @@ final class RestartChore extends Chore {
   @Override
   String begin(JsonNode resource) throws IOException, InterruptedException {
     requireOperator(resource);
-    oldPods = pods().stream().map(Chore::uid).collect(Collectors.toSet());
-    if (oldPods.isEmpty()) {
+    if (!noteOldPods(member -> true)) {
       throw new CommandFailure(set + " has no pod to restart. Its status says why.");
     }
     kubectl.run("rollout", "restart", "statefulsets", "--selector=" + Names.SET + "=" + set);
@@ -32,9 +27,7 @@ final class RestartChore extends Chore {
   }
 
   @Override
-  Optional<String> outcome() throws IOException, InterruptedException {
-    return hasRenewed(oldPods)
-        ? Optional.of("Every member has restarted, and is caught up.")
-        : Optional.empty();
+  String done() {
+    return "Every member has restarted, and is caught up.";
   }
 }
