@@ -14,6 +14,9 @@ final class Arrival extends ServerStreamTracer {
   /** The memory of an open stream. Once its request is whole, it is charged with the call. */
   static final int STREAM_BYTES = 3 << 10;
 
+  /** The objects that hold a frame, however short it is. */
+  private static final int LEAST_FRAME_BYTES = 256;
+
   private static final Context.Key<Arrival> CURRENT = Context.key("ark-arrival");
 
   private final Intake intake;
@@ -79,9 +82,10 @@ final class Arrival extends ServerStreamTracer {
   @Override
   public void inboundWireSize(long bytes) {
     if (inlet != null && counted && !closed && bytes > 0) {
-      partial += bytes;
+      long charge = Math.max(bytes, LEAST_FRAME_BYTES);
+      partial += charge;
       inlet.arrivals.add(this);
-      intake.partials().count(inlet, bytes);
+      intake.partials().count(inlet, charge);
     }
   }
 

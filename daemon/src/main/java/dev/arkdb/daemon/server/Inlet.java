@@ -47,6 +47,7 @@ final class Inlet extends ChannelDuplexHandler implements Unsent.Reader {
   private boolean fromMember;
   private boolean forwards;
   private boolean deserted;
+  private boolean copiesFrames;
   private long invitedBytes;
   private int watchStreams;
   private long written;
@@ -171,7 +172,18 @@ final class Inlet extends ChannelDuplexHandler implements Unsent.Reader {
       ReferenceCountUtil.release(bytes);
       context.close();
     } else {
+      copyFrames();
       context.fireChannelRead(bytes);
+    }
+  }
+
+  /** gRPC adds its HTTP/2 handler late, and with TLS only after the handshake. */
+  private void copyFrames() {
+    Http2ConnectionHandler http2 =
+        copiesFrames ? null : channel.pipeline().get(Http2ConnectionHandler.class);
+    if (http2 != null) {
+      FrameCopier.install(http2);
+      copiesFrames = true;
     }
   }
 

@@ -16,6 +16,9 @@ final class Intake {
   /** Above the limit on clients, so that members and administrators can still connect. */
   private static final int MAX_CONNECTIONS = 4_608;
 
+  /** A connection keeps its last read until the next, so those of a crowd must be small. */
+  private static final int FEW_CONNECTIONS = 128;
+
   /** One remote port can be connected to several of this machine's addresses. */
   private record Ends(@Nullable SocketAddress local, @Nullable SocketAddress remote) {}
 
@@ -35,7 +38,12 @@ final class Intake {
     changes = new Unsent(budget.limit(), thread::now);
     this.secure = secure;
     partials = new PartialMessages(thread, budget);
-    time = new ReadingTime(thread, partials::mayReadMuch);
+    time = new ReadingTime(thread, this::mayReadMuch);
+  }
+
+  private boolean mayReadMuch(Inlet inlet) {
+    return (inlets.size() <= FEW_CONNECTIONS || inlet.bringsAdmittedCalls())
+        && partials.mayReadMuch(inlet);
   }
 
   /** For the listening channel's pipeline, where each message is an accepted connection. */

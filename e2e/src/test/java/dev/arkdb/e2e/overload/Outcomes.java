@@ -21,6 +21,9 @@ final class Outcomes {
   static final String DONE = "done";
   static final String OVERLOADED = Failure.Code.OVERLOADED.name();
 
+  /** Begins the name of an outcome that gRPC gave, with no word from the member. */
+  private static final String PLAIN = "gRPC ";
+
   private final Map<String, Long> counts = new ConcurrentSkipListMap<>();
   private final AtomicLong open = new AtomicLong();
 
@@ -31,7 +34,9 @@ final class Outcomes {
         (result, error) -> {
           String name =
               name(result, error instanceof CompletionException ? error.getCause() : error);
-          counts.merge(name, 1L, Long::sum);
+          if (counts.merge(name, 1L, Long::sum) == 1 && name.startsWith(PLAIN)) {
+            System.out.println("The first " + name + ": " + error.getMessage());
+          }
           open.decrementAndGet();
           return name;
         });
@@ -74,7 +79,7 @@ final class Outcomes {
     } else if (error != null) {
       return Failures.sentWith(error)
           .map(failure -> failure.getCode().name())
-          .orElse("gRPC " + Status.fromThrowable(error).getCode());
+          .orElse(PLAIN + Status.fromThrowable(error).getCode());
     }
     return result instanceof Answer answer && answer.hasFailure()
         ? answer.getFailure().getCode().name()

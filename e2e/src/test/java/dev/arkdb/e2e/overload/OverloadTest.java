@@ -31,6 +31,7 @@ import dev.arkdb.e2e.process.MemberProcess;
 import io.grpc.CallOptions;
 import io.grpc.ClientCall;
 import io.grpc.Metadata;
+import io.grpc.Status;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -148,14 +149,13 @@ class OverloadTest {
 
   @Test
   void plainGrpcWithLargeValuesOnManyChannelsAndOnOne() throws Exception {
-    set.found("a", "b", "c");
+    // Unfinished requests lie outside the heap. This is room for about twice their bound.
+    set.found(
+        Stream.of("a", "b", "c")
+            .map(name -> set.add(name).javaOptions("-XX:MaxDirectMemorySize=80m"))
+            .toList());
     MemberProcess primary = set.primary();
-    var put =
-        PutRequest.newBuilder()
-            .setCollection("large")
-            .setKey(copyFromUtf8("k"))
-            .setValue(Values.of(1 << 20))
-            .build();
+    PutRequest put = plainPut(1 << 20);
     siege.withstand(
         () -> {
           for (int channel = 0; channel < 303; channel++) {
@@ -164,6 +164,18 @@ class OverloadTest {
                 .forEach(i -> stub.put(put, outcomes.observer(() -> {})));
           }
           assertConfirmedOrRefused();
+        });
+  }
+
+  @Test
+  void aRequestInFramesOfOneByteIsChargedForWhatTheyHold() throws Exception {
+    set.found("a", "b", "c");
+    MemberProcess primary = set.primary();
+    siege.withstand(
+        () -> {
+          assertThat(TinyFrames.put(primary, plainPut(10_000))).isEqualTo(Status.Code.OK);
+          assertThat(TinyFrames.put(primary, plainPut(1 << 20)))
+              .isEqualTo(Status.Code.RESOURCE_EXHAUSTED);
         });
   }
 
@@ -248,7 +260,8 @@ class OverloadTest {
               Stream.generate(() -> KeyValueGrpc.newStub(siege.channel(primary, reader)))
                   .limit(2_000)
                   .toList();
-          stubs.forEach(stub -> stub.get(get, outcomes.observer(() -> {})));
+          // A handshake ends after ten seconds. How many fit into those is the machine's speed.
+          stubs.forEach(stub -> stub.withWaitForReady().get(get, outcomes.observer(() -> {})));
           assertThat(outcomes.awaitAll()).containsOnlyKeys(DONE);
 
           for (KeyValueGrpc.KeyValueStub stub : stubs.subList(0, 500)) {
@@ -263,6 +276,14 @@ class OverloadTest {
     System.out.println("Outcomes: " + counts);
     assertThat(counts).containsKey(DONE);
     assertThat(counts.keySet()).isSubsetOf(DONE, OVERLOADED);
+  }
+
+  private static PutRequest plainPut(int bytes) {
+    return PutRequest.newBuilder()
+        .setCollection("large")
+        .setKey(copyFromUtf8("k"))
+        .setValue(Values.of(bytes))
+        .build();
   }
 
   private static Call put(String key, ByteString value, String concern, int seconds) {

@@ -1,0 +1,89 @@
+package dev.arkdb.e2e.overload;
+
+import static io.grpc.netty.shaded.io.netty.buffer.ByteBufUtil.getBytes;
+
+import dev.arkdb.api.v1.KeyValueGrpc;
+import dev.arkdb.api.v1.PutRequest;
+import dev.arkdb.e2e.process.LocalSet;
+import dev.arkdb.e2e.process.MemberProcess;
+import io.grpc.Status;
+import io.grpc.netty.shaded.io.netty.buffer.ByteBuf;
+import io.grpc.netty.shaded.io.netty.buffer.Unpooled;
+import io.grpc.netty.shaded.io.netty.handler.codec.http2.DefaultHttp2Headers;
+import io.grpc.netty.shaded.io.netty.handler.codec.http2.DefaultHttp2HeadersDecoder;
+import io.grpc.netty.shaded.io.netty.handler.codec.http2.DefaultHttp2HeadersEncoder;
+import io.grpc.netty.shaded.io.netty.handler.codec.http2.Http2CodecUtil;
+import io.grpc.netty.shaded.io.netty.handler.codec.http2.Http2Exception;
+import io.grpc.netty.shaded.io.netty.handler.codec.http2.Http2Flags;
+import io.grpc.netty.shaded.io.netty.handler.codec.http2.Http2FrameTypes;
+import java.io.BufferedOutputStream;
+import java.io.DataInputStream;
+import java.io.DataOutputStream;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.Socket;
+import java.nio.ByteBuffer;
+
+/** A client that cuts its request into HTTP/2 frames of one byte, which no gRPC library will do. */
+final class TinyFrames {
+  private static final int STREAM = 1;
+
+  private TinyFrames() {}
+
+  static Status.Code put(MemberProcess member, PutRequest put) throws IOException, Http2Exception {
+    try (var socket = new Socket(InetAddress.getLoopbackAddress(), member.port())) {
+      socket.setSoTimeout((int) LocalSet.PATIENCE.toMillis());
+      var out = new DataOutputStream(new BufferedOutputStream(socket.getOutputStream()));
+      out.write(getBytes(Http2CodecUtil.connectionPrefaceBuf()));
+      write(out, Http2FrameTypes.SETTINGS, 0, 0);
+      write(out, Http2FrameTypes.SETTINGS, Http2Flags.ACK, 0);
+      write(out, Http2FrameTypes.HEADERS, Http2Flags.END_HEADERS, STREAM, headers());
+      var message = ByteBuffer.allocate(5 + put.getSerializedSize());
+      message.put((byte) 0).putInt(put.getSerializedSize()).put(put.toByteArray());
+      for (byte each : message.array()) {
+        write(out, Http2FrameTypes.DATA, 0, STREAM, each);
+      }
+      write(out, Http2FrameTypes.DATA, Http2Flags.END_STREAM, STREAM);
+      out.flush();
+      return readStatus(new DataInputStream(socket.getInputStream()));
+    }
+  }
+
+  private static byte[] headers() throws Http2Exception {
+    ByteBuf block = Unpooled.buffer();
+    new DefaultHttp2HeadersEncoder()
+        .encodeHeaders(
+            STREAM,
+            new DefaultHttp2Headers()
+                .method("POST")
+                .scheme("http")
+                .authority("localhost")
+                .path("/" + KeyValueGrpc.getPutMethod().getFullMethodName())
+                .add("content-type", "application/grpc")
+                .add("te", "trailers"),
+            block);
+    return getBytes(block);
+  }
+
+  private static void write(DataOutputStream out, byte type, int flags, int stream, byte... payload)
+      throws IOException {
+    out.writeInt(payload.length << 8 | type);
+    out.writeByte(flags);
+    out.writeInt(stream);
+    out.write(payload);
+  }
+
+  private static Status.Code readStatus(DataInputStream in) throws IOException, Http2Exception {
+    var decoder = new DefaultHttp2HeadersDecoder();
+    Integer status = null;
+    while (status == null) {
+      int lengthAndType = in.readInt();
+      in.skipNBytes(5);
+      ByteBuf payload = Unpooled.wrappedBuffer(in.readNBytes(lengthAndType >>> 8));
+      if ((byte) lengthAndType == Http2FrameTypes.HEADERS) {
+        status = decoder.decodeHeaders(STREAM, payload).getInt("grpc-status");
+      }
+    }
+    return Status.fromCodeValue(status).getCode();
+  }
+}
