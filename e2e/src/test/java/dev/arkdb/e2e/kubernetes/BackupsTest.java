@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.arkdb.e2e.process.S3Server;
 import java.io.IOException;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -68,6 +69,29 @@ class BackupsTest {
       assertThat(copy.ark("export", "load")).isNotEmpty().isEqualTo(counters);
       copy.delete();
     }
+  }
+
+  @Test
+  void backupsTakeTheMetadataOfPodsAndALimitOfTheirOwn() {
+    TestSet set =
+        SANDBOX
+            .set("labelled")
+            .apply(
+                "members: 1, pod: {labels: {team: bank}, annotations: {mesh: 'off'}}, backup:"
+                    + " {schedule: '@yearly', claimName: later}")
+            .awaitReady();
+    Function<String, String> ofPod =
+        path ->
+            SANDBOX
+                .get("cronjob", "labelled-backup")
+                .at("/spec/jobTemplate/spec/template" + path)
+                .asText();
+
+    Sandbox.eventually(() -> assertThat(ofPod.apply("/metadata/labels/team")).isEqualTo("bank"));
+    assertThat(ofPod.apply("/metadata/annotations/mesh")).isEqualTo("off");
+    set.patch("backup: {resources: {limits: {cpu: '2'}}}").awaitReady();
+    assertThat(ofPod.apply("/spec/containers/0/resources/limits/cpu")).isEqualTo("2");
+    set.delete();
   }
 
   @Test
