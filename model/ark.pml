@@ -1,6 +1,6 @@
 /*
- * Ark's elections, acknowledgement, rollback and dual configuration. docs/model.md says what is
- * left out and why. model/check sets the bounds, and switches rules off with -DWITHOUT_<rule>:
+ * Ark's elections, acknowledgement, rollback and dual configuration. docs/internals/model.md says
+ * what is left out and why. model/check sets the bounds, and switches rules off with -DWITHOUT_<rule>:
  *
  *   MEMBERS   at most 5
  *   FOUNDERS  the first voters, as a bit mask

@@ -7,6 +7,9 @@ package dev.arkdb.daemon.consensus;
  * @param level the highest feature level that it supports
  */
 public record Release(String name, int level) {
-  /** The highest feature level of this program. docs/upgrades.md says what each level adds. */
+  /**
+   * The highest feature level of this program. docs/operating/upgrades.md says what each level
+   * adds.
+   */
   public static final int LEVEL = 2;
 }

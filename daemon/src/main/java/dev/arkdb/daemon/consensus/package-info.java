@@ -1,6 +1,7 @@
 /**
  * The Ark protocol as a state machine: events go into {@link dev.arkdb.daemon.consensus.Replica},
  * and effects come out. It touches no clock, thread, socket, file or global random, so the server
- * and the simulator run the same code. Names such as E1 are the rules of docs/protocol.md.
+ * and the simulator run the same code. Names such as E1 are the rules of
+ * docs/internals/protocol.md.
  */
 package dev.arkdb.daemon.consensus;

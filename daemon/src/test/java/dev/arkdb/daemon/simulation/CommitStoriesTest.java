@@ -28,7 +28,7 @@ import dev.arkdb.daemon.consensus.log.Write;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
-/** Rules A2 to A8 of docs/protocol.md. A1 is the first of {@link PaperStoriesTest}. */
+/** Rules A2 to A8 of docs/internals/protocol.md. A1 is the first of {@link PaperStoriesTest}. */
 class CommitStoriesTest {
   private final Scenario set = Scenario.of(3);
   private final Host a = set.at("A");

@@ -20,7 +20,7 @@ import dev.arkdb.daemon.consensus.log.Gtid;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
 
-/** Rules E1 to E12 of docs/protocol.md. */
+/** Rules E1 to E12 of docs/internals/protocol.md. */
 class ElectionStoriesTest {
   private final Scenario set = Scenario.of(3);
   private final Host a = set.at("A");

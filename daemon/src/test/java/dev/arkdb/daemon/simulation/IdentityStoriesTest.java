@@ -20,7 +20,7 @@ import dev.arkdb.daemon.consensus.log.Member;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
-/** Rules M8 and M9 of docs/protocol.md. */
+/** Rules M8 and M9 of docs/internals/protocol.md. */
 class IdentityStoriesTest {
   private final Scenario set = Scenario.of(3);
   private final Host a = set.at("A");

@@ -16,7 +16,10 @@ import dev.arkdb.daemon.consensus.log.Bytes;
 import dev.arkdb.daemon.consensus.log.Gtid;
 import org.junit.jupiter.api.Test;
 
-/** Rules L1 to L3 of docs/protocol.md. Hosts start at level 2, and level 3 stands for the next. */
+/**
+ * Rules L1 to L3 of docs/internals/protocol.md. Hosts start at level 2, and level 3 stands for the
+ * next.
+ */
 class LevelStoriesTest {
   private final Scenario set = Scenario.of(3);
   private final Host a = set.at("A");

@@ -19,7 +19,7 @@ import dev.arkdb.daemon.consensus.log.Member;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
-/** Rules M1 to M7 of docs/protocol.md. */
+/** Rules M1 to M7 of docs/internals/protocol.md. */
 class MembershipStoriesTest {
   private final Scenario set = Scenario.of(3);
   private final Host a = set.at("A");

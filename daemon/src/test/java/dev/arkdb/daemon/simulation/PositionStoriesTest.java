@@ -9,7 +9,7 @@ import dev.arkdb.daemon.consensus.log.Gtid;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
-/** Rule A9 of docs/protocol.md. */
+/** Rule A9 of docs/internals/protocol.md. */
 class PositionStoriesTest {
   private final Scenario set = Scenario.of(3);
   private final Host a = set.at("A");

@@ -16,7 +16,7 @@ import java.util.List;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
-/** Rules S7 and S8 of docs/protocol.md, and the pace of rule A8. */
+/** Rules S7 and S8 of docs/internals/protocol.md, and the pace of rule A8. */
 class SlowLinkStoriesTest {
   /** Eight timeouts at a bandwidth of 1,000. */
   private static final String LARGE = "x".repeat(8_000);

@@ -15,7 +15,7 @@ import dev.arkdb.daemon.consensus.log.Gtid;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
-/** Rules S1 to S6 of docs/protocol.md, and the choice of a source. */
+/** Rules S1 to S6 of docs/internals/protocol.md, and the choice of a source. */
 class SyncStoriesTest {
   private final Scenario set = Scenario.of(3);
   private final Host a = set.at("A");

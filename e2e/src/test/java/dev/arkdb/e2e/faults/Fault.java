@@ -1,6 +1,6 @@
 package dev.arkdb.e2e.faults;
 
-/** What the suite does to the set. docs/fault-suite.md describes each. */
+/** What the suite does to the set. docs/internals/fault-suite.md describes each. */
 enum Fault {
   ISOLATE_PRIMARY,
   KILL_PRIMARY,

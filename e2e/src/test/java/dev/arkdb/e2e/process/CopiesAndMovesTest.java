@@ -109,7 +109,7 @@ class CopiesAndMovesTest {
     set.assertEqualData("c");
   }
 
-  /** The first way of "When a majority has moved" in docs/moves.md. */
+  /** The first way of "When a majority has moved" in docs/operating/moves.md. */
   @Test
   void aSetWhoseAddressesHaveAllChangedComesBackThroughRelaysAtTheOldOnes() throws IOException {
     List<MemberProcess> members = set.found("a", "b", "c");
@@ -132,7 +132,7 @@ class CopiesAndMovesTest {
     assertThat(set.cli().run("get", "c", "k").ok()).isEqualTo("v");
   }
 
-  /** The second way of "When a majority has moved" in docs/moves.md. */
+  /** The second way of "When a majority has moved" in docs/operating/moves.md. */
   @Test
   void aSetWhoseAddressesHaveAllChangedComesBackThroughRecover() throws IOException {
     List<MemberProcess> members = set.found("a", "b", "c");

@@ -28,7 +28,7 @@ class DocsTest {
 
   @Test
   void theQuickStartDoesWhatItShows() throws IOException {
-    follow(Transcript.of("docs/quick-start.md"));
+    follow(Transcript.of("docs/using/quick-start.md"));
   }
 
   /** Commands for Maven and Kubernetes are left to .ci/run and the cluster's tests. */

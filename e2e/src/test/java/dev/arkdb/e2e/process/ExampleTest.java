@@ -17,7 +17,9 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
-/** Runs docs/java.md in a copy of the sources, so the example sees only the installed client. */
+/**
+ * Runs docs/using/java.md in a copy of the sources, so the example sees only the installed client.
+ */
 @OnRequest
 class ExampleTest {
   @RegisterExtension final LocalSet set = new LocalSet();
@@ -35,7 +37,7 @@ class ExampleTest {
             "(cd \"$ROOT\" && tar c pom.xml .mvn */pom.xml client/src"
                 + " examples/transfer/{pom.xml,src}) | tar x")
         .ok();
-    List<Transcript.Step> steps = Transcript.of("docs/java.md");
+    List<Transcript.Step> steps = Transcript.of("docs/using/java.md");
     assertThat(steps).hasSize(2);
     steps.get(0).check(maven.shell(steps.get(0).command()));
     maven.shell("rm -r pom.xml .mvn client").ok();

@@ -11,7 +11,7 @@ import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
-/** Runs docs/api.md, which installs grpcurl and Python's gRPC, against a secondary. */
+/** Runs docs/using/api.md, which installs grpcurl and Python's gRPC, against a secondary. */
 @OnRequest
 class OtherLanguagesTest {
   @RegisterExtension final LocalSet set = new LocalSet();
@@ -27,7 +27,7 @@ class OtherLanguagesTest {
     Cli shell =
         set.cli().with("GOBIN", tools.toString()).with("PATH", tools + ":" + System.getenv("PATH"));
 
-    for (Transcript.Step step : Transcript.of("docs/api.md")) {
+    for (Transcript.Step step : Transcript.of("docs/using/api.md")) {
       step.check(shell.shell(step.command().replace("127.0.0.1:7401", secondary.address())));
     }
 

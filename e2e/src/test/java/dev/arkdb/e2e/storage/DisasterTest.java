@@ -19,7 +19,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
-/** Follows docs/backups.md and docs/failure-modes.md with the real commands. */
+/** Follows docs/operating/backups.md and docs/operating/failure-modes.md with the real commands. */
 @Tag("slow")
 class DisasterTest {
   @RegisterExtension final LocalSet set = new LocalSet();
