@@ -50,7 +50,8 @@ final class Outlet<T extends com.google.protobuf.Message> {
       return;
     }
     stream.onNext(message);
-    if (!stream.isReady()) {
+    // gRPC holds a unary call's answer back until the call ends, and meanwhile calls it ready.
+    if (!stream.isReady() || message.getSerializedSize() >= UNCOUNTED) {
       unsent += message.getSerializedSize() + OVERHEAD;
       account.add(message.getSerializedSize() + OVERHEAD);
     }

@@ -30,6 +30,7 @@ import dev.arkdb.e2e.process.LocalSet;
 import dev.arkdb.e2e.process.MemberProcess;
 import io.grpc.CallOptions;
 import io.grpc.ClientCall;
+import io.grpc.ManagedChannel;
 import io.grpc.Metadata;
 import io.grpc.Status;
 import java.time.Duration;
@@ -149,11 +150,7 @@ class OverloadTest {
 
   @Test
   void plainGrpcWithLargeValuesOnManyChannelsAndOnOne() throws Exception {
-    // Unfinished requests lie outside the heap. This is room for about twice their bound.
-    set.found(
-        Stream.of("a", "b", "c")
-            .map(name -> set.add(name).javaOptions("-XX:MaxDirectMemorySize=80m"))
-            .toList());
+    foundWithFewNetworkBuffers();
     MemberProcess primary = set.primary();
     PutRequest put = plainPut(1 << 20);
     siege.withstand(
@@ -165,6 +162,35 @@ class OverloadTest {
           }
           assertConfirmedOrRefused();
         });
+  }
+
+  @Test
+  void plainGrpcAsksForLargeValuesAndNeverReads() throws Exception {
+    foundWithFewNetworkBuffers();
+    set.client().collection("large").put(copyFromUtf8("k"), Values.of(1_000_000));
+    var get = GetRequest.newBuilder().setCollection("large").setKey(copyFromUtf8("k")).build();
+    MemberProcess primary = set.primary();
+    siege.withstand(
+        () -> {
+          for (int client = 0; client < 18; client++) {
+            ManagedChannel channel = siege.channelWithSmallWindow(set.running().get(client % 3));
+            for (int i = 0; i < 100; i++) {
+              var deaf = channel.newCall(KeyValueGrpc.getGetMethod(), CallOptions.DEFAULT);
+              deaf.start(new ClientCall.Listener<>() {}, new Metadata());
+              deaf.sendMessage(get);
+              deaf.halfClose();
+            }
+          }
+          eventually("answers to pile up").until(() -> primary.metric("ark_call_bytes", "") > 10e6);
+        });
+  }
+
+  /** Messages on their way lie outside the heap. This is room for three allowances of them. */
+  private void foundWithFewNetworkBuffers() {
+    set.found(
+        Stream.of("a", "b", "c")
+            .map(name -> set.add(name).javaOptions("-XX:MaxDirectMemorySize=80m"))
+            .toList());
   }
 
   @Test

@@ -19,6 +19,7 @@ import io.grpc.CallOptions;
 import io.grpc.ClientCall;
 import io.grpc.ManagedChannel;
 import io.grpc.Metadata;
+import io.grpc.netty.shaded.io.grpc.netty.NettyChannelBuilder;
 import io.grpc.netty.shaded.io.netty.channel.EventLoop;
 import java.util.List;
 import java.util.Queue;
@@ -78,6 +79,18 @@ final class Siege implements AfterEachCallback {
 
   ManagedChannel channel(MemberProcess member, Tls tls) {
     ManagedChannel channel = Channels.open(Address.parse(member.address()), tls, loop);
+    closers.add(channel::shutdownNow);
+    return channel;
+  }
+
+  /** It takes only HTTP/2's default of 64 KiB of an answer that nobody reads, and not 1 MiB. */
+  ManagedChannel channelWithSmallWindow(MemberProcess member) {
+    ManagedChannel channel =
+        NettyChannelBuilder.forAddress("127.0.0.1", member.port())
+            .usePlaintext()
+            .proxyDetector(target -> null)
+            .flowControlWindow(64 << 10)
+            .build();
     closers.add(channel::shutdownNow);
     return channel;
   }
