@@ -9,6 +9,7 @@ import dev.arkdb.client.transport.Failures;
 import dev.arkdb.e2e.process.LocalSet;
 import io.grpc.Status;
 import io.grpc.stub.StreamObserver;
+import java.nio.channels.ClosedChannelException;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
@@ -76,6 +77,9 @@ final class Outcomes {
   private static String name(Object result, Throwable error) {
     if (error instanceof ArkException failure) {
       return failure.code().name();
+    } else if (error != null && error.getCause() instanceof ClosedChannelException) {
+      // grpc-java says UNKNOWN of a call that sets out just as its connection closes.
+      return PLAIN + Status.Code.UNAVAILABLE;
     } else if (error != null) {
       return Failures.sentWith(error)
           .map(failure -> failure.getCode().name())
