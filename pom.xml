@@ -24,6 +24,7 @@
     <module>crds</module>
     <module>operator</module>
     <module>cli</module>
+    <module>testkit</module>
     <module>e2e</module>
     <module>bench</module>
   </modules>
@@ -101,6 +102,11 @@
       <dependency>
         <groupId>dev.arkdb</groupId>
         <artifactId>ark-cli</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.arkdb</groupId>
+        <artifactId>ark-testkit</artifactId>
         <version>${project.version}</version>
       </dependency>
       <!-- With two HTTP clients on the class path, fabric8 picks one at random. -->

@@ -32,6 +32,10 @@
       <artifactId>ark-client</artifactId>
     </dependency>
     <dependency>
+      <groupId>dev.arkdb</groupId>
+      <artifactId>ark-testkit</artifactId>
+    </dependency>
+    <dependency>
       <groupId>io.etcd</groupId>
       <artifactId>jetcd-core</artifactId>
       <version>0.8.5</version>

@@ -2,7 +2,7 @@ package dev.arkdb.cli;
 
 import dev.arkdb.client.Tls;
 import dev.arkdb.client.transport.Address;
-import dev.arkdb.daemon.consensus.UnknownFeature;
+import dev.arkdb.daemon.log.UnknownFeature;
 import dev.arkdb.daemon.server.Server;
 import dev.arkdb.daemon.server.ServerOptions;
 import dev.arkdb.daemon.storage.StorageException;

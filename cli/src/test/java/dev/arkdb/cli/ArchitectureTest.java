@@ -16,7 +16,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** Imports point one way, and the cores stay pure. A rule that matches no class fails. */
 class ArchitectureTest {
-  private static final JavaClasses ARK =
+  static final JavaClasses ARK =
       new ClassFileImporter()
           .withImportOption(new ImportOption.DoNotIncludeTests())
           .importPackages("dev.arkdb");
@@ -42,17 +42,19 @@ class ArchitectureTest {
               "java\\.io\\.(File|RandomAccessFile).*"));
 
   @ParameterizedTest
-  @ValueSource(strings = {"dev.arkdb.daemon.consensus..", "dev.arkdb.operator.plan.."})
-  void aCoreUsesTheJdkAndItsOwnDataAlone(String core) {
+  @ValueSource(strings = {"..daemon.consensus.. ..daemon.data ..daemon.log", "..operator.plan.."})
+  void aCoreUsesTheJdkAndItsOwnDataAlone(String packages) {
+    String[] core = packages.split(" ");
     classes()
         .that()
-        .resideInAPackage(core)
+        .resideInAnyPackage(core)
         .should()
-        .onlyDependOnClassesThat(resideInAnyPackage(core, "java..", "org.jspecify.."))
+        .onlyDependOnClassesThat(
+            resideInAnyPackage(core).or(resideInAnyPackage("java..", "org.jspecify..")))
         .check(ARK);
     noClasses()
         .that()
-        .resideInAPackage(core)
+        .resideInAnyPackage(core)
         .should()
         .accessTargetWhere(
             DescribedPredicate.<JavaAccess<?>>describe(

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.arkdb.api.v1.Call;
 import dev.arkdb.api.v1.SetStatus;
 import dev.arkdb.api.v1.StatusRequest;
+import dev.arkdb.client.routing.Router;
 import dev.arkdb.client.transport.Address;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -30,7 +31,8 @@ public final class ArkClient implements AutoCloseable {
   private final Options options;
 
   private ArkClient(Builder builder) {
-    this.router = new Router(builder.endpoints, builder.discover, builder.tls);
+    this.router =
+        new Router(builder.endpoints, builder.discover, builder.tls, Futures::exceptionOf);
     this.options = builder.options;
   }
 
@@ -63,7 +65,7 @@ public final class ArkClient implements AutoCloseable {
   }
 
   public BatchResult write(Batch batch, Options options) {
-    return ClientFuture.await(AsyncCollection.write(router, batch, options, true), true);
+    return Futures.await(AsyncCollection.write(router, batch, options, true), true);
   }
 
   /** As {@link #write(Batch)}. See {@link AsyncCollection} for where the future completes. */
@@ -78,7 +80,7 @@ public final class ArkClient implements AutoCloseable {
   /** The set as its primary sees it, or as some member does if there is no primary. */
   public SetStatus status() {
     Call call = Call.newBuilder().setStatus(StatusRequest.getDefaultInstance()).build();
-    return ClientFuture.await(router.submit(() -> call, options, true), false).getStatus();
+    return Futures.await(router.submit(() -> call, options.settings, true), false).getStatus();
   }
 
   /** The options that calls have unless they are given others. */

@@ -1,8 +1,9 @@
 package dev.arkdb.client;
 
-import static dev.arkdb.client.ClientFuture.await;
+import static dev.arkdb.client.Futures.await;
 
 import com.google.protobuf.ByteString;
+import dev.arkdb.client.routing.Router;
 import java.util.Collections;
 import java.util.Iterator;
 import java.util.NoSuchElementException;

@@ -7,6 +7,8 @@ import dev.arkdb.api.v1.Answer;
 import dev.arkdb.api.v1.Call;
 import dev.arkdb.api.v1.GetRequest;
 import dev.arkdb.api.v1.WatchRequest;
+import dev.arkdb.client.routing.ClientFuture;
+import dev.arkdb.client.routing.Router;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 
@@ -33,7 +35,8 @@ public final class AsyncCollection {
   static CompletableFuture<BatchResult> write(
       Router router, Batch batch, Options options, boolean blocking) {
     return router
-        .submit(() -> Call.newBuilder().setWrite(batch.toRequest()).build(), options, blocking)
+        .submit(
+            () -> Call.newBuilder().setWrite(batch.toRequest()).build(), options.settings, blocking)
         .thenApply(answer -> new BatchResult(answer.getWrite()));
   }
 
@@ -88,7 +91,7 @@ public final class AsyncCollection {
       request.setAfter(options.after.version().toGtid()).setSetId(options.after.setId());
     }
     return router
-        .submit(() -> Call.newBuilder().setGet(request).build(), options, blocking)
+        .submit(() -> Call.newBuilder().setGet(request).build(), options.settings, blocking)
         .thenApply(
             answer ->
                 answer.getGet().hasItem()
@@ -103,7 +106,7 @@ public final class AsyncCollection {
       request.setAfter(options.after.version().toGtid()).setSetId(options.after.setId());
     }
     return router
-        .submit(() -> Call.newBuilder().setScan(request).build(), options, blocking)
+        .submit(() -> Call.newBuilder().setScan(request).build(), options.settings, blocking)
         .thenApply(Answer::getScan)
         .thenApply(
             page ->

@@ -2,6 +2,9 @@ package dev.arkdb.client;
 
 import com.google.protobuf.ByteString;
 import dev.arkdb.api.v1.KeyChange;
+import dev.arkdb.api.v1.WatchResponse;
+import java.util.AbstractList;
+import java.util.List;
 import java.util.Optional;
 
 /**
@@ -10,7 +13,22 @@ import java.util.Optional;
  * @param value empty if the key was deleted
  */
 public record Change(ByteString key, Optional<ByteString> value, Version version) {
-  static Change of(KeyChange change) {
+  /** A view and no copy, since thousands of watches may share one response. */
+  static List<Change> allIn(WatchResponse response) {
+    return new AbstractList<>() {
+      @Override
+      public Change get(int index) {
+        return Change.of(response.getChanges(index));
+      }
+
+      @Override
+      public int size() {
+        return response.getChangesCount();
+      }
+    };
+  }
+
+  private static Change of(KeyChange change) {
     return new Change(
         change.getKey(),
         change.hasValue() ? Optional.of(change.getValue()) : Optional.empty(),

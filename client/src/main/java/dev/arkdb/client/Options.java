@@ -2,6 +2,7 @@ package dev.arkdb.client;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.arkdb.client.routing.CallSettings;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
@@ -17,11 +18,12 @@ public final class Options {
 
   private static final Duration LONGEST = Duration.ofDays(24);
 
-  final String writeConcern;
+  private final String writeConcern;
   final ReadConcern readConcern;
-  final ReadFrom readFrom;
+  private final ReadFrom readFrom;
   final @Nullable Position after;
   final Duration timeout;
+  final CallSettings settings;
 
   private Options(
       String writeConcern,
@@ -34,6 +36,9 @@ public final class Options {
     this.readFrom = requireNonNull(readFrom, "readFrom");
     this.after = after;
     this.timeout = timeout;
+    settings =
+        new CallSettings(
+            writeConcern, readConcern == ReadConcern.LINEARIZABLE, readFrom.preference, timeout);
   }
 
   /** "0", "1", any number of members, "majority", or a name that the set defines. */

@@ -1,5 +1,6 @@
 package dev.arkdb.client;
 
+import dev.arkdb.client.routing.Preference;
 import java.util.Map;
 
 /**
@@ -8,23 +9,19 @@ import java.util.Map;
  */
 public final class ReadFrom {
   /** The default. */
-  public static final ReadFrom PRIMARY = new ReadFrom(Map.of());
+  public static final ReadFrom PRIMARY = new ReadFrom(Preference.PRIMARY);
 
   /** The member with the shortest round trip. */
-  public static final ReadFrom NEAREST = new ReadFrom(Map.of());
+  public static final ReadFrom NEAREST = new ReadFrom(new Preference(false, Map.of()));
 
-  private final Map<String, String> tags;
+  final Preference preference;
 
-  private ReadFrom(Map<String, String> tags) {
-    this.tags = tags;
+  private ReadFrom(Preference preference) {
+    this.preference = preference;
   }
 
   /** The nearest member whose tag has this value. */
   public static ReadFrom tag(String tag, String value) {
-    return new ReadFrom(Map.of(tag, value));
-  }
-
-  boolean matches(Map<String, String> memberTags) {
-    return memberTags.entrySet().containsAll(tags.entrySet());
+    return new ReadFrom(new Preference(false, Map.of(tag, value)));
   }
 }

@@ -1,14 +1,14 @@
 package dev.arkdb.client;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-
+import dev.arkdb.client.tls.CertificateDirectory;
+import dev.arkdb.client.tls.CurrentKey;
+import dev.arkdb.client.tls.CurrentTrust;
+import dev.arkdb.client.tls.Identity;
+import dev.arkdb.client.transport.Credentials;
 import io.grpc.ChannelCredentials;
 import io.grpc.ServerCredentials;
 import io.grpc.TlsChannelCredentials;
 import io.grpc.TlsServerCredentials;
-import java.io.IOException;
-import java.nio.file.Files;
-import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.security.cert.X509Certificate;
 import java.time.Instant;
@@ -22,13 +22,17 @@ import javax.net.ssl.SSLSession;
  * Each end requires a trusted chain and its own O of the other, and a client requires that the
  * server is a member. Host names are not checked.
  */
-public final class Tls {
+public final class Tls implements Credentials {
   /** What a certificate allows. {@link #toString} gives the OU. */
   public enum Role {
     MEMBER,
     ADMIN,
     READ_WRITE,
     READ_ONLY;
+
+    private static Role named(String unit) {
+      return valueOf(unit.toUpperCase(Locale.ROOT).replace('-', '_'));
+    }
 
     @Override
     public String toString() {
@@ -48,7 +52,7 @@ public final class Tls {
    * @throws IllegalArgumentException if a file is missing or wrong; the message says which and how
    */
   public static Tls fromDirectory(Path directory) {
-    return new Tls(new Directory(directory));
+    return new Tls(new CertificateDirectory(directory));
   }
 
   /** Uses the PEM texts of a certificate chain, its key, and one or more authorities. */
@@ -61,6 +65,7 @@ public final class Tls {
   public static Role roleOf(SSLSession session) {
     try {
       return Identity.roleOf((X509Certificate) session.getPeerCertificates()[0])
+          .map(Role::named)
           .orElseThrow(() -> new IllegalArgumentException("The certificate names no role."));
     } catch (SSLPeerUnverifiedException e) {
       throw new IllegalArgumentException("The other end showed no certificate.", e);
@@ -69,7 +74,7 @@ public final class Tls {
 
   /** The role in our own certificate. */
   public Role role() {
-    return current.get().role();
+    return Role.named(current.get().role());
   }
 
   /** When our own certificate ends. */
@@ -77,6 +82,7 @@ public final class Tls {
     return current.get().chain().get(0).getNotAfter().toInstant();
   }
 
+  @Override
   public ChannelCredentials channelCredentials() {
     return TlsChannelCredentials.newBuilder()
         .keyManager(new CurrentKey(current))
@@ -90,60 +96,5 @@ public final class Tls {
         .trustManager(new CurrentTrust(current))
         .clientAuth(TlsServerCredentials.ClientAuth.REQUIRE)
         .build();
-  }
-
-  private static final class Directory implements Supplier<Identity> {
-    private static final int MAX_FILE_BYTES = 1 << 20;
-
-    private final Path path;
-    private Identity.Texts texts;
-    private Identity identity;
-    private String lastComplaint = "";
-
-    Directory(Path path) {
-      this.path = path;
-      this.texts = read(path);
-      this.identity = Identity.parse(texts, path + "/");
-    }
-
-    /** Half-replaced files must not take a member down, so the last good ones stay in use. */
-    @Override
-    public synchronized Identity get() {
-      try {
-        Identity.Texts latest = read(path);
-        if (!latest.equals(texts)) {
-          identity = Identity.parse(latest, path + "/");
-          texts = latest;
-        }
-        lastComplaint = "";
-      } catch (IllegalArgumentException e) {
-        String complaint = e.getMessage() + " The earlier certificates stay in use.";
-        if (!complaint.equals(lastComplaint)) {
-          System.getLogger(Tls.class.getName()).log(System.Logger.Level.WARNING, complaint);
-          lastComplaint = complaint;
-        }
-      }
-      return identity;
-    }
-
-    private static Identity.Texts read(Path directory) {
-      return new Identity.Texts(
-          text(directory.resolve("tls.crt")),
-          text(directory.resolve("tls.key")),
-          text(directory.resolve("ca.crt")));
-    }
-
-    private static String text(Path file) {
-      try (var in = Files.newInputStream(file)) {
-        // PEM is ASCII, so dropping zero bytes also reads the UTF-16 that PowerShell's > writes.
-        return new String(in.readNBytes(MAX_FILE_BYTES), ISO_8859_1).replace("\0", "");
-      } catch (NoSuchFileException e) {
-        throw new IllegalArgumentException(
-            file + " does not exist. A TLS directory holds tls.crt, tls.key and ca.crt.", e);
-      } catch (IOException e) {
-        throw new IllegalArgumentException(
-            file + " cannot be read. Check that it is a file that this user may read.", e);
-      }
-    }
   }
 }

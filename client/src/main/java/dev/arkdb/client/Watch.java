@@ -7,11 +7,16 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import dev.arkdb.api.v1.Failure;
 import dev.arkdb.api.v1.WatchRequest;
 import dev.arkdb.api.v1.WatchResponse;
+import dev.arkdb.client.routing.ClientFuture;
+import dev.arkdb.client.routing.Link;
+import dev.arkdb.client.routing.Preference;
+import dev.arkdb.client.routing.Router;
+import dev.arkdb.client.routing.WatchSource;
+import dev.arkdb.client.routing.WatchStream;
 import dev.arkdb.client.transport.Address;
 import dev.arkdb.client.transport.Failures;
 import io.grpc.netty.shaded.io.netty.channel.EventLoop;
 import java.util.HashSet;
-import java.util.List;
 import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
@@ -89,7 +94,7 @@ public final class Watch implements AutoCloseable {
     CompletableFuture<Changes> changes = unclaimed != null ? unclaimed : nextAsync();
     unclaimed = null;
     try {
-      return ClientFuture.await(changes, false);
+      return Futures.await(changes, false);
     } catch (ArkException e) {
       unclaimed = changes.isCompletedExceptionally() ? null : changes;
       throw e;
@@ -159,7 +164,7 @@ public final class Watch implements AutoCloseable {
       source.requestOne();
       return;
     }
-    Link link = router.links().toReadFrom(options.readFrom);
+    Link link = router.links().toReadFrom(options.settings.readFrom());
     if (link == null) {
       pullLater();
     } else {
@@ -186,8 +191,8 @@ public final class Watch implements AutoCloseable {
                 : request.toBuilder().setAfter(position.toGtid()).setSetId(setId).build(),
             new WatchSource.Listener() {
               @Override
-              public void deliver(WatchResponse response, List<Change> changes) {
-                Watch.this.deliver(response, changes);
+              public void deliver(WatchResponse response) {
+                Watch.this.deliver(response);
               }
 
               @Override
@@ -199,7 +204,7 @@ public final class Watch implements AutoCloseable {
 
   private void expire() {
     drop();
-    boolean reachable = router.links().toReadFrom(ReadFrom.PRIMARY) != null;
+    boolean reachable = router.links().toReadFrom(Preference.PRIMARY) != null;
     if (!reachable) {
       fail(Failures.broken(router.links().trouble(), false));
     } else {
@@ -238,7 +243,7 @@ public final class Watch implements AutoCloseable {
     return changes;
   }
 
-  private void deliver(WatchResponse response, List<Change> changes) {
+  private void deliver(WatchResponse response) {
     Version reached = Version.of(response.getPosition());
     // A member that lags may report an earlier position, and resuming there would repeat changes.
     if (position == null || reached.compareTo(position) > 0) {
@@ -251,7 +256,7 @@ public final class Watch implements AutoCloseable {
     trimmed.clear();
     lastFailure = null;
     pauseMillis = FIRST_PAUSE_MILLIS;
-    takeWanted().complete(new Changes(changes, position));
+    takeWanted().complete(new Changes(Change.allIn(response), position));
   }
 
   private void broke(Link link, Failure failure) {

@@ -15,6 +15,7 @@ import dev.arkdb.client.MemberAdmin;
 import dev.arkdb.client.Options;
 import dev.arkdb.client.Tls;
 import dev.arkdb.client.transport.Address;
+import dev.arkdb.testkit.Relay;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -38,7 +39,8 @@ public final class ArkCluster extends Cluster {
     tls = setup.certificates() == null ? null : Tls.fromDirectory(setup.certificates());
     advertised = roundTrip.isZero() ? ports : freePorts();
     for (int member = 0; !roundTrip.isZero() && member < ports.size(); member++) {
-      relays.add(new Relay(advertised.get(member), ports.get(member), roundTrip.dividedBy(2)));
+      relays.add(
+          new Relay(HOST, advertised.get(member), ports.get(member), roundTrip.dividedBy(2)));
     }
   }
 

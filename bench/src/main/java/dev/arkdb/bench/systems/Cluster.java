@@ -3,30 +3,21 @@ package dev.arkdb.bench.systems;
 import dev.arkdb.bench.load.BenchFailure;
 import dev.arkdb.bench.load.Driver;
 import dev.arkdb.bench.load.Wait;
+import dev.arkdb.testkit.Ports;
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.net.InetAddress;
-import java.net.ServerSocket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
-import java.util.Random;
-import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** The members of one system, on loopback, each with a directory of its own. */
 public abstract class Cluster implements AutoCloseable {
   static final String HOST = "127.0.0.1";
-
-  /** Below the range of outgoing connections, so that a restarted member can bind again. */
-  private static final int FIRST_PORT = 10_000;
-
-  private static final int PORTS = 22_000;
-  private static final AtomicInteger NEXT_PORT = new AtomicInteger(new Random().nextInt(PORTS));
 
   enum State {
     LEADER,
@@ -129,19 +120,7 @@ public abstract class Cluster implements AutoCloseable {
 
   /** One free port for each member. */
   final List<Integer> freePorts() {
-    return Stream.generate(() -> FIRST_PORT + NEXT_PORT.getAndIncrement() % PORTS)
-        .limit(PORTS)
-        .filter(Cluster::isFree)
-        .limit(setup.members())
-        .toList();
-  }
-
-  private static boolean isFree(int port) {
-    try (var socket = new ServerSocket(port, 1, InetAddress.getLoopbackAddress())) {
-      return socket.isBound();
-    } catch (IOException inUse) {
-      return false;
-    }
+    return Stream.generate(() -> Ports.free(1)).limit(setup.members()).toList();
   }
 
   /** Keeps the logs. Dirty pages of the data would be written out during the next system's turn. */

@@ -7,7 +7,7 @@ import dev.arkdb.client.transport.Address;
 import dev.arkdb.client.transport.Channels;
 import dev.arkdb.client.transport.Failures;
 import dev.arkdb.daemon.codec.EntryCodec;
-import dev.arkdb.daemon.consensus.log.Gtid;
+import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.wire.BackupGrpc;
 import dev.arkdb.daemon.wire.WireBackupPart;
 import dev.arkdb.daemon.wire.WireBackupRequest;

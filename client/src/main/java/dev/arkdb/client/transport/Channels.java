@@ -1,6 +1,5 @@
 package dev.arkdb.client.transport;
 
-import dev.arkdb.client.Tls;
 import io.grpc.InsecureChannelCredentials;
 import io.grpc.ManagedChannel;
 import io.grpc.netty.shaded.io.grpc.netty.NettyChannelBuilder;
@@ -54,7 +53,7 @@ public final class Channels {
         LOOKUPS);
   }
 
-  public static ManagedChannel open(Address address, @Nullable Tls tls) {
+  public static ManagedChannel open(Address address, @Nullable Credentials tls) {
     return open(address, tls, null);
   }
 
@@ -65,7 +64,7 @@ public final class Channels {
    * @param loops an NIO or epoll group, or one loop of it; null for gRPC's own threads
    */
   public static ManagedChannel open(
-      Address address, @Nullable Tls tls, @Nullable EventLoopGroup loops) {
+      Address address, @Nullable Credentials tls, @Nullable EventLoopGroup loops) {
     NettyChannelBuilder builder = builder(address, tls);
     if (loops != null) {
       builder
@@ -79,7 +78,7 @@ public final class Channels {
    * A channel on {@code loop} that leaves its TLS handshake to another of {@link #newEventLoop}.
    */
   public static ManagedChannel open(
-      Address address, @Nullable Tls tls, EventLoop loop, EventLoop handshakes) {
+      Address address, @Nullable Credentials tls, EventLoop loop, EventLoop handshakes) {
     if (tls == null) {
       return open(address, null, loop);
     }
@@ -92,7 +91,7 @@ public final class Channels {
     return builder(address, tls).eventLoopGroup(handshakes).channelFactory(sockets).build();
   }
 
-  private static NettyChannelBuilder builder(Address address, @Nullable Tls tls) {
+  private static NettyChannelBuilder builder(Address address, @Nullable Credentials tls) {
     var credentials = tls == null ? InsecureChannelCredentials.create() : tls.channelCredentials();
     return NettyChannelBuilder.forTarget("dns:///" + escaped(address), credentials)
         .directExecutor()

@@ -9,7 +9,6 @@ import dev.arkdb.api.v1.Call;
 import dev.arkdb.api.v1.Calls;
 import dev.arkdb.api.v1.Failure;
 import dev.arkdb.api.v1.PipelineGrpc;
-import dev.arkdb.client.Tls;
 import io.grpc.CallOptions;
 import io.grpc.ClientCall;
 import io.grpc.Context;
@@ -80,7 +79,7 @@ public final class Connection implements AutoCloseable {
     outbox = new Outbox(windowed, this::complete);
   }
 
-  public static Connection open(Address address, @Nullable Tls tls, EventLoop loop) {
+  public static Connection open(Address address, @Nullable Credentials tls, EventLoop loop) {
     return open(address, tls, loop, answers -> {});
   }
 
@@ -91,7 +90,7 @@ public final class Connection implements AutoCloseable {
    *     complete. If it closes the connection on the first, no call is sent.
    */
   public static Connection open(
-      Address address, @Nullable Tls tls, EventLoop loop, Consumer<Answers> observer) {
+      Address address, @Nullable Credentials tls, EventLoop loop, Consumer<Answers> observer) {
     ManagedChannel channel = Channels.open(address, tls, loop);
     return new Connection(address, tls != null, loop, channel, true, observer).started();
   }
@@ -101,7 +100,7 @@ public final class Connection implements AutoCloseable {
    * and one that is refused or slow must not delay the others.
    */
   public static Connection forwarding(
-      Address address, @Nullable Tls tls, EventLoop loop, EventLoop handshakes) {
+      Address address, @Nullable Credentials tls, EventLoop loop, EventLoop handshakes) {
     ManagedChannel channel = Channels.open(address, tls, loop, handshakes);
     return new Connection(address, tls != null, loop, channel, false, answers -> {}).started();
   }

@@ -1,11 +1,11 @@
 package dev.arkdb.daemon.codec;
 
 import dev.arkdb.api.v1.NamedWriteConcern;
-import dev.arkdb.daemon.consensus.Release;
-import dev.arkdb.daemon.consensus.UnknownFeature;
-import dev.arkdb.daemon.consensus.log.Configuration;
-import dev.arkdb.daemon.consensus.log.Member;
-import dev.arkdb.daemon.consensus.log.NamedConcern;
+import dev.arkdb.daemon.consensus.messages.Release;
+import dev.arkdb.daemon.log.Configuration;
+import dev.arkdb.daemon.log.Member;
+import dev.arkdb.daemon.log.NamedConcern;
+import dev.arkdb.daemon.log.UnknownFeature;
 import dev.arkdb.daemon.wire.WireConfiguration;
 import java.util.HexFormat;
 import java.util.List;

@@ -2,12 +2,12 @@ package dev.arkdb.daemon.codec;
 
 import static dev.arkdb.daemon.codec.EntryCodec.encode;
 
-import dev.arkdb.daemon.consensus.Envelope;
-import dev.arkdb.daemon.consensus.Greeting;
-import dev.arkdb.daemon.consensus.Message;
-import dev.arkdb.daemon.consensus.Route;
-import dev.arkdb.daemon.consensus.log.Entry;
-import dev.arkdb.daemon.consensus.log.Row;
+import dev.arkdb.daemon.consensus.messages.Envelope;
+import dev.arkdb.daemon.consensus.messages.Greeting;
+import dev.arkdb.daemon.consensus.messages.Message;
+import dev.arkdb.daemon.consensus.messages.Route;
+import dev.arkdb.daemon.log.Entry;
+import dev.arkdb.daemon.log.Row;
 import dev.arkdb.daemon.wire.WireEntry;
 import dev.arkdb.daemon.wire.WireEnvelope;
 import dev.arkdb.daemon.wire.WireReceipt;

@@ -1,7 +1,7 @@
 package dev.arkdb.daemon.codec;
 
 import com.google.protobuf.Message;
-import dev.arkdb.daemon.consensus.UnknownFeature;
+import dev.arkdb.daemon.log.UnknownFeature;
 import java.util.List;
 
 /**

@@ -4,16 +4,16 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.arkdb.api.v1.MemberStatus;
 import dev.arkdb.api.v1.SetStatus;
-import dev.arkdb.daemon.consensus.Release;
-import dev.arkdb.daemon.consensus.Report;
-import dev.arkdb.daemon.consensus.log.Configuration;
-import dev.arkdb.daemon.consensus.log.Member;
+import dev.arkdb.daemon.consensus.contract.ReplicaStatus;
+import dev.arkdb.daemon.consensus.messages.Release;
+import dev.arkdb.daemon.log.Configuration;
+import dev.arkdb.daemon.log.Member;
 
 /** A replica's report, as the Admin service gives it. */
 public final class StatusCodec {
   private StatusCodec() {}
 
-  public static SetStatus encode(Report report) {
+  public static SetStatus encode(ReplicaStatus report) {
     Configuration configuration = report.configuration();
     var status =
         SetStatus.newBuilder()
@@ -35,7 +35,7 @@ public final class StatusCodec {
     return status.build();
   }
 
-  private static MemberStatus encode(Report.Standing standing, Configuration configuration) {
+  private static MemberStatus encode(ReplicaStatus.OfMember standing, Configuration configuration) {
     Release release = requireNonNullElse(standing.release(), new Release("", 0));
     return MemberStatus.newBuilder()
         .setRelease(release.name())

@@ -1,25 +1,34 @@
 package dev.arkdb.daemon.consensus;
 
+import dev.arkdb.daemon.consensus.contract.Effects;
+import dev.arkdb.daemon.consensus.election.ElectionRound;
+import dev.arkdb.daemon.consensus.election.ElectionTimer;
+import dev.arkdb.daemon.consensus.messages.Message;
+import dev.arkdb.daemon.consensus.messages.Route;
+import dev.arkdb.daemon.consensus.replication.LogSender;
+import dev.arkdb.daemon.consensus.state.Context;
+import dev.arkdb.daemon.consensus.state.Peer;
+
 /**
  * The authoritative round. It has no puller, so the log that the voters judge stays as it is (E9).
  */
 final class Candidate implements Role {
   private final Context self;
-  private final Feeds feeds;
-  private final Candidacy candidacy;
+  private final LogSender sender;
+  private final ElectionTimer timer;
   private final long term;
-  private final Tally tally;
+  private final ElectionRound round;
   private boolean voteSaved;
 
-  Candidate(Context self, Feeds feeds, Candidacy candidacy, long namedInTerm) {
+  Candidate(Context self, LogSender sender, ElectionTimer timer, long namedInTerm) {
     this.self = self;
-    this.feeds = feeds;
-    this.candidacy = candidacy;
+    this.sender = sender;
+    this.timer = timer;
     // The speculative ballots have raised maxKnownTermId to the highest that any voter knows (E4).
     term = self.maxKnownTermId() + 1;
     self.log.vote(term);
     self.log.whenSaved(() -> voteSaved = true);
-    tally = new Tally(self, candidacy, term, namedInTerm);
+    round = new ElectionRound(self, timer, term, namedInTerm);
     self.note(Effects.Event.STOOD, "Standing for term " + term + " at " + self.log.last());
   }
 
@@ -31,7 +40,7 @@ final class Candidate implements Role {
   @Override
   public Role receive(Peer from, Message message) {
     if (message instanceof Message.Ballot ballot) {
-      tally.count(from, ballot);
+      round.count(from, ballot);
     }
     return this;
   }
@@ -44,17 +53,17 @@ final class Candidate implements Role {
   @Override
   public Role flush() {
     if (voteSaved) {
-      tally.countSelf();
+      round.countSelf();
     }
     boolean overtaken = self.maxKnownTermId() > term || self.primary() != null;
-    Tally.Result result = overtaken ? Tally.Result.LOST : tally.result();
-    if (result == Tally.Result.WON) {
-      candidacy.withdraw();
-      return new Primary(self, feeds, candidacy, term);
+    ElectionRound.Result result = overtaken ? ElectionRound.Result.LOST : round.result();
+    if (result == ElectionRound.Result.WON) {
+      timer.withdraw();
+      return new Primary(self, sender, timer, term);
     }
-    if (result == Tally.Result.LOST) {
-      candidacy.lost();
-      return new Secondary(self, feeds, candidacy).tick();
+    if (result == ElectionRound.Result.LOST) {
+      timer.lost();
+      return new Secondary(self, sender, timer).tick();
     }
     return this;
   }

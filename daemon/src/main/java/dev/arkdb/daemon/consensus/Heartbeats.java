@@ -1,5 +1,11 @@
 package dev.arkdb.daemon.consensus;
 
+import dev.arkdb.daemon.consensus.election.Eligibility;
+import dev.arkdb.daemon.consensus.messages.Message;
+import dev.arkdb.daemon.consensus.replication.LogPuller;
+import dev.arkdb.daemon.consensus.state.Context;
+import dev.arkdb.daemon.consensus.state.Peer;
+
 /** Keeps members informed of each other: often where a primary is concerned, seldom otherwise. */
 final class Heartbeats {
   private final Context self;
@@ -14,15 +20,15 @@ final class Heartbeats {
     for (Peer peer : self.peers) {
       boolean due =
           (calm && peer.isReachable())
-              ? !self.clock.within(peer.heartbeatSentAt, 1.0 / 3)
-              : self.clock.heartbeatDue(peer.heartbeatSentAt);
+              ? !self.clock.within(peer.heartbeatSentAt(), 1.0 / 3)
+              : self.clock.heartbeatDue(peer.heartbeatSentAt());
       // An outsider matters only as a source.
       boolean wanted =
           self.peers.isMember(peer)
-              || peer.last.isAfter(self.log.last())
-              || (role instanceof Secondary && peer.route.isCurrent(self.maxKnownTermId()));
+              || peer.last().isAfter(self.log.last())
+              || (role instanceof Secondary && peer.route().isCurrent(self.maxKnownTermId()));
       if ((due || news) && wanted) {
-        peer.heartbeatSentAt = self.clock.now();
+        peer.heartbeatSent();
         self.send(peer, heartbeat(role, self.clock.now(), false));
       }
     }
@@ -30,7 +36,9 @@ final class Heartbeats {
 
   /** Tells the member that this process is a copy of, which would otherwise never hear of it. */
   void showCopy(Role role) {
-    self.send(new Peer(self.id, self.seat(), self.clock), heartbeat(role, self.clock.now(), false));
+    self.send(
+        new Peer(self.id, self.identity.seat(), self.clock),
+        heartbeat(role, self.clock.now(), false));
   }
 
   void reply(Role role, Peer to, Message.Heartbeat asked) {
@@ -38,7 +46,7 @@ final class Heartbeats {
   }
 
   private Message heartbeat(Role role, long stamp, boolean reply) {
-    Puller puller = role instanceof Secondary secondary ? secondary.puller() : null;
+    LogPuller puller = role instanceof Secondary secondary ? secondary.puller() : null;
     Peer source = puller == null ? null : puller.source();
     return new Message.Heartbeat(
         stamp,
@@ -48,8 +56,8 @@ final class Heartbeats {
         self.log.commit(),
         role.route(),
         source == null ? 0 : source.id,
-        self.mayStand() && self.peers.majorityAnswers(self.configuration()),
-        self.clock.within(self.askedToStepDownAt, 60),
+        Eligibility.mayStand(self) && self.peers.majorityAnswers(self.configuration()),
+        self.standing.isResting(),
         puller != null && puller.isReceiving());
   }
 }

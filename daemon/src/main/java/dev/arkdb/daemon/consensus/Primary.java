@@ -1,43 +1,66 @@
 package dev.arkdb.daemon.consensus;
 
-import dev.arkdb.daemon.consensus.log.Configuration;
-import dev.arkdb.daemon.consensus.log.Entry;
-import dev.arkdb.daemon.consensus.log.Gtid;
-import dev.arkdb.daemon.consensus.log.Member;
+import dev.arkdb.daemon.consensus.commit.AcknowledgementRule;
+import dev.arkdb.daemon.consensus.commit.Acknowledgements;
+import dev.arkdb.daemon.consensus.commit.PendingWrites;
+import dev.arkdb.daemon.consensus.commit.ReadBarrier;
+import dev.arkdb.daemon.consensus.commit.WritePace;
+import dev.arkdb.daemon.consensus.contract.Effects;
+import dev.arkdb.daemon.consensus.contract.Proposal;
+import dev.arkdb.daemon.consensus.contract.Reply;
+import dev.arkdb.daemon.consensus.contract.WriteOutcome;
+import dev.arkdb.daemon.consensus.election.ElectionTimer;
+import dev.arkdb.daemon.consensus.election.Handover;
+import dev.arkdb.daemon.consensus.membership.FeatureLevels;
+import dev.arkdb.daemon.consensus.membership.Reconfiguration;
+import dev.arkdb.daemon.consensus.messages.Message;
+import dev.arkdb.daemon.consensus.messages.Route;
+import dev.arkdb.daemon.consensus.replication.LogSender;
+import dev.arkdb.daemon.consensus.replication.LongTransfer;
+import dev.arkdb.daemon.consensus.state.Clock;
+import dev.arkdb.daemon.consensus.state.Context;
+import dev.arkdb.daemon.consensus.state.Peer;
+import dev.arkdb.daemon.consensus.state.ReplicaLog;
+import dev.arkdb.daemon.log.Configuration;
+import dev.arkdb.daemon.log.Entry;
+import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.log.Member;
 import java.util.List;
 
 /** Writes the log for one term, decides what is committed, and knows when to stop. */
 final class Primary implements Role {
   final long term;
   final Acknowledgements acknowledgements;
-  final Confirmations reads;
-  final Membership membership;
+
+  final Reconfiguration reconfiguration;
   final Handover handover;
 
   private final Context self;
-  private final Oplog log;
-  private final Feeds feeds;
-  private final Candidacy candidacy;
-  private final Writes writes;
-  private final Pace pace;
+  private final ReplicaLog log;
+  private final LogSender sender;
+  private final ElectionTimer timer;
+  private final PendingWrites writes;
+  private final ReadBarrier reads;
+  private final WritePace pace;
   private final Route route;
   private Gtid progress = Gtid.ZERO;
   private long progressAt;
-  private long crossingAt = Clock.NEVER;
+  private long transferAt = Clock.NEVER;
   private long sweptAt;
 
-  Primary(Context self, Feeds feeds, Candidacy candidacy, long term) {
+  Primary(Context self, LogSender sender, ElectionTimer timer, long term) {
     this.self = self;
     this.log = self.log;
-    this.feeds = feeds;
-    this.candidacy = candidacy;
+    this.sender = sender;
+    this.timer = timer;
     this.term = term;
     route = new Route(term, List.of(self.id));
     acknowledgements = new Acknowledgements(term);
-    writes = new Writes(self, acknowledgements);
-    pace = new Pace(self);
-    reads = new Confirmations(self, term);
-    membership = new Membership(self, term, acknowledgements);
+    writes =
+        new PendingWrites(self, acknowledgements, level -> FeatureLevels.objection(self, level));
+    pace = new WritePace(self);
+    reads = new ReadBarrier(self, term);
+    reconfiguration = new Reconfiguration(self, term, acknowledgements);
     handover = new Handover(self, term, acknowledgements);
     progressAt = self.clock.now();
     // Only entries of its own term can be counted, so inherited ones commit behind this (E11).
@@ -50,7 +73,12 @@ final class Primary implements Role {
     return route;
   }
 
-  void write(Proposal proposal, long deadline, Reply<Written> reply) {
+  @Override
+  public ReadBarrier readBarrier() {
+    return reads;
+  }
+
+  void write(Proposal proposal, long deadline, Reply<WriteOutcome> reply) {
     writes.add(proposal, deadline, reply);
     admitWrites();
   }
@@ -82,13 +110,13 @@ final class Primary implements Role {
   private void hear(Peer from, Message.Heartbeat heartbeat) {
     // One entry may take longer to cross a slow link than the commit point may stand still (S8).
     if (heartbeat.receiving() && self.configuration().isVoter(from.id)) {
-      crossingAt = self.clock.now();
+      transferAt = self.clock.now();
     }
     if (heartbeat.receiving() && heartbeat.source() == self.id) {
       from.answered();
     }
     if (!heartbeat.reply()
-        && membership.isSettled()
+        && reconfiguration.isSettled()
         && self.configuration().member(from.id) == null) {
       self.send(from, new Message.Removed());
     }
@@ -106,7 +134,7 @@ final class Primary implements Role {
 
   @Override
   public Role tick() {
-    self.caughtUpAt = self.clock.now();
+    self.standing.caughtUp();
     if (log.commit().equals(log.last())) {
       progressAt = self.clock.now();
     }
@@ -114,23 +142,24 @@ final class Primary implements Role {
     if (!self.peers.majorityAnswers(self.configuration())) {
       return stepDown("a majority no longer answers");
     }
-    if (self.isCopy()) {
+    if (self.identity.isCopy()) {
       return stepDown("it runs on a copy of the member's directory");
     }
     if (log.isStalled()) {
       return stepDown("its disk has stalled");
     }
     // The longer wait ends too, since the others may have better links among themselves.
-    if (!self.clock.within(progressAt, self.clock.within(crossingAt, 3) ? Crossing.PATIENCE : 5)) {
+    if (!self.clock.within(
+        progressAt, self.clock.within(transferAt, 3) ? LongTransfer.PATIENCE : 5)) {
       return stepDown("the commit point has stalled");
     }
     if (self.clock.heartbeatDue(sweptAt)) {
       sweptAt = self.clock.now();
       writes.expire();
       reads.expire();
-      membership.expire();
+      reconfiguration.expire();
       if (!handover.isUnderWay()) {
-        membership.raiseLevel();
+        reconfiguration.raiseLevel();
       }
     }
     considerHandover();
@@ -138,12 +167,12 @@ final class Primary implements Role {
   }
 
   void considerHandover() {
-    handover.consider(membership.isCommitted() && !self.configuration().remainsVoter(self.id));
+    handover.consider(reconfiguration.isCommitted() && !self.configuration().remainsVoter(self.id));
   }
 
   @Override
   public Role flush() {
-    Gtid own = log.acknowledgeable();
+    Gtid own = AcknowledgementRule.acknowledgeable(log);
     if (own != null && !self.configuration().isMoving(self.id)) {
       acknowledgements.record(self.id, own);
     }
@@ -154,7 +183,7 @@ final class Primary implements Role {
       progress = log.commit();
       progressAt = self.clock.now();
     }
-    membership.advance();
+    reconfiguration.advance();
     handover.advance();
     admitWrites();
     pace.measure();
@@ -173,8 +202,8 @@ final class Primary implements Role {
     self.note(Effects.Event.STEPPED_DOWN, "Stepped down from term " + term + ": " + reason);
     writes.abandon(reason);
     reads.abandon();
-    membership.abandon();
+    reconfiguration.abandon();
     handover.steppedDown();
-    return new Secondary(self, feeds, candidacy);
+    return new Secondary(self, sender, timer);
   }
 }

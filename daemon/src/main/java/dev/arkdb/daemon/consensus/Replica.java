@@ -1,8 +1,33 @@
 package dev.arkdb.daemon.consensus;
 
-import dev.arkdb.daemon.consensus.log.Configuration;
-import dev.arkdb.daemon.consensus.log.Gtid;
-import dev.arkdb.daemon.consensus.log.Storage;
+import dev.arkdb.daemon.consensus.commit.PendingReads;
+import dev.arkdb.daemon.consensus.contract.Effects;
+import dev.arkdb.daemon.consensus.contract.Proposal;
+import dev.arkdb.daemon.consensus.contract.ReadConcern;
+import dev.arkdb.daemon.consensus.contract.ReplicaStatus;
+import dev.arkdb.daemon.consensus.contract.Reply;
+import dev.arkdb.daemon.consensus.contract.Settings;
+import dev.arkdb.daemon.consensus.contract.WriteOutcome;
+import dev.arkdb.daemon.consensus.election.ElectionTimer;
+import dev.arkdb.daemon.consensus.election.Voter;
+import dev.arkdb.daemon.consensus.identity.SenderCheck;
+import dev.arkdb.daemon.consensus.identity.StrayProcesses;
+import dev.arkdb.daemon.consensus.membership.Founding;
+import dev.arkdb.daemon.consensus.membership.NewAddressCheck;
+import dev.arkdb.daemon.consensus.messages.Envelope;
+import dev.arkdb.daemon.consensus.messages.Greeting;
+import dev.arkdb.daemon.consensus.messages.Message;
+import dev.arkdb.daemon.consensus.messages.Release;
+import dev.arkdb.daemon.consensus.messages.Route;
+import dev.arkdb.daemon.consensus.replication.LogSender;
+import dev.arkdb.daemon.consensus.state.Clock;
+import dev.arkdb.daemon.consensus.state.Context;
+import dev.arkdb.daemon.consensus.state.Peer;
+import dev.arkdb.daemon.data.View;
+import dev.arkdb.daemon.log.Configuration;
+import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.log.Storage;
+import dev.arkdb.daemon.log.UnknownFeature;
 import java.time.Duration;
 import java.util.List;
 import java.util.random.RandomGenerator;
@@ -15,11 +40,12 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Replica {
   private final Context self;
-  private final Admission admission;
-  private final Feeds feeds;
+  private final StrayProcesses strays;
+  private final SenderCheck senderCheck;
+  private final LogSender sender;
   private final Voter voter;
   private final Heartbeats heartbeats;
-  private final Reads reads;
+  private final PendingReads reads;
   private final Founding founding;
   private Role role;
   private long checkedSeatAt = Clock.NEVER;
@@ -34,14 +60,15 @@ public final class Replica {
       RandomGenerator random,
       long now) {
     self = new Context(address, release, settings, storage, effects, random, now);
-    admission = new Admission(self);
-    feeds = new Feeds(self);
-    var candidacy = new Candidacy(self);
-    voter = new Voter(self, candidacy);
+    strays = new StrayProcesses(self.clock);
+    senderCheck = new SenderCheck(self, strays);
+    sender = new LogSender(self);
+    var timer = new ElectionTimer(self);
+    voter = new Voter(self, timer);
     heartbeats = new Heartbeats(self);
     founding = new Founding(self);
-    role = new Secondary(self, feeds, candidacy);
-    reads = new Reads(self, () -> role);
+    role = new Secondary(self, sender, timer);
+    reads = new PendingReads(self, () -> role);
   }
 
   public void advance(long now) {
@@ -52,21 +79,21 @@ public final class Replica {
    * Says, before any other event, that the directory is a copy. It then only reports its status.
    */
   public void seclude() {
-    self.secluded = true;
+    self.identity.seclude();
   }
 
   /** Runs the timers. Call it about a hundred times in each election timeout. */
   public void tick() {
-    if (founding.isSaving() || self.secluded) {
+    if (founding.isSaving() || self.identity.isSecluded()) {
       return;
     }
     self.peers.follow();
     checkSeat();
     if (!self.peers.iterator().hasNext()) {
-      self.tentativeSetId = 0;
+      self.identity.forgetInvitation();
     }
     become(role.tick());
-    feeds.tick();
+    sender.tick();
     heartbeats.send(role, false);
   }
 
@@ -76,12 +103,12 @@ public final class Replica {
       return;
     }
     checkedSeatAt = self.clock.now();
-    String seat = self.seat();
+    String seat = self.identity.seat();
     if (self.configuration().member(self.id) != null
-        && !self.addresses.leadsTo(seat, self.process)) {
+        && !self.addresses.leadsTo(seat, self.identity.process)) {
       self.addresses.dial(seat);
     }
-    if (self.isCopy()) {
+    if (self.identity.isCopy()) {
       heartbeats.showCopy(role);
     }
     self.addresses.forgetAllBut(address -> address.equals(seat) || self.peers.hasAddress(address));
@@ -104,7 +131,7 @@ public final class Replica {
 
   /** What to answer to whoever dials this member. */
   public Greeting greeting() {
-    return self.greeting();
+    return self.identity.greeting();
   }
 
   /** Says who has answered on a connection that this member opened to the address. */
@@ -118,12 +145,15 @@ public final class Replica {
    * @throws UnknownFeature if a member of this set has sent what this release cannot read
    */
   public void receive(Envelope envelope) {
-    Peer from = founding.isSaving() || self.secluded ? null : admission.admit(envelope);
+    Peer from =
+        founding.isSaving() || self.identity.isSecluded() ? null : senderCheck.admit(envelope);
     if (from == null) {
       return;
     }
     Message message =
-        envelope.message() instanceof Message.Pull pull ? pull.from(from) : envelope.message();
+        envelope.message() instanceof Message.Pull pull
+            ? pull.from(from.id, from.address())
+            : envelope.message();
     handle(from, message);
     become(role.receive(from, message));
   }
@@ -131,7 +161,7 @@ public final class Replica {
   /** What a member does with a message whatever its role. */
   private void handle(Peer from, Message message) {
     if (message instanceof Message.Pull pull) {
-      feeds.pull(from, pull);
+      sender.pull(from, pull);
     } else if (message instanceof Message.Confirm confirm) {
       voter.answer(from, confirm);
     } else if (message instanceof Message.Heartbeat heartbeat) {
@@ -141,18 +171,18 @@ public final class Replica {
         heartbeats.reply(role, from, heartbeat);
       }
     } else if (message instanceof Message.BallotRequest request) {
-      from.route = Route.NONE;
+      from.stood();
       voter.answer(from, request, workingTerm());
     } else if (message instanceof Message.Ballot ballot) {
       from.answered();
-      from.last = ballot.last();
+      from.endsAt(ballot.last());
       self.learnTerm(ballot.maxKnownTermId());
     } else if (message instanceof Message.SnapshotRequest request) {
-      feeds.serveSnapshot(from, request);
+      sender.serveSnapshot(from, request);
     } else if (message instanceof Message.Cancel cancel) {
-      feeds.cancel(from, cancel);
+      sender.cancel(from, cancel);
     } else if (message instanceof Message.Removed) {
-      self.toldRemovedAt = self.clock.now();
+      self.standing.toldRemoved();
     } else if (message instanceof Message.Unreadable unreadable) {
       throw new UnknownFeature(unreadable.complaint());
     }
@@ -164,7 +194,7 @@ public final class Replica {
       return primary.term;
     }
     Peer primary = self.primary();
-    return primary == null ? 0 : primary.route.term();
+    return primary == null ? 0 : primary.route().term();
   }
 
   /** Acts on everything since the last call, with one sync and one batch to each member. */
@@ -173,7 +203,7 @@ public final class Replica {
     self.log.flush();
     become(role.flush());
     self.log.flush();
-    feeds.flush(role.route());
+    sender.flush(role.route());
     self.waits.retry();
     self.log.endTurn();
   }
@@ -187,7 +217,7 @@ public final class Replica {
     boolean news = (role instanceof Primary) != (next instanceof Primary);
     role = next;
     if (news) {
-      self.toldRemovedAt = Clock.NEVER;
+      self.standing.forgetRemoval();
       heartbeats.send(role, true);
     }
   }
@@ -202,11 +232,11 @@ public final class Replica {
     return role instanceof Primary primary ? primary.commitDelay() : 0;
   }
 
-  public void write(Proposal proposal, long deadline, Reply<Written> reply) {
+  public void write(Proposal proposal, long deadline, Reply<WriteOutcome> reply) {
     if (role instanceof Primary primary) {
       primary.write(proposal, deadline, reply);
     } else {
-      refuseAsSecondary(reply);
+      reply.refuseAsSecondary();
     }
   }
 
@@ -227,13 +257,13 @@ public final class Replica {
     Runnable change =
         () -> {
           if (role instanceof Primary primary) {
-            primary.membership.change(basedOn, wanted, deadline, reply);
+            primary.reconfiguration.change(basedOn, wanted, deadline, reply);
           } else {
-            refuseAsSecondary(reply);
+            reply.refuseAsSecondary();
           }
         };
     self.addresses.survey(
-        isPrimary() ? Arrivals.addresses(self.configuration(), wanted) : List.of(),
+        isPrimary() ? NewAddressCheck.addresses(self.configuration(), wanted) : List.of(),
         deadline,
         change);
   }
@@ -243,14 +273,14 @@ public final class Replica {
     if (role instanceof Primary primary) {
       primary.handover.request(successor, reply);
     } else {
-      refuseAsSecondary(reply);
+      reply.refuseAsSecondary();
     }
   }
 
   /** Prepares to shut down: a primary hands over, and the member does not stand again. */
   public void retire() {
-    self.retiring = true;
-    if (!self.secluded) {
+    self.standing.retire();
+    if (!self.identity.isSecluded()) {
       heartbeats.send(role, true);
     }
     if (role instanceof Primary primary) {
@@ -262,12 +292,12 @@ public final class Replica {
   public boolean isHandingOver() {
     return role instanceof Primary primary
         ? primary.handover.hasSuccessor()
-        : self.primary() == null && self.clock.within(self.caughtUpAt, 1);
+        : self.primary() == null && self.standing.isCaughtUp();
   }
 
   /** Whether this process is known to run on a copy of a member's directory. */
   public boolean isCopy() {
-    return self.isCopy();
+    return self.identity.isCopy();
   }
 
   public boolean isPrimary() {
@@ -297,19 +327,15 @@ public final class Replica {
 
   /** How long ago this member last held all that a primary had committed. */
   public Duration sinceCaughtUp() {
-    return Duration.ofNanos(self.clock.now() - self.caughtUpAt);
+    return self.standing.sinceCaughtUp();
   }
 
-  public Report report() {
+  public ReplicaStatus status() {
     Peer primary = self.primary();
     Route path = role.route();
     if (role instanceof Secondary secondary) {
-      path = primary != null ? primary.route : secondary.puller().upstream();
+      path = primary != null ? primary.route() : secondary.puller().upstream();
     }
-    return new Reporter(self, role, path).report();
-  }
-
-  static void refuseAsSecondary(Reply<?> reply) {
-    reply.failed(Reply.Problem.NOT_PRIMARY, "This member is not the primary.");
+    return new StatusBuilder(self, strays, role, path).build();
   }
 }

@@ -1,9 +1,11 @@
 package dev.arkdb.daemon.consensus;
 
+import dev.arkdb.daemon.consensus.commit.PendingReads;
+import dev.arkdb.daemon.consensus.messages.Message;
+import dev.arkdb.daemon.consensus.state.Peer;
+
 /** A member's part in the set. Each step returns the role that it has afterwards. */
-sealed interface Role permits Secondary, Candidate, Primary {
-  /** The path to the primary that this member offers to others. */
-  Route route();
+sealed interface Role extends PendingReads.Serving permits Secondary, Candidate, Primary {
 
   Role receive(Peer from, Message message);
 

@@ -1,41 +1,50 @@
 package dev.arkdb.daemon.consensus;
 
+import dev.arkdb.daemon.consensus.election.ElectionRound;
+import dev.arkdb.daemon.consensus.election.ElectionTimer;
+import dev.arkdb.daemon.consensus.election.Eligibility;
+import dev.arkdb.daemon.consensus.messages.Message;
+import dev.arkdb.daemon.consensus.messages.Route;
+import dev.arkdb.daemon.consensus.replication.LogPuller;
+import dev.arkdb.daemon.consensus.replication.LogSender;
+import dev.arkdb.daemon.consensus.state.Context;
+import dev.arkdb.daemon.consensus.state.Peer;
 import org.jspecify.annotations.Nullable;
 
 /** Copies the log, and sounds out the others when there seems to be no primary. */
 final class Secondary implements Role {
   private final Context self;
-  private final Feeds feeds;
-  private final Candidacy candidacy;
-  private final Puller puller;
+  private final LogSender sender;
+  private final ElectionTimer timer;
+  private final LogPuller puller;
 
   /** The speculative round, which changes nothing, so copying goes on during it (E3). */
-  private @Nullable Tally sounding;
+  private @Nullable ElectionRound speculativeRound;
 
-  Secondary(Context self, Feeds feeds, Candidacy candidacy) {
+  Secondary(Context self, LogSender sender, ElectionTimer timer) {
     this.self = self;
-    this.feeds = feeds;
-    this.candidacy = candidacy;
-    puller = new Puller(self, feeds, candidacy);
+    this.sender = sender;
+    this.timer = timer;
+    puller = new LogPuller(self, sender, timer::madeProgress);
   }
 
-  Puller puller() {
+  LogPuller puller() {
     return puller;
   }
 
   @Override
   public Route route() {
     Route upstream = puller.upstream();
-    boolean good = !upstream.hops().isEmpty() && self.clock.within(self.caughtUpAt, 1);
+    boolean good = !upstream.hops().isEmpty() && self.standing.isCaughtUp();
     return good ? upstream.from(self.id) : Route.NONE;
   }
 
   @Override
   public Role receive(Peer from, Message message) {
-    if (message instanceof Message.Ballot ballot && sounding != null) {
-      sounding.count(from, ballot);
+    if (message instanceof Message.Ballot ballot && speculativeRound != null) {
+      speculativeRound.count(from, ballot);
     } else if (message instanceof Message.TakeOver named) {
-      if (named.term() == self.maxKnownTermId() && self.mayStand()) {
+      if (named.term() == self.maxKnownTermId() && Eligibility.mayStand(self)) {
         return stand(named.term());
       }
     } else {
@@ -48,10 +57,10 @@ final class Secondary implements Role {
   public Role tick() {
     puller.tick();
     if (!wantsElection()) {
-      candidacy.withdraw();
-    } else if (sounding == null && candidacy.isDue()) {
-      sounding = new Tally(self, candidacy, 0, 0);
-      sounding.countSelf();
+      timer.withdraw();
+    } else if (speculativeRound == null && timer.isDue()) {
+      speculativeRound = new ElectionRound(self, timer, 0, 0);
+      speculativeRound.countSelf();
     }
     return this;
   }
@@ -59,16 +68,17 @@ final class Secondary implements Role {
   @Override
   public Role flush() {
     puller.flush();
-    if (sounding == null) {
+    if (speculativeRound == null) {
       return this;
     }
-    Tally.Result result = wantsElection() ? sounding.result() : Tally.Result.LOST;
-    if (result == Tally.Result.WON) {
+    ElectionRound.Result result =
+        wantsElection() ? speculativeRound.result() : ElectionRound.Result.LOST;
+    if (result == ElectionRound.Result.WON) {
       return stand(0);
     }
-    if (result == Tally.Result.LOST) {
-      sounding = null;
-      candidacy.lost();
+    if (result == ElectionRound.Result.LOST) {
+      speculativeRound = null;
+      timer.lost();
       puller.reconsider();
     }
     return this;
@@ -78,11 +88,11 @@ final class Secondary implements Role {
     return self.primary() == null
         && puller.upstream().hops().isEmpty()
         && !puller.isCopyingSnapshot()
-        && self.mayStand();
+        && Eligibility.mayStand(self);
   }
 
   private Role stand(long namedInTerm) {
     puller.leave();
-    return new Candidate(self, feeds, candidacy, namedInTerm);
+    return new Candidate(self, sender, timer, namedInTerm);
   }
 }

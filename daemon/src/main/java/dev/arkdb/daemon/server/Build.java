@@ -2,7 +2,7 @@ package dev.arkdb.daemon.server;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.arkdb.daemon.consensus.Release;
+import dev.arkdb.daemon.consensus.messages.Release;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;

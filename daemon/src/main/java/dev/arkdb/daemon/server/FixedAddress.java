@@ -1,7 +1,7 @@
 package dev.arkdb.daemon.server;
 
-import dev.arkdb.daemon.consensus.log.Configuration;
-import dev.arkdb.daemon.consensus.log.Member;
+import dev.arkdb.daemon.log.Configuration;
+import dev.arkdb.daemon.log.Member;
 
 /** Where members never move, as on Kubernetes, a copy can be told without dialling anyone. */
 final class FixedAddress {

@@ -4,7 +4,15 @@ import dev.arkdb.client.Tls;
 import dev.arkdb.client.transport.Address;
 import dev.arkdb.client.transport.Channels;
 import dev.arkdb.daemon.codec.ConfigurationCodec;
-import dev.arkdb.daemon.consensus.log.Gtid;
+import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.server.connections.CallerInterceptor;
+import dev.arkdb.daemon.server.connections.InboundConnection;
+import dev.arkdb.daemon.server.connections.IncomingCall;
+import dev.arkdb.daemon.server.health.HttpPort;
+import dev.arkdb.daemon.server.health.MemberHealth;
+import dev.arkdb.daemon.server.health.Metrics;
+import dev.arkdb.daemon.server.rehearsal.Rehearsal;
+import dev.arkdb.daemon.server.thread.ProtocolThread;
 import dev.arkdb.daemon.storage.StorageException;
 import dev.arkdb.daemon.storage.Store;
 import io.grpc.InsecureServerCredentials;
@@ -35,7 +43,7 @@ public final class Server implements AutoCloseable {
   private final Metrics metrics = new Metrics();
   private @Nullable HttpPort http;
   private @Nullable Store store;
-  private volatile @Nullable Node node;
+  private volatile @Nullable RunningMember member;
   private io.grpc.@Nullable Server grpc;
   private boolean closed;
 
@@ -53,7 +61,7 @@ public final class Server implements AutoCloseable {
     var server = new Server(options);
     try {
       server.open();
-      Rehearsal.start();
+      Rehearsal.start(Build.RELEASE);
       return server;
     } catch (IOException | RuntimeException e) {
       server.close();
@@ -67,19 +75,19 @@ public final class Server implements AutoCloseable {
   }
 
   private void open() throws IOException {
-    var vitals = new Vitals(metrics, options.electionTimeout());
+    var health = new MemberHealth(metrics, options.electionTimeout());
     Address httpAddress = options.http();
     if (httpAddress != null) {
       try {
-        http = new HttpPort(resolve(httpAddress), metrics, vitals);
+        http = new HttpPort(resolve(httpAddress), metrics, health);
       } catch (IOException e) {
         throw cannotListen(httpAddress, e);
       }
     }
     store = Store.open(options.directory(), Store.Settings.of(options.oplogBytes()), listener());
-    var opened = new Node(thread, options, store, metrics, vitals);
-    node = opened;
-    vitals.opened(store);
+    var opened = new RunningMember(thread, options, store, metrics, health);
+    member = opened;
+    health.opened(store);
     String id = ConfigurationCodec.idText(store.storageId());
     Gtid last = store.log().last();
     thread.execute(opened::attach);
@@ -97,7 +105,7 @@ public final class Server implements AutoCloseable {
       @Override
       public void saved(long change, long syncNanos) {
         metrics.synced(syncNanos);
-        Node running = node;
+        RunningMember running = member;
         if (running != null) {
           thread.execute(() -> running.saved(change));
         }
@@ -110,13 +118,13 @@ public final class Server implements AutoCloseable {
     };
   }
 
-  private NettyServerBuilder builder(Node served) throws IOException {
+  private NettyServerBuilder builder(RunningMember served) throws IOException {
     Tls tls = options.tls();
     ChannelFactory<ServerChannel> listener =
         () -> {
           ServerChannel channel =
               Epoll.isAvailable() ? new EpollServerSocketChannel() : new NioServerSocketChannel();
-          channel.pipeline().addFirst(served.intake().acceptor());
+          channel.pipeline().addFirst(served.acceptor().handler());
           return channel;
         };
     var builder =
@@ -129,10 +137,10 @@ public final class Server implements AutoCloseable {
             .directExecutor()
             // The last one added runs first.
             .intercept(served.earlyRefusals())
-            .intercept(new Access())
-            .addStreamTracerFactory(Arrival.tracers(served.intake()))
+            .intercept(new CallerInterceptor())
+            .addStreamTracerFactory(IncomingCall.tracers(served.acceptor()))
             .maxInboundMessageSize(Channels.MAX_MESSAGE_BYTES)
-            .maxConcurrentCallsPerConnection(Inlet.MAX_CALLS)
+            .maxConcurrentCallsPerConnection(InboundConnection.MAX_CALLS)
             .flowControlWindow(Channels.MAX_MESSAGE_BYTES)
             .keepAliveTime(60, TimeUnit.SECONDS)
             .keepAliveTimeout(60, TimeUnit.SECONDS)
@@ -165,7 +173,7 @@ public final class Server implements AutoCloseable {
       return;
     }
     closed = true;
-    Node running = node;
+    RunningMember running = member;
     if (running != null && grpc != null && !fault().isDone()) {
       var retired = new CompletableFuture<Boolean>();
       thread.execute(() -> running.retire(retired));
@@ -181,7 +189,7 @@ public final class Server implements AutoCloseable {
     thread.shutDown();
   }
 
-  private void stop(@Nullable Node running, CompletableFuture<Boolean> stopped) {
+  private void stop(@Nullable RunningMember running, CompletableFuture<Boolean> stopped) {
     thread.halt();
     if (running != null) {
       running.close();

@@ -2,8 +2,8 @@ package dev.arkdb.daemon.storage;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.arkdb.daemon.consensus.UnknownFeature;
-import dev.arkdb.daemon.consensus.log.Gtid;
+import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.log.UnknownFeature;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;

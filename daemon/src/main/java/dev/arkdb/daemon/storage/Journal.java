@@ -1,6 +1,6 @@
 package dev.arkdb.daemon.storage;
 
-import dev.arkdb.daemon.consensus.log.Change;
+import dev.arkdb.daemon.log.Change;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;

@@ -3,7 +3,7 @@ package dev.arkdb.daemon.storage;
 import com.google.protobuf.InvalidProtocolBufferException;
 import dev.arkdb.daemon.codec.EntryCodec;
 import dev.arkdb.daemon.codec.Known;
-import dev.arkdb.daemon.consensus.log.Change;
+import dev.arkdb.daemon.log.Change;
 import dev.arkdb.daemon.wire.WireChange;
 import dev.arkdb.daemon.wire.WireChanges;
 import java.nio.ByteBuffer;

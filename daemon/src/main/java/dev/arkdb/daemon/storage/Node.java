@@ -1,6 +1,6 @@
 package dev.arkdb.daemon.storage;
 
-import dev.arkdb.daemon.consensus.log.Bytes;
+import dev.arkdb.daemon.log.Bytes;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import org.mapdb.DataIO;

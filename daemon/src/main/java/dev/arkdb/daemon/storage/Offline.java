@@ -1,12 +1,12 @@
 package dev.arkdb.daemon.storage;
 
 import dev.arkdb.daemon.codec.EntryCodec;
-import dev.arkdb.daemon.consensus.log.Bytes;
-import dev.arkdb.daemon.consensus.log.Change;
-import dev.arkdb.daemon.consensus.log.Entry;
-import dev.arkdb.daemon.consensus.log.Gtid;
-import dev.arkdb.daemon.consensus.log.LogState;
-import dev.arkdb.daemon.consensus.log.Row;
+import dev.arkdb.daemon.log.Bytes;
+import dev.arkdb.daemon.log.Change;
+import dev.arkdb.daemon.log.Entry;
+import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.log.LogState;
+import dev.arkdb.daemon.log.Row;
 import dev.arkdb.daemon.storage.StorageException.Kind;
 import dev.arkdb.daemon.wire.WireBackupPart;
 import java.io.IOException;

@@ -1,6 +1,6 @@
 package dev.arkdb.daemon.storage;
 
-import dev.arkdb.daemon.consensus.log.Invariant;
+import dev.arkdb.daemon.log.Invariant;
 import java.util.ArrayDeque;
 import java.util.Arrays;
 import org.eclipse.collections.api.map.primitive.IntObjectMap;

@@ -2,7 +2,7 @@ package dev.arkdb.daemon.storage;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.arkdb.daemon.consensus.log.Bytes;
+import dev.arkdb.daemon.log.Bytes;
 import java.io.IOException;
 import java.util.Arrays;
 import org.mapdb.CC;

@@ -1,10 +1,10 @@
 package dev.arkdb.daemon.storage;
 
-import dev.arkdb.daemon.consensus.log.Bytes;
-import dev.arkdb.daemon.consensus.log.Entry;
-import dev.arkdb.daemon.consensus.log.Gtid;
-import dev.arkdb.daemon.consensus.log.Row;
-import dev.arkdb.daemon.consensus.log.Write;
+import dev.arkdb.daemon.log.Bytes;
+import dev.arkdb.daemon.log.Entry;
+import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.log.Row;
+import dev.arkdb.daemon.log.Write;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;

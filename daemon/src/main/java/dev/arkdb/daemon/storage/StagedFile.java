@@ -1,13 +1,13 @@
 package dev.arkdb.daemon.storage;
 
-import static dev.arkdb.daemon.consensus.log.Invariant.check;
+import static dev.arkdb.daemon.log.Invariant.check;
 
-import dev.arkdb.daemon.consensus.log.Bytes;
-import dev.arkdb.daemon.consensus.log.Configuration;
-import dev.arkdb.daemon.consensus.log.Entry;
-import dev.arkdb.daemon.consensus.log.Gtid;
-import dev.arkdb.daemon.consensus.log.History;
-import dev.arkdb.daemon.consensus.log.Row;
+import dev.arkdb.daemon.log.Bytes;
+import dev.arkdb.daemon.log.Configuration;
+import dev.arkdb.daemon.log.Entry;
+import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.log.History;
+import dev.arkdb.daemon.log.Row;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;

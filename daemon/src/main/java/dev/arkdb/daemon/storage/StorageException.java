@@ -1,6 +1,6 @@
 package dev.arkdb.daemon.storage;
 
-import dev.arkdb.daemon.consensus.UnknownFeature;
+import dev.arkdb.daemon.log.UnknownFeature;
 import org.jspecify.annotations.Nullable;
 
 /** A fault of the disk or of the files on it. The message names the cause and the cure. */

@@ -1,15 +1,15 @@
 package dev.arkdb.daemon.storage;
 
 import dev.arkdb.api.v1.RollbacksResponse;
-import dev.arkdb.daemon.consensus.log.Bytes;
-import dev.arkdb.daemon.consensus.log.Change;
-import dev.arkdb.daemon.consensus.log.Entry;
-import dev.arkdb.daemon.consensus.log.Gtid;
-import dev.arkdb.daemon.consensus.log.History;
-import dev.arkdb.daemon.consensus.log.Invariant;
-import dev.arkdb.daemon.consensus.log.LogState;
-import dev.arkdb.daemon.consensus.log.Row;
-import dev.arkdb.daemon.consensus.log.Storage;
+import dev.arkdb.daemon.log.Bytes;
+import dev.arkdb.daemon.log.Change;
+import dev.arkdb.daemon.log.Entry;
+import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.log.History;
+import dev.arkdb.daemon.log.Invariant;
+import dev.arkdb.daemon.log.LogState;
+import dev.arkdb.daemon.log.Row;
+import dev.arkdb.daemon.log.Storage;
 import java.nio.file.Path;
 import java.security.SecureRandom;
 import java.time.Duration;

@@ -7,8 +7,8 @@ import com.google.protobuf.Descriptors.FieldDescriptor;
 import com.google.protobuf.InvalidProtocolBufferException;
 import com.google.protobuf.Message;
 import com.google.protobuf.UnknownFieldSet;
-import dev.arkdb.daemon.consensus.Release;
-import dev.arkdb.daemon.consensus.UnknownFeature;
+import dev.arkdb.daemon.consensus.messages.Release;
+import dev.arkdb.daemon.log.UnknownFeature;
 import dev.arkdb.daemon.wire.WireEntry;
 import dev.arkdb.daemon.wire.WireEnvelope;
 import java.util.ArrayList;
@@ -95,7 +95,7 @@ class UnknownFeatureTest {
     envelope.getSnapshotPartBuilder().addRowsBuilder().setUnknownFields(NEW_FIELD);
 
     assertThat(EnvelopeDecoder.fromWire(envelope.build()).message())
-        .isInstanceOf(dev.arkdb.daemon.consensus.Message.Unreadable.class);
+        .isInstanceOf(dev.arkdb.daemon.consensus.messages.Message.Unreadable.class);
   }
 
   @Test

@@ -2,8 +2,8 @@ package dev.arkdb.daemon.server;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.arkdb.daemon.consensus.log.Configuration;
-import dev.arkdb.daemon.consensus.log.Member;
+import dev.arkdb.daemon.log.Configuration;
+import dev.arkdb.daemon.log.Member;
 import java.util.List;
 import java.util.TreeMap;
 import org.junit.jupiter.api.Test;

@@ -1,9 +1,9 @@
 package dev.arkdb.daemon.simulation;
 
-import dev.arkdb.daemon.consensus.log.Configuration;
-import dev.arkdb.daemon.consensus.log.LogState;
-import dev.arkdb.daemon.consensus.log.Member;
-import dev.arkdb.daemon.consensus.log.NamedConcern;
+import dev.arkdb.daemon.log.Configuration;
+import dev.arkdb.daemon.log.LogState;
+import dev.arkdb.daemon.log.Member;
+import dev.arkdb.daemon.log.NamedConcern;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;

@@ -1,9 +1,9 @@
 package dev.arkdb.daemon.simulation;
 
-import dev.arkdb.daemon.consensus.Effects;
-import dev.arkdb.daemon.consensus.Message;
-import dev.arkdb.daemon.consensus.log.Gtid;
-import dev.arkdb.daemon.consensus.log.LogState;
+import dev.arkdb.daemon.consensus.contract.Effects;
+import dev.arkdb.daemon.consensus.messages.Message;
+import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.log.LogState;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;

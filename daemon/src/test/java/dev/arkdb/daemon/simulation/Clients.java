@@ -1,15 +1,16 @@
 package dev.arkdb.daemon.simulation;
 
-import dev.arkdb.daemon.consensus.Proposal;
-import dev.arkdb.daemon.consensus.ReadConcern;
-import dev.arkdb.daemon.consensus.Reply;
-import dev.arkdb.daemon.consensus.View;
-import dev.arkdb.daemon.consensus.WriteConcern;
-import dev.arkdb.daemon.consensus.Written;
-import dev.arkdb.daemon.consensus.log.Bytes;
-import dev.arkdb.daemon.consensus.log.Gtid;
-import dev.arkdb.daemon.consensus.log.Row;
-import dev.arkdb.daemon.consensus.log.Write;
+import dev.arkdb.daemon.consensus.contract.Proposal;
+import dev.arkdb.daemon.consensus.contract.ReadConcern;
+import dev.arkdb.daemon.consensus.contract.Reply;
+import dev.arkdb.daemon.consensus.contract.WriteConcern;
+import dev.arkdb.daemon.consensus.contract.WriteOutcome;
+import dev.arkdb.daemon.data.Command;
+import dev.arkdb.daemon.data.View;
+import dev.arkdb.daemon.log.Bytes;
+import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.log.Row;
+import dev.arkdb.daemon.log.Write;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
@@ -72,7 +73,7 @@ final class Clients {
    * A patient majority write, tried once. It ends the others' load, which a slow primary may never
    * work off.
    */
-  void probe(Consumer<Outcome<Written>> then) {
+  void probe(Consumer<Outcome<WriteOutcome>> then) {
     probing = true;
     submit(propose(WriteConcern.MAJORITY), target(), 30 * PATIENCE, then);
   }
@@ -85,24 +86,24 @@ final class Clients {
 
   private Proposal propose(WriteConcern concern) {
     MemoryStorage seen = target().storage;
-    var operations = new ArrayList<Proposal.Operation>();
+    var operations = new ArrayList<Command.Operation>();
     for (int left = random.nextInt(4) == 0 ? 3 : 1; left > 0; left--) {
       Bytes key = Bytes.utf8("k" + random.nextInt(KEYS));
       Row row = seen.get(key);
       Gtid version = row == null ? Gtid.ZERO : row.version();
-      Proposal.Action action =
+      Command.Action action =
           switch (random.nextInt(5)) {
-            case 0 -> new Proposal.Delete();
-            case 1, 2 -> new Proposal.Increment(random.nextInt(-5, 10));
+            case 0 -> new Command.Delete();
+            case 1, 2 -> new Command.Increment(random.nextInt(-5, 10));
             default ->
-                new Proposal.Put(
+                new Command.Put(
                     Bytes.utf8(random.nextInt(20) == 0 ? "text" : Long.toString(sequence)));
           };
-      operations.add(new Proposal.Operation(key, action, random.nextInt(5) == 0 ? version : null));
+      operations.add(new Command.Operation(key, action, random.nextInt(5) == 0 ? version : null));
     }
     var proposal =
         new Proposal(
-            operations,
+            new Command(operations),
             concern,
             new Write.Retry(random.nextInt(3), ++sequence),
             seen.log().commit(),
@@ -134,11 +135,11 @@ final class Clients {
   }
 
   private void submit(
-      Proposal proposal, Host host, long patience, Consumer<Outcome<Written>> then) {
+      Proposal proposal, Host host, long patience, Consumer<Outcome<WriteOutcome>> then) {
     host.handle(
         () -> {
           var outcome =
-              new Outcome<Written>(
+              new Outcome<WriteOutcome>(
                   over -> {
                     if (world.time.isTracing() && over.problem() != Reply.Problem.NOT_PRIMARY) {
                       world.time.trace(

@@ -1,9 +1,9 @@
 package dev.arkdb.daemon.simulation;
 
-import static dev.arkdb.daemon.consensus.ReadConcern.LINEARIZABLE;
-import static dev.arkdb.daemon.consensus.ReadConcern.LOCAL;
-import static dev.arkdb.daemon.consensus.ReadConcern.MAJORITY;
-import static dev.arkdb.daemon.consensus.Reply.Problem.UNKNOWN;
+import static dev.arkdb.daemon.consensus.contract.ReadConcern.LINEARIZABLE;
+import static dev.arkdb.daemon.consensus.contract.ReadConcern.LOCAL;
+import static dev.arkdb.daemon.consensus.contract.ReadConcern.MAJORITY;
+import static dev.arkdb.daemon.consensus.contract.Reply.Problem.UNKNOWN;
 import static dev.arkdb.daemon.simulation.Scenario.MAX_BACKLOG;
 import static dev.arkdb.daemon.simulation.Scenario.OPLOG_ENTRIES;
 import static dev.arkdb.daemon.simulation.Scenario.RETRIES;
@@ -17,14 +17,15 @@ import static dev.arkdb.daemon.simulation.Scenario.twoSites;
 import static dev.arkdb.daemon.simulation.Scenario.voter;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.arkdb.daemon.consensus.Effects;
-import dev.arkdb.daemon.consensus.Message;
-import dev.arkdb.daemon.consensus.Proposal;
-import dev.arkdb.daemon.consensus.Reply;
-import dev.arkdb.daemon.consensus.Written;
-import dev.arkdb.daemon.consensus.log.Bytes;
-import dev.arkdb.daemon.consensus.log.Gtid;
-import dev.arkdb.daemon.consensus.log.Write;
+import dev.arkdb.daemon.consensus.contract.Effects;
+import dev.arkdb.daemon.consensus.contract.Proposal;
+import dev.arkdb.daemon.consensus.contract.Reply;
+import dev.arkdb.daemon.consensus.contract.WriteOutcome;
+import dev.arkdb.daemon.consensus.messages.Message;
+import dev.arkdb.daemon.data.Command;
+import dev.arkdb.daemon.log.Bytes;
+import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.log.Write;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
@@ -36,7 +37,7 @@ class CommitStoriesTest {
   private final Host c = set.at("C");
 
   private Proposal increment() {
-    return set.proposal("n", new Proposal.Increment(1), null, "majority");
+    return set.proposal("n", new Command.Increment(1), null, "majority");
   }
 
   @Test
@@ -100,8 +101,8 @@ class CommitStoriesTest {
   void a2SyncThatStorageFinishesBeforeItIsAskedStillCounts() {
     set.isolate(a);
     a.hangDisk(true);
-    var write = new Outcome<Written>();
-    Proposal proposal = set.proposal("k", new Proposal.Delete(), null, "1");
+    var write = new Outcome<WriteOutcome>();
+    Proposal proposal = set.proposal("k", new Command.Delete(), null, "1");
     a.handle(
         () -> {
           a.replica.write(proposal, a.now() + Timeline.SECOND, write);
@@ -116,7 +117,7 @@ class CommitStoriesTest {
     var acknowledgements = set.trap(any(Message.Pull.class));
     var write = set.put(a, "k", "v", "majority");
     set.run(500);
-    assertThat(a.replica.report().members()).allMatch(member -> member.last().equals(last(a)));
+    assertThat(a.replica.status().members()).allMatch(member -> member.last().equals(last(a)));
     assertThat(write.isOver()).isFalse();
 
     acknowledgements.release();
@@ -151,7 +152,7 @@ class CommitStoriesTest {
     set.join(a, b);
     set.run(500);
 
-    assertThat(a.replica.report().members().get(1).commit()).isGreaterThan(last(a));
+    assertThat(a.replica.status().members().get(1).commit()).isGreaterThan(last(a));
     assertThat(set.get(a, "k", LOCAL)).isEqualTo("doomed");
     assertThat(set.get(a, "k", MAJORITY)).isEmpty();
   }
@@ -205,7 +206,7 @@ class CommitStoriesTest {
     set.run(2_000);
     IntStream.range(0, 3 * OPLOG_ENTRIES).forEach(i -> set.commitPut(a, "k" + i, "v"));
     Proposal increment = increment();
-    Written first = set.succeed(set.write(a, increment));
+    WriteOutcome first = set.succeed(set.write(a, increment));
     set.healAndSettle();
     set.succeed(set.stepDown(a, "C"));
 
@@ -217,9 +218,9 @@ class CommitStoriesTest {
   void a7FailedConditionStaysFailedOnRetry() {
     set.commitPut(a, "lock", "theirs");
     Proposal claim =
-        set.proposal("lock", new Proposal.Put(Bytes.utf8("mine")), Gtid.ZERO, "majority");
-    Written first = set.succeed(set.write(a, claim));
-    set.succeed(set.write(a, set.proposal("lock", new Proposal.Delete(), null, "majority")));
+        set.proposal("lock", new Command.Put(Bytes.utf8("mine")), Gtid.ZERO, "majority");
+    WriteOutcome first = set.succeed(set.write(a, claim));
+    set.succeed(set.write(a, set.proposal("lock", new Command.Delete(), null, "majority")));
 
     assertThat(first.rejection().reason()).isEqualTo(Write.Reason.CONDITION_FAILED);
     assertThat(set.succeed(set.write(a, claim))).isEqualTo(first);

@@ -1,7 +1,7 @@
 package dev.arkdb.daemon.simulation;
 
-import static dev.arkdb.daemon.consensus.ReadConcern.LINEARIZABLE;
-import static dev.arkdb.daemon.consensus.Reply.Problem.UNKNOWN;
+import static dev.arkdb.daemon.consensus.contract.ReadConcern.LINEARIZABLE;
+import static dev.arkdb.daemon.consensus.contract.Reply.Problem.UNKNOWN;
 import static dev.arkdb.daemon.simulation.Scenario.any;
 import static dev.arkdb.daemon.simulation.Scenario.authoritativeRequests;
 import static dev.arkdb.daemon.simulation.Scenario.ballots;
@@ -13,10 +13,10 @@ import static dev.arkdb.daemon.simulation.Scenario.vote;
 import static dev.arkdb.daemon.simulation.Scenario.voter;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.arkdb.daemon.consensus.Effects;
-import dev.arkdb.daemon.consensus.Message;
-import dev.arkdb.daemon.consensus.Reply;
-import dev.arkdb.daemon.consensus.log.Gtid;
+import dev.arkdb.daemon.consensus.contract.Effects;
+import dev.arkdb.daemon.consensus.contract.Reply;
+import dev.arkdb.daemon.consensus.messages.Message;
+import dev.arkdb.daemon.log.Gtid;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
 
@@ -197,7 +197,7 @@ class ElectionStoriesTest {
     set.runUntil(() -> b.isPrimary() || c.isPrimary());
     set.run(10_000);
     assertThat(set.commitPut(set.world.primary(), "k", "w").term()).isEqualTo(2);
-    assertThat(a.replica.report().self().note()).contains("does not finish a checkpoint");
+    assertThat(a.replica.status().self().note()).contains("does not finish a checkpoint");
 
     a.storage.commitsAllowed = Long.MAX_VALUE;
     set.runUntil(a::isPrimary);
@@ -278,7 +278,7 @@ class ElectionStoriesTest {
     a.storage.full = true;
     set.runUntil(() -> b.isPrimary() || c.isPrimary());
     Gtid written = set.commitPut(set.world.primary(), "k", "v");
-    assertThat(a.replica.report().self().note()).contains("disk is full");
+    assertThat(a.replica.status().self().note()).contains("disk is full");
 
     a.storage.full = false;
     set.runUntil(() -> commit(a).equals(written));

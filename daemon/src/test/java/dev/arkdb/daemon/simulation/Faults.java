@@ -1,7 +1,7 @@
 package dev.arkdb.daemon.simulation;
 
-import dev.arkdb.daemon.consensus.Effects;
-import dev.arkdb.daemon.consensus.Message;
+import dev.arkdb.daemon.consensus.contract.Effects;
+import dev.arkdb.daemon.consensus.messages.Message;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;

@@ -1,11 +1,11 @@
 package dev.arkdb.daemon.simulation;
 
-import dev.arkdb.daemon.consensus.Effects;
-import dev.arkdb.daemon.consensus.Envelope;
-import dev.arkdb.daemon.consensus.Greeting;
-import dev.arkdb.daemon.consensus.Message;
-import dev.arkdb.daemon.consensus.Release;
 import dev.arkdb.daemon.consensus.Replica;
+import dev.arkdb.daemon.consensus.contract.Effects;
+import dev.arkdb.daemon.consensus.messages.Envelope;
+import dev.arkdb.daemon.consensus.messages.Greeting;
+import dev.arkdb.daemon.consensus.messages.Message;
+import dev.arkdb.daemon.consensus.messages.Release;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collections;

@@ -1,7 +1,7 @@
 package dev.arkdb.daemon.simulation;
 
-import static dev.arkdb.daemon.consensus.Reply.Problem.REFUSED;
-import static dev.arkdb.daemon.consensus.Reply.Problem.UNAVAILABLE;
+import static dev.arkdb.daemon.consensus.contract.Reply.Problem.REFUSED;
+import static dev.arkdb.daemon.consensus.contract.Reply.Problem.UNAVAILABLE;
 import static dev.arkdb.daemon.simulation.Scenario.any;
 import static dev.arkdb.daemon.simulation.Scenario.configuration;
 import static dev.arkdb.daemon.simulation.Scenario.last;
@@ -11,12 +11,12 @@ import static dev.arkdb.daemon.simulation.Scenario.vote;
 import static dev.arkdb.daemon.simulation.Scenario.voter;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.arkdb.daemon.consensus.Effects;
-import dev.arkdb.daemon.consensus.Message;
-import dev.arkdb.daemon.consensus.ReadConcern;
-import dev.arkdb.daemon.consensus.Report;
-import dev.arkdb.daemon.consensus.log.Gtid;
-import dev.arkdb.daemon.consensus.log.Member;
+import dev.arkdb.daemon.consensus.contract.Effects;
+import dev.arkdb.daemon.consensus.contract.ReadConcern;
+import dev.arkdb.daemon.consensus.contract.ReplicaStatus;
+import dev.arkdb.daemon.consensus.messages.Message;
+import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.log.Member;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
@@ -48,17 +48,17 @@ class IdentityStoriesTest {
 
     assertThat(set.hosts).allSatisfy(host -> assertThat(vote(host)).isOne());
     assertThat(twins).noneMatch(Host::isPrimary);
-    assertThat(a.replica.report().warnings())
+    assertThat(a.replica.status().warnings())
         .hasSize(3)
         .anySatisfy(text -> assertThat(text).contains("copy of member A runs at D", "at A."))
         .anySatisfy(text -> assertThat(text).contains("copy of member B runs at E", "at B."));
-    assertThat(twins.get(1).replica.report().self().note()).contains("copy", "answers at B");
+    assertThat(twins.get(1).replica.status().self().note()).contains("copy", "answers at B");
     assertThat(set.await(set.read(twins.get(1), "k", ReadConcern.LOCAL, Gtid.ZERO)).problem())
         .isEqualTo(UNAVAILABLE);
 
     twins.forEach(set::kill);
     set.run(3_000);
-    assertThat(a.replica.report().warnings()).isEmpty();
+    assertThat(a.replica.status().warnings()).isEmpty();
   }
 
   @Test
@@ -67,7 +67,7 @@ class IdentityStoriesTest {
     b.start();
     for (int step = 0; step < 300; step++) {
       set.run(10);
-      assertThat(a.replica.report().warnings()).isEmpty();
+      assertThat(a.replica.status().warnings()).isEmpty();
     }
     assertThat(set.succeed(set.put(a, "k", "v", "3")).version()).isEqualTo(last(b));
   }
@@ -103,26 +103,26 @@ class IdentityStoriesTest {
     Host moved = one.world.move(one.at("A"));
     one.run(3_000);
     one.commitPut(moved, "k", "v");
-    assertThat(moved.replica.report().self().note()).endsWith("ark member set A --address B");
+    assertThat(moved.replica.status().self().note()).endsWith("ark member set A --address B");
 
     one.succeed(one.reconfigure(moved, configuration(moved).named("A").at("B")));
-    assertThat(moved.replica.report().self().note()).isEmpty();
+    assertThat(moved.replica.status().self().note()).isEmpty();
   }
 
   @Test
   void m8DisplacedMemberCountsOnceItsMoveIsRecorded() {
     Host moved = set.move(c);
     set.run(3_000);
-    assertThat(a.replica.report().warnings())
+    assertThat(a.replica.status().warnings())
         .singleElement()
         .asString()
         .endsWith("ark member set C --address D");
-    assertThat(moved.replica.report().self().note()).endsWith("ark member set C --address D");
+    assertThat(moved.replica.status().self().note()).endsWith("ark member set C --address D");
 
     set.succeed(set.readdress(a, "C", moved.name));
     set.kill(b);
     assertThat(set.commitPut(a, "k", "v")).isEqualTo(last(moved));
-    assertThat(a.replica.report().warnings()).isEmpty();
+    assertThat(a.replica.status().warnings()).isEmpty();
   }
 
   @Test
@@ -179,7 +179,7 @@ class IdentityStoriesTest {
     Host primary = set.world.primary();
     assertThat(primary).isIn(b, c);
     assertThat(set.succeed(set.put(primary, "k", "v", "3")).version()).isEqualTo(last(twin));
-    assertThat(a.replica.report().self().note()).contains("copy");
+    assertThat(a.replica.status().self().note()).contains("copy");
   }
 
   @Test
@@ -194,7 +194,7 @@ class IdentityStoriesTest {
 
     set.succeed(set.put(a, "k", "v", "3"));
     assertThat(set.hosts).allSatisfy(host -> assertThat(vote(host)).isOne());
-    assertThat(a.replica.report().warnings()).isEmpty();
+    assertThat(a.replica.status().warnings()).isEmpty();
   }
 
   @Test
@@ -203,7 +203,8 @@ class IdentityStoriesTest {
     set.kill(nowhere);
     set.succeed(set.readdress(a, "C", nowhere.name));
 
-    assertThat(a.replica.report().members().get(2).state()).isEqualTo(Report.State.UNREACHABLE);
+    assertThat(a.replica.status().members().get(2).state())
+        .isEqualTo(ReplicaStatus.State.UNREACHABLE);
   }
 
   @Test

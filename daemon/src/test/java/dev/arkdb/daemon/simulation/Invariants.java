@@ -1,21 +1,21 @@
 package dev.arkdb.daemon.simulation;
 
-import dev.arkdb.daemon.consensus.Effects;
-import dev.arkdb.daemon.consensus.Proposal;
-import dev.arkdb.daemon.consensus.ReadConcern;
-import dev.arkdb.daemon.consensus.View;
-import dev.arkdb.daemon.consensus.WriteConcern;
-import dev.arkdb.daemon.consensus.Written;
-import dev.arkdb.daemon.consensus.log.Bytes;
-import dev.arkdb.daemon.consensus.log.Change;
-import dev.arkdb.daemon.consensus.log.Configuration;
-import dev.arkdb.daemon.consensus.log.Entry;
-import dev.arkdb.daemon.consensus.log.Gtid;
-import dev.arkdb.daemon.consensus.log.History;
-import dev.arkdb.daemon.consensus.log.LogState;
-import dev.arkdb.daemon.consensus.log.Member;
-import dev.arkdb.daemon.consensus.log.Row;
-import dev.arkdb.daemon.consensus.log.Write;
+import dev.arkdb.daemon.consensus.contract.Effects;
+import dev.arkdb.daemon.consensus.contract.Proposal;
+import dev.arkdb.daemon.consensus.contract.ReadConcern;
+import dev.arkdb.daemon.consensus.contract.WriteConcern;
+import dev.arkdb.daemon.consensus.contract.WriteOutcome;
+import dev.arkdb.daemon.data.View;
+import dev.arkdb.daemon.log.Bytes;
+import dev.arkdb.daemon.log.Change;
+import dev.arkdb.daemon.log.Configuration;
+import dev.arkdb.daemon.log.Entry;
+import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.log.History;
+import dev.arkdb.daemon.log.LogState;
+import dev.arkdb.daemon.log.Member;
+import dev.arkdb.daemon.log.Row;
+import dev.arkdb.daemon.log.Write;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -243,7 +243,7 @@ final class Invariants {
     proposals.put(proposal.retry(), proposal);
   }
 
-  void confirmed(Proposal proposal, Written written) {
+  void confirmed(Proposal proposal, WriteOutcome written) {
     Ledger.Place place = ledger.at(written.version());
     var write = (Write) place.entry.body();
     Violation.unless(

@@ -1,19 +1,20 @@
 package dev.arkdb.daemon.simulation;
 
-import static dev.arkdb.daemon.consensus.Reply.Problem.REFUSED;
+import static dev.arkdb.daemon.consensus.contract.Reply.Problem.REFUSED;
 import static dev.arkdb.daemon.simulation.Scenario.last;
 import static dev.arkdb.daemon.simulation.Scenario.learner;
 import static dev.arkdb.daemon.simulation.Scenario.voter;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.arkdb.daemon.consensus.Envelope;
-import dev.arkdb.daemon.consensus.Message;
-import dev.arkdb.daemon.consensus.Proposal;
-import dev.arkdb.daemon.consensus.Report;
-import dev.arkdb.daemon.consensus.UnknownFeature;
-import dev.arkdb.daemon.consensus.log.Bytes;
-import dev.arkdb.daemon.consensus.log.Gtid;
+import dev.arkdb.daemon.consensus.contract.Proposal;
+import dev.arkdb.daemon.consensus.contract.ReplicaStatus;
+import dev.arkdb.daemon.consensus.messages.Envelope;
+import dev.arkdb.daemon.consensus.messages.Message;
+import dev.arkdb.daemon.data.Command;
+import dev.arkdb.daemon.log.Bytes;
+import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.log.UnknownFeature;
 import org.junit.jupiter.api.Test;
 
 /**
@@ -40,9 +41,9 @@ class LevelStoriesTest {
   }
 
   private Outcome<?> writeOfLevelThree() {
-    Proposal plain = set.proposal("k", new Proposal.Put(Bytes.utf8("v")), null, "majority");
+    Proposal plain = set.proposal("k", new Command.Put(Bytes.utf8("v")), null, "majority");
     var proposal =
-        new Proposal(plain.operations(), plain.concern(), plain.retry(), plain.notBefore(), 3);
+        new Proposal(plain.command(), plain.concern(), plain.retry(), plain.notBefore(), 3);
     set.world.invariants.proposed(proposal);
     return set.await(set.write(set.world.primary(), proposal));
   }
@@ -96,7 +97,7 @@ class LevelStoriesTest {
     set.run(3_000);
 
     assertThat(last(c)).isEqualTo(before);
-    Report.Standing shown = set.world.primary().replica.report().members().get(2);
+    ReplicaStatus.OfMember shown = set.world.primary().replica.status().members().get(2);
     assertThat(shown.note()).contains("feature level 3", "Upgrade it");
     assertThat(shown.release().level()).isEqualTo(2);
   }

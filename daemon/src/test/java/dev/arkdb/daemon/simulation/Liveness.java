@@ -1,8 +1,8 @@
 package dev.arkdb.daemon.simulation;
 
-import dev.arkdb.daemon.consensus.Reply;
-import dev.arkdb.daemon.consensus.Written;
-import dev.arkdb.daemon.consensus.log.Configuration;
+import dev.arkdb.daemon.consensus.contract.Reply;
+import dev.arkdb.daemon.consensus.contract.WriteOutcome;
+import dev.arkdb.daemon.log.Configuration;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
@@ -93,7 +93,7 @@ final class Liveness {
     // twice.
     world.time.run(Network.LATEST + Timeline.SECOND);
     network.limit(CRAWL);
-    var outcomes = new ArrayList<Outcome<Written>>();
+    var outcomes = new ArrayList<Outcome<WriteOutcome>>();
     // A probe may go to a member that refuses it. The first that is logged must be confirmed.
     while (outcomes.size() < 100 && outcomes.stream().allMatch(Liveness::wasRefused)) {
       int before = outcomes.size();
@@ -101,11 +101,11 @@ final class Liveness {
       world.time.runUntil(() -> outcomes.size() > before, 2 * PATIENCE);
       world.time.run(Timeline.SECOND / 10);
     }
-    Outcome<Written> last = outcomes.get(outcomes.size() - 1);
+    Outcome<WriteOutcome> last = outcomes.get(outcomes.size() - 1);
     Violation.unless(last.succeeded(), "Slow links carry writes", last::message);
   }
 
-  private static boolean wasRefused(Outcome<Written> outcome) {
+  private static boolean wasRefused(Outcome<WriteOutcome> outcome) {
     return !outcome.succeeded() && outcome.problem() != Reply.Problem.UNKNOWN;
   }
 

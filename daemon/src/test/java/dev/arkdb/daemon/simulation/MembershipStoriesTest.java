@@ -1,7 +1,7 @@
 package dev.arkdb.daemon.simulation;
 
-import static dev.arkdb.daemon.consensus.ReadConcern.MAJORITY;
-import static dev.arkdb.daemon.consensus.Reply.Problem.UNKNOWN;
+import static dev.arkdb.daemon.consensus.contract.ReadConcern.MAJORITY;
+import static dev.arkdb.daemon.consensus.contract.Reply.Problem.UNKNOWN;
 import static dev.arkdb.daemon.simulation.Scenario.any;
 import static dev.arkdb.daemon.simulation.Scenario.configuration;
 import static dev.arkdb.daemon.simulation.Scenario.learner;
@@ -11,11 +11,11 @@ import static dev.arkdb.daemon.simulation.Scenario.vote;
 import static dev.arkdb.daemon.simulation.Scenario.voter;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.arkdb.daemon.consensus.Message;
-import dev.arkdb.daemon.consensus.Reply;
-import dev.arkdb.daemon.consensus.log.Configuration;
-import dev.arkdb.daemon.consensus.log.Gtid;
-import dev.arkdb.daemon.consensus.log.Member;
+import dev.arkdb.daemon.consensus.contract.Reply;
+import dev.arkdb.daemon.consensus.messages.Message;
+import dev.arkdb.daemon.log.Configuration;
+import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.log.Member;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
@@ -58,7 +58,7 @@ class MembershipStoriesTest {
     set.runUntil(() -> set.hosts.stream().allMatch(host -> configuration(host).isDual()));
     set.kill(a);
     set.elect(d);
-    set.runUntil(() -> !d.replica.report().changing());
+    set.runUntil(() -> !d.replica.status().changing());
 
     assertThat(configuration(d).everyone()).containsExactly(voter(b), voter(d), voter(e));
   }
@@ -129,7 +129,7 @@ class MembershipStoriesTest {
     set.join(b, c);
     set.run(10_000);
     assertThat(set.world.primary()).isNull();
-    assertThat(c.replica.report().members().get(1).note()).contains("another disk");
+    assertThat(c.replica.status().members().get(1).note()).contains("another disk");
 
     set.healAndSettle();
     Host primary = set.world.primary();
@@ -166,11 +166,11 @@ class MembershipStoriesTest {
   void m7PrimaryHandsOverBeforeItIsRemovedAndIsThenToldSo() {
     set.succeed(set.reconfigure(a, voter(b), voter(c)));
     assertThat(set.world.primary()).isIn(b, c);
-    assertThat(set.world.primary().replica.report().changing()).isFalse();
+    assertThat(set.world.primary().replica.status().changing()).isFalse();
     set.run(1_000);
 
     assertThat(configuration(b).everyone()).containsExactly(voter(b), voter(c));
-    assertThat(a.replica.report().self().note()).contains("not in the set's configuration");
+    assertThat(a.replica.status().self().note()).contains("not in the set's configuration");
   }
 
   @Test
@@ -186,7 +186,7 @@ class MembershipStoriesTest {
   @Test
   void statusNamesTheDataCenterWhoseLossWouldCostTheMajority() {
     var sites = new Scenario("dublin", "dublin", "frankfurt").found();
-    assertThat(sites.at("A").replica.report().warnings())
+    assertThat(sites.at("A").replica.status().warnings())
         .containsExactly(
             "Losing data center dublin would cost the majority: it has 2 of the 3 voters.");
   }

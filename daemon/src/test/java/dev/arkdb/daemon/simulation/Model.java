@@ -1,9 +1,10 @@
 package dev.arkdb.daemon.simulation;
 
-import dev.arkdb.daemon.consensus.Proposal;
-import dev.arkdb.daemon.consensus.log.Bytes;
-import dev.arkdb.daemon.consensus.log.Gtid;
-import dev.arkdb.daemon.consensus.log.Row;
+import dev.arkdb.daemon.consensus.contract.Proposal;
+import dev.arkdb.daemon.data.Command;
+import dev.arkdb.daemon.log.Bytes;
+import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.log.Row;
 import java.math.BigInteger;
 import java.util.SortedMap;
 import java.util.TreeMap;
@@ -18,16 +19,16 @@ final class Model {
   static SortedMap<Bytes, Row> apply(
       Proposal proposal, SortedMap<Bytes, Row> before, Gtid version) {
     var after = new TreeMap<>(before);
-    for (Proposal.Operation operation : proposal.operations()) {
+    for (Command.Operation operation : proposal.command().operations()) {
       Bytes key = operation.key();
       Row row = after.get(key);
       if (operation.expected() != null
           && !operation.expected().equals(row == null ? Gtid.ZERO : row.version())) {
         return before;
       }
-      if (operation.action() instanceof Proposal.Put put) {
+      if (operation.action() instanceof Command.Put put) {
         after.put(key, new Row(key, put.value(), version));
-      } else if (operation.action() instanceof Proposal.Increment increment) {
+      } else if (operation.action() instanceof Command.Increment increment) {
         String text = row == null ? "0" : row.value().toString();
         BigInteger sum =
             NUMBER.matcher(text).matches()

@@ -1,11 +1,11 @@
 package dev.arkdb.daemon.simulation;
 
-import dev.arkdb.daemon.consensus.Envelope;
-import dev.arkdb.daemon.consensus.Greeting;
-import dev.arkdb.daemon.consensus.Message;
-import dev.arkdb.daemon.consensus.log.Entry;
-import dev.arkdb.daemon.consensus.log.Gtid;
-import dev.arkdb.daemon.consensus.log.Row;
+import dev.arkdb.daemon.consensus.messages.Envelope;
+import dev.arkdb.daemon.consensus.messages.Greeting;
+import dev.arkdb.daemon.consensus.messages.Message;
+import dev.arkdb.daemon.log.Entry;
+import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.log.Row;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.HashMap;

@@ -1,6 +1,6 @@
 package dev.arkdb.daemon.simulation;
 
-import dev.arkdb.daemon.consensus.Reply;
+import dev.arkdb.daemon.consensus.contract.Reply;
 import java.util.function.Consumer;
 
 /** The reply to a request, once it has come. */

@@ -1,8 +1,8 @@
 package dev.arkdb.daemon.simulation;
 
-import static dev.arkdb.daemon.consensus.ReadConcern.LINEARIZABLE;
-import static dev.arkdb.daemon.consensus.ReadConcern.LOCAL;
-import static dev.arkdb.daemon.consensus.Reply.Problem.UNKNOWN;
+import static dev.arkdb.daemon.consensus.contract.ReadConcern.LINEARIZABLE;
+import static dev.arkdb.daemon.consensus.contract.ReadConcern.LOCAL;
+import static dev.arkdb.daemon.consensus.contract.Reply.Problem.UNKNOWN;
 import static dev.arkdb.daemon.simulation.Scenario.TWO_SITES;
 import static dev.arkdb.daemon.simulation.Scenario.any;
 import static dev.arkdb.daemon.simulation.Scenario.ballots;
@@ -13,9 +13,9 @@ import static dev.arkdb.daemon.simulation.Scenario.twoSites;
 import static dev.arkdb.daemon.simulation.Scenario.vote;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.arkdb.daemon.consensus.Effects;
-import dev.arkdb.daemon.consensus.Message;
-import dev.arkdb.daemon.consensus.log.Gtid;
+import dev.arkdb.daemon.consensus.contract.Effects;
+import dev.arkdb.daemon.consensus.messages.Message;
+import dev.arkdb.daemon.log.Gtid;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 

@@ -1,11 +1,11 @@
 package dev.arkdb.daemon.simulation;
 
-import static dev.arkdb.daemon.consensus.Reply.Problem.REFUSED;
+import static dev.arkdb.daemon.consensus.contract.Reply.Problem.REFUSED;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.arkdb.daemon.consensus.ReadConcern;
-import dev.arkdb.daemon.consensus.Reply;
-import dev.arkdb.daemon.consensus.log.Gtid;
+import dev.arkdb.daemon.consensus.contract.ReadConcern;
+import dev.arkdb.daemon.consensus.contract.Reply;
+import dev.arkdb.daemon.log.Gtid;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 

@@ -2,23 +2,24 @@ package dev.arkdb.daemon.simulation;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.arkdb.daemon.consensus.Effects;
-import dev.arkdb.daemon.consensus.Envelope;
-import dev.arkdb.daemon.consensus.Message;
-import dev.arkdb.daemon.consensus.Proposal;
-import dev.arkdb.daemon.consensus.ReadConcern;
-import dev.arkdb.daemon.consensus.Settings;
-import dev.arkdb.daemon.consensus.View;
-import dev.arkdb.daemon.consensus.WriteConcern;
-import dev.arkdb.daemon.consensus.Written;
-import dev.arkdb.daemon.consensus.log.Bytes;
-import dev.arkdb.daemon.consensus.log.Configuration;
-import dev.arkdb.daemon.consensus.log.Gtid;
-import dev.arkdb.daemon.consensus.log.LogState;
-import dev.arkdb.daemon.consensus.log.Member;
-import dev.arkdb.daemon.consensus.log.NamedConcern;
-import dev.arkdb.daemon.consensus.log.Row;
-import dev.arkdb.daemon.consensus.log.Write;
+import dev.arkdb.daemon.consensus.contract.Effects;
+import dev.arkdb.daemon.consensus.contract.Proposal;
+import dev.arkdb.daemon.consensus.contract.ReadConcern;
+import dev.arkdb.daemon.consensus.contract.Settings;
+import dev.arkdb.daemon.consensus.contract.WriteConcern;
+import dev.arkdb.daemon.consensus.contract.WriteOutcome;
+import dev.arkdb.daemon.consensus.messages.Envelope;
+import dev.arkdb.daemon.consensus.messages.Message;
+import dev.arkdb.daemon.data.Command;
+import dev.arkdb.daemon.data.View;
+import dev.arkdb.daemon.log.Bytes;
+import dev.arkdb.daemon.log.Configuration;
+import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.log.LogState;
+import dev.arkdb.daemon.log.Member;
+import dev.arkdb.daemon.log.NamedConcern;
+import dev.arkdb.daemon.log.Row;
+import dev.arkdb.daemon.log.Write;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
@@ -227,24 +228,27 @@ final class Scenario {
     run(4_000);
   }
 
-  Proposal proposal(String key, Proposal.Action action, Gtid expected, String concern) {
+  Proposal proposal(String key, Command.Action action, Gtid expected, String concern) {
     Gtid seen = hosts.stream().map(Scenario::commit).max(Comparator.naturalOrder()).orElseThrow();
-    var operation = new Proposal.Operation(Bytes.utf8(key), action, expected);
+    var operation = new Command.Operation(Bytes.utf8(key), action, expected);
     var proposal =
         new Proposal(
-            List.of(operation), WriteConcern.parse(concern), new Write.Retry(1, ++sequence), seen);
+            new Command(List.of(operation)),
+            WriteConcern.parse(concern),
+            new Write.Retry(1, ++sequence),
+            seen);
     world.invariants.proposed(proposal);
     return proposal;
   }
 
-  Outcome<Written> write(Host host, Proposal proposal) {
-    var outcome = new Outcome<Written>();
+  Outcome<WriteOutcome> write(Host host, Proposal proposal) {
+    var outcome = new Outcome<WriteOutcome>();
     host.handle(() -> host.replica.write(proposal, host.now() + PATIENCE / 2, outcome));
     return outcome;
   }
 
-  Outcome<Written> put(Host host, String key, String value, String concern) {
-    return write(host, proposal(key, new Proposal.Put(Bytes.utf8(value)), null, concern));
+  Outcome<WriteOutcome> put(Host host, String key, String value, String concern) {
+    return write(host, proposal(key, new Command.Put(Bytes.utf8(value)), null, concern));
   }
 
   Gtid commitPut(Host host, String key, String value) {
@@ -333,7 +337,7 @@ final class Scenario {
   }
 
   Host sourceOf(Host host) {
-    long source = host.replica.report().self().source();
+    long source = host.replica.status().self().source();
     return hosts.stream().filter(other -> other.id() == source).findFirst().orElse(null);
   }
 }

@@ -1,6 +1,6 @@
 package dev.arkdb.daemon.simulation;
 
-import dev.arkdb.daemon.consensus.Effects;
+import dev.arkdb.daemon.consensus.contract.Effects;
 import java.io.PrintStream;
 import java.util.ArrayDeque;
 import java.util.EnumMap;

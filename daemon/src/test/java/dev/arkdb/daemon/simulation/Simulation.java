@@ -1,7 +1,7 @@
 package dev.arkdb.daemon.simulation;
 
-import dev.arkdb.daemon.consensus.Effects;
-import dev.arkdb.daemon.consensus.Settings;
+import dev.arkdb.daemon.consensus.contract.Effects;
+import dev.arkdb.daemon.consensus.contract.Settings;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.function.BiConsumer;

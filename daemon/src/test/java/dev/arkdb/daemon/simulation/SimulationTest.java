@@ -3,7 +3,7 @@ package dev.arkdb.daemon.simulation;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.arkdb.daemon.consensus.Effects;
+import dev.arkdb.daemon.consensus.contract.Effects;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;

@@ -7,11 +7,11 @@ import static dev.arkdb.daemon.simulation.Scenario.last;
 import static dev.arkdb.daemon.simulation.Scenario.vote;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.arkdb.daemon.consensus.Effects;
-import dev.arkdb.daemon.consensus.Message;
-import dev.arkdb.daemon.consensus.ReadConcern;
-import dev.arkdb.daemon.consensus.View;
-import dev.arkdb.daemon.consensus.log.Gtid;
+import dev.arkdb.daemon.consensus.contract.Effects;
+import dev.arkdb.daemon.consensus.contract.ReadConcern;
+import dev.arkdb.daemon.consensus.messages.Message;
+import dev.arkdb.daemon.data.View;
+import dev.arkdb.daemon.log.Gtid;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;

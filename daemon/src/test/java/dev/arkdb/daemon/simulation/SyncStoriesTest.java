@@ -1,6 +1,6 @@
 package dev.arkdb.daemon.simulation;
 
-import static dev.arkdb.daemon.consensus.ReadConcern.LOCAL;
+import static dev.arkdb.daemon.consensus.contract.ReadConcern.LOCAL;
 import static dev.arkdb.daemon.simulation.Scenario.OPLOG_ENTRIES;
 import static dev.arkdb.daemon.simulation.Scenario.any;
 import static dev.arkdb.daemon.simulation.Scenario.commit;
@@ -9,9 +9,9 @@ import static dev.arkdb.daemon.simulation.Scenario.sentBy;
 import static dev.arkdb.daemon.simulation.Scenario.sentTo;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.arkdb.daemon.consensus.Effects;
-import dev.arkdb.daemon.consensus.Message;
-import dev.arkdb.daemon.consensus.log.Gtid;
+import dev.arkdb.daemon.consensus.contract.Effects;
+import dev.arkdb.daemon.consensus.messages.Message;
+import dev.arkdb.daemon.log.Gtid;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 

@@ -1,9 +1,9 @@
 package dev.arkdb.daemon.simulation;
 
-import dev.arkdb.daemon.consensus.Effects;
-import dev.arkdb.daemon.consensus.Settings;
-import dev.arkdb.daemon.consensus.log.Configuration;
-import dev.arkdb.daemon.consensus.log.Member;
+import dev.arkdb.daemon.consensus.contract.Effects;
+import dev.arkdb.daemon.consensus.contract.Settings;
+import dev.arkdb.daemon.log.Configuration;
+import dev.arkdb.daemon.log.Member;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Comparator;

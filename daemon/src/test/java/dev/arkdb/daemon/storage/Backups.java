@@ -1,7 +1,7 @@
 package dev.arkdb.daemon.storage;
 
-import dev.arkdb.daemon.backup.BackupService;
-import dev.arkdb.daemon.consensus.log.Storage;
+import dev.arkdb.daemon.log.Storage;
+import dev.arkdb.daemon.server.api.BackupService;
 import dev.arkdb.daemon.wire.WireBackupPart;
 import dev.arkdb.daemon.wire.WireBackupRequest;
 import io.grpc.stub.StreamObserver;

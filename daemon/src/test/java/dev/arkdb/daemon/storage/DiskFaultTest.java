@@ -3,8 +3,8 @@ package dev.arkdb.daemon.storage;
 import static dev.arkdb.daemon.storage.Faults.assertFails;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.arkdb.daemon.consensus.log.Change;
-import dev.arkdb.daemon.consensus.log.Gtid;
+import dev.arkdb.daemon.log.Change;
+import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.storage.StorageException.Kind;
 import java.io.IOException;
 import java.nio.file.Files;

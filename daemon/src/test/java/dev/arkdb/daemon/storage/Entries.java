@@ -1,14 +1,14 @@
 package dev.arkdb.daemon.storage;
 
 import dev.arkdb.daemon.codec.EntryCodec;
-import dev.arkdb.daemon.consensus.log.Bytes;
-import dev.arkdb.daemon.consensus.log.Configuration;
-import dev.arkdb.daemon.consensus.log.Entry;
-import dev.arkdb.daemon.consensus.log.Gtid;
-import dev.arkdb.daemon.consensus.log.Member;
-import dev.arkdb.daemon.consensus.log.Row;
-import dev.arkdb.daemon.consensus.log.Storage;
-import dev.arkdb.daemon.consensus.log.Write;
+import dev.arkdb.daemon.log.Bytes;
+import dev.arkdb.daemon.log.Configuration;
+import dev.arkdb.daemon.log.Entry;
+import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.log.Member;
+import dev.arkdb.daemon.log.Row;
+import dev.arkdb.daemon.log.Storage;
+import dev.arkdb.daemon.log.Write;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.TreeMap;

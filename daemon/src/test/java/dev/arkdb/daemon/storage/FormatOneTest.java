@@ -2,7 +2,7 @@ package dev.arkdb.daemon.storage;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.arkdb.daemon.consensus.log.Gtid;
+import dev.arkdb.daemon.log.Gtid;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -2,7 +2,7 @@ package dev.arkdb.daemon.storage;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.arkdb.daemon.consensus.log.Bytes;
+import dev.arkdb.daemon.log.Bytes;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;

@@ -3,7 +3,7 @@ package dev.arkdb.daemon.storage;
 import static dev.arkdb.daemon.storage.Faults.assertFails;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.arkdb.daemon.consensus.log.Entry;
+import dev.arkdb.daemon.log.Entry;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;

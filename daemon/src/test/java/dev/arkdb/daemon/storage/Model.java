@@ -2,13 +2,14 @@ package dev.arkdb.daemon.storage;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.arkdb.daemon.consensus.log.Bytes;
-import dev.arkdb.daemon.consensus.log.Configuration;
-import dev.arkdb.daemon.consensus.log.Entry;
-import dev.arkdb.daemon.consensus.log.Gtid;
-import dev.arkdb.daemon.consensus.log.History;
-import dev.arkdb.daemon.consensus.log.Row;
-import dev.arkdb.daemon.consensus.log.Write;
+import dev.arkdb.daemon.log.Bytes;
+import dev.arkdb.daemon.log.Configuration;
+import dev.arkdb.daemon.log.Entry;
+import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.log.History;
+import dev.arkdb.daemon.log.LogState;
+import dev.arkdb.daemon.log.Row;
+import dev.arkdb.daemon.log.Write;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;

@@ -5,8 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.google.protobuf.ByteString;
 import dev.arkdb.api.v1.Operation;
 import dev.arkdb.api.v1.RolledBackWrite;
-import dev.arkdb.daemon.consensus.log.Change;
-import dev.arkdb.daemon.consensus.log.Gtid;
+import dev.arkdb.daemon.log.Change;
+import dev.arkdb.daemon.log.Gtid;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 

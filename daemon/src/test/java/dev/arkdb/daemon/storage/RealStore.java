@@ -1,7 +1,7 @@
 package dev.arkdb.daemon.storage;
 
-import dev.arkdb.daemon.consensus.log.Change;
-import dev.arkdb.daemon.consensus.log.Entry;
+import dev.arkdb.daemon.log.Change;
+import dev.arkdb.daemon.log.Entry;
 import java.nio.file.Path;
 import java.util.Objects;
 import java.util.concurrent.BlockingQueue;

@@ -4,9 +4,9 @@ import static dev.arkdb.daemon.storage.Faults.assertFails;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.arkdb.daemon.consensus.log.Change;
-import dev.arkdb.daemon.consensus.log.Configuration;
-import dev.arkdb.daemon.consensus.log.Gtid;
+import dev.arkdb.daemon.log.Change;
+import dev.arkdb.daemon.log.Configuration;
+import dev.arkdb.daemon.log.Gtid;
 import java.util.ArrayList;
 import java.util.SplittableRandom;
 import org.junit.jupiter.api.BeforeEach;

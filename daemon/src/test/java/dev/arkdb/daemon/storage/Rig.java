@@ -2,9 +2,9 @@ package dev.arkdb.daemon.storage;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.arkdb.daemon.consensus.log.Bytes;
-import dev.arkdb.daemon.consensus.log.Change;
-import dev.arkdb.daemon.consensus.log.Row;
+import dev.arkdb.daemon.log.Bytes;
+import dev.arkdb.daemon.log.Change;
+import dev.arkdb.daemon.log.Row;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;

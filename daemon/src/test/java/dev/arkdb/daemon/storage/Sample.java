@@ -1,13 +1,13 @@
 package dev.arkdb.daemon.storage;
 
-import dev.arkdb.daemon.consensus.log.Bytes;
-import dev.arkdb.daemon.consensus.log.Change;
-import dev.arkdb.daemon.consensus.log.Configuration;
-import dev.arkdb.daemon.consensus.log.Entry;
-import dev.arkdb.daemon.consensus.log.Gtid;
-import dev.arkdb.daemon.consensus.log.Member;
-import dev.arkdb.daemon.consensus.log.NamedConcern;
-import dev.arkdb.daemon.consensus.log.Write;
+import dev.arkdb.daemon.log.Bytes;
+import dev.arkdb.daemon.log.Change;
+import dev.arkdb.daemon.log.Configuration;
+import dev.arkdb.daemon.log.Entry;
+import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.log.Member;
+import dev.arkdb.daemon.log.NamedConcern;
+import dev.arkdb.daemon.log.Write;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;

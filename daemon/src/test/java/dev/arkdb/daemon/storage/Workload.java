@@ -2,13 +2,13 @@ package dev.arkdb.daemon.storage;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.arkdb.daemon.consensus.log.Bytes;
-import dev.arkdb.daemon.consensus.log.Change;
-import dev.arkdb.daemon.consensus.log.Entry;
-import dev.arkdb.daemon.consensus.log.Gtid;
-import dev.arkdb.daemon.consensus.log.LogState;
-import dev.arkdb.daemon.consensus.log.Storage;
-import dev.arkdb.daemon.consensus.log.Write;
+import dev.arkdb.daemon.log.Bytes;
+import dev.arkdb.daemon.log.Change;
+import dev.arkdb.daemon.log.Entry;
+import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.log.LogState;
+import dev.arkdb.daemon.log.Storage;
+import dev.arkdb.daemon.log.Write;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;

@@ -1,7 +1,7 @@
 package dev.arkdb.daemon.storage;
 
-import dev.arkdb.daemon.consensus.log.Entry;
-import dev.arkdb.daemon.consensus.log.Gtid;
+import dev.arkdb.daemon.log.Entry;
+import dev.arkdb.daemon.log.Gtid;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.SplittableRandom;

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.arkdb.e2e.process.Cli;
 import dev.arkdb.e2e.process.OnRequest;
-import dev.arkdb.e2e.process.Ports;
+import dev.arkdb.testkit.Ports;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;

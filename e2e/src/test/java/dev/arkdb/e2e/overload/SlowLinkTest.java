@@ -7,7 +7,7 @@ import com.google.protobuf.ByteString;
 import dev.arkdb.client.ArkCollection;
 import dev.arkdb.e2e.process.LocalSet;
 import dev.arkdb.e2e.process.MemberProcess;
-import dev.arkdb.e2e.process.Relay;
+import dev.arkdb.testkit.Relay;
 import java.io.IOException;
 import java.util.LinkedHashMap;
 import java.util.List;

@@ -12,6 +12,7 @@ import dev.arkdb.client.Batch;
 import dev.arkdb.client.Condition;
 import dev.arkdb.client.Item;
 import dev.arkdb.client.Options;
+import dev.arkdb.testkit.Ports;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

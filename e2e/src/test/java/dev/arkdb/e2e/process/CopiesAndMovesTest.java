@@ -3,6 +3,7 @@ package dev.arkdb.e2e.process;
 import static dev.arkdb.e2e.process.LocalSet.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.arkdb.testkit.Relay;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
@@ -118,8 +119,10 @@ class CopiesAndMovesTest {
     List<MemberProcess> moved = members.stream().map(set::move).toList();
     moved.forEach(member -> member.start().awaitListening());
 
-    try (var toA = new Relay("127.0.0.1", members.get(0).port(), moved.get(0).port());
-        var toB = new Relay("127.0.0.1", members.get(1).port(), moved.get(1).port())) {
+    try (var toA =
+            new Relay("127.0.0.1", members.get(0).port(), moved.get(0).port(), Duration.ZERO);
+        var toB =
+            new Relay("127.0.0.1", members.get(1).port(), moved.get(1).port(), Duration.ZERO)) {
       set.status();
       for (MemberProcess member : moved) {
         set.cli().run("member", "set", member.name(), "--address", member.address()).ok();

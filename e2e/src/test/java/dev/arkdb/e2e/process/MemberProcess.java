@@ -12,6 +12,7 @@ import dev.arkdb.api.v1.SetStatus;
 import dev.arkdb.client.MemberAdmin;
 import dev.arkdb.client.Tls;
 import dev.arkdb.client.transport.Address;
+import dev.arkdb.testkit.Ports;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;

@@ -2,6 +2,7 @@ package dev.arkdb.e2e.process;
 
 import com.google.common.io.MoreFiles;
 import com.google.common.io.RecursiveDeleteOption;
+import dev.arkdb.testkit.Ports;
 import java.io.IOException;
 import java.net.URI;
 import java.nio.file.Files;

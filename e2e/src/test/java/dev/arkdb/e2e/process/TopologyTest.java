@@ -7,6 +7,7 @@ import com.google.protobuf.ByteString;
 import dev.arkdb.client.ArkCollection;
 import dev.arkdb.client.AsyncCollection;
 import dev.arkdb.client.Version;
+import dev.arkdb.testkit.Relay;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

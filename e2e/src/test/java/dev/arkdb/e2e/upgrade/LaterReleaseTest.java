@@ -14,7 +14,7 @@ import dev.arkdb.daemon.wire.WireEnvelopes;
 import dev.arkdb.daemon.wire.WireReceipt;
 import dev.arkdb.e2e.process.LocalSet;
 import dev.arkdb.e2e.process.MemberProcess;
-import dev.arkdb.e2e.process.Ports;
+import dev.arkdb.testkit.Ports;
 import io.grpc.ManagedChannel;
 import io.grpc.Server;
 import io.grpc.netty.shaded.io.grpc.netty.NettyServerBuilder;

@@ -1,0 +1,61 @@
+package dev.arkdb.client.tls;
+
+import java.io.IOException;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.util.function.Supplier;
+
+/** The identity in tls.crt, tls.key and ca.crt of a directory, read afresh for each handshake. */
+public final class CertificateDirectory implements Supplier<Identity> {
+
+  private final Path path;
+  private Identity.Texts texts;
+  private Identity identity;
+  private String lastComplaint = "";
+
+  public CertificateDirectory(Path path) {
+    this.path = path;
+    this.texts = read(path);
+    this.identity = Identity.parse(texts, path + "/");
+  }
+
+  /** Half-replaced files must not take a member down, so the last good ones stay in use. */
+  @Override
+  public synchronized Identity get() {
+    try {
+      Identity.Texts latest = read(path);
+      if (!latest.equals(texts)) {
+        identity = Identity.parse(latest, path + "/");
+        texts = latest;
+      }
+      lastComplaint = "";
+    } catch (IllegalArgumentException e) {
+      String complaint = e.getMessage() + " The earlier certificates stay in use.";
+      if (!complaint.equals(lastComplaint)) {
+        System.getLogger(CertificateDirectory.class.getName())
+            .log(System.Logger.Level.WARNING, complaint);
+        lastComplaint = complaint;
+      }
+    }
+    return identity;
+  }
+
+  private static Identity.Texts read(Path directory) {
+    return new Identity.Texts(
+        text(directory.resolve("tls.crt")),
+        text(directory.resolve("tls.key")),
+        text(directory.resolve("ca.crt")));
+  }
+
+  private static String text(Path file) {
+    try {
+      return Pem.read(file);
+    } catch (NoSuchFileException e) {
+      throw new IllegalArgumentException(
+          file + " does not exist. A TLS directory holds tls.crt, tls.key and ca.crt.", e);
+    } catch (IOException e) {
+      throw new IllegalArgumentException(
+          file + " cannot be read. Check that it is a file that this user may read.", e);
+    }
+  }
+}

@@ -1,0 +1,173 @@
+package dev.arkdb.daemon.consensus.commit;
+
+import dev.arkdb.daemon.consensus.contract.Proposal;
+import dev.arkdb.daemon.consensus.contract.Reply;
+import dev.arkdb.daemon.consensus.contract.WriteConcern;
+import dev.arkdb.daemon.consensus.contract.WriteOutcome;
+import dev.arkdb.daemon.consensus.state.Context;
+import dev.arkdb.daemon.consensus.state.ReplicaLog;
+import dev.arkdb.daemon.log.Entry;
+import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.log.Write;
+import java.util.ArrayDeque;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Takes a primary's client writes into the log, and answers each when its concern is met (A7, A8).
+ */
+public final class PendingWrites {
+  /** Keeps out of the log what some member could not read (L1). */
+  public interface LevelCheck {
+    /** Why the log cannot yet take an entry of this feature level, or null if it can. */
+    @Nullable String objection(int level);
+  }
+
+  private record Held(Proposal proposal, long deadline, Reply<WriteOutcome> reply) {}
+
+  private record Waiter(
+      Gtid position, WriteOutcome outcome, long deadline, Reply<WriteOutcome> reply) {}
+
+  private final Context self;
+  private final ReplicaLog log;
+  private final Acknowledgements acknowledgements;
+  private final LevelCheck levels;
+  private final ArrayDeque<Held> held = new ArrayDeque<>();
+  private final Map<WriteConcern, ArrayDeque<Waiter>> waiters = new LinkedHashMap<>();
+
+  public PendingWrites(Context self, Acknowledgements acknowledgements, LevelCheck levels) {
+    this.levels = levels;
+    this.self = self;
+    this.log = self.log;
+    this.acknowledgements = acknowledgements;
+  }
+
+  public void add(Proposal proposal, long deadline, Reply<WriteOutcome> reply) {
+    held.add(new Held(proposal, deadline, reply));
+  }
+
+  public boolean isHolding() {
+    return !held.isEmpty();
+  }
+
+  /** Logs the writes that wait, in order, as far as there is room. */
+  public void admit() {
+    while (!held.isEmpty() && !log.isTailFull() && !log.isCongested() && !log.isFull()) {
+      admit(held.removeFirst());
+    }
+  }
+
+  private void admit(Held write) {
+    Proposal proposal = write.proposal();
+    Write.Retry retry = proposal.retry();
+    Gtid earlier = retry == null ? null : log.retries().find(retry);
+    String objection = ConcernCheck.objection(proposal.concern(), self.configuration());
+    String tooNew = levels.objection(proposal.level());
+    if (tooNew != null) {
+      write.reply().failed(Reply.Problem.REFUSED, tooNew);
+    } else if (objection != null && earlier != null) {
+      write.reply().failed(Reply.Problem.UNKNOWN, objection + " An earlier attempt was written.");
+    } else if (objection != null) {
+      String cure = " Nothing was written. Add members, or use one of: ";
+      write
+          .reply()
+          .failed(
+              Reply.Problem.REFUSED,
+              objection + cure + ConcernCheck.choices(self.configuration()) + ".");
+    } else if (earlier != null) {
+      await(write, log.write(earlier));
+    } else if (retry != null && proposal.notBefore().isBefore(log.retries().horizon())) {
+      await(write, null);
+    } else if (retry != null && proposal.notBefore().term() > log.last().term()) {
+      // This primary is deposed, and the client's position says nothing of what it has forgotten.
+      write
+          .reply()
+          .failed(
+              Reply.Problem.UNAVAILABLE,
+              "The retry id names a later term than this primary's. Nothing was written. Try"
+                  + " again.");
+    } else {
+      Gtid gtid = log.last().next();
+      var entry = new Entry(gtid, self.data.evaluate(proposal.command(), retry, gtid));
+      log.append(entry);
+      await(write, entry);
+    }
+  }
+
+  private void await(Held write, @Nullable Entry entry) {
+    if (entry == null) {
+      write
+          .reply()
+          .failed(
+              Reply.Problem.RETRY_TOO_OLD,
+              "The set no longer remembers whether this write was applied, so it was not applied"
+                  + " again. Read the data to find out.");
+      return;
+    }
+    var body = (Write) entry.body();
+    var outcome = new WriteOutcome(entry.gtid(), body.results(), body.rejection());
+    WriteConcern concern = write.proposal().concern();
+    if (concern instanceof WriteConcern.Count count && count.members() == 0) {
+      write.reply().done(outcome);
+      return;
+    }
+    write.reply().logged();
+    // A retry waits too: its entry may be in a tail that is yet to be lost (A7).
+    waiters
+        .computeIfAbsent(concern, key -> new ArrayDeque<>())
+        .add(new Waiter(log.last(), outcome, write.deadline(), write.reply()));
+  }
+
+  public void confirm() {
+    waiters.forEach(
+        (concern, queue) -> {
+          Gtid met = acknowledgements.meeting(concern, self.configuration(), log.commit());
+          // A write confirmed by enough members to be committed must be there for the next read.
+          met = log.isApplying() ? Gtid.min(met, log.commit()) : met;
+          while (!queue.isEmpty() && !queue.getFirst().position().isAfter(met)) {
+            Waiter waiter = queue.removeFirst();
+            waiter.reply().done(waiter.outcome());
+          }
+        });
+  }
+
+  /** Ends what has run out of time, and what a changed configuration can no longer satisfy (M7). */
+  public void expire() {
+    long now = self.clock.now();
+    String cause =
+        log.isFull()
+            ? "The primary's disk is full. Nothing was written. Make room on it."
+            : "The primary could not take the write in time. Nothing was written. Try again.";
+    held.removeIf(
+        write ->
+            (now >= write.deadline() || write.reply().isAbandoned())
+                && fail(write.reply(), Reply.Problem.UNAVAILABLE, cause));
+    waiters.forEach(
+        (concern, queue) -> {
+          String objection = ConcernCheck.objection(concern, self.configuration());
+          String message =
+              (objection != null ? objection : "Write concern " + concern + " was not met in time.")
+                  + " The write may or may not take effect.";
+          queue.removeIf(
+              waiter ->
+                  (objection != null || now >= waiter.deadline() || waiter.reply().isAbandoned())
+                      && fail(waiter.reply(), Reply.Problem.UNKNOWN, message));
+        });
+    waiters.values().removeIf(ArrayDeque::isEmpty);
+  }
+
+  public void abandon(String reason) {
+    String message =
+        "The primary stepped down: " + reason + ". The write may or may not take effect.";
+    for (ArrayDeque<Waiter> queue : waiters.values()) {
+      queue.forEach(waiter -> waiter.reply().failed(Reply.Problem.UNKNOWN, message));
+    }
+    held.forEach(write -> write.reply().refuseAsSecondary());
+  }
+
+  private static boolean fail(Reply<?> reply, Reply.Problem problem, String message) {
+    reply.failed(problem, message);
+    return true;
+  }
+}

@@ -1,0 +1,8 @@
+package dev.arkdb.daemon.consensus.contract;
+
+/** Which state a read sees. */
+public enum ReadConcern {
+  LINEARIZABLE,
+  MAJORITY,
+  LOCAL
+}

@@ -1,0 +1,86 @@
+package dev.arkdb.daemon.consensus.election;
+
+import dev.arkdb.daemon.consensus.state.Clock;
+import dev.arkdb.daemon.consensus.state.Context;
+import dev.arkdb.daemon.consensus.state.Peer;
+import dev.arkdb.daemon.log.Member;
+import java.util.HashMap;
+import java.util.Map;
+
+/**
+ * When to stand next, and which vetoes have been waited on for long enough. It outlives a round.
+ */
+public final class ElectionTimer {
+  private static final long UNSET = Long.MAX_VALUE;
+  private static final int MAX_DOUBLINGS = 6;
+
+  private final Context self;
+  private final Map<Long, Long> vetoedSince = new HashMap<>();
+  private long standAt = UNSET;
+  private long votedAt = Clock.NEVER;
+  private int losses;
+
+  public ElectionTimer(Context self) {
+    this.self = self;
+  }
+
+  public boolean isDue() {
+    if (standAt == UNSET) {
+      standAt = self.clock.now() + sleep();
+    }
+    return self.clock.now() >= standAt && !self.clock.within(votedAt, 1);
+  }
+
+  public void withdraw() {
+    standAt = UNSET;
+    losses = 0;
+    vetoedSince.clear();
+    if (self.primary() != null) {
+      votedAt = Clock.NEVER;
+    }
+  }
+
+  public void lost() {
+    losses = Math.min(losses + 1, MAX_DOUBLINGS);
+    standAt = self.clock.now() + sleep();
+  }
+
+  /**
+   * Standing now would depose the candidate that this member has just helped. The pause outlasts
+   * that candidate's wait for slow members (E6).
+   */
+  void votedForAnother() {
+    votedAt = self.clock.now();
+  }
+
+  public void madeProgress() {
+    if (!vetoedSince.isEmpty()) {
+      vetoedSince.clear();
+    }
+  }
+
+  /** An objector that can neither win nor serve its log must not block the rest for ever (E7). */
+  boolean heedsVeto(Peer objector) {
+    return self.clock.within(vetoedSince.computeIfAbsent(objector.id, id -> self.clock.now()), 3);
+  }
+
+  /**
+   * Long enough for a rival's election to finish: short within a rack, long across an ocean. An
+   * election waits one timeout in all for a slow member (E6), so none counts for more here.
+   */
+  private long sleep() {
+    Member me = self.configuration().member(self.id);
+    long span = self.clock.timeouts(0.01);
+    long vote = Math.min(2 * self.log.syncTime(), self.clock.timeouts(0.1));
+    boolean outranked = false;
+    for (Member voter : self.configuration().voters()) {
+      Peer peer = self.peers.get(voter.id());
+      if (peer != null && peer.isReachable()) {
+        span = Math.max(span, Math.min(4 * peer.roundTrip() + vote, self.clock.timeouts(1)));
+        outranked |= me != null && voter.priority() > me.priority();
+      }
+    }
+    long widened = Math.max(span, Math.min(span << losses, self.clock.timeouts(0.5)));
+    return self.random.nextLong(widened + 1) + (outranked ? 2 * span : 0);
+  }
+}

@@ -1,0 +1,57 @@
+package dev.arkdb.daemon.consensus.election;
+
+import dev.arkdb.daemon.consensus.messages.Message;
+import dev.arkdb.daemon.consensus.state.Context;
+import dev.arkdb.daemon.consensus.state.Peer;
+
+/**
+ * Answers candidates, and primaries that ask whether they still are. Every member does (M4). It
+ * vetoes a candidate that is behind (E5), and stays loyal to a working primary (E8).
+ */
+public final class Voter {
+  private final Context self;
+  private final ElectionTimer timer;
+
+  public Voter(Context self, ElectionTimer timer) {
+    this.self = self;
+    this.timer = timer;
+  }
+
+  /**
+   * Sends a ballot.
+   *
+   * @param workingTerm the term of a primary that this member is or hears from, or 0
+   */
+  public void answer(Peer candidate, Message.BallotRequest request, long workingTerm) {
+    Message.Verdict verdict = judge(request, workingTerm);
+    Runnable send =
+        () ->
+            self.send(
+                candidate,
+                new Message.Ballot(
+                    request.round(), verdict, self.maxKnownTermId(), self.log.last()));
+    if (verdict == Message.Verdict.YES && request.term() != 0) {
+      self.log.vote(request.term());
+      timer.votedForAnother();
+      // Otherwise a restart could vote a second time in this term (E1).
+      self.log.whenSaved(send);
+    } else {
+      send.run();
+    }
+  }
+
+  public void answer(Peer primary, Message.Confirm confirm) {
+    if (self.log.maxVotedTermId() <= confirm.term()) {
+      self.send(primary, new Message.Confirmed(confirm.term(), confirm.round()));
+    }
+  }
+
+  private Message.Verdict judge(Message.BallotRequest request, long workingTerm) {
+    if (request.last().isBefore(self.log.last())) {
+      return Message.Verdict.VETO;
+    }
+    boolean loyal = workingTerm != 0 && request.namedInTerm() != workingTerm;
+    boolean voted = request.term() != 0 && request.term() <= self.log.maxVotedTermId();
+    return loyal || voted || self.log.isStalled() ? Message.Verdict.NO : Message.Verdict.YES;
+  }
+}

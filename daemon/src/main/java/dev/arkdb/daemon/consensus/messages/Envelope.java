@@ -1,0 +1,18 @@
+package dev.arkdb.daemon.consensus.messages;
+
+/**
+ * A message with the identities that guard it: an address may come to lead to another member or
+ * another set, and a directory may be copied (M5, M6, M8).
+ *
+ * @param fromAddress where the sender's own configuration puts it
+ * @param process as in the sender's {@link Greeting}
+ * @param advertised where the sender believes that it listens; it is shown, and never dialled
+ */
+public record Envelope(
+    long setId,
+    long from,
+    String fromAddress,
+    long process,
+    String advertised,
+    long to,
+    Message message) {}

@@ -1,0 +1,2 @@
+/** What members say to each other. */
+package dev.arkdb.daemon.consensus.messages;

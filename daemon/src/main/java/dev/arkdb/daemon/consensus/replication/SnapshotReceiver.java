@@ -1,0 +1,114 @@
+package dev.arkdb.daemon.consensus.replication;
+
+import dev.arkdb.daemon.consensus.contract.Effects;
+import dev.arkdb.daemon.consensus.messages.Message;
+import dev.arkdb.daemon.consensus.state.Context;
+import dev.arkdb.daemon.consensus.state.Peer;
+import dev.arkdb.daemon.log.Bytes;
+import dev.arkdb.daemon.log.Entry;
+import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.log.History;
+import dev.arkdb.daemon.log.Storage;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Fetches a snapshot, a part at a time (S5). The source freezes nothing: its rows are of whatever
+ * age they have when read, and the entries that come with them, replayed to the age of the newest
+ * row, make all agree.
+ */
+final class SnapshotReceiver {
+  enum Step {
+    IGNORED,
+    ADVANCED,
+    INSTALLED,
+    FAILED
+  }
+
+  private final Context self;
+  private final Peer source;
+  private Storage.@Nullable Snapshot snapshot;
+  private Message.SnapshotRequest request;
+  private Gtid newestRow = Gtid.ZERO;
+  private @Nullable History goal;
+  private long askedAt;
+  private long servedAt;
+
+  SnapshotReceiver(Context self, Peer source) {
+    this.self = self;
+    this.source = source;
+    self.note(Effects.Event.COPYING_SNAPSHOT, "Copying a snapshot from " + self.nameOf(source));
+    request = new Message.SnapshotRequest(self.random.nextLong(), null, Bytes.EMPTY);
+    servedAt = self.clock.now();
+    ask();
+  }
+
+  /** Asks again for a part that is late. Returns false when it is time to give up on the source. */
+  boolean keepGoing() {
+    if (!self.clock.within(askedAt, 0.5)) {
+      ask();
+    }
+    return self.clock.within(servedAt, 5);
+  }
+
+  /** A part that is still arriving is not asked for again. */
+  void notePiece() {
+    askedAt = self.clock.now();
+    servedAt = askedAt;
+  }
+
+  Step receive(Message message) {
+    if (message instanceof Message.SnapshotPart part && part.request() == request.request()) {
+      return add(part);
+    }
+    boolean refused =
+        message instanceof Message.Trimmed trimmed && trimmed.stream() == request.request();
+    return refused ? Step.FAILED : Step.IGNORED;
+  }
+
+  void abandon() {
+    if (snapshot != null) {
+      snapshot.abandon();
+    }
+  }
+
+  private Step add(Message.SnapshotPart part) {
+    if (snapshot == null) {
+      snapshot = self.log.storage().beginSnapshot(part.follows());
+    }
+    servedAt = self.clock.now();
+    if (goal == null) {
+      // A source that restarts can fall back to an earlier commit point than the rows it has sent.
+      newestRow = Gtid.max(newestRow, part.commit());
+      goal = newestRow.isAfter(part.commit()) ? null : part.history();
+    }
+    // Later entries are left to the stream, which is quicker, and so gains on a busy primary.
+    History end = goal;
+    List<Entry> entries =
+        part.entries().stream()
+            .filter(entry -> end == null || !entry.gtid().isAfter(end.commit()))
+            .toList();
+    snapshot.add(part.rows(), entries);
+    Gtid after = entries.isEmpty() ? part.follows() : entries.get(entries.size() - 1).gtid();
+    if (end != null && after.equals(end.commit())) {
+      if (!after.isAfter(self.log.last())) {
+        return Step.FAILED;
+      }
+      self.log.install(snapshot, end);
+      self.note(Effects.Event.INSTALLED_SNAPSHOT, "Installed a snapshot at " + after);
+      return Step.INSTALLED;
+    }
+    // A source that has fallen back may need this very member before it can commit that far again.
+    if (part.next() == null && (end == null || part.commit().isBefore(end.commit()))) {
+      return Step.FAILED;
+    }
+    request = new Message.SnapshotRequest(self.random.nextLong(), after, part.next());
+    ask();
+    return Step.ADVANCED;
+  }
+
+  private void ask() {
+    askedAt = self.clock.now();
+    self.send(source, request);
+  }
+}

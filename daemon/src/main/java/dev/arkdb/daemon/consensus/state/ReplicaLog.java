@@ -1,0 +1,281 @@
+package dev.arkdb.daemon.consensus.state;
+
+import dev.arkdb.daemon.consensus.contract.Settings;
+import dev.arkdb.daemon.data.StateMachine;
+import dev.arkdb.daemon.log.Change;
+import dev.arkdb.daemon.log.Configuration;
+import dev.arkdb.daemon.log.Entry;
+import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.log.History;
+import dev.arkdb.daemon.log.Storage;
+import java.util.ArrayDeque;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** This member's log: its storage, what of it is durable, and the indexes derived from it. */
+public final class ReplicaLog {
+  /** Bounds the reading that a start, or a snapshot, does for the sake of retries. */
+  private static final long RETRY_BYTES = 64L << 20;
+
+  /** So many steps apply about one batch, which is as long as a heartbeat should have to wait. */
+  private static final int STEPS_PER_TURN = 8;
+
+  /** A group of changes on its way to the disk. */
+  private record Flush(long change, Gtid last, long weight, long startedAt) {}
+
+  private record Deferred(long change, Runnable action) {}
+
+  private final Storage storage;
+  private final Settings settings;
+  private final Clock clock;
+  private final StateMachine data;
+  private final RetryIndex retries;
+  private final ArrayDeque<Flush> flushes = new ArrayDeque<>();
+  private final ArrayDeque<Deferred> deferred = new ArrayDeque<>();
+  private Gtid synced;
+
+  /** Known to be committed. The commit point follows as fast as the storage can apply entries. */
+  private Gtid decided = Gtid.ZERO;
+
+  /** When the commit point last moved, or began to wait. */
+  private long appliedAt;
+
+  private int stepsLeft = STEPS_PER_TURN;
+  private long lastChange;
+  private long durableChange;
+  private long syncTime;
+  private boolean dirty;
+  private long unflushedWeight;
+  private long unsyncedWeight;
+
+  ReplicaLog(Storage storage, StateMachine data, Settings settings, Clock clock) {
+    this.storage = storage;
+    this.settings = settings;
+    this.clock = clock;
+    this.data = data;
+    retries = new RetryIndex(settings.retries());
+    synced = last();
+    if (history().configuration() == null && last().isAfter(commit())) {
+      commitTo(after(commit()).get(0).gtid());
+    }
+    indexRetries();
+  }
+
+  public Gtid last() {
+    return storage.log().last();
+  }
+
+  public Gtid commit() {
+    return storage.log().commit();
+  }
+
+  public Gtid synced() {
+    return synced;
+  }
+
+  public long maxVotedTermId() {
+    return storage.log().maxVotedTermId();
+  }
+
+  Configuration configuration() {
+    return storage.log().configuration();
+  }
+
+  public Gtid configurationGtid() {
+    return storage.log().configurationGtid();
+  }
+
+  public boolean isConfigurationSettled() {
+    return !configuration().isDual() && !configurationGtid().isAfter(commit());
+  }
+
+  public boolean contains(Gtid gtid) {
+    return storage.log().contains(gtid);
+  }
+
+  public Gtid floor(Gtid gtid) {
+    return storage.log().floor(gtid);
+  }
+
+  public History history() {
+    return storage.log().history();
+  }
+
+  public Storage storage() {
+    return storage;
+  }
+
+  public RetryIndex retries() {
+    return retries;
+  }
+
+  /** One batch of the entries after a position, which is in the log and not trimmed. */
+  public List<Entry> after(Gtid position) {
+    return position.isBefore(commit())
+        ? storage.committedAfter(position, settings.batchWeight())
+        : storage.log().tailAfter(position, settings.batchWeight());
+  }
+
+  /** A write in this log, or null if it has been trimmed. */
+  public @Nullable Entry write(Gtid gtid) {
+    var previous = new Gtid(gtid.term(), gtid.opid() - 1);
+    if (gtid.isAfter(commit())) {
+      return storage.log().tailAfter(previous, 0).get(0);
+    }
+    return previous.isBefore(storage.base()) ? null : storage.committedAfter(previous, 1).get(0);
+  }
+
+  /** Where the committed entries begin that are worth reading for their retry ids. */
+  public Gtid retryBase() {
+    Gtid recent = Gtid.max(storage.base(), storage.recent(RETRY_BYTES));
+    return Gtid.max(recent, storage.log().beforeCommit(settings.retries()));
+  }
+
+  public void vote(long term) {
+    save(new Change.Vote(term));
+  }
+
+  public void append(Entry entry) {
+    boolean founds = configuration().setId() == 0;
+    save(new Change.Append(entry));
+    retries.add(entry);
+    unflushedWeight += entry.weight();
+    unsyncedWeight += entry.weight();
+    if (founds) {
+      // Every log of the set begins with this entry, so nothing can replace it.
+      commitTo(entry.gtid());
+    }
+  }
+
+  public void commitTo(Gtid gtid) {
+    if (!isApplying()) {
+      appliedAt = clock.now();
+    }
+    decided = Gtid.max(decided, gtid);
+    applyDecided();
+  }
+
+  /** Whether the commit point is waiting for the storage. */
+  public boolean isApplying() {
+    return decided.isAfter(commit());
+  }
+
+  /** Whether it has waited so long that this member would be no use as primary (E10). */
+  public boolean hasStoppedApplying() {
+    return isApplying() && !clock.within(appliedAt, 3);
+  }
+
+  public boolean canApply() {
+    return isApplying() && !storage.isBehind();
+  }
+
+  public void endTurn() {
+    stepsLeft = STEPS_PER_TURN;
+  }
+
+  /** Goes in small steps, since each key may dirty several pages. */
+  private void applyDecided() {
+    for (; stepsLeft > 0 && canApply(); stepsLeft--) {
+      Gtid step = Gtid.min(decided, storage.log().tailEnd(settings.batchWeight() / STEPS_PER_TURN));
+      storage.save(new Change.Commit(step));
+      data.applied(step);
+      appliedAt = clock.now();
+    }
+  }
+
+  public void truncateAfter(Gtid keep) {
+    save(new Change.TruncateAfter(keep));
+    data.tailReplaced();
+    retries.truncateAfter(keep);
+    synced = Gtid.min(synced, keep);
+    decided = Gtid.min(decided, keep);
+    // A sync that is under way must not vouch for whatever takes the removed entries' place (A2).
+    for (int left = flushes.size(); left > 0; left--) {
+      Flush flush = flushes.removeFirst();
+      flushes.add(
+          new Flush(
+              flush.change(), Gtid.min(flush.last(), keep), flush.weight(), flush.startedAt()));
+    }
+  }
+
+  public void install(Storage.Snapshot snapshot, History history) {
+    snapshot.install(history);
+    data.tailReplaced();
+    indexRetries();
+    dirty = false;
+    flushes.clear();
+    unflushedWeight = 0;
+    unsyncedWeight = 0;
+    synced = last();
+    saved(lastChange);
+  }
+
+  /** Runs an action once the change just made is durable. */
+  public void whenSaved(Runnable action) {
+    deferred.add(new Deferred(lastChange, action));
+  }
+
+  public void flush() {
+    applyDecided();
+    if (dirty) {
+      flushes.add(new Flush(lastChange, last(), unflushedWeight, clock.now()));
+      dirty = false;
+      unflushedWeight = 0;
+      storage.flush();
+      // Storage may have synced the group of its own accord, and would not say so a second time.
+      saved(durableChange);
+    }
+  }
+
+  public void saved(long change) {
+    durableChange = Math.max(durableChange, change);
+    while (!flushes.isEmpty() && flushes.getFirst().change() <= change) {
+      Flush flush = flushes.removeFirst();
+      synced = flush.last();
+      syncTime += (clock.now() - flush.startedAt() - syncTime) / 4;
+      unsyncedWeight -= flush.weight();
+    }
+    while (!deferred.isEmpty() && deferred.getFirst().change() <= change) {
+      deferred.removeFirst().action().run();
+    }
+  }
+
+  /** About how long a sync has taken lately. */
+  public long syncTime() {
+    return syncTime;
+  }
+
+  public boolean isStalled() {
+    return !flushes.isEmpty() && !clock.within(flushes.getFirst().startedAt(), 3);
+  }
+
+  public boolean isFull() {
+    return storage.isFull();
+  }
+
+  /** Whether the disk has fallen so far behind that no more entries should be taken. */
+  public boolean isCongested() {
+    return unsyncedWeight >= settings.maxBacklog();
+  }
+
+  /** Whether writes with a weak concern have outrun the majority as far as they may (A8). */
+  public boolean isTailFull() {
+    return storage.log().tailWeight() >= settings.maxBacklog();
+  }
+
+  private void save(Change change) {
+    lastChange = storage.save(change);
+    dirty = true;
+  }
+
+  private void indexRetries() {
+    Gtid position = retryBase();
+    retries.reset(position);
+    while (position.isBefore(last())) {
+      for (Entry entry : after(position)) {
+        retries.add(entry);
+        position = entry.gtid();
+      }
+    }
+  }
+}

@@ -1,0 +1,65 @@
+package dev.arkdb.daemon.log;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+
+/** An immutable byte string, ordered as unsigned bytes. */
+public final class Bytes implements Comparable<Bytes> {
+  public static final Bytes EMPTY = new Bytes(new byte[0]);
+
+  private final byte[] array;
+
+  private Bytes(byte[] array) {
+    this.array = array;
+  }
+
+  /** Takes the array without copying it, so nobody may change it afterwards. */
+  public static Bytes wrap(byte[] array) {
+    return new Bytes(array);
+  }
+
+  public static Bytes utf8(String text) {
+    return new Bytes(text.getBytes(UTF_8));
+  }
+
+  /** The array itself, for reading only. */
+  public byte[] array() {
+    return array;
+  }
+
+  public int size() {
+    return array.length;
+  }
+
+  public boolean startsWith(Bytes prefix) {
+    int length = prefix.size();
+    return size() >= length && Arrays.equals(array, 0, length, prefix.array, 0, length);
+  }
+
+  /** The least string above this one. */
+  public Bytes successor() {
+    return new Bytes(Arrays.copyOf(array, array.length + 1));
+  }
+
+  @Override
+  public int compareTo(Bytes other) {
+    return Arrays.compareUnsigned(array, other.array);
+  }
+
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof Bytes bytes && Arrays.equals(array, bytes.array);
+  }
+
+  @Override
+  public int hashCode() {
+    return Arrays.hashCode(array);
+  }
+
+  @Override
+  public String toString() {
+    return new String(array, UTF_8);
+  }
+}

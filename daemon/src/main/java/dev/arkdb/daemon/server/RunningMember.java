@@ -1,0 +1,219 @@
+package dev.arkdb.daemon.server;
+
+import dev.arkdb.daemon.consensus.Replica;
+import dev.arkdb.daemon.consensus.contract.Effects;
+import dev.arkdb.daemon.consensus.contract.Settings;
+import dev.arkdb.daemon.consensus.messages.Envelope;
+import dev.arkdb.daemon.server.admission.MemoryBudget;
+import dev.arkdb.daemon.server.api.AdminService;
+import dev.arkdb.daemon.server.api.BackupService;
+import dev.arkdb.daemon.server.api.EarlyRefusals;
+import dev.arkdb.daemon.server.api.KeyValueService;
+import dev.arkdb.daemon.server.api.PipelineService;
+import dev.arkdb.daemon.server.api.UnaryCalls;
+import dev.arkdb.daemon.server.calls.Scheduler;
+import dev.arkdb.daemon.server.connections.Acceptor;
+import dev.arkdb.daemon.server.connections.BoundedParsing;
+import dev.arkdb.daemon.server.health.MemberHealth;
+import dev.arkdb.daemon.server.health.Metrics;
+import dev.arkdb.daemon.server.peers.PeerLinks;
+import dev.arkdb.daemon.server.peers.PeerService;
+import dev.arkdb.daemon.server.thread.ProtocolThread;
+import dev.arkdb.daemon.server.watches.Watches;
+import dev.arkdb.daemon.storage.Store;
+import io.grpc.ServerServiceDefinition;
+import io.grpc.protobuf.services.ProtoReflectionServiceV1;
+import java.security.SecureRandom;
+import java.time.Duration;
+import java.util.List;
+import java.util.SplittableRandom;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** A replica wired to its store, its peers and its clients. It lives on the protocol thread. */
+final class RunningMember implements Effects {
+  private static final Logger LOG = LoggerFactory.getLogger(RunningMember.class);
+  private static final long SIGN_OF_LIFE_NANOS = TimeUnit.MILLISECONDS.toNanos(300);
+  private static final int TICKS_PER_CHORE = 10;
+
+  private final ProtocolThread thread;
+  private final ServerOptions options;
+  private final Store store;
+  private final Metrics metrics;
+  private final MemberHealth health;
+  private final MemoryBudget budget = new MemoryBudget(Runtime.getRuntime().maxMemory());
+  private final Replica replica;
+  private final PeerLinks links;
+  private final Acceptor acceptor;
+  private final Scheduler scheduler;
+  private final PipelineService pipeline;
+  private final Watches watches;
+  private @Nullable CompletableFuture<Boolean> retired;
+  private final long tickNanos;
+  private long tickedAt;
+  private long choresDueAt;
+  private long lifeShownAt;
+
+  RunningMember(
+      ProtocolThread thread,
+      ServerOptions options,
+      Store store,
+      Metrics metrics,
+      MemberHealth health) {
+    this.thread = thread;
+    this.options = options;
+    this.store = store;
+    this.metrics = metrics;
+    this.health = health;
+    tickNanos =
+        Math.min(options.electionTimeout().toNanos() / 100, TimeUnit.MILLISECONDS.toNanos(10));
+    var settings = Settings.of(options.electionTimeout(), options.chaining());
+    var random = new SplittableRandom(new SecureRandom().nextLong());
+    replica =
+        new Replica(
+            options.advertise().toString(),
+            Build.RELEASE,
+            settings,
+            store,
+            this,
+            random,
+            thread.now());
+    if (options.fixedAddress()
+        && FixedAddress.isCopy(
+            store.log().configuration(), store.storageId(), options.advertise().toString())) {
+      LOG.warn("This directory is a copy from a set at other addresses. It will contact nobody.");
+      replica.seclude();
+    }
+    links = new PeerLinks(thread, options.tls(), options.electionTimeout(), metrics, replica);
+    acceptor = new Acceptor(thread, budget, options.tls() != null);
+    scheduler =
+        new Scheduler(thread, replica, store, store::rollbacks, budget, metrics, options.tls());
+    watches = new Watches(thread, replica, scheduler, store, options.electionTimeout());
+    pipeline = new PipelineService(thread, replica, store, scheduler, watches);
+  }
+
+  List<ServerServiceDefinition> services() {
+    var calls = new UnaryCalls(thread, scheduler);
+    return List.of(
+        new PeerService(thread, replica, links, options.electionTimeout()).bindService(),
+        BoundedParsing.of(pipeline),
+        BoundedParsing.of(new KeyValueService(thread, calls, watches)),
+        BoundedParsing.of(new AdminService(calls)),
+        new BackupService(thread, store).bindService(),
+        health.healthService().bindService(),
+        ProtoReflectionServiceV1.newInstance().bindService());
+  }
+
+  EarlyRefusals earlyRefusals() {
+    return new EarlyRefusals(scheduler);
+  }
+
+  Acceptor acceptor() {
+    return acceptor;
+  }
+
+  /** Call it on the thread, before any event. */
+  void attach() {
+    thread.drive(replica::advance, this::endTurn);
+  }
+
+  /** Call it once the port is open, since a member dials itself among the others. */
+  void start() {
+    tickedAt = thread.now();
+    thread
+        .loop()
+        .scheduleWithFixedDelay(
+            () -> thread.handle(this::tick), 0, tickNanos, TimeUnit.NANOSECONDS);
+  }
+
+  void saved(long change) {
+    replica.saved(change);
+  }
+
+  /** Hands over if need be. The future completes when no call is left in flight. */
+  void retire(CompletableFuture<Boolean> done) {
+    retired = done;
+    replica.retire();
+    health.update(replica, true);
+  }
+
+  void close() {
+    watches.shutDown();
+    scheduler.close();
+    links.close();
+  }
+
+  @Override
+  public void send(String address, Envelope envelope) {
+    links.send(address, envelope);
+  }
+
+  @Override
+  public boolean isSending(String address) {
+    return links.isSending(address);
+  }
+
+  @Override
+  public void dial(String address) {
+    links.dial(address);
+  }
+
+  @Override
+  public void note(Effects.Event event, String text) {
+    LOG.info("{}", text);
+    metrics.count(event);
+  }
+
+  private void tick() {
+    Duration late = Duration.ofNanos(thread.now() - tickedAt);
+    if (late.compareTo(options.electionTimeout().dividedBy(2)) > 0) {
+      LOG.warn(
+          "This member stood still for {} ms, and could be taken for dead. Give it more CPU or"
+              + " heap, or raise --election-timeout.",
+          late.toMillis());
+    }
+    tickedAt = thread.now();
+    replica.tick();
+    store.tick(thread.now());
+    scheduler.tick();
+    if (tickedAt - lifeShownAt >= SIGN_OF_LIFE_NANOS) {
+      lifeShownAt = tickedAt;
+      pipeline.showLife();
+    }
+    if (tickedAt >= choresDueAt) {
+      choresDueAt = tickedAt + TICKS_PER_CHORE * tickNanos;
+      links.tick();
+      scheduler.sweep();
+      pipeline.sweep();
+      watches.sweep();
+      acceptor.sweep();
+      metrics.describeClients(budget.held() + acceptor.bytesHeld(), watches.count());
+      health.update(replica, retired != null);
+    }
+    if (retired != null && !replica.isHandingOver() && budget.held() == 0) {
+      retired.complete(true);
+    }
+  }
+
+  /**
+   * Each part of a turn is bounded. What one leaves undone waits until the network has been read.
+   */
+  private void endTurn() {
+    scheduler.run();
+    replica.flush();
+    // The flush has confirmed reads and made room for writes, and may have made this the primary.
+    if (!scheduler.wasCutShort() && scheduler.run()) {
+      replica.flush();
+    }
+    links.flush();
+    pipeline.flush();
+    boolean more = watches.flush();
+    more |= acceptor.flush();
+    if (more || scheduler.wasCutShort() || replica.hasWorkLeft()) {
+      thread.wakeAfterReading();
+    }
+  }
+}

@@ -1,0 +1,46 @@
+package dev.arkdb.daemon.server.admission;
+
+import dev.arkdb.api.v1.Call;
+import dev.arkdb.api.v1.Failure;
+import dev.arkdb.client.Tls;
+import dev.arkdb.client.transport.Failures;
+import dev.arkdb.daemon.wire.PeerGrpc;
+import org.jspecify.annotations.Nullable;
+
+/** What the role in a caller's certificate allows. Without TLS, everyone may do everything. */
+public final class Permissions {
+  private Permissions() {}
+
+  /** Why the role may not make this call, or null if it may. */
+  public static @Nullable Failure denial(Tls.Role role, Call call) {
+    Tls.Role needed =
+        switch (call.getRequestCase()) {
+          case GET, SCAN, STATUS, REQUEST_NOT_SET -> Tls.Role.READ_ONLY;
+          case WRITE -> Tls.Role.READ_WRITE;
+          case FOUND, RECONFIGURE, STEP_DOWN, ROLLBACKS -> Tls.Role.ADMIN;
+        };
+    return denial(role, needed);
+  }
+
+  /** Why the role may not use this gRPC service at all, or null if it may. */
+  public static @Nullable Failure denial(Tls.Role role, String service) {
+    if (service.equals(PeerGrpc.SERVICE_NAME)) {
+      return denial(role, Tls.Role.MEMBER);
+    }
+    return denial(
+        role, service.startsWith("arkdb.internal.") ? Tls.Role.ADMIN : Tls.Role.READ_ONLY);
+  }
+
+  private static @Nullable Failure denial(Tls.Role role, Tls.Role needed) {
+    // The roles are declared from the strongest down.
+    return role.compareTo(needed) <= 0
+        ? null
+        : Failures.of(
+            Failure.Code.DENIED,
+            "This call needs a certificate with the role "
+                + needed
+                + ", but yours has "
+                + role
+                + ". Nothing changed.");
+  }
+}

@@ -1,0 +1,2 @@
+/** The gRPC services that clients call. */
+package dev.arkdb.daemon.server.api;

@@ -1,0 +1,47 @@
+package dev.arkdb.daemon.server.calls;
+
+import dev.arkdb.api.v1.Failure;
+import dev.arkdb.daemon.consensus.contract.Reply;
+import dev.arkdb.daemon.server.admission.Request;
+import java.util.function.Consumer;
+
+/** Takes the replica's verdict on a call to its caller, or the call on towards the primary. */
+final class CallReply<T> implements Reply<T> {
+  private final Request request;
+  private final Forwarder forwarder;
+  private final Consumer<T> done;
+
+  CallReply(Request request, Forwarder forwarder, Consumer<T> done) {
+    this.request = request;
+    this.forwarder = forwarder;
+    this.done = done;
+  }
+
+  @Override
+  public void done(T result) {
+    done.accept(result);
+  }
+
+  @Override
+  public void failed(Reply.Problem problem, String message) {
+    switch (problem) {
+      case NOT_PRIMARY -> forwarder.park(request);
+      case INVALID -> request.fail(Failure.Code.INVALID, message);
+      case REFUSED -> request.fail(Failure.Code.REFUSED, message);
+      case OUTDATED -> request.fail(Failure.Code.CONDITION_FAILED, message);
+      case UNAVAILABLE -> request.fail(Failure.Code.UNAVAILABLE, message);
+      case RETRY_TOO_OLD -> request.fail(Failure.Code.RETRY_TOO_OLD, message);
+      case UNKNOWN -> request.fail(Failure.Code.OUTCOME_UNKNOWN, message);
+    }
+  }
+
+  @Override
+  public void logged() {
+    request.forgetCall();
+  }
+
+  @Override
+  public boolean isAbandoned() {
+    return request.isAbandoned();
+  }
+}

@@ -1,0 +1,227 @@
+package dev.arkdb.daemon.server.calls;
+
+import dev.arkdb.api.v1.Answer;
+import dev.arkdb.api.v1.Call;
+import dev.arkdb.api.v1.Failure;
+import dev.arkdb.api.v1.RollbacksResponse;
+import dev.arkdb.client.Tls;
+import dev.arkdb.client.transport.Failures;
+import dev.arkdb.client.transport.Weights;
+import dev.arkdb.daemon.consensus.Replica;
+import dev.arkdb.daemon.consensus.contract.WriteConcern;
+import dev.arkdb.daemon.log.Storage;
+import dev.arkdb.daemon.server.admission.Caller;
+import dev.arkdb.daemon.server.admission.FairQueue;
+import dev.arkdb.daemon.server.admission.MemoryBudget;
+import dev.arkdb.daemon.server.admission.Permissions;
+import dev.arkdb.daemon.server.admission.Request;
+import dev.arkdb.daemon.server.admission.WriteOffers;
+import dev.arkdb.daemon.server.health.Metrics;
+import dev.arkdb.daemon.server.thread.ProtocolThread;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Admits every client call, however it came, and decides when it starts. Callers take fair turns,
+ * each turn of the thread starts a bounded amount, and what cannot start soon is refused while it
+ * is still known not to have happened.
+ */
+public final class Scheduler {
+  private static final long SLICE_NANOS = TimeUnit.MILLISECONDS.toNanos(4);
+  private static final int OFFER_WEIGHT = 512;
+  private static final Failure NO_MEMORY =
+      Failures.of(
+          Failure.Code.OVERLOADED,
+          "This connection's calls already hold their share of the member's memory. Nothing"
+              + " changed. Make fewer calls at once, or try again shortly.");
+
+  private final ProtocolThread thread;
+  private final Replica replica;
+  private final MemoryBudget budget;
+  private final Metrics metrics;
+  private final Dispatcher dispatcher;
+  private final Forwarder forwarder;
+  private final WriteOffers offers;
+  private final FairQueue writes = new FairQueue(Request::weight);
+
+  /** Reads, and the administrator's calls. */
+  private final FairQueue reads = new FairQueue(request -> request.caller.answerWeight());
+
+  private long sliceEnd;
+  private boolean cutShort;
+
+  public Scheduler(
+      ProtocolThread thread,
+      Replica replica,
+      Storage storage,
+      Function<String, RollbacksResponse> rollbacks,
+      MemoryBudget budget,
+      Metrics metrics,
+      @Nullable Tls tls) {
+    this.thread = thread;
+    this.replica = replica;
+    this.budget = budget;
+    this.metrics = metrics;
+    offers = new WriteOffers(thread, budget);
+    forwarder = new Forwarder(thread, replica, tls, this::enqueue);
+    var admin = new AdminCalls(thread, replica, storage, rollbacks, forwarder);
+    dispatcher = new Dispatcher(thread, replica, storage, metrics, forwarder, admin, this::enqueue);
+  }
+
+  /** A call that is not yet admitted. */
+  public Request request(Call call, Caller caller, Request.Recipient recipient) {
+    return new Request(call, caller, thread.now(), budget, recipient);
+  }
+
+  /**
+   * The recipient may get its answer before this returns.
+   *
+   * @param overhead the memory of the stream that the call has to itself, if any
+   */
+  public void submit(Request request, int overhead) {
+    admit(request, Weights.of(request.call()) + overhead, 0);
+  }
+
+  /** Takes a request whose call is an empty write, for a write of this weight that may follow. */
+  public void offer(Request offer, long weight) {
+    Failure denial = Permissions.denial(offer.caller.role, offer.call());
+    if (denial != null) {
+      offer.answer(Answer.newBuilder().setFailure(denial));
+    } else if (budget.fits(offer.caller, OFFER_WEIGHT)) {
+      offer.hold(OFFER_WEIGHT);
+      offers.add(offer, Math.max(OFFER_WEIGHT, weight));
+    } else {
+      refuseForMemory(offer);
+    }
+  }
+
+  public void submitInvited(Request request, Request offer) {
+    admit(request, Weights.of(request.call()), offers.redeem(offer));
+  }
+
+  private void admit(Request request, long weight, long roomKept) {
+    Failure denial = Permissions.denial(request.caller.role, request.call());
+    if (denial != null) {
+      request.answer(Answer.newBuilder().setFailure(denial));
+    } else if (weight > Weights.MAX_CALL) {
+      Dispatcher.refuseAsTooLarge(request);
+    } else if (weight <= roomKept) {
+      request.holdByInvitation(weight);
+      enqueue(request);
+    } else if (budget.fits(request.caller, weight)) {
+      request.hold(weight);
+      enqueue(request);
+    } else {
+      request.caller.noteRefusal(request.call().hasWrite() ? weight : 0);
+      refuseForMemory(request);
+    }
+  }
+
+  /**
+   * Why to refuse a caller's next write without reading it, or null. It is likely to be as large.
+   */
+  public @Nullable Failure refusalUnread(Caller caller) {
+    if (!budget.stillLacksRoom(caller)) {
+      return null;
+    }
+    metrics.overloaded();
+    return NO_MEMORY;
+  }
+
+  private void enqueue(Request request) {
+    request.noteQueued(thread.now());
+    (request.call().hasWrite() ? writes : reads).add(request);
+  }
+
+  /** Starts what may start now, for a bounded time. Returns whether the replica was given any. */
+  public boolean run() {
+    forwarder.returnIfPrimary();
+    cutShort = false;
+    boolean started = serve(writes, this::judgeWrite);
+    started |= serve(reads, this::judgeRead);
+    cutShort |= forwarder.flush(thread.now() + SLICE_NANOS);
+    offers.invite();
+    return started;
+  }
+
+  /** Whether the last run left calls that wait for nothing but the next. */
+  public boolean wasCutShort() {
+    return cutShort;
+  }
+
+  private boolean serve(FairQueue queue, Function<Request, FairQueue.Verdict> judge) {
+    if (queue.isEmpty()) {
+      return false;
+    }
+    sliceEnd = thread.now() + SLICE_NANOS;
+    return queue.serve(judge, this::start);
+  }
+
+  private FairQueue.Verdict judgeWrite(Request write) {
+    return replica.takesWrites() && hasTime() ? FairQueue.Verdict.TAKE : FairQueue.Verdict.STOP;
+  }
+
+  private FairQueue.Verdict judgeRead(Request read) {
+    if (!read.caller.answers.hasRoomFor(read.caller.answerWeight())) {
+      return FairQueue.Verdict.PASS_OVER;
+    }
+    return hasTime() ? FairQueue.Verdict.TAKE : FairQueue.Verdict.STOP;
+  }
+
+  private boolean hasTime() {
+    boolean time = thread.now() < sliceEnd;
+    cutShort |= !time;
+    return time;
+  }
+
+  private void start(Request request) {
+    if (request.isAbandoned() || (request.call().hasWrite() && wouldEndUnknown(request))) {
+      refuseAsBusy(request);
+    } else {
+      dispatcher.start(request);
+    }
+  }
+
+  private boolean wouldEndUnknown(Request write) {
+    if (write.deadline - thread.now() >= 2 * replica.commitDelay()) {
+      return false;
+    }
+    var concern = WriteConcern.parse(write.call().getWrite().getOptions().getWriteConcern());
+    return !(concern instanceof WriteConcern.Count count && count.members() <= 1);
+  }
+
+  public void tick() {
+    forwarder.tick();
+  }
+
+  /** Ends the calls that have waited too long, and those that nobody waits for. */
+  public void sweep() {
+    long now = thread.now();
+    Predicate<Request> over = request -> request.isAbandoned() || request.hasQueuedTooLong(now);
+    writes.removeIf(over).forEach(this::refuseAsBusy);
+    reads.removeIf(over).forEach(this::refuseAsBusy);
+    offers.expire(over).forEach(this::refuseAsBusy);
+    forwarder.sweep().forEach(this::refuseAsBusy);
+  }
+
+  public void close() {
+    forwarder.close();
+  }
+
+  private void refuseForMemory(Request request) {
+    metrics.overloaded();
+    request.answer(Answer.newBuilder().setFailure(NO_MEMORY));
+  }
+
+  private void refuseAsBusy(Request request) {
+    if (!request.isAbandoned()) {
+      metrics.overloaded();
+    }
+    request.fail(
+        Failure.Code.OVERLOADED,
+        "The calls ahead of this one leave it too little time. Nothing changed. Make fewer calls at"
+            + " once, or try again shortly.");
+  }
+}

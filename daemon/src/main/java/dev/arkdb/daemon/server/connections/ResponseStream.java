@@ -1,0 +1,95 @@
+package dev.arkdb.daemon.server.connections;
+
+import dev.arkdb.api.v1.Failure;
+import dev.arkdb.client.transport.Failures;
+import dev.arkdb.daemon.server.admission.UnsentBytes;
+import dev.arkdb.daemon.server.thread.ProtocolThread;
+import io.grpc.StatusRuntimeException;
+import io.grpc.stub.ServerCallStreamObserver;
+import io.grpc.stub.StreamObserver;
+import org.jspecify.annotations.Nullable;
+
+/** A response stream whose unsent bytes count against an account. */
+public final class ResponseStream<T extends com.google.protobuf.Message> {
+  /** The buffers and the objects that carry a message. */
+  private static final int OVERHEAD = 512;
+
+  /** gRPC tells of a stream's unsent bytes only beyond this many. */
+  private static final int UNCOUNTED = 2 << 10;
+
+  private final ServerCallStreamObserver<T> stream;
+  private final ProtocolThread thread;
+  private final UnsentBytes.Account account;
+  private @Nullable Runnable listener;
+  private long unsent;
+  private boolean closed;
+
+  public ResponseStream(
+      StreamObserver<T> stream, ProtocolThread thread, UnsentBytes.Account account) {
+    this.stream = (ServerCallStreamObserver<T>) stream;
+    this.thread = thread;
+    this.account = account;
+    this.stream.setOnReadyThreshold(UNCOUNTED);
+    this.stream.setOnCancelHandler(this::ended);
+    this.stream.setOnCloseHandler(this::ended);
+    this.stream.setOnReadyHandler(this::release);
+  }
+
+  /** The listener is a later event, whenever the stream has become ready or has ended. */
+  public void onChange(Runnable changed) {
+    listener = changed;
+  }
+
+  public boolean isClosed() {
+    return closed || account.isEvicted();
+  }
+
+  public boolean isReady() {
+    return !isClosed() && stream.isReady();
+  }
+
+  public void send(T message) {
+    if (isClosed()) {
+      return;
+    }
+    stream.onNext(message);
+    // gRPC holds a unary call's answer back until the call ends, and meanwhile calls it ready.
+    if (!stream.isReady() || message.getSerializedSize() >= UNCOUNTED) {
+      unsent += message.getSerializedSize() + OVERHEAD;
+      account.add(message.getSerializedSize() + OVERHEAD);
+    }
+  }
+
+  public void complete() {
+    if (!isClosed()) {
+      closed = true;
+      stream.onCompleted();
+    }
+  }
+
+  public void fail(Failure failure) {
+    fail(Failures.toException(failure));
+  }
+
+  public void fail(StatusRuntimeException error) {
+    if (!isClosed()) {
+      closed = true;
+      stream.onError(error);
+    }
+  }
+
+  private void ended() {
+    closed = true;
+    release();
+  }
+
+  private void release() {
+    if (unsent > 0 && account.release(unsent)) {
+      thread.wake();
+    }
+    unsent = 0;
+    if (listener != null) {
+      thread.execute(listener);
+    }
+  }
+}

@@ -1,0 +1,136 @@
+package dev.arkdb.daemon.server.health;
+
+import dev.arkdb.daemon.consensus.contract.Effects;
+import dev.arkdb.daemon.consensus.contract.ReplicaStatus;
+import dev.arkdb.daemon.consensus.contract.WriteConcern;
+import dev.arkdb.daemon.storage.Store;
+import io.prometheus.client.CollectorRegistry;
+import io.prometheus.client.Counter;
+import io.prometheus.client.Gauge;
+import io.prometheus.client.Histogram;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+
+/** What a member tells Prometheus. */
+public final class Metrics {
+  private static final double NANOS_PER_SECOND = 1e9;
+  private static final double[] BUCKETS = {
+    .00025, .0005, .001, .0025, .005, .01, .025, .05, .1, .25, .5, 1, 2.5, 5, 10
+  };
+
+  private final CollectorRegistry registry = new CollectorRegistry();
+  private final Gauge role =
+      Gauge.build("ark_role", "1 for the role that this member has.")
+          .labelNames("role")
+          .register(registry);
+  private final Gauge term = gauge("ark_term", "The primary's term, or the highest known.");
+  private final Gauge lag =
+      gauge("ark_replication_lag_seconds", "How long ago this member held all that was committed.");
+  private final Gauge diskFree =
+      gauge("ark_disk_free_bytes", "Room on the data directory's file system.");
+  private final Gauge diskTotal =
+      gauge("ark_disk_total_bytes", "Size of the data directory's file system.");
+  private final Gauge diskUsed =
+      gauge("ark_disk_used_bytes", "Size of the data directory's files.");
+  private final Gauge callBytes =
+      gauge("ark_call_bytes", "Memory that clients' calls hold, on their way in and out.");
+  private final Gauge watches = gauge("ark_watches", "Open watches.");
+  private final Counter overloaded =
+      counter("ark_overloaded_total", "Calls that this member refused as overloaded.");
+  private final Counter elections =
+      counter("ark_elections_total", "Elections in which this member stood.");
+  private final Counter rollbacks = counter("ark_rollbacks_total", "Rollbacks on this member.");
+  private final Counter snapshots =
+      counter("ark_snapshots_installed_total", "Snapshots that this member installed.");
+  private final Counter sent =
+      Counter.build("ark_peer_sent_bytes_total", "Bytes sent to the member at an address.")
+          .labelNames("peer")
+          .register(registry);
+  private final Histogram commit =
+      Histogram.build("ark_commit_seconds", "From a write's arrival to its confirmation.")
+          .labelNames("concern")
+          .buckets(BUCKETS)
+          .register(registry);
+  private final Histogram sync =
+      Histogram.build("ark_sync_seconds", "Time to make a group of changes durable.")
+          .buckets(BUCKETS)
+          .register(registry);
+
+  /** Only concerns that a write has met get here, so clients cannot invent labels. */
+  private final Map<WriteConcern, Histogram.Child> commitByConcern = new HashMap<>();
+
+  private final Map<String, Counter.Child> sentByPeer = new HashMap<>();
+
+  CollectorRegistry registry() {
+    return registry;
+  }
+
+  public void confirmed(WriteConcern concern, long nanos) {
+    commitByConcern
+        .computeIfAbsent(concern, key -> commit.labels(key.toString()))
+        .observe(nanos / NANOS_PER_SECOND);
+  }
+
+  /** Any thread may call this. */
+  public void synced(long nanos) {
+    sync.observe(nanos / NANOS_PER_SECOND);
+  }
+
+  public void sent(String peer, int bytes) {
+    sentByPeer.computeIfAbsent(peer, key -> sent.labels(key)).inc(bytes);
+  }
+
+  public void overloaded() {
+    overloaded.inc();
+  }
+
+  public void describeClients(long bytesHeld, int openWatches) {
+    callBytes.set((double) bytesHeld);
+    watches.set(openWatches);
+  }
+
+  public void forget(String peer) {
+    sentByPeer.remove(peer);
+    sent.remove(peer);
+  }
+
+  public void count(Effects.Event event) {
+    switch (event) {
+      case STOOD -> elections.inc();
+      case ROLLED_BACK -> rollbacks.inc();
+      case INSTALLED_SNAPSHOT -> snapshots.inc();
+      default -> {}
+    }
+  }
+
+  void describe(ReplicaStatus status, Duration behind) {
+    for (ReplicaStatus.State state :
+        List.of(
+            ReplicaStatus.State.PRIMARY,
+            ReplicaStatus.State.SECONDARY,
+            ReplicaStatus.State.JOINING)) {
+      role.labels(state.name().toLowerCase(Locale.ROOT))
+          .set(status.self().state() == state ? 1 : 0);
+    }
+    term.set((double) status.term());
+    lag.set(behind.toNanos() / NANOS_PER_SECOND);
+  }
+
+  /** Any thread may call this. */
+  void describe(Store.Usage usage) {
+    diskFree.set((double) usage.freeBytes());
+    diskTotal.set((double) usage.totalBytes());
+    diskUsed.set((double) usage.usedBytes());
+  }
+
+  private Gauge gauge(String name, String help) {
+    return Gauge.build(name, help).register(registry);
+  }
+
+  private Counter counter(String name, String help) {
+    return Counter.build(name, help).register(registry);
+  }
+}

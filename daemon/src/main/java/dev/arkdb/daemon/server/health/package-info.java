@@ -1,0 +1,2 @@
+/** Metrics and probes. */
+package dev.arkdb.daemon.server.health;

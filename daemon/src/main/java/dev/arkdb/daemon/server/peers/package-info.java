@@ -1,0 +1,2 @@
+/** The streams between members. */
+package dev.arkdb.daemon.server.peers;

@@ -1,0 +1,105 @@
+package dev.arkdb.daemon.server.rehearsal;
+
+import dev.arkdb.daemon.log.Bytes;
+import dev.arkdb.daemon.log.Change;
+import dev.arkdb.daemon.log.Entry;
+import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.log.History;
+import dev.arkdb.daemon.log.LogState;
+import dev.arkdb.daemon.log.Row;
+import dev.arkdb.daemon.log.Storage;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** A log in memory, for a {@link Rehearsal}. Nothing there reads rows or needs a snapshot. */
+public final class RehearsalStorage implements Storage {
+  private final long id;
+  private final LogState log = new LogState(0, History.EMPTY, List.of());
+  private final List<Entry> committed = new ArrayList<>();
+  private long changes;
+
+  public RehearsalStorage(long id) {
+    this.id = id;
+  }
+
+  long changes() {
+    return changes;
+  }
+
+  @Override
+  public long storageId() {
+    return id;
+  }
+
+  @Override
+  public LogState log() {
+    return log;
+  }
+
+  @Override
+  public long save(Change change) {
+    List<Entry> left = log.apply(change);
+    if (change instanceof Change.Commit) {
+      committed.addAll(left);
+    }
+    return ++changes;
+  }
+
+  @Override
+  public void flush() {}
+
+  @Override
+  public boolean isFull() {
+    return false;
+  }
+
+  @Override
+  public boolean isBehind() {
+    return false;
+  }
+
+  @Override
+  public @Nullable Row get(Bytes key) {
+    return null;
+  }
+
+  @Override
+  public List<Row> scan(Bytes from, @Nullable Bytes to, int maxRows, int maxWeight) {
+    return List.of();
+  }
+
+  @Override
+  public Gtid base() {
+    return Gtid.ZERO;
+  }
+
+  @Override
+  public List<Entry> committedAfter(Gtid after, int maxWeight) {
+    var batch = new ArrayList<Entry>();
+    long room = maxWeight;
+    for (Entry entry : committed) {
+      if (entry.gtid().isAfter(after)) {
+        room -= entry.weight();
+        if (room < 0 && !batch.isEmpty()) {
+          break;
+        }
+        batch.add(entry);
+      }
+    }
+    return batch;
+  }
+
+  @Override
+  public Gtid recent(long bytes) {
+    return Gtid.ZERO;
+  }
+
+  @Override
+  public void retainAfter(@Nullable Gtid position) {}
+
+  @Override
+  public Snapshot beginSnapshot(Gtid base) {
+    throw new IllegalStateException("A log that is never trimmed needs no snapshot");
+  }
+}

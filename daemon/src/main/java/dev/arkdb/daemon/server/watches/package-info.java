@@ -1,0 +1,2 @@
+/** Reads the oplog once for all watchers, and sends each its changes. */
+package dev.arkdb.daemon.server.watches;
