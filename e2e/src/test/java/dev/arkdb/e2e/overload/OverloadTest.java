@@ -168,21 +168,42 @@ class OverloadTest {
   void plainGrpcAsksForLargeValuesAndNeverReads() throws Exception {
     foundWithFewNetworkBuffers();
     set.client().collection("large").put(copyFromUtf8("k"), Values.of(1_000_000));
-    var get = GetRequest.newBuilder().setCollection("large").setKey(copyFromUtf8("k")).build();
     MemberProcess primary = set.primary();
     siege.withstand(
         () -> {
           for (int client = 0; client < 18; client++) {
-            ManagedChannel channel = siege.channelWithSmallWindow(set.running().get(client % 3));
-            for (int i = 0; i < 100; i++) {
-              var deaf = channel.newCall(KeyValueGrpc.getGetMethod(), CallOptions.DEFAULT);
-              deaf.start(new ClientCall.Listener<>() {}, new Metadata());
-              deaf.sendMessage(get);
-              deaf.halfClose();
-            }
+            askAndNeverRead(set.running().get(client % 3), 64 << 10);
           }
           eventually("answers to pile up").until(() -> primary.metric("ark_call_bytes", "") > 10e6);
         });
+  }
+
+  @Test
+  void plainGrpcAsksForSmallValuesAndNeverReads() throws Exception {
+    set.found("a", "b", "c");
+    set.client().collection("large").put(copyFromUtf8("k"), Values.of(1_900));
+    MemberProcess primary = set.primary();
+    siege.withstand(
+        () -> {
+          for (int client = 0; client < 30; client++) {
+            askAndNeverRead(primary, 256);
+          }
+          eventually("the answers to stay charged")
+              .during(Duration.ofSeconds(3))
+              .until(() -> primary.metric("ark_call_bytes", "") > 3e6);
+        });
+  }
+
+  /** Fills a new connection with gets of one key. */
+  private void askAndNeverRead(MemberProcess member, int window) {
+    var get = GetRequest.newBuilder().setCollection("large").setKey(copyFromUtf8("k")).build();
+    ManagedChannel channel = siege.channelWithWindow(member, window);
+    for (int i = 0; i < 100; i++) {
+      var deaf = channel.newCall(KeyValueGrpc.getGetMethod(), CallOptions.DEFAULT);
+      deaf.start(new ClientCall.Listener<>() {}, new Metadata());
+      deaf.sendMessage(get);
+      deaf.halfClose();
+    }
   }
 
   /** Messages on their way lie outside the heap. This is room for three allowances of them. */

@@ -83,13 +83,13 @@ final class Siege implements AfterEachCallback {
     return channel;
   }
 
-  /** It takes only HTTP/2's default of 64 KiB of an answer that nobody reads, and not 1 MiB. */
-  ManagedChannel channelWithSmallWindow(MemberProcess member) {
+  /** It takes only so many bytes of an answer that nobody reads, and not 1 MiB. */
+  ManagedChannel channelWithWindow(MemberProcess member, int bytes) {
     ManagedChannel channel =
         NettyChannelBuilder.forAddress("127.0.0.1", member.port())
             .usePlaintext()
             .proxyDetector(target -> null)
-            .flowControlWindow(64 << 10)
+            .flowControlWindow(bytes)
             .build();
     closers.add(channel::shutdownNow);
     return channel;

@@ -48,8 +48,7 @@ public final class UnaryCalls {
       if (answer.hasFailure()) {
         responses.fail(answer.getFailure());
       } else {
-        responses.send(wording.apply(answer));
-        responses.complete();
+        responses.completeWith(wording.apply(answer));
       }
     }
 

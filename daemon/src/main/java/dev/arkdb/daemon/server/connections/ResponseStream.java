@@ -49,15 +49,26 @@ public final class ResponseStream<T extends com.google.protobuf.Message> {
   }
 
   public void send(T message) {
-    if (isClosed()) {
-      return;
+    if (!isClosed()) {
+      stream.onNext(message);
+      if (!stream.isReady()) {
+        charge(message);
+      }
     }
-    stream.onNext(message);
-    // gRPC holds a unary call's answer back until the call ends, and meanwhile calls it ready.
-    if (!stream.isReady() || message.getSerializedSize() >= UNCOUNTED) {
-      unsent += message.getSerializedSize() + OVERHEAD;
-      account.add(message.getSerializedSize() + OVERHEAD);
+  }
+
+  /** Ends a unary call. gRPC holds its answer back until then, and meanwhile calls it ready. */
+  public void completeWith(T answer) {
+    if (!isClosed()) {
+      stream.onNext(answer);
+      charge(answer);
+      complete();
     }
+  }
+
+  private void charge(T message) {
+    unsent += message.getSerializedSize() + OVERHEAD;
+    account.add(message.getSerializedSize() + OVERHEAD);
   }
 
   public void complete() {
