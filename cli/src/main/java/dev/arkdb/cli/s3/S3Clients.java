@@ -1,20 +1,14 @@
 package dev.arkdb.cli.s3;
 
 import dev.arkdb.cli.CommandFailure;
+import dev.arkdb.client.tls.Pem;
 import java.io.IOException;
-import java.io.InputStream;
 import java.net.URI;
 import java.net.URISyntaxException;
-import java.nio.file.Files;
 import java.nio.file.Path;
-import java.security.GeneralSecurityException;
-import java.security.KeyStore;
-import java.security.cert.Certificate;
-import java.security.cert.CertificateFactory;
 import java.time.Duration;
 import java.util.Optional;
 import javax.net.ssl.TrustManager;
-import javax.net.ssl.TrustManagerFactory;
 import software.amazon.awssdk.core.checksums.RequestChecksumCalculation;
 import software.amazon.awssdk.core.checksums.ResponseChecksumValidation;
 import software.amazon.awssdk.http.urlconnection.UrlConnectionHttpClient;
@@ -73,21 +67,15 @@ final class S3Clients {
   }
 
   private static TrustManager[] trusting(String file) {
-    try (InputStream in = Files.newInputStream(Path.of(file))) {
-      KeyStore store = KeyStore.getInstance(KeyStore.getDefaultType());
-      store.load(null, null);
-      for (Certificate authority :
-          CertificateFactory.getInstance("X.509").generateCertificates(in)) {
-        store.setCertificateEntry("ca" + store.size(), authority);
-      }
-      var factory = TrustManagerFactory.getInstance(TrustManagerFactory.getDefaultAlgorithm());
-      factory.init(store);
-      return factory.getTrustManagers();
-    } catch (IOException | GeneralSecurityException e) {
+    try {
+      return new TrustManager[] {Pem.trusting(Pem.read(Path.of(file)), file)};
+    } catch (IOException e) {
       throw new CommandFailure(
-          "AWS_CA_BUNDLE must name a file of PEM certificates, and "
+          "AWS_CA_BUNDLE names "
               + file
-              + " cannot be read as one.");
+              + ", which cannot be read. Name a file of PEM certificates.");
+    } catch (IllegalArgumentException e) {
+      throw new CommandFailure("AWS_CA_BUNDLE is of no use: " + e.getMessage());
     }
   }
 }

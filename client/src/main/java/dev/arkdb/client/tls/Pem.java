@@ -29,7 +29,7 @@ import javax.net.ssl.TrustManagerFactory;
 import javax.net.ssl.X509TrustManager;
 
 /** Reads certificates and private keys. Bad text is an IllegalArgumentException for people. */
-final class Pem {
+public final class Pem {
   private static final Pattern CERTIFICATE =
       Pattern.compile("-----BEGIN CERTIFICATE-----([^-]*)-----END");
   private static final Pattern KEY =
@@ -42,14 +42,14 @@ final class Pem {
   private Pem() {}
 
   /** PEM is ASCII, so dropping zero bytes also reads the UTF-16 that PowerShell's > writes. */
-  static String read(Path file) throws IOException {
+  public static String read(Path file) throws IOException {
     try (var in = Files.newInputStream(file)) {
       return new String(in.readNBytes(MAX_FILE_BYTES), ISO_8859_1).replace("\0", "");
     }
   }
 
   /** Trusts the authorities in this text. */
-  static X509TrustManager trusting(String pem, String name) {
+  public static X509TrustManager trusting(String pem, String name) {
     List<X509Certificate> authorities = certificates(pem, name);
     try {
       var store = KeyStore.getInstance(KeyStore.getDefaultType());

@@ -6,6 +6,7 @@ import com.google.protobuf.ByteString;
 import dev.arkdb.client.ArkClient;
 import dev.arkdb.client.ArkCollection;
 import dev.arkdb.client.Range;
+import dev.arkdb.e2e.process.Certificates;
 import dev.arkdb.e2e.process.Cli;
 import dev.arkdb.e2e.process.LocalSet;
 import dev.arkdb.e2e.process.MemberProcess;
@@ -198,6 +199,18 @@ class ObjectStorageTest {
           .contains("is damaged");
     }
     cli().run("restore", url + "whole", "--dir", "restored").ok();
+  }
+
+  @Test
+  void aBundleOfAuthoritiesIsReadAsEditorsSaveIt() {
+    set.found("a");
+    new Certificates(set).authority("ours");
+    cli().shell("printf '\\357\\273\\277' | cat - ours.crt > marked.pem && : > empty.pem").ok();
+    cli().with("AWS_CA_BUNDLE", "marked.pem").run("backup", url + "x").ok();
+    assertThat(cli().with("AWS_CA_BUNDLE", "empty.pem").run("backup", url).failed(1))
+        .contains("empty.pem holds no certificate");
+    assertThat(cli().with("AWS_CA_BUNDLE", "absent.pem").run("backup", url).failed(1))
+        .contains("absent.pem, which cannot be read");
   }
 
   @Test
