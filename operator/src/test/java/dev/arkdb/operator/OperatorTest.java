@@ -1,10 +1,12 @@
 package dev.arkdb.operator;
 
+import static java.time.format.DateTimeFormatter.ISO_OFFSET_DATE_TIME;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import dev.arkdb.crds.ArkReplicaSet;
 import dev.arkdb.crds.ReplicaSetStatus;
+import dev.arkdb.operator.resources.Names;
 import io.fabric8.kubernetes.api.model.Event;
 import io.fabric8.kubernetes.api.model.HasMetadata;
 import io.fabric8.kubernetes.api.model.Pod;
@@ -12,13 +14,19 @@ import io.fabric8.kubernetes.api.model.Service;
 import io.fabric8.kubernetes.api.model.ServiceBuilder;
 import io.fabric8.kubernetes.api.model.apps.StatefulSet;
 import io.fabric8.kubernetes.api.model.networking.v1.NetworkPolicy;
+import io.fabric8.kubernetes.client.dsl.base.PatchContext;
+import io.fabric8.kubernetes.client.dsl.base.PatchType;
 import java.time.Duration;
+import java.time.OffsetDateTime;
+import java.time.ZoneOffset;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class OperatorTest {
   private final MockCluster cluster = new MockCluster();
@@ -101,6 +109,53 @@ class OperatorTest {
         .containsOnly("ark:3");
     assertThat(events()).containsOnlyOnce("HandingOver");
     assertThat(names(NetworkPolicy.class)).isEmpty();
+  }
+
+  @Test
+  void aRestartThatReachesThePrimaryFirstCostsOneHandover() {
+    healthy("{members: 3, zones: [{name: a}, {name: b}, {name: c}]}");
+    String first = cluster.status("s").primary().replaceFirst("-0$", "");
+    // kubectl writes its local time, with the offset.
+    String now = OffsetDateTime.now(ZoneOffset.ofHours(9)).format(ISO_OFFSET_DATE_TIME);
+    askToRestart(first, now);
+    cluster.awaitReason("s", "RollingOut");
+    names(StatefulSet.class).forEach(group -> askToRestart(group, now));
+    awaitRestart(now);
+    assertThat(events()).containsOnlyOnce("HandingOver");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"2999-01-01T00:00:00Z", "please"})
+  void aRestartWithAWrongTimeIsCarriedOut(String time) {
+    healthy("{members: 3}");
+    names(StatefulSet.class).forEach(group -> askToRestart(group, time));
+    awaitRestart(time);
+  }
+
+  private void awaitRestart(String time) {
+    await()
+        .atMost(Duration.ofSeconds(60))
+        .pollInSameThread()
+        .untilAsserted(
+            () -> {
+              cluster.runPods();
+              assertThat(cluster.list(Pod.class))
+                  .extracting(pod -> pod.getMetadata().getAnnotations().get(Names.RESTARTED))
+                  .containsExactly(time, time, time);
+            });
+    cluster.awaitReason("s", "Healthy");
+  }
+
+  private void askToRestart(String group, String time) {
+    String path = "/spec/template/metadata/annotations/" + Names.RESTARTED.replace("/", "~1");
+    cluster
+        .client
+        .resources(StatefulSet.class)
+        .inNamespace(MockCluster.NAMESPACE)
+        .withName(group)
+        .patch(
+            PatchContext.of(PatchType.JSON),
+            "[{\"op\": \"add\", \"path\": \"%s\", \"value\": \"%s\"}]".formatted(path, time));
   }
 
   @Test

@@ -4,7 +4,15 @@ import java.util.List;
 
 /** The steps of a set whose members are to stop. */
 public final class Hibernation {
+  private static final String UNDER_WAY = "Hibernating";
+  private static final String DONE = "Hibernated";
+
   private Hibernation() {}
+
+  /** Whether a step's reason is one of a set that is stopping or has stopped. */
+  public static boolean isReason(String reason) {
+    return reason.equals(UNDER_WAY) || reason.equals(DONE);
+  }
 
   /** A deleted claim goes when its pod stops, so the set stays awake until it has been replaced. */
   public static boolean mayBegin(Observed observed) {
@@ -16,8 +24,8 @@ public final class Hibernation {
     List<String> left = observed.hosts().stream().map(Host::name).toList();
     return left.isEmpty()
         ? new Step.Asleep(
-            "Hibernated",
+            DONE,
             "No member runs, and the volumes are kept. Remove spec.hibernate to wake the set.")
-        : new Step.Wait("Hibernating", "Waiting for " + String.join(", ", left) + " to stop.");
+        : new Step.Wait(UNDER_WAY, "Waiting for " + String.join(", ", left) + " to stop.");
   }
 }

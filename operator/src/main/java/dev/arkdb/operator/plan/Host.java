@@ -27,6 +27,10 @@ public record Host(
   public enum Mark {
     /** It was started from an earlier spec. */
     OUTDATED,
+    /**
+     * Its restart was asked for a moment ago, and requests for other members may be on their way.
+     */
+    JUST_ASKED_TO_RESTART,
     /** Its node is being emptied. */
     CORDONED,
     /** Its volume was deleted, and goes as soon as the member stops. */

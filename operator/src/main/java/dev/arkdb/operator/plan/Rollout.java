@@ -80,18 +80,22 @@ final class Rollout {
         .or(
             () ->
                 successor(observed, name -> true)
-                    .map(
-                        name ->
-                            new Step.HandOver(
-                                "HandingOver",
-                                "Handing over to "
-                                    + name
-                                    + ", since "
-                                    + primary
-                                    + " is to restart.",
-                                primary,
-                                name)))
+                    .map(name -> handOver(observed.host(primary), name)))
         .or(() -> Optional.of(restartHealthy(observed, primary)));
+  }
+
+  /**
+   * kubectl changes StatefulSets one after another, so the successor may be about to be due too.
+   */
+  private static Step handOver(Host primary, String successor) {
+    return primary.is(Host.Mark.JUST_ASKED_TO_RESTART)
+        ? new Step.Wait(
+            "RollingOut", primary.name() + " is to restart, and hands over in a few seconds.")
+        : new Step.HandOver(
+            "HandingOver",
+            "Handing over to " + successor + ", since " + primary.name() + " is to restart.",
+            primary.name(),
+            successor);
   }
 
   /** A voter to hand over to. One that is outranked would only hand back, so it does not count. */

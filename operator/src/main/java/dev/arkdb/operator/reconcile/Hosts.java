@@ -12,6 +12,9 @@ import dev.arkdb.operator.resources.Names;
 import dev.arkdb.operator.resources.StatefulSets;
 import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.api.model.apps.StatefulSet;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.format.DateTimeParseException;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -20,8 +23,14 @@ import java.util.TreeMap;
 import java.util.function.Predicate;
 
 /** Reads pods, and the lack of them, as the planner's hosts. */
-record Hosts(Children children, Claims claims, PodTroubles troubles, Predicate<String> cordoned) {
+record Hosts(
+    Children children,
+    Claims claims,
+    PodTroubles troubles,
+    Predicate<String> cordoned,
+    Instant now) {
   private static final int DAMAGED_DATA = 5;
+  private static final Duration A_MOMENT = Duration.ofSeconds(8);
 
   /** Empty unless the pod's member runs. */
   static Optional<Target> target(Pod pod) {
@@ -108,8 +117,12 @@ record Hosts(Children children, Claims claims, PodTroubles troubles, Predicate<S
 
   private Set<Host.Mark> marks(Pod pod) {
     Set<Host.Mark> marks = claims.marksOf(pod.getMetadata().getName());
-    if (!children.blueprint().describes(pod) || isAskedToRestart(pod)) {
+    Optional<String> restart = restartRequest(pod);
+    if (!children.blueprint().describes(pod) || restart.isPresent()) {
       marks.add(Host.Mark.OUTDATED);
+    }
+    if (restart.filter(this::isRecent).isPresent()) {
+      marks.add(Host.Mark.JUST_ASKED_TO_RESTART);
     }
     if (pod.getSpec().getNodeName() != null && cordoned.test(pod.getSpec().getNodeName())) {
       marks.add(Host.Mark.CORDONED);
@@ -123,11 +136,20 @@ record Hosts(Children children, Claims claims, PodTroubles troubles, Predicate<S
     return marks;
   }
 
-  private boolean isAskedToRestart(Pod pod) {
+  /** When a restart that is still to be done was asked for, by the clock of whoever asked. */
+  private Optional<String> restartRequest(Pod pod) {
     return children
         .groupOf(pod)
         .map(group -> StatefulSets.podAnnotations(group).get(Names.RESTARTED))
-        .filter(time -> !time.equals(pod.getMetadata().getAnnotations().get(Names.RESTARTED)))
-        .isPresent();
+        .filter(time -> !time.equals(pod.getMetadata().getAnnotations().get(Names.RESTARTED)));
+  }
+
+  /** A time that is wrong, or is none, must not hold a restart up. */
+  private boolean isRecent(String time) {
+    try {
+      return Duration.between(Instant.parse(time), now).abs().compareTo(A_MOMENT) < 0;
+    } catch (DateTimeParseException e) {
+      return false;
+    }
   }
 }

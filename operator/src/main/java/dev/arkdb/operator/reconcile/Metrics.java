@@ -1,6 +1,7 @@
 package dev.arkdb.operator.reconcile;
 
 import dev.arkdb.crds.ReplicaSetStatus;
+import dev.arkdb.operator.plan.Hibernation;
 import dev.arkdb.operator.plan.Step;
 import dev.arkdb.operator.resources.Names;
 import io.prometheus.client.CollectorRegistry;
@@ -53,7 +54,7 @@ public final class Metrics {
     set(ready, names, holds(status, "Ready"));
     set(stalled, names, holds(status, "Stalled"));
     boolean asleep =
-        status.condition("Ready").filter(why -> why.getReason().startsWith("Hibernat")).isPresent();
+        status.condition("Ready").filter(why -> Hibernation.isReason(why.getReason())).isPresent();
     setOrRemove(primary, names, asleep ? null : Long.valueOf(status.primary() == null ? 0 : 1));
     set(members, names, status.members());
     set(readyMembers, names, status.readyMembers());

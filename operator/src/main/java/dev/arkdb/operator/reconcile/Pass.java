@@ -86,7 +86,8 @@ final class Pass {
     }
     boolean atRest = true;
     if (answers.isPresent()) {
-      var hosts = new Hosts(children, claims, troubles, cordons::contains);
+      var hosts =
+          new Hosts(children, claims, troubles, cordons::contains, events.clock().instant());
       atRest =
           steer(
               new Observed(

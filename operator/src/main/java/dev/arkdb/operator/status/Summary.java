@@ -4,6 +4,7 @@ import static java.util.stream.Collectors.groupingBy;
 
 import dev.arkdb.crds.MemberState;
 import dev.arkdb.operator.plan.Configuration;
+import dev.arkdb.operator.plan.Hibernation;
 import dev.arkdb.operator.plan.Host;
 import dev.arkdb.operator.plan.Observed;
 import dev.arkdb.operator.plan.Report;
@@ -39,7 +40,7 @@ public record Summary(Configuration wanted, Observed observed, Step step) {
     if (step instanceof Step.Asleep) {
       return "Hibernated";
     }
-    if (step.reason().equals("Hibernating")) {
+    if (Hibernation.isReason(step.reason())) {
       return "Changing";
     }
     if (primary().isEmpty()) {
