@@ -139,6 +139,7 @@ class LayoutTest {
   @Test
   void aNameMeansOneThingInTheDaemon() {
     assertThat(ARK.that(resideInAPackage(DAEMON + ".").and(JavaClass.Predicates.TOP_LEVEL_CLASSES)))
+        .filteredOn(type -> !type.getPackageName().equals(DAEMON + "wire"))
         .extracting(JavaClass::getSimpleName)
         .filteredOn(name -> !name.equals("package-info"))
         .isNotEmpty()

@@ -14,15 +14,15 @@ import dev.arkdb.daemon.consensus.state.Peer;
  */
 final class Candidate implements Role {
   private final Context self;
-  private final LogSender sender;
+  private final LogSender logSender;
   private final ElectionTimer timer;
   private final long term;
   private final ElectionRound round;
   private boolean voteSaved;
 
-  Candidate(Context self, LogSender sender, ElectionTimer timer, long namedInTerm) {
+  Candidate(Context self, LogSender logSender, ElectionTimer timer, long namedInTerm) {
     this.self = self;
-    this.sender = sender;
+    this.logSender = logSender;
     this.timer = timer;
     // The speculative ballots have raised maxKnownTermId to the highest that any voter knows (E4).
     term = self.maxKnownTermId() + 1;
@@ -59,11 +59,11 @@ final class Candidate implements Role {
     ElectionRound.Result result = overtaken ? ElectionRound.Result.LOST : round.result();
     if (result == ElectionRound.Result.WON) {
       timer.withdraw();
-      return new Primary(self, sender, timer, term);
+      return new Primary(self, logSender, timer, term);
     }
     if (result == ElectionRound.Result.LOST) {
       timer.lost();
-      return new Secondary(self, sender, timer).tick();
+      return new Secondary(self, logSender, timer).tick();
     }
     return this;
   }

@@ -37,7 +37,7 @@ final class Primary implements Role {
 
   private final Context self;
   private final ReplicaLog log;
-  private final LogSender sender;
+  private final LogSender logSender;
   private final ElectionTimer timer;
   private final PendingWrites writes;
   private final ReadBarrier reads;
@@ -48,10 +48,10 @@ final class Primary implements Role {
   private long transferAt = Clock.NEVER;
   private long sweptAt;
 
-  Primary(Context self, LogSender sender, ElectionTimer timer, long term) {
+  Primary(Context self, LogSender logSender, ElectionTimer timer, long term) {
     this.self = self;
     this.log = self.log;
-    this.sender = sender;
+    this.logSender = logSender;
     this.timer = timer;
     this.term = term;
     route = new Route(term, List.of(self.id));
@@ -204,6 +204,6 @@ final class Primary implements Role {
     reads.abandon();
     reconfiguration.abandon();
     handover.steppedDown();
-    return new Secondary(self, sender, timer);
+    return new Secondary(self, logSender, timer);
   }
 }

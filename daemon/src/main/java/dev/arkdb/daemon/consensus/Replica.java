@@ -42,7 +42,7 @@ public final class Replica {
   private final Context self;
   private final StrayProcesses strays;
   private final SenderCheck senderCheck;
-  private final LogSender sender;
+  private final LogSender logSender;
   private final Voter voter;
   private final Heartbeats heartbeats;
   private final PendingReads reads;
@@ -62,12 +62,12 @@ public final class Replica {
     self = new Context(address, release, settings, storage, effects, random, now);
     strays = new StrayProcesses(self.clock);
     senderCheck = new SenderCheck(self, strays);
-    sender = new LogSender(self);
+    logSender = new LogSender(self);
     var timer = new ElectionTimer(self);
     voter = new Voter(self, timer);
     heartbeats = new Heartbeats(self);
     founding = new Founding(self);
-    role = new Secondary(self, sender, timer);
+    role = new Secondary(self, logSender, timer);
     reads = new PendingReads(self, () -> role);
   }
 
@@ -93,7 +93,7 @@ public final class Replica {
       self.identity.forgetInvitation();
     }
     become(role.tick());
-    sender.tick();
+    logSender.tick();
     heartbeats.send(role, false);
   }
 
@@ -161,7 +161,7 @@ public final class Replica {
   /** What a member does with a message whatever its role. */
   private void handle(Peer from, Message message) {
     if (message instanceof Message.Pull pull) {
-      sender.pull(from, pull);
+      logSender.pull(from, pull);
     } else if (message instanceof Message.Confirm confirm) {
       voter.answer(from, confirm);
     } else if (message instanceof Message.Heartbeat heartbeat) {
@@ -178,9 +178,9 @@ public final class Replica {
       from.endsAt(ballot.last());
       self.learnTerm(ballot.maxKnownTermId());
     } else if (message instanceof Message.SnapshotRequest request) {
-      sender.serveSnapshot(from, request);
+      logSender.serveSnapshot(from, request);
     } else if (message instanceof Message.Cancel cancel) {
-      sender.cancel(from, cancel);
+      logSender.cancel(from, cancel);
     } else if (message instanceof Message.Removed) {
       self.standing.toldRemoved();
     } else if (message instanceof Message.Unreadable unreadable) {
@@ -203,7 +203,7 @@ public final class Replica {
     self.log.flush();
     become(role.flush());
     self.log.flush();
-    sender.flush(role.route());
+    logSender.flush(role.route());
     self.waits.retry();
     self.log.endTurn();
   }

@@ -14,18 +14,18 @@ import org.jspecify.annotations.Nullable;
 /** Copies the log, and sounds out the others when there seems to be no primary. */
 final class Secondary implements Role {
   private final Context self;
-  private final LogSender sender;
+  private final LogSender logSender;
   private final ElectionTimer timer;
   private final LogPuller puller;
 
   /** The speculative round, which changes nothing, so copying goes on during it (E3). */
   private @Nullable ElectionRound speculativeRound;
 
-  Secondary(Context self, LogSender sender, ElectionTimer timer) {
+  Secondary(Context self, LogSender logSender, ElectionTimer timer) {
     this.self = self;
-    this.sender = sender;
+    this.logSender = logSender;
     this.timer = timer;
-    puller = new LogPuller(self, sender, timer::madeProgress);
+    puller = new LogPuller(self, logSender, timer::madeProgress);
   }
 
   LogPuller puller() {
@@ -93,6 +93,6 @@ final class Secondary implements Role {
 
   private Role stand(long namedInTerm) {
     puller.leave();
-    return new Candidate(self, sender, timer, namedInTerm);
+    return new Candidate(self, logSender, timer, namedInTerm);
   }
 }

@@ -18,7 +18,7 @@ import java.util.List;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** The writes that rollbacks removed, in files of about a megabyte. One file is one page. */
+/** The writes that rollbacks removed (S6), in files of about a megabyte. One file is one page. */
 final class Rollbacks {
   static final String UNFINISHED = "rollback.new";
 

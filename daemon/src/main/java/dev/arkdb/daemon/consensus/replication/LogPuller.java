@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 public final class LogPuller {
   private final Context self;
   private final ReplicaLog log;
-  private final LogSender sender;
+  private final LogSender logSender;
   private final Runnable onProgress;
   private final SyncSourceChooser sources;
   private final LongTransfer transfer;
@@ -33,10 +33,10 @@ public final class LogPuller {
   private Gtid credited = Gtid.ZERO;
 
   /** Runs {@code onProgress} whenever this member has copied something. */
-  public LogPuller(Context self, LogSender sender, Runnable onProgress) {
+  public LogPuller(Context self, LogSender logSender, Runnable onProgress) {
     this.self = self;
     this.log = self.log;
-    this.sender = sender;
+    this.logSender = logSender;
     this.onProgress = onProgress;
     sources = new SyncSourceChooser(self);
     transfer = new LongTransfer(self);
@@ -72,7 +72,7 @@ public final class LogPuller {
   }
 
   public void flush() {
-    if (sender.takeNewAcknowledgements()
+    if (logSender.takeNewAcknowledgements()
         || !log.synced().equals(reported)
         || !absorbed().equals(credited)) {
       pull();
@@ -237,7 +237,7 @@ public final class LogPuller {
     if (source == null || copy != null) {
       return;
     }
-    List<Message.Acknowledgement> acknowledgements = sender.acknowledgements();
+    List<Message.Acknowledgement> acknowledgements = logSender.acknowledgements();
     Gtid own = AcknowledgementRule.acknowledgeable(log);
     if (own != null) {
       acknowledgements.add(new Message.Acknowledgement(self.id, own, ""));

@@ -29,7 +29,7 @@ final class CallStream implements StreamObserver<Calls>, Request.Recipient {
   static final int MAX_PARTS_PER_MESSAGE = 4_096;
   private static final int BATCH_BYTES = 256 << 10;
 
-  /** What an exchange needs of its service. */
+  /** What a stream needs of its service. */
   interface Home {
     /** What the member says of itself in every message. A ping is also told of the others. */
     Answers.Builder header(boolean pinged);
