@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.log.Invariant;
 import dev.arkdb.daemon.log.Row;
 import dev.arkdb.daemon.log.Write;
 import java.util.ArrayList;
@@ -51,6 +52,7 @@ final class Evaluation {
       mutations.add(new Write.Mutation(key, put.value()));
       results.add(new Write.Result(false, 0));
     } else {
+      Invariant.check(action instanceof Command.Delete, "every action has a meaning");
       if (current != null) {
         mutations.add(new Write.Mutation(key, null));
       }

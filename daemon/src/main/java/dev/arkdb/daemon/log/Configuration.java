@@ -95,7 +95,7 @@ public record Configuration(
     return member != null && member.voting() && !isMoving(id);
   }
 
-  /** Whether the members that {@code agrees} accepts are enough to elect or to commit. */
+  /** Whether the members that {@code agrees} accepts are enough to elect or to commit (M1). */
   public boolean isMajority(LongPredicate agrees) {
     return isMajorityOf(members, agrees) && (!isDual() || isMajorityOf(oldVoters, agrees));
   }

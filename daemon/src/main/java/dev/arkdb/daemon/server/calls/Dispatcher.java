@@ -68,7 +68,7 @@ final class Dispatcher {
   static void refuseAsTooLarge(Request request) {
     try {
       if (request.call().hasWrite()) {
-        WriteCodec.proposal(request.call().getWrite());
+        WriteRequests.proposal(request.call().getWrite());
       }
       request.fail(
           Failure.Code.INVALID,
@@ -79,7 +79,7 @@ final class Dispatcher {
   }
 
   private void write(Request request) throws InvalidRequest {
-    Proposal proposal = WriteCodec.proposal(request.call().getWrite());
+    Proposal proposal = WriteRequests.proposal(request.call().getWrite());
     WriteConcern concern = proposal.concern();
     int operations = proposal.command().operations().size();
     replica.write(
@@ -90,7 +90,7 @@ final class Dispatcher {
             forwarder,
             written -> {
               metrics.confirmed(concern, thread.now() - request.arrivedAt);
-              request.answer(WriteCodec.answer(written, operations));
+              request.answer(WriteRequests.answer(written, operations));
             }));
   }
 

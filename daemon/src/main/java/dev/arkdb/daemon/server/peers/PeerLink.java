@@ -105,7 +105,7 @@ final class PeerLink {
     return !data.isEmpty();
   }
 
-  /** Data waits for room on the path, so that what is added with {@link #add} never does. */
+  /** Data waits for room on the path, so that what is added with {@link #add} never does (S7). */
   void addData(WireEnvelope envelope) {
     data.add(envelope);
     release();

@@ -21,13 +21,13 @@ import java.util.ArrayList;
 import org.jspecify.annotations.Nullable;
 
 /** Checks a client's write against the limits, and words its outcome. */
-final class WriteCodec {
+final class WriteRequests {
 
   private static final int MAX_WRITE_BYTES = 2 << 20;
   private static final int MAX_OPERATIONS = 1_000;
   private static final int MAX_CONCERN_LENGTH = 320;
 
-  private WriteCodec() {}
+  private WriteRequests() {}
 
   static Proposal proposal(WriteRequest request) throws InvalidRequest {
     int count = request.getOperationsCount();
