@@ -38,12 +38,13 @@ import picocli.CommandLine.Option;
     name = "bench/run",
     sortOptions = false,
     description =
-        "Measure Ark beside etcd and ZooKeeper on loopback. Give it a quiet machine for most of an"
+        "Measure Ark beside etcd and ZooKeeper on loopback. Give it a quiet machine for about an"
             + " hour.")
 public final class Bench implements Callable<Integer> {
   private enum Part {
     LOAD,
     FAILOVER,
+    LARGE,
     TLS,
     SITES,
     SCALE,
@@ -66,7 +67,7 @@ public final class Bench implements Callable<Integer> {
       names = "--only",
       split = ",",
       paramLabel = "PART",
-      description = "Of load, failover, tls, sites, scale, ycsb, watchers, overload.")
+      description = "Of load, failover, large, tls, sites, scale, ycsb, watchers, overload.")
   private Set<Part> parts = EnumSet.allOf(Part.class);
 
   @Option(
@@ -130,6 +131,13 @@ public final class Bench implements Callable<Integer> {
         step("failovers, " + system.title(), () -> failovers(system, setup));
       }
     }
+    if (parts.contains(Part.LARGE)) {
+      for (Contender system : systems) {
+        if (system != Contender.ZOOKEEPER) {
+          step("large data, " + system.title(), () -> largeData(system, setup));
+        }
+      }
+    }
     if (parts.contains(Part.TLS)) {
       for (Contender system : systems) {
         step(
@@ -168,6 +176,12 @@ public final class Bench implements Callable<Integer> {
     List<Map<Measure, Double>> gaps = Failovers.measure(system, setup, sizes);
     gaps.forEach(gap -> results.compare(Results.PLAIN, system, gap));
     return gaps.stream().map(Results::describe).collect(Collectors.joining(", "));
+  }
+
+  private String largeData(Contender system, Setup setup) {
+    Map<Measure, Double> figures = LargeData.measure(system, setup, sizes);
+    results.compare(Results.PLAIN, system, figures);
+    return Results.describe(figures);
   }
 
   private void extras(Setup setup) throws IOException {

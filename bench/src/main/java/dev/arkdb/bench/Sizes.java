@@ -22,6 +22,12 @@ final class Sizes {
   int keys = 30_000;
 
   @Option(
+      names = "--large-keys",
+      paramLabel = "N",
+      description = "Keys in the part large. Default: ${DEFAULT-VALUE}.")
+  int largeKeys = 2_000_000;
+
+  @Option(
       names = "--seconds",
       paramLabel = "S",
       description = "The length of a measure. Default: ${DEFAULT-VALUE}.")
@@ -59,6 +65,9 @@ final class Sizes {
     }
     if (keys < 2_000 || keys > 10_000_000) {
       return Optional.of("--keys must be from 2000 to 10000000.");
+    }
+    if (largeKeys < 10_000 || largeKeys > 10_000_000 || largeKeys % LargeData.KEYS_PER_BATCH != 0) {
+      return Optional.of("--large-keys must be a multiple of 100 from 10000 to 10000000.");
     }
     if (!(seconds >= 0.1 && seconds <= 120 && warmUpSeconds >= 0 && warmUpSeconds <= 240)) {
       return Optional.of("--seconds must be from 0.1 to 120, and --warm-up from 0 to 240.");

@@ -2,6 +2,7 @@ package dev.arkdb.bench.load;
 
 import java.nio.ByteBuffer;
 import java.util.Arrays;
+import java.util.LinkedHashMap;
 import java.util.SplittableRandom;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicIntegerArray;
@@ -52,13 +53,20 @@ public final class Ledger {
     int version = attempted.incrementAndGet(key);
     return driver
         .put(name(key), value(key, version), version == 1)
+        .whenComplete((result, error) -> release(key, error == null));
+  }
+
+  /** Writes the next {@code count} keys in one call. */
+  public CompletableFuture<?> writeTogether(BatchDriver driver, int count) {
+    int[] keys = IntStream.generate(this::claim).limit(count).toArray();
+    var values = new LinkedHashMap<String, byte[]>();
+    for (int key : keys) {
+      values.put(name(key), value(key, attempted.incrementAndGet(key)));
+    }
+    return driver
+        .putAll(values)
         .whenComplete(
-            (result, error) -> {
-              if (error == null) {
-                confirmed.set(key, version);
-              }
-              busy.set(key, 0);
-            });
+            (result, error) -> Arrays.stream(keys).forEach(key -> release(key, error == null)));
   }
 
   /** Reads the next key, and fails unless it holds its last confirmed value or a later attempt. */
@@ -76,6 +84,13 @@ public final class Ledger {
       }
     }
     throw new BenchFailure("Every key has a write in flight. Use more keys.");
+  }
+
+  private void release(int key, boolean wasConfirmed) {
+    if (wasConfirmed) {
+      confirmed.set(key, attempted.get(key));
+    }
+    busy.set(key, 0);
   }
 
   private void check(int key, int least, byte[] found) {

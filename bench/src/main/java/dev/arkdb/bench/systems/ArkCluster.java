@@ -6,6 +6,7 @@ import dev.arkdb.api.v1.Member;
 import dev.arkdb.api.v1.MemberStatus;
 import dev.arkdb.api.v1.NamedWriteConcern;
 import dev.arkdb.api.v1.Role;
+import dev.arkdb.bench.load.BatchDriver;
 import dev.arkdb.bench.load.Driver;
 import dev.arkdb.bench.load.Wait;
 import dev.arkdb.client.ArkClient;
@@ -108,6 +109,11 @@ public final class ArkCluster extends Cluster {
   public Driver connectForFailover() {
     leader();
     return driver(ArkClient.builder(endpoints()));
+  }
+
+  @Override
+  public BatchDriver connectUnary() {
+    return new ArkUnaryDriver(primary());
   }
 
   public Address primary() {

@@ -1,9 +1,11 @@
 package dev.arkdb.bench.systems;
 
+import dev.arkdb.bench.load.BatchDriver;
 import dev.arkdb.bench.load.BenchFailure;
 import dev.arkdb.bench.load.Driver;
 import dev.arkdb.bench.load.Wait;
 import dev.arkdb.testkit.Ports;
+import java.io.File;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
@@ -48,6 +50,11 @@ public abstract class Cluster implements AutoCloseable {
   /** A client that gets its writes through as soon after a failure as the system allows. */
   public Driver connectForFailover() {
     return connect(new Layout(setup.members(), false));
+  }
+
+  /** Plain gRPC calls to the leader, without TLS. */
+  public BatchDriver connectUnary() {
+    throw new BenchFailure("This system has no gRPC API.");
   }
 
   /** What a system needs between its first start and its first election. */
@@ -112,6 +119,20 @@ public abstract class Cluster implements AutoCloseable {
   /** Of the largest member. */
   public double peakResidentMegabytes() {
     return processes.stream().mapToDouble(MemberProcess::peakResidentMegabytes).max().orElseThrow();
+  }
+
+  /** Of the largest member, by the length of its files. */
+  public double directoryMegabytes() {
+    return IntStream.range(0, setup.members())
+        .mapToDouble(member -> bytesIn(dataOf(member).toFile()) / 1e6)
+        .max()
+        .orElseThrow();
+  }
+
+  /** A file that the member deletes meanwhile counts as empty. */
+  private static long bytesIn(File file) {
+    File[] children = file.listFiles();
+    return children == null ? file.length() : Stream.of(children).mapToLong(Cluster::bytesIn).sum();
   }
 
   final Path dataOf(int member) {

@@ -2,7 +2,9 @@ package dev.arkdb.bench.systems;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.arkdb.bench.load.BatchDriver;
 import dev.arkdb.bench.load.Driver;
+import dev.arkdb.client.transport.Address;
 import io.etcd.jetcd.ByteSequence;
 import io.etcd.jetcd.Client;
 import io.etcd.jetcd.ClientBuilder;
@@ -105,6 +107,11 @@ final class EtcdCluster extends Cluster {
         client.close();
       }
     };
+  }
+
+  @Override
+  public BatchDriver connectUnary() {
+    return new EtcdUnaryDriver(new Address(HOST, clientPorts.get(leader())));
   }
 
   private ClientBuilder secured(ClientBuilder builder) {

@@ -17,8 +17,16 @@ class LedgerTest {
   private boolean forgetful;
   private boolean refusing;
 
-  private final Driver store =
-      new Driver() {
+  private final BatchDriver store =
+      new BatchDriver() {
+        @Override
+        public CompletableFuture<?> putAll(Map<String, byte[]> values) {
+          return CompletableFuture.allOf(
+              values.entrySet().stream()
+                  .map(each -> put(each.getKey(), each.getValue(), false))
+                  .toArray(CompletableFuture<?>[]::new));
+        }
+
         @Override
         public CompletableFuture<?> put(String key, byte[] value, boolean first) {
           if (!forgetful) {
@@ -62,6 +70,16 @@ class LedgerTest {
     assertThatThrownBy(this::readBack)
         .hasMessageContaining("Write 2 of")
         .hasMessageContaining("found 1");
+  }
+
+  @Test
+  void everyKeyOfABatchIsWrittenAndChecked() {
+    Load.closed(() -> ledger.writeTogether(store, 25), 2, Duration.ZERO, 4);
+    assertThat(stored).hasSize(100);
+    assertThat(readBack().calls()).isEqualTo(100);
+
+    stored.remove(Ledger.name(57));
+    assertThatThrownBy(this::readBack).hasMessageContaining("Write 1 of " + Ledger.name(57));
   }
 
   @Test
