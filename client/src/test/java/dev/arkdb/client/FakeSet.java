@@ -1,5 +1,7 @@
 package dev.arkdb.client;
 
+import static org.awaitility.Awaitility.await;
+
 import com.google.protobuf.ByteString;
 import dev.arkdb.api.v1.Answer;
 import dev.arkdb.api.v1.Answers;
@@ -24,6 +26,7 @@ import io.grpc.stub.StreamObserver;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -105,8 +108,10 @@ final class FakeSet implements AutoCloseable {
       advertised = address;
     }
 
+    /** gRPC closes the sockets on another thread, and goes on answering calls until then. */
     void kill() {
       server.shutdownNow();
+      await().pollInterval(Duration.ofMillis(1)).until(server::isTerminated);
     }
 
     /**
