@@ -34,6 +34,7 @@
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <grpc.version>1.85.1</grpc.version>
     <protobuf.version>4.36.2</protobuf.version>
+    <rocksdb.version>11.8.1</rocksdb.version>
     <aws.version>2.59.7</aws.version>
     <fabric8.version>7.9.0</fabric8.version>
     <!-- .ci/run runs the slow tests, and e2e/run those that need a cluster. -->
@@ -130,6 +131,11 @@
         <groupId>org.mapdb</groupId>
         <artifactId>mapdb</artifactId>
         <version>3.1.0</version>
+      </dependency>
+      <dependency>
+        <groupId>org.rocksdb</groupId>
+        <artifactId>rocksdbjni</artifactId>
+        <version>${rocksdb.version}</version>
       </dependency>
       <!-- MapDB's own pom gives ranges for these. -->
       <dependency>

@@ -143,14 +143,45 @@
       <properties>
         <image.base>eclipse-temurin:17-jre</image.base>
         <image.name>localhost/ark:${project.version}</image.name>
+        <!-- A classifier of rocksdbjni: linux64-musl suits a base such as Alpine. -->
+        <image.rocksdb>linux64</image.rocksdb>
       </properties>
+      <dependencies>
+        <dependency>
+          <groupId>org.rocksdb</groupId>
+          <artifactId>rocksdbjni</artifactId>
+          <version>${rocksdb.version}</version>
+          <classifier>${image.rocksdb}</classifier>
+          <scope>runtime</scope>
+        </dependency>
+      </dependencies>
       <build>
         <plugins>
           <plugin>
             <groupId>com.google.cloud.tools</groupId>
             <artifactId>jib-maven-plugin</artifactId>
             <version>3.5.2</version>
+            <dependencies>
+              <dependency>
+                <groupId>com.google.cloud.tools</groupId>
+                <artifactId>jib-layer-filter-extension-maven</artifactId>
+                <version>0.3.0</version>
+              </dependency>
+            </dependencies>
             <configuration>
+              <!-- Leaves out the jar with the native libraries of fifteen platforms. -->
+              <pluginExtensions>
+                <pluginExtension>
+                  <implementation>com.google.cloud.tools.jib.maven.extension.layerfilter.JibLayerFilterExtension</implementation>
+                  <configuration implementation="com.google.cloud.tools.jib.maven.extension.layerfilter.Configuration">
+                    <filters>
+                      <filter>
+                        <glob>/app/libs/rocksdbjni-${rocksdb.version}.jar</glob>
+                      </filter>
+                    </filters>
+                  </configuration>
+                </pluginExtension>
+              </pluginExtensions>
               <from>
                 <image>${image.base}</image>
               </from>

@@ -1,13 +1,17 @@
 /*
  * Preloaded into a member. Its syncs hang while the file "hang" exists in the directory SWITCHES,
- * fail while "fail" does, and take as long as at 20 MB a second while "slow" does.
+ * fail while "fail" does, and take as long as at 20 MB a second while "slow" does. While
+ * "crawling_tables" does, RocksDB writes its tables at 2 MB a second.
  */
 #define _GNU_SOURCE
 #include <errno.h>
+#include <stdio.h>
+#include <string.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
 #define SLOW_BYTES_PER_MICROSECOND 20
+#define CRAWL_BYTES_PER_MICROSECOND 2
 
 /* Each thread syncs what it has written itself. */
 static __thread size_t unsynced;
@@ -15,6 +19,21 @@ static __thread size_t unsynced;
 ssize_t pwrite64(int file, const void *bytes, size_t count, off64_t position) {
   unsynced += count;
   return syscall(SYS_pwrite64, file, bytes, count, position);
+}
+
+static int is_table(int file) {
+  char link[32];
+  char path[4096];
+  snprintf(link, sizeof link, "/proc/self/fd/%d", file);
+  ssize_t length = readlink(link, path, sizeof path);
+  return length > 4 && memcmp(path + length - 4, ".sst", 4) == 0;
+}
+
+ssize_t write(int file, const void *bytes, size_t count) {
+  if (count >= 4096 && access(SWITCHES "/crawling_tables", F_OK) == 0 && is_table(file)) {
+    usleep(count / CRAWL_BYTES_PER_MICROSECOND);
+  }
+  return syscall(SYS_write, file, bytes, count);
 }
 
 int fdatasync(int file) {

@@ -5,7 +5,7 @@ import dev.arkdb.client.transport.Address;
 import dev.arkdb.daemon.log.UnknownFeature;
 import dev.arkdb.daemon.server.Server;
 import dev.arkdb.daemon.server.ServerOptions;
-import dev.arkdb.daemon.storage.StorageException;
+import dev.arkdb.daemon.storage.disk.StorageException;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.UnknownHostException;
@@ -105,14 +105,15 @@ final class ServeCommand implements Runnable {
   public void run() {
     Optional<ProcessHandle> parent = ProcessHandle.current().parent();
     TRANSPORT_LOG.setLevel(Level.SEVERE);
-    Server server = start(options());
-    Runtime.getRuntime().addShutdownHook(new Thread(() -> stopOnSignal(server), "ark-shutdown"));
+    // First, since a start can wait for room without end.
     if (exitWithParent) {
       parent
           .map(ProcessHandle::onExit)
           .orElse(CompletableFuture.completedFuture(null))
           .thenRun(() -> System.exit(0));
     }
+    Server server = start(options());
+    Runtime.getRuntime().addShutdownHook(new Thread(() -> stopOnSignal(server), "ark-shutdown"));
     Throwable fault = server.fault().join();
     server.close();
     if (fault instanceof StorageException storage) {

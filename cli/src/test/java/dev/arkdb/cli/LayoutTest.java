@@ -39,6 +39,12 @@ class LayoutTest {
           "server.health",
           "server.thread",
           "storage",
+          "storage.format1",
+          "storage.backup",
+          "storage.collections",
+          "storage.oplog",
+          "storage.journal",
+          "storage.disk",
           "codec",
           "consensus",
           "consensus.election",
@@ -101,6 +107,9 @@ class LayoutTest {
   @ParameterizedTest
   @CsvSource({
     "..daemon.server.., ..daemon.server.*..",
+    "..daemon.storage.., ..storage.format1",
+    "..daemon.storage.., ..storage.collections",
+    "..daemon.storage.., ..storage.oplog",
     "dev.arkdb.client.., dev.arkdb.client.routing"
   })
   void outsidersUseNothingBehindAFrontDoor(String house, String behindTheDoor) {

@@ -14,7 +14,7 @@ import dev.arkdb.cli.s3.ObjectStore;
 import dev.arkdb.cli.s3.S3Url;
 import dev.arkdb.cli.s3.Upload;
 import dev.arkdb.client.ArkException;
-import dev.arkdb.daemon.storage.BackupFile;
+import dev.arkdb.daemon.storage.backup.BackupFile;
 import dev.arkdb.daemon.wire.WireBackupPart;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;

@@ -1,8 +1,8 @@
 package dev.arkdb.cli.storage;
 
 import dev.arkdb.cli.FormatOption;
-import dev.arkdb.daemon.storage.BackupFile;
 import dev.arkdb.daemon.storage.Offline;
+import dev.arkdb.daemon.storage.backup.BackupFile;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Path;

@@ -1,7 +1,7 @@
 package dev.arkdb.cli.storage;
 
 import dev.arkdb.cli.CommandFailure;
-import dev.arkdb.daemon.storage.StorageException;
+import dev.arkdb.daemon.storage.disk.StorageException;
 import java.io.IOException;
 import java.util.concurrent.Callable;
 

@@ -3,8 +3,8 @@ package dev.arkdb.cli.storage;
 import dev.arkdb.cli.Json;
 import dev.arkdb.cli.Words;
 import dev.arkdb.daemon.codec.ConfigurationCodec;
-import dev.arkdb.daemon.storage.BackupFile;
 import dev.arkdb.daemon.storage.Offline;
+import dev.arkdb.daemon.storage.backup.BackupFile;
 
 /** What a backup or a directory holds, for people and for scripts. */
 final class Summaries {

@@ -1,6 +1,8 @@
 package dev.arkdb.daemon.codec;
 
 import com.google.protobuf.ByteString;
+import com.google.protobuf.CodedInputStream;
+import com.google.protobuf.InvalidProtocolBufferException;
 import com.google.protobuf.UnsafeByteOperations;
 import dev.arkdb.api.v1.OperationResult;
 import dev.arkdb.daemon.log.Bytes;
@@ -35,6 +37,24 @@ public final class EntryCodec {
       wire.setConfiguration(ConfigurationCodec.encode(configuration));
     }
     return wire.build();
+  }
+
+  /** The entry as a {@code WireEntry}. Only the first call for an entry does any work. */
+  public static Bytes bytes(Entry entry) {
+    return entry.encoded(each -> Bytes.wrap(encode(each).toByteArray()));
+  }
+
+  /**
+   * Reads a {@code WireEntry}, and keeps the array as the entry's encoded form.
+   *
+   * @throws UnknownFeature if any part of it is of a later release
+   */
+  public static Entry parse(byte[] bytes) throws InvalidProtocolBufferException {
+    CodedInputStream in = UnsafeByteOperations.unsafeWrap(bytes).newCodedInput();
+    in.enableAliasing(true);
+    Entry entry = decode(WireEntry.parser().parseFrom(in));
+    entry.encoded(each -> Bytes.wrap(bytes));
+    return entry;
   }
 
   public static WireHistory encode(History history) {

@@ -2,6 +2,8 @@ package dev.arkdb.daemon.codec;
 
 import static dev.arkdb.daemon.codec.EntryCodec.decode;
 
+import com.google.protobuf.ByteString;
+import com.google.protobuf.InvalidProtocolBufferException;
 import dev.arkdb.daemon.consensus.messages.Envelope;
 import dev.arkdb.daemon.consensus.messages.Greeting;
 import dev.arkdb.daemon.consensus.messages.Message;
@@ -10,7 +12,6 @@ import dev.arkdb.daemon.consensus.messages.Route;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Row;
 import dev.arkdb.daemon.log.UnknownFeature;
-import dev.arkdb.daemon.wire.WireEntry;
 import dev.arkdb.daemon.wire.WireEnvelope;
 import dev.arkdb.daemon.wire.WireReceipt;
 import java.util.ArrayList;
@@ -22,8 +23,9 @@ public final class EnvelopeDecoder {
   private EnvelopeDecoder() {}
 
   /**
-   * Returns null if there is no message, or one of a kind that only a later release knows. That is
-   * as if the network had lost it, which the protocol allows for any message.
+   * Returns null if there is no message, or one that does not parse, or one of a kind that only a
+   * later release knows. That is as if the network had lost it, which the protocol allows for any
+   * message.
    */
   public static @Nullable Envelope fromWire(WireEnvelope wire) {
     Message message;
@@ -32,6 +34,8 @@ public final class EnvelopeDecoder {
     } catch (UnknownFeature e) {
       // Whether this stops the member depends on who has sent it.
       message = new Message.Unreadable(String.valueOf(e.getMessage()));
+    } catch (InvalidProtocolBufferException e) {
+      return null;
     }
     return message == null
         ? null
@@ -55,7 +59,8 @@ public final class EnvelopeDecoder {
             wire.getRestored());
   }
 
-  private static @Nullable Message message(WireEnvelope wire) {
+  private static @Nullable Message message(WireEnvelope wire)
+      throws InvalidProtocolBufferException {
     return switch (wire.getMessageCase()) {
       case HEARTBEAT -> heartbeat(wire.getHeartbeat());
       case STRANGER -> new Message.Stranger();
@@ -119,7 +124,7 @@ public final class EnvelopeDecoder {
         wire.getStream(), decode(wire.getLast()), decode(wire.getSynced()), acknowledgements);
   }
 
-  private static Message batch(WireEnvelope.Batch wire) {
+  private static Message batch(WireEnvelope.Batch wire) throws InvalidProtocolBufferException {
     return new Message.Batch(
         wire.getStream(),
         decode(wire.getFollows()),
@@ -144,7 +149,8 @@ public final class EnvelopeDecoder {
         wire.hasFrom() ? decode(wire.getFrom()) : null);
   }
 
-  private static Message snapshotPart(WireEnvelope.SnapshotPart wire) {
+  private static Message snapshotPart(WireEnvelope.SnapshotPart wire)
+      throws InvalidProtocolBufferException {
     Known.fields(wire);
     return new Message.SnapshotPart(
         wire.getRequest(),
@@ -161,9 +167,11 @@ public final class EnvelopeDecoder {
     return new Row(decode(wire.getKey()), decode(wire.getValue()), decode(wire.getVersion()));
   }
 
-  private static List<Entry> entries(List<WireEntry> wire) {
+  private static List<Entry> entries(List<ByteString> wire) throws InvalidProtocolBufferException {
     var entries = new ArrayList<Entry>(wire.size());
-    wire.forEach(entry -> entries.add(decode(entry)));
+    for (ByteString entry : wire) {
+      entries.add(EntryCodec.parse(entry.toByteArray()));
+    }
     return entries;
   }
 

@@ -2,24 +2,23 @@ package dev.arkdb.daemon.codec;
 
 import static dev.arkdb.daemon.codec.EntryCodec.encode;
 
+import com.google.protobuf.ByteString;
 import dev.arkdb.daemon.consensus.messages.Envelope;
 import dev.arkdb.daemon.consensus.messages.Greeting;
 import dev.arkdb.daemon.consensus.messages.Message;
 import dev.arkdb.daemon.consensus.messages.Route;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Row;
-import dev.arkdb.daemon.wire.WireEntry;
 import dev.arkdb.daemon.wire.WireEnvelope;
 import dev.arkdb.daemon.wire.WireReceipt;
 import java.util.ArrayList;
 import java.util.List;
 
-/** Messages between members, to protobuf. One thread uses it. */
+/** Messages between members, to protobuf. */
 public final class EnvelopeEncoder {
-  private List<Entry> lastEntries = List.of();
-  private List<WireEntry> lastEncoded = List.of();
+  private EnvelopeEncoder() {}
 
-  public WireEnvelope toWire(Envelope envelope) {
+  public static WireEnvelope toWire(Envelope envelope) {
     var wire =
         WireEnvelope.newBuilder()
             .setSetId(envelope.setId())
@@ -49,7 +48,7 @@ public final class EnvelopeEncoder {
         .build();
   }
 
-  private boolean setReplication(WireEnvelope.Builder wire, Message message) {
+  private static boolean setReplication(WireEnvelope.Builder wire, Message message) {
     if (message instanceof Message.Batch batch) {
       wire.setBatch(
           WireEnvelope.Batch.newBuilder()
@@ -137,22 +136,10 @@ public final class EnvelopeEncoder {
     return true;
   }
 
-  /** A source sends the same entries to one member after another, and encodes them once. */
-  private List<WireEntry> entries(List<Entry> entries) {
-    boolean same =
-        entries.size() == lastEntries.size()
-            && (entries.isEmpty()
-                || (entries.get(0).gtid().equals(lastEntries.get(0).gtid())
-                    && entries
-                        .get(entries.size() - 1)
-                        .gtid()
-                        .equals(lastEntries.get(entries.size() - 1).gtid())));
-    if (!same) {
-      lastEntries = entries;
-      lastEncoded = new ArrayList<>(entries.size());
-      entries.forEach(entry -> lastEncoded.add(encode(entry)));
-    }
-    return lastEncoded;
+  private static List<ByteString> entries(List<Entry> entries) {
+    var encoded = new ArrayList<ByteString>(entries.size());
+    entries.forEach(entry -> encoded.add(encode(EntryCodec.bytes(entry))));
+    return encoded;
   }
 
   private static WireEnvelope.Route.Builder route(Route route) {
@@ -187,7 +174,7 @@ public final class EnvelopeEncoder {
     return wire;
   }
 
-  private WireEnvelope.SnapshotPart.Builder snapshotPart(Message.SnapshotPart part) {
+  private static WireEnvelope.SnapshotPart.Builder snapshotPart(Message.SnapshotPart part) {
     var wire =
         WireEnvelope.SnapshotPart.newBuilder()
             .setRequest(part.request())

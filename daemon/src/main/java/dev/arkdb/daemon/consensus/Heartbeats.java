@@ -56,8 +56,10 @@ final class Heartbeats {
         self.log.commit(),
         role.route(),
         source == null ? 0 : source.id,
-        Eligibility.mayStand(self) && self.peers.majorityAnswers(self.configuration()),
+        Eligibility.mayStand(self)
+            && !self.log.isNearlyFull()
+            && self.peers.majorityAnswers(self.configuration()),
         self.standing.isResting(),
-        puller != null && puller.isReceiving());
+        puller != null && (puller.isReceiving() || self.log.isWorkingOffBacklog()));
   }
 }

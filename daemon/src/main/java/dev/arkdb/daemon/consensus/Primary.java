@@ -148,6 +148,10 @@ final class Primary implements Role {
     if (log.isStalled()) {
       return stepDown("its disk has stalled");
     }
+    // Another primary would meet the same slow disks, so clients wait and the term stays.
+    if (log.isWorkingOffBacklog()) {
+      transferAt = self.clock.now();
+    }
     // The longer wait ends too, since the others may have better links among themselves.
     if (!self.clock.within(
         progressAt, self.clock.within(transferAt, 3) ? LongTransfer.PATIENCE : 5)) {

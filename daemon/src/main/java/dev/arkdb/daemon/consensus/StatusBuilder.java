@@ -85,11 +85,16 @@ final class StatusBuilder {
     if (self.log.isFull()) {
       return "Its disk is full, so it takes no entries. Make room, and it goes on by itself.";
     }
+    if (self.log.isNearlyFull()) {
+      // Operators of every release know a full disk by these first words.
+      return "Its disk is full but for the room that deletes need, so as primary it takes only"
+          + " those. Delete keys, or make room.";
+    }
     if (self.log.isStalled()) {
       return "Its disk does not finish syncing.";
     }
     if (self.log.hasStoppedApplying()) {
-      return "Its disk does not finish a checkpoint, so it applies no entries. Check the disk.";
+      return "Its disk does not finish writing the data, so it applies no entries. Check the disk.";
     }
     if (role instanceof Secondary secondary && secondary.puller().isCopyingSnapshot()) {
       return "Copying a snapshot.";

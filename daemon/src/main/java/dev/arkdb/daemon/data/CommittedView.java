@@ -2,7 +2,9 @@ package dev.arkdb.daemon.data;
 
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Row;
+import dev.arkdb.daemon.log.RowPage;
 import dev.arkdb.daemon.log.Storage;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** The committed data. */
@@ -14,12 +16,12 @@ final class CommittedView implements View {
   }
 
   @Override
-  public @Nullable Row get(Bytes key) {
-    return storage.get(key);
+  public void get(Bytes key, Consumer<@Nullable Row> then) {
+    storage.fetchRow(key, then);
   }
 
   @Override
-  public Page scan(Bytes from, Bytes to, int maxRows, int maxWeight) {
-    return Page.of(storage.scan(from, to, maxRows, maxWeight), maxRows, maxWeight);
+  public void scan(RowPage.Range range, Consumer<RowPage> then) {
+    storage.fetchPage(range, then);
   }
 }

@@ -15,17 +15,17 @@ import org.jspecify.annotations.Nullable;
 final class Evaluation {
   private static final int MAX_DIGITS = 20;
 
-  private final View data;
+  private final Overlay data;
   private final Gtid gtid;
   private final List<Write.Mutation> mutations = new ArrayList<>();
   private final List<Write.Result> results = new ArrayList<>();
 
-  private Evaluation(View data, Gtid gtid) {
+  private Evaluation(Overlay data, Gtid gtid) {
     this.data = data;
     this.gtid = gtid;
   }
 
-  static Write of(Command command, Write.@Nullable Retry retry, View data, Gtid gtid) {
+  static Write of(Command command, Write.@Nullable Retry retry, Overlay data, Gtid gtid) {
     var evaluation = new Evaluation(data, gtid);
     List<Command.Operation> operations = command.operations();
     for (int index = 0; index < operations.size(); index++) {
@@ -88,6 +88,6 @@ final class Evaluation {
         return value == null ? null : new Row(key, value, gtid);
       }
     }
-    return data.get(key);
+    return data.read(key);
   }
 }

@@ -21,6 +21,11 @@ final class KeyValueStateMachine implements StateMachine {
   }
 
   @Override
+  public boolean onlyRemoves(Command command) {
+    return command.operations().stream().allMatch(each -> each.action() instanceof Command.Delete);
+  }
+
+  @Override
   public View latest() {
     return overlay;
   }

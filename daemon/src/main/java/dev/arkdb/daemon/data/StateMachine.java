@@ -15,6 +15,9 @@ public interface StateMachine {
   /** What a command comes to as the next entry of the log. This changes nothing. */
   Write evaluate(Command command, Write.@Nullable Retry retry, Gtid gtid);
 
+  /** Whether the command can only make the data smaller. */
+  boolean onlyRemoves(Command command);
+
   /** The data with every entry of the log, committed or not. */
   View latest();
 

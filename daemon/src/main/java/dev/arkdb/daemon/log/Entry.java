@@ -1,9 +1,11 @@
 package dev.arkdb.daemon.log;
 
 import java.util.List;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
-/** One record of the oplog. */
-public record Entry(Gtid gtid, Body body) {
+/** One record of the oplog. Two are equal if their positions and their bodies are. */
+public final class Entry {
   private static final int OVERHEAD = 128;
 
   /** What an entry does. */
@@ -12,12 +14,50 @@ public record Entry(Gtid gtid, Body body) {
   /** Opens a term. Entries inherited from older terms commit with it. */
   public record NoOp() implements Body {}
 
+  private final Gtid gtid;
+  private final Body body;
+  private final int weight;
+
+  /** Two threads that race to set it find the same bytes. */
+  private @Nullable Bytes encoded;
+
+  public Entry(Gtid gtid, Body body) {
+    this.gtid = gtid;
+    this.body = body;
+    weight = weigh(body);
+  }
+
+  public Gtid gtid() {
+    return gtid;
+  }
+
+  public Body body() {
+    return body;
+  }
+
   public List<Write.Mutation> mutations() {
     return body instanceof Write write ? write.mutations() : List.of();
   }
 
-  /** About how much memory the entry takes. Every byte bound of the protocol counts this. */
+  /**
+   * About how much memory the entry takes, without its encoded form. Every byte bound of the
+   * protocol counts this.
+   */
   public int weight() {
+    return weight;
+  }
+
+  /** The bytes that serve the journal, the oplog and the peers. They are made at most once. */
+  public Bytes encoded(Function<Entry, Bytes> encoder) {
+    Bytes bytes = encoded;
+    if (bytes == null) {
+      bytes = encoder.apply(this);
+      encoded = bytes;
+    }
+    return bytes;
+  }
+
+  private static int weigh(Body body) {
     int weight = OVERHEAD;
     if (body instanceof Write write) {
       weight += write.results().size() * 32;
@@ -29,5 +69,20 @@ public record Entry(Gtid gtid, Body body) {
       weight += configuration.everyone().size() * 4 * OVERHEAD;
     }
     return weight;
+  }
+
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof Entry entry && gtid.equals(entry.gtid) && body.equals(entry.body);
+  }
+
+  @Override
+  public int hashCode() {
+    return gtid.hashCode();
+  }
+
+  @Override
+  public String toString() {
+    return "Entry[gtid=" + gtid + ", body=" + body + "]";
   }
 }

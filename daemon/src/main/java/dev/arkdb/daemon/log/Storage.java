@@ -1,6 +1,7 @@
 package dev.arkdb.daemon.log;
 
 import java.util.List;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -29,29 +30,45 @@ public interface Storage {
   /** Whether there is too little room to take more entries safely. */
   boolean isFull();
 
+  /** Whether the room that is left should be kept for deletes. A full disk is nearly full too. */
+  boolean isNearlyFull();
+
   /**
-   * Whether the disk has yet to absorb earlier commits. More would take memory that is not there,
-   * and in the end make this thread wait.
+   * Whether the disk has yet to absorb earlier commits. More would take memory that is not there.
    */
   boolean isBehind();
 
-  /** The committed row with this key. */
+  /** A number that keeps changing while the storage writes, and stands still if its disk hangs. */
+  long activity();
+
+  /** The committed row with this key. It waits for the disk, unless the row was fetched lately. */
   @Nullable Row get(Bytes key);
 
   /**
-   * Committed rows in key order, from {@code from} and below {@code to}. It stops after {@code
-   * maxRows}, or after the row that brings their weight to {@code maxWeight}.
+   * Hands over the committed row as it is now or later. Like every fetch, it answers at once from
+   * memory, or else in a later event of the same thread. The caller bounds how many are under way.
    */
-  List<Row> scan(Bytes from, @Nullable Bytes to, int maxRows, int maxWeight);
+  void fetchRow(Bytes key, Consumer<@Nullable Row> then);
+
+  /** Hands over committed rows exactly as they are now. */
+  void fetchPage(RowPage.Range range, Consumer<RowPage> then);
 
   /** The position that the oldest entry still kept follows. */
   Gtid base();
 
   /**
-   * Committed entries after a position between the base and the commit point: as many as fit in the
-   * weight, and at least one if there is any.
+   * Committed entries after a position between the base and the commit point: no more than fit in
+   * the weight, but at least one if there is any. It waits for the disk unless they are in memory.
    */
   List<Entry> committedAfter(Gtid after, int maxWeight);
+
+  boolean isInMemory(Gtid after);
+
+  /** As {@link #committedAfter}, and never waits. */
+  void fetchCommitted(Gtid after, int maxWeight, Consumer<List<Entry>> then);
+
+  /** Whether all the rows take fewer bytes than the entries up to this position. */
+  boolean rowsAreSmallerThanLog(Gtid through);
 
   /** A position with about so many bytes of committed entries after it, or else the base. */
   Gtid recent(long bytes);
@@ -73,14 +90,18 @@ public interface Storage {
      */
     void add(List<Row> rows, List<Entry> entries);
 
+    /** Whether the disk has absorbed enough of what was added, and has room for more. */
+    boolean takesMore();
+
     /**
-     * Replaces the collections and the log, whole or not at all, and returns when that and every
-     * earlier change are durable. The vote never falls. Uncommitted writes that the history lacks
-     * are kept as for a truncation.
+     * Replaces the collections and the log, whole or not at all. The vote never falls. Uncommitted
+     * writes that the history lacks are kept as for a truncation.
      *
      * @param history ends at the last entry added, or at the base if there was none
+     * @return true when that and every earlier change are durable. If false, the disk still has
+     *     work to do or lacks room, nothing has changed, and the call is to be repeated later.
      */
-    void install(History history);
+    boolean install(History history);
 
     void abandon();
   }

@@ -212,6 +212,7 @@ final class RunningMember implements Effects {
     pipeline.flush();
     boolean more = watches.flush();
     more |= acceptor.flush();
+    store.endTurn();
     if (more || scheduler.wasCutShort() || replica.hasWorkLeft()) {
       thread.wakeAfterReading();
     }

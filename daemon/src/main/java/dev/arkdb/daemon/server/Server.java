@@ -13,8 +13,8 @@ import dev.arkdb.daemon.server.health.MemberHealth;
 import dev.arkdb.daemon.server.health.Metrics;
 import dev.arkdb.daemon.server.rehearsal.Rehearsal;
 import dev.arkdb.daemon.server.thread.ProtocolThread;
-import dev.arkdb.daemon.storage.StorageException;
 import dev.arkdb.daemon.storage.Store;
+import dev.arkdb.daemon.storage.disk.StorageException;
 import io.grpc.InsecureServerCredentials;
 import io.grpc.netty.shaded.io.grpc.netty.NettyServerBuilder;
 import io.grpc.netty.shaded.io.netty.channel.ChannelFactory;
@@ -84,7 +84,8 @@ public final class Server implements AutoCloseable {
         throw cannotListen(httpAddress, e);
       }
     }
-    store = Store.open(options.directory(), Store.Settings.of(options.oplogBytes()), listener());
+    store =
+        Store.open(options.directory(), Store.Settings.of(options.oplogBytes()), listener(health));
     var opened = new RunningMember(thread, options, store, metrics, health);
     member = opened;
     health.opened(store);
@@ -100,7 +101,7 @@ public final class Server implements AutoCloseable {
     LOG.info("Listening on {} with storage id {}, at {}", options.listen(), id, last);
   }
 
-  private Store.Listener listener() {
+  private Store.Listener listener(MemberHealth health) {
     return new Store.Listener() {
       @Override
       public void saved(long change, long syncNanos) {
@@ -109,6 +110,16 @@ public final class Server implements AutoCloseable {
         if (running != null) {
           thread.execute(() -> running.saved(change));
         }
+      }
+
+      @Override
+      public void opening(String news) {
+        health.opening(news);
+      }
+
+      @Override
+      public void resume(Runnable event) {
+        thread.execute(event);
       }
 
       @Override

@@ -1,154 +1,108 @@
 package dev.arkdb.daemon.storage;
 
-import java.util.concurrent.atomic.AtomicBoolean;
-import org.eclipse.collections.api.map.primitive.IntObjectMap;
+import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.storage.disk.Disk;
+import dev.arkdb.daemon.storage.disk.Steps;
+import dev.arkdb.daemon.storage.journal.Epoch;
+import dev.arkdb.daemon.storage.journal.Journal;
+import dev.arkdb.daemon.storage.oplog.Segment;
+import java.time.Duration;
+import java.util.List;
+import java.util.function.Supplier;
 
-/** Decides when the dirty pages are written, has a worker write them, and bounds their number. */
+/**
+ * Decides when a checkpoint is due, and has a worker write it. A checkpoint seals the oplog's
+ * latest entries, which frees their memory and the journal that held them.
+ */
 final class Checkpointer {
-  private static final int PAGES_PER_SCRUB = 16;
+  /** Under load a checkpoint comes sooner, and deletes trimmed files at no extra cost. */
+  private static final long TRIM_NANOS = Duration.ofSeconds(2).toNanos();
 
-  private enum State {
-    IDLE,
-    WRITING,
-    OUT_OF_ROOM,
-    WRITTEN
-  }
-
+  private final Disk disk;
   private final Contents contents;
   private final Journal journal;
-  private final Disk.File redo;
   private final Store.Settings settings;
-  private final Worker worker;
-  private final Health health;
-  private final AtomicBoolean scrubbing = new AtomicBoolean();
-  private int nextToScrub;
-  private volatile State state = State.IDLE;
-  private volatile boolean outOfRoom;
-  private Runnable attempt = () -> {};
+  private final Steps steps;
+  private final Supplier<Gtid> flushed;
+  private long now;
+  private long startedAt;
+  private boolean writing;
 
   Checkpointer(
+      Disk disk,
       Contents contents,
       Journal journal,
-      Disk.File redo,
       Store.Settings settings,
-      Worker worker,
-      Health health) {
+      Steps steps,
+      Supplier<Gtid> flushed) {
+    this.disk = disk;
     this.contents = contents;
     this.journal = journal;
-    this.redo = redo;
     this.settings = settings;
-    this.worker = worker;
-    this.health = health;
+    this.steps = steps;
+    this.flushed = flushed;
   }
 
   boolean isOutOfRoom() {
-    return outOfRoom;
+    return steps.isOutOfRoom();
   }
 
-  /**
-   * While a checkpoint runs, the next may grow from one that is due to twice that, in step with the
-   * pages written. Commits then slow to the pace of the disk, and do not stop for seconds at once.
-   */
+  boolean isIdle() {
+    if (writing && steps.isDone()) {
+      writing = false;
+      contents.oplog().releaseSealed();
+    }
+    return !writing;
+  }
+
+  /** Whether the next checkpoint is due, and the last is not done. */
   boolean isBehind() {
-    return state == State.WRITING && !outOfRoom && pressure() >= 1 + contents.file().progress();
+    return !isIdle() && isDue();
   }
 
-  /** Starts a checkpoint if one is due. It waits for the last only if memory would run out. */
+  private boolean isDue() {
+    return journal.bytes() >= settings.checkpointBytes();
+  }
+
   void keepUp() {
-    reap();
-    if (state == State.IDLE && pressure() >= 1 && !journal.hasPrerequisites()) {
+    if (isIdle() && isDue() && !journal.hasPrerequisites()) {
       start();
     }
-
-    if (pressure() >= 4) {
-      finish();
-    }
   }
 
-  /**
-   * At 1 a checkpoint is due. The journal then has a quarter left, unless scattered writes have
-   * dirtied so many pages that it is cheaper to let it grow than to write them all again soon.
-   */
-  private double pressure() {
-    long dirty = contents.pages().dirtyBytes();
-    long journalLimit = Math.max(settings.journalBytes() / 4 * 3, dirty / 2);
-    return Math.max(
-        (double) dirty / settings.dirtyBytes(), (double) journal.bytes() / journalLimit);
+  void tick(long nanos) {
+    now = nanos;
+    steps.retry();
+    keepUp();
+    if (isIdle() && now - startedAt >= TRIM_NANOS) {
+      List<Segment> trimmed = contents.removeTrimmed(flushed.get());
+      if (!trimmed.isEmpty()) {
+        write(contents.checkpoint(), trimmed);
+      }
+    }
   }
 
   private void start() {
     // The epoch before last used this journal file, and the last checkpoint has covered it.
-    Epoch epoch = journal.epoch().next();
-    journal.continueIn(epoch);
-    IntObjectMap<byte[]> pages = contents.freeze();
-    DataFile file = contents.file();
-    var header = new DataFile.Header(file.header().storageId(), epoch, contents.pages().pages());
-    attempt = () -> write(header, pages);
-    submit();
+    Epoch ended = journal.epoch();
+    journal.continueIn(ended.next());
+    List<Segment> trimmed = contents.removeTrimmed(flushed.get());
+    write(contents.freeze(ended.next()), trimmed);
+    steps.add(journal.file(ended)::shrink);
   }
 
-  private void submit() {
-    state = State.WRITING;
-    Runnable task = attempt;
-    worker.submit(() -> health.inBackground(task));
+  private void write(Manifest checkpoint, List<Segment> trimmed) {
+    writing = true;
+    startedAt = now;
+    steps.add(() -> checkpoint.install(disk));
+    steps.add(() -> trimmed.forEach(segment -> disk.delete(segment.name())));
   }
 
-  private void write(DataFile.Header header, IntObjectMap<byte[]> pages) {
-    outOfRoom = !contents.file().prepare(header, pages, redo);
-    if (outOfRoom) {
-      state = State.OUT_OF_ROOM;
-    } else {
-      contents.file().apply(header, pages);
-      state = State.WRITTEN;
-    }
-  }
-
-  private void reap() {
-    if (state == State.WRITTEN) {
-      contents.pages().thaw();
-      attempt = () -> {};
-      state = State.IDLE;
-    }
-  }
-
-  /** Tries again a checkpoint that found no room. */
-  void retry() {
-    if (state == State.OUT_OF_ROOM) {
-      submit();
-    }
-  }
-
-  /**
-   * Checks a few more pages, so that damage to data that nobody reads is found while the other
-   * members still have it. On the worker, no page can be half written.
-   */
-  void scrub() {
-    if (state == State.IDLE && scrubbing.compareAndSet(false, true)) {
-      worker.submit(
-          () ->
-              health.inBackground(
-                  () -> {
-                    nextToScrub = contents.file().check(nextToScrub, PAGES_PER_SCRUB);
-                    scrubbing.set(false);
-                  }));
-    }
-  }
-
-  /** Waits for the checkpoint in progress, if there is one. */
-  void finish() {
-    retry();
-    worker.drain();
-    health.check();
-    reap();
-    if (state != State.IDLE) {
-      throw StorageException.full(contents.file().describe());
-    }
-  }
-
-  /** Writes every change so far to the data file, and waits for that. */
+  /** Writes a checkpoint of every change so far and waits for it, unless there is no room. */
   void checkpointNow() {
-    finish();
-    start();
-    finish();
+    if (steps.finish() && isIdle() && !journal.hasPrerequisites()) {
+      start();
+      steps.finish();
+    }
   }
 }

@@ -2,12 +2,25 @@ package dev.arkdb.daemon.storage;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.log.History;
+import dev.arkdb.daemon.log.LogState;
 import dev.arkdb.daemon.log.UnknownFeature;
+import dev.arkdb.daemon.storage.collections.Applier;
+import dev.arkdb.daemon.storage.collections.Engine;
+import dev.arkdb.daemon.storage.collections.NativeLibrary;
+import dev.arkdb.daemon.storage.disk.Disk;
+import dev.arkdb.daemon.storage.disk.NumberedFiles;
+import dev.arkdb.daemon.storage.disk.StorageException;
+import dev.arkdb.daemon.storage.journal.Epoch;
+import dev.arkdb.daemon.storage.journal.JournalFile;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.random.RandomGenerator;
+import java.util.Set;
+import java.util.function.Consumer;
+import java.util.function.Function;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -16,53 +29,77 @@ final class Directory implements AutoCloseable {
   /** Present from when damage is found until every file reads back whole. */
   static final String DAMAGE_NOTE = "damaged";
 
+  static final List<String> JOURNALS = List.of(JournalFile.name(0), JournalFile.name(1));
+
+  private static final List<String> UNFINISHED =
+      List.of(Manifest.UNFINISHED, Rollbacks.UNFINISHED, NativeLibrary.SCRATCH);
+  private static final int BATCH_WEIGHT = 1 << 20;
   private static final Logger LOG = LoggerFactory.getLogger(Directory.class);
 
+  final NumberedFiles numbers;
+  final List<JournalFile> journals = new ArrayList<>();
+  final Contents contents;
+  final Applier applier;
+  private final Platform platform;
   private final Disk disk;
-  private final Disk.File redo;
-  private final List<JournalFile> journals;
-  private final List<Runnable> closers;
-  private Contents contents;
 
-  private Directory(Disk disk, Store.Settings settings, List<Runnable> closers) {
-    this.disk = disk;
-    this.closers = closers;
-    for (String name :
-        List.of(DataFile.NAME, DataFile.REDO, JournalFile.name(0), JournalFile.name(1))) {
-      if (!disk.list().contains(name)) {
-        throw StorageException.damaged(disk.describe(name), "it is missing");
+  /** Changes nothing that Ark has stored. The directory is in format 2. */
+  Directory(Platform platform, Store.Settings settings, Engine.Mode mode) {
+    this.platform = platform;
+    disk = platform.disk();
+    numbers = new NumberedFiles(disk);
+    Engine engine = null;
+    try {
+      Manifest checkpoint = Manifest.read(disk);
+      disk.require(JOURNALS);
+      disk.require(checkpoint.files());
+      checkpoint.segments().forEach(segment -> segment.checkHeader(disk));
+      contents = new Contents(checkpoint, disk, numbers, settings);
+      JOURNALS.forEach(name -> journals.add(new JournalFile(disk.open(name))));
+      JournalFile.replay(journals, checkpoint.epoch(), checkpoint.changes(), contents::apply);
+      if (mode == Engine.Mode.WRITE) {
+        // After a kill, a rename may show in the listing and yet not survive a power cut.
+        disk.sync();
+        deleteAllBut(disk, checkpoint.files());
       }
-    }
-    // After a kill, a rename may show in the listing and yet not survive a power cut.
-    disk.sync();
-    redo = open(DataFile.REDO);
-    journals =
-        List.of(
-            new JournalFile(open(JournalFile.name(0))), new JournalFile(open(JournalFile.name(1))));
-    DataFile data = DataFile.recover(open(DataFile.NAME), redo);
-    contents = new Contents(data, settings, Gtid.ZERO);
-    Epoch epoch = data.header().epoch();
-    for (Epoch each : List.of(epoch, epoch.next())) {
-      journals.get((int) (each.generation() & 1)).replay(each, contents);
+      engine = platform.engines().open(collectionsName(), mode);
+      applier = new Applier(engine, engine.mark());
+      checkThatRowsFitLog();
+    } catch (RuntimeException e) {
+      journals.forEach(JournalFile::close);
+      if (engine != null) {
+        engine.close();
+      }
+      throw e instanceof UnknownFeature ? StorageException.of(e) : e;
     }
   }
 
-  private Disk.File open(String name) {
-    Disk.File file = disk.open(name);
-    closers.add(file::close);
-    return file;
+  private String collectionsName() {
+    return NumberedFiles.collections(contents.checkpoint().collections());
+  }
+
+  private void checkThatRowsFitLog() {
+    Gtid applied = applier.applied();
+    LogState log = contents.log();
+    if (applied.isBefore(contents.oplog().oldest())
+        || applied.isAfter(log.commit())
+        || !log.contains(applied)) {
+      throw StorageException.damaged(
+          disk.describe(collectionsName()),
+          "its rows are as of " + applied + ", and the oplog does not go on from there");
+    }
   }
 
   /** Whether a member has its data here. */
   static boolean exists(Disk disk) {
-    if (disk.list().contains(DataFile.NAME)) {
+    if (disk.list().contains(Manifest.NAME)) {
       return true;
     }
-    for (String name : List.of(JournalFile.name(0), JournalFile.name(1))) {
+    for (String name : JOURNALS) {
       if (disk.list().contains(name)) {
         try (var journal = new JournalFile(disk.open(name))) {
           if (journal.wasEverUsed()) {
-            throw StorageException.damaged(disk.describe(DataFile.NAME), "it is missing");
+            throw StorageException.damaged(disk.describe(Manifest.NAME), "it is missing");
           }
         }
       }
@@ -70,74 +107,75 @@ final class Directory implements AutoCloseable {
     return false;
   }
 
-  /** Makes a new member's files. The data file comes last, so a crash leaves no half member. */
-  static void create(
-      Disk disk, Store.Settings settings, RandomGenerator random, StagedFile staged) {
+  /** Whether this is a file that interrupted work may leave, unless a checkpoint lists it. */
+  static boolean isScratch(String name) {
+    return UNFINISHED.contains(name) || NumberedFiles.includes(name);
+  }
+
+  /** Deletes what interrupted work has left. */
+  static void deleteAllBut(Disk disk, Set<String> listed) {
+    disk.list().stream()
+        .filter(name -> isScratch(name) && !listed.contains(name))
+        .forEach(disk::delete);
+  }
+
+  /**
+   * Makes a new member, which is in no set. Its checkpoint comes last, so a crash leaves no half.
+   *
+   * @param fill adds the rows, and returns the position from which the log goes on
+   */
+  static void create(Platform platform, Store.Settings settings, Function<Staging, Gtid> fill) {
+    Disk disk = platform.disk();
+    deleteAllBut(disk, Set.of());
+    var staging = new Staging(platform, settings, new NumberedFiles(disk), Gtid.ZERO);
+    Gtid position;
     try {
-      for (int generation = 0; generation < 2; generation++) {
-        try (var journal = new JournalFile(disk.open(JournalFile.name(generation)))) {
+      position = fill.apply(staging);
+      staging.finish(position);
+      for (String name : JOURNALS) {
+        try (var journal = new JournalFile(disk.open(name))) {
           journal.create(settings.journalBytes());
         }
       }
-      disk.open(DataFile.REDO).close();
-      disk.sync();
-      staged.install(newStorageId(random), new Epoch(random.nextLong(), 0));
-    } finally {
-      staged.contents().file().close();
-    }
-  }
-
-  static long newStorageId(RandomGenerator random) {
-    long id = random.nextLong();
-    return id == 0 ? 1 : id;
-  }
-
-  static Directory recover(Disk disk, Store.Settings settings) {
-    var closers = new ArrayList<Runnable>();
-    try {
-      return new Directory(disk, settings, closers);
+      Migration.turnAwayFormatOne(disk);
     } catch (RuntimeException e) {
-      closers.forEach(Runnable::run);
-      throw e instanceof UnknownFeature ? StorageException.of(e) : e;
+      staging.discard();
+      throw e;
+    }
+    staging.close();
+    var history = position.equals(Gtid.ZERO) ? History.EMPTY : new History(List.of(position), null);
+    var epoch = new Epoch(platform.random().nextLong(), 0);
+    var log = new LogState(0, history, List.of());
+    staging.checkpoint(platform.newStorageId(), epoch, 0, log).install(disk);
+  }
+
+  /**
+   * Checkpoints what was replayed, under a new salt that voids whatever the journals hold, and then
+   * brings the rows up to it.
+   */
+  void beginEpoch() {
+    contents.freeze(platform.epochAfter(contents.checkpoint().epoch())).install(disk);
+    contents.oplog().releaseSealed();
+    journals.forEach(JournalFile::shrink);
+    readOplog(applier.applied(), applier::apply);
+  }
+
+  /** Hands on the committed entries after a position, in batches. */
+  void readOplog(Gtid after, Consumer<List<Entry>> taker) {
+    for (Gtid at = after; at.isBefore(contents.log().commit()); ) {
+      List<Entry> batch = contents.oplog().after(at, BATCH_WEIGHT);
+      taker.accept(batch);
+      at = batch.get(batch.size() - 1).gtid();
     }
   }
 
-  Disk.File redo() {
-    return redo;
+  /** Reads every file of the oplog and the collections for its checksums. */
+  void checkFiles() {
+    contents.checkpoint().segments().forEach(segment -> segment.checkPages(disk));
+    applier.engine().checkAllFiles();
   }
 
-  List<JournalFile> journals() {
-    return journals;
-  }
-
-  Contents contents() {
-    return contents;
-  }
-
-  /** Goes on with an installed snapshot. */
-  void replace(Contents installed) {
-    contents = installed;
-  }
-
-  /** Checkpoints what was replayed, under a new salt that voids whatever the journals hold. */
-  void beginEpoch(long storageId, long salt) {
-    DataFile file = contents.file();
-    var pages = contents.freeze();
-    var epoch = new Epoch(salt, file.header().epoch().generation() + 2);
-    var header = new DataFile.Header(storageId, epoch, contents.pages().pages());
-    if (!file.prepare(header, pages, redo)) {
-      throw StorageException.full(file.describe());
-    }
-    file.apply(header, pages);
-    contents.pages().thaw();
-  }
-
-  /** Reads every page of the data file. */
-  void checkPages() {
-    contents.file().check(0, Integer.MAX_VALUE);
-  }
-
-  /** Otherwise a restart would bring the member back to vote, until it next read the bad page. */
+  /** Otherwise a restart would bring the member back to vote, until it next read the bad block. */
   static void noteDamage(Disk disk, StorageException damage) {
     try (Disk.File note = disk.open(DAMAGE_NOTE)) {
       note.write(0, ByteBuffer.wrap((damage.getMessage() + "\n").getBytes(UTF_8)));
@@ -150,7 +188,7 @@ final class Directory implements AutoCloseable {
 
   @Override
   public void close() {
-    contents.file().close();
-    closers.forEach(Runnable::run);
+    applier.engine().close();
+    journals.forEach(JournalFile::close);
   }
 }

@@ -12,11 +12,19 @@ import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Write;
+import dev.arkdb.daemon.storage.disk.Disk;
+import dev.arkdb.daemon.storage.disk.FileHeader;
+import dev.arkdb.daemon.storage.disk.MessageBuffer;
+import dev.arkdb.daemon.storage.disk.StorageException;
 import dev.arkdb.daemon.wire.WireEntries;
 import java.nio.ByteBuffer;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** The writes that rollbacks removed (S6), in files of about a megabyte. One file is one page. */
 final class Rollbacks {
@@ -24,6 +32,10 @@ final class Rollbacks {
 
   private static final Pattern NAME = Pattern.compile("rollback(-[0-9a-f]{16}){4}");
   private static final int FILE_BYTES = 1 << 20;
+
+  private static final long KEPT_BYTES = 32 << 20;
+  private static final int KEPT_FILES = 1000;
+  private static final Logger LOG = LoggerFactory.getLogger(Rollbacks.class);
 
   private final Disk disk;
 
@@ -34,19 +46,39 @@ final class Rollbacks {
   /** Returns when the writes among these entries are durable. */
   void keep(List<Entry> entries) {
     List<Entry> writes = entries.stream().filter(entry -> !entry.mutations().isEmpty()).toList();
+    var written = new HashSet<String>();
     int from = 0;
     long weight = 0;
     for (int i = 0; i < writes.size(); i++) {
       weight += writes.get(i).weight();
       if (weight >= FILE_BYTES || i + 1 == writes.size()) {
-        write(writes.subList(from, i + 1));
+        written.add(write(writes.subList(from, i + 1)));
         from = i + 1;
         weight = 0;
       }
     }
+    if (!written.isEmpty()) {
+      deleteOldest(written);
+    }
   }
 
-  private void write(List<Entry> writes) {
+  private synchronized void deleteOldest(Set<String> spared) {
+    List<String> names = names();
+    long bytes = 0;
+    for (int newer = 0; newer < names.size(); newer++) {
+      String name = names.get(names.size() - 1 - newer);
+      try (Disk.File file = disk.open(name)) {
+        bytes += file.size();
+      }
+      if ((bytes > KEPT_BYTES || newer >= KEPT_FILES) && !spared.contains(name)) {
+        disk.delete(name);
+        LOG.warn(
+            "Deleted {}, an old file of rolled-back writes, to make room for newer ones.", name);
+      }
+    }
+  }
+
+  private String write(List<Entry> writes) {
     var buffer = new MessageBuffer();
     writes.forEach(entry -> buffer.add(EntryCodec.encode(entry)));
     byte[] body = buffer.take();
@@ -60,11 +92,12 @@ final class Rollbacks {
     // Named by what it holds, so that a rollback repeated after a crash is not listed twice.
     Gtid first = writes.get(0).gtid();
     Gtid last = writes.get(writes.size() - 1).gtid();
-    disk.rename(
-        UNFINISHED,
+    String name =
         "rollback-%016x-%016x-%016x-%016x"
-            .formatted(first.term(), first.opid(), last.term(), last.opid()));
+            .formatted(first.term(), first.opid(), last.term(), last.opid());
+    disk.rename(UNFINISHED, name);
     disk.sync();
+    return name;
   }
 
   List<String> names() {
@@ -81,13 +114,17 @@ final class Rollbacks {
     return page.setNext(names.size() > 1 ? names.get(1) : "").build();
   }
 
-  List<Entry> read(String name) {
+  /** Has no entries if the file has just been deleted as one of the oldest. */
+  synchronized List<Entry> read(String name) {
+    if (!disk.list().contains(name)) {
+      return List.of();
+    }
     try (Disk.File file = disk.open(name)) {
-      long[] fields = FileHeader.ROLLBACK.read(file);
-      if (fields[0] == file.size() - FileHeader.SIZE) {
-        var body = new byte[Math.toIntExact(fields[0])];
+      FileHeader.Fields fields = FileHeader.ROLLBACK.read(file);
+      if (fields.get(0) == file.size() - FileHeader.SIZE) {
+        var body = new byte[Math.toIntExact(fields.get(0))];
         file.read(FileHeader.SIZE, ByteBuffer.wrap(body));
-        if (fields[1] == FileHeader.checksum(body, 0, body.length)) {
+        if (fields.get(1) == FileHeader.checksum(body, 0, body.length)) {
           return WireEntries.parseFrom(body).getEntriesList().stream()
               .map(EntryCodec::decode)
               .toList();

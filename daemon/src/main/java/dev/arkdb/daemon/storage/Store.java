@@ -6,17 +6,28 @@ import dev.arkdb.daemon.log.Change;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.History;
-import dev.arkdb.daemon.log.Invariant;
 import dev.arkdb.daemon.log.LogState;
 import dev.arkdb.daemon.log.Row;
+import dev.arkdb.daemon.log.RowPage;
 import dev.arkdb.daemon.log.Storage;
+import dev.arkdb.daemon.storage.collections.Applier;
+import dev.arkdb.daemon.storage.collections.Engine;
+import dev.arkdb.daemon.storage.disk.Disk;
+import dev.arkdb.daemon.storage.disk.FirstFault;
+import dev.arkdb.daemon.storage.disk.NumberedFiles;
+import dev.arkdb.daemon.storage.disk.StorageException;
+import dev.arkdb.daemon.storage.journal.Epoch;
+import dev.arkdb.daemon.storage.journal.Journal;
+import dev.arkdb.daemon.storage.journal.JournalFile;
+import dev.arkdb.daemon.storage.oplog.Oplog;
 import java.nio.file.Path;
-import java.security.SecureRandom;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.random.RandomGenerator;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,8 +36,6 @@ import org.jspecify.annotations.Nullable;
  * one.
  */
 public final class Store implements Storage, AutoCloseable {
-
-  private static final int TRIM_PER_TICK = 256 << 10;
   private static final long CHORE_NANOS = Duration.ofMillis(200).toNanos();
 
   /**
@@ -34,25 +43,42 @@ public final class Store implements Storage, AutoCloseable {
    *
    * @param oplogBytes the committed entries to keep
    * @param journalBytes each of the two journals
-   * @param dirtyBytes the changed pages at which a checkpoint starts
-   * @param cacheBytes the clean pages and index nodes kept in the heap
+   * @param bufferBytes each of the engine's two write buffers
+   * @param cacheBytes the engine's cache
    */
-  public record Settings(long oplogBytes, long journalBytes, long dirtyBytes, long cacheBytes) {
-    /** Sizes that suit this JVM's heap. */
+  public record Settings(long oplogBytes, long journalBytes, long bufferBytes, long cacheBytes) {
+    /** Sizes that suit this JVM's heap. The engine gets three sixteenths as much, outside it. */
     public static Settings of(long oplogBytes) {
-      long share = Math.max(8 << 20, Math.min(Runtime.getRuntime().maxMemory() / 16, 128 << 20));
-      return new Settings(oplogBytes, 16 << 20, share, 2 * share);
+      long share = Math.max(8 << 20, Runtime.getRuntime().maxMemory() / 16);
+      long buffer = Math.min(share, 64 << 20);
+      return new Settings(oplogBytes, 16 << 20, buffer, 3 * share - 2 * buffer);
     }
 
-    long recentBytes() {
-      return Math.min(cacheBytes / 4, 4 << 20);
+    /** What the journal takes before a checkpoint is due. The heap holds up to twice as much. */
+    long checkpointBytes() {
+      return Math.min(journalBytes, bufferBytes) / 4 * 3;
+    }
+
+    long backlogBytes() {
+      return Math.min(bufferBytes / 4, 4 << 20);
+    }
+
+    long rowCacheBytes() {
+      return Math.min(cacheBytes / 2, 64 << 20);
+    }
+
+    Oplog.Sizes oplog() {
+      return new Oplog.Sizes(oplogBytes, journalBytes, Math.min(bufferBytes / 4, 2 << 20));
     }
   }
 
-  /** Called from the store's own threads. */
-  public interface Listener {
-    /** Every change up to this number is durable. The last sync took so long. */
-    void saved(long change, long syncNanos);
+  /** Called from the store's own threads, or from the one that opens it. */
+  public interface Listener extends Journal.Progress {
+    /** Says what a start that takes a while is doing, or waiting for. */
+    void opening(String news);
+
+    /** Has the store's thread run this as an event of its own, and then end its turn. */
+    void resume(Runnable event);
 
     /** Nothing more will be saved. The member must stop. */
     void failed(StorageException e);
@@ -61,82 +87,82 @@ public final class Store implements Storage, AutoCloseable {
   /** The file system's room, and what this directory's files take of it. */
   public record Usage(long freeBytes, long totalBytes, long usedBytes) {}
 
-  /** Everything that is not deterministic. */
-  record Platform(Disk disk, Worker journal, Worker checkpoints, RandomGenerator random) {
-    void close() {
-      journal.close();
-      checkpoints.close();
-      disk.close();
-    }
-  }
-
   private final Platform platform;
+  private final Disk disk;
   private final Settings settings;
-  private final Directory directory;
-  private final Health health;
+  private final Listener listener;
+  private final NumberedFiles numbers;
+  private final List<JournalFile> journalFiles;
+  private final long storageId;
+  private final FirstFault fault;
+  private final Workers workers;
   private final Journal journal;
   private final Rollbacks rollbacks;
-  private final long storageId;
-  private Contents contents;
-  private Checkpointer checkpointer;
-  private @Nullable Incoming incoming;
+  private final Readers readers;
+  private final Room room;
+
+  /** What snapshots have replaced, until the last read of it has ended. */
+  private final List<LiveData> replaced = new ArrayList<>();
+
+  private LiveData data;
+  private @Nullable IncomingSnapshot incoming;
   private @Nullable Gtid retained;
-  private volatile boolean full;
+  private boolean installationLacksRoom;
   private long choresDoneAt;
+  private long journalBytesAtCheck;
   private boolean closed;
 
   private Store(Platform platform, Settings settings, Directory directory, Listener listener) {
     this.platform = platform;
     this.settings = settings;
-    this.directory = directory;
-    contents = directory.contents();
-    DataFile.Header header = contents.file().header();
-    storageId = header.storageId();
-    health = new Health(listener, damage -> Directory.noteDamage(platform.disk(), damage));
+    this.listener = listener;
+    disk = platform.disk();
+    numbers = directory.numbers;
+    journalFiles = directory.journals;
+    Manifest checkpoint = directory.contents.checkpoint();
+    storageId = checkpoint.storageId();
+    fault = new FirstFault(listener::failed, damage -> Directory.noteDamage(disk, damage));
+    workers = new Workers(platform.workers());
     journal =
         new Journal(
-            directory.journals(), platform.journal(), health, header.epoch(), contents.changes());
-    rollbacks = new Rollbacks(platform.disk());
-    checkpointer =
-        new Checkpointer(
-            contents, journal, directory.redo(), settings, platform.checkpoints(), health);
+            journalFiles,
+            workers.journal,
+            fault,
+            listener,
+            checkpoint.epoch(),
+            checkpoint.changes());
+    rollbacks = new Rollbacks(disk);
+    readers = new Readers(workers.readers, fault, listener::resume);
+    room = new Room(disk, settings);
+    data = live(directory.contents, directory.applier);
     checkRoom();
   }
 
-  /** Opens a member's directory, or makes a new member in it. All that it shows is durable. */
+  /**
+   * Opens a member's directory, or makes a new member in it. All that it shows is durable. It
+   * migrates an older format, and waits for room on a full disk.
+   */
   public static Store open(Path directory, Settings settings, Listener listener) {
-    var platform =
-        new Platform(
-            LocalDisk.lock(directory),
-            Worker.thread("ark-journal"),
-            Worker.thread("ark-checkpoint"),
-            new SecureRandom());
-    return open(platform, settings, listener);
+    return open(Platform.lock(directory, settings), settings, listener);
   }
 
   static Store open(Platform platform, Settings settings, Listener listener) {
-    Disk disk = platform.disk();
     Directory directory = null;
     try {
-      if (!Directory.exists(disk)) {
-        var staged = new StagedFile(disk, settings, Gtid.ZERO, file -> {});
-        Directory.create(disk, settings, platform.random(), staged);
-      }
-      directory = Directory.recover(disk, settings);
-      if (disk.list().contains(Directory.DAMAGE_NOTE)) {
-        directory.checkPages();
-      }
-      List.of(Directory.DAMAGE_NOTE, StagedFile.NAME, Rollbacks.UNFINISHED).forEach(disk::delete);
-      long id = directory.contents().file().header().storageId();
-      directory.beginEpoch(id, platform.random().nextLong());
+      directory = Startup.open(platform, settings, listener);
       return new Store(platform, settings, directory, listener);
     } catch (RuntimeException e) {
       if (directory != null) {
         directory.close();
       }
-      platform.close();
+      platform.disk().close();
       throw e;
     }
+  }
+
+  private LiveData live(Contents contents, Applier applier) {
+    contents.oplog().retainAfter(retained);
+    return new LiveData(disk, settings, workers, fault, journal, contents, applier);
   }
 
   @Override
@@ -146,59 +172,197 @@ public final class Store implements Storage, AutoCloseable {
 
   @Override
   public LogState log() {
-    return contents.log();
+    return data.contents.log();
+  }
+
+  private Oplog oplog() {
+    return data.contents.oplog();
   }
 
   @Override
   public long save(Change change) {
-    health.run(() -> apply(change));
-    return contents.changes();
+    fault.run(() -> apply(change));
+    return data.contents.changes();
   }
 
   private void apply(Change change) {
-    List<Entry> left = contents.apply(change);
+    List<Entry> left = data.contents.apply(change);
     if (change instanceof Change.TruncateAfter) {
       journal.require(() -> rollbacks.keep(left));
+    } else if (change instanceof Change.Commit) {
+      data.rows.commit(left, data.contents.changes());
     }
     journal.add(change);
-    checkpointer.keepUp();
+    data.checkpointer.keepUp();
   }
 
   @Override
   public void flush() {
-    health.check();
+    fault.check();
     journal.flush();
+  }
+
+  /** Starts the reads and the applying that a turn has brought, once for all of them. */
+  public void endTurn() {
+    readers.start();
+    data.rows.release(journal.durable(), false);
+    if (data.rows.needsJournal()) {
+      journal.hurry();
+    }
+    // A fast load could fill a small disk between two rounds of chores.
+    if (Math.abs(journal.bytes() - journalBytesAtCheck) >= settings.journalBytes() / 16) {
+      checkRoom();
+    }
+  }
+
+  /** Does the store's housekeeping. Call it every few milliseconds, with a monotonic time. */
+  public void tick(long nanos) {
+    fault.run(
+        () -> {
+          journal.tick(nanos);
+          data.checkpointer.keepUp();
+          if (Math.abs(nanos - choresDoneAt) >= CHORE_NANOS) {
+            choresDoneAt = nanos;
+            doChores(nanos);
+          }
+        });
+  }
+
+  private void doChores(long nanos) {
+    checkRoom();
+    installationLacksRoom = false;
+    journal.retry();
+    if (incoming != null) {
+      incoming.retry();
+    }
+    data.rows.release(journal.durable(), true);
+    data.doChores(nanos, room.isNearlyFull());
+    for (LiveData old : List.copyOf(replaced)) {
+      if (old.isUnused()) {
+        replaced.remove(old);
+        workers.snapshots.submit(() -> fault.inBackground(() -> old.delete(disk)));
+      }
+    }
+  }
+
+  private void checkRoom() {
+    journalBytesAtCheck = journal.bytes();
+    boolean aWriteWaits =
+        journal.isOutOfRoom()
+            || data.isOutOfRoom()
+            || installationLacksRoom
+            || (incoming != null && incoming.isOutOfRoom());
+    room.check(data.figures(), oplog().unsealedBytes(), aWriteWaits);
+  }
+
+  @Override
+  public boolean isFull() {
+    return room.isFull();
+  }
+
+  @Override
+  public boolean isNearlyFull() {
+    return room.isNearlyFull();
+  }
+
+  @Override
+  public boolean isBehind() {
+    return data.rows.isBehind() || data.checkpointer.isBehind();
+  }
+
+  @Override
+  public long activity() {
+    return data.activity();
   }
 
   @Override
   public @Nullable Row get(Bytes key) {
-    return health.call(() -> Optional.ofNullable(contents.rows().get(key))).orElse(null);
+    return fault.call(() -> Optional.ofNullable(data.rows.get(key))).orElse(null);
   }
 
   @Override
-  public List<Row> scan(Bytes from, @Nullable Bytes to, int maxRows, int maxWeight) {
-    return health.call(() -> contents.rows().scan(from, to, maxRows, maxWeight));
+  public void fetchRow(Bytes key, Consumer<@Nullable Row> then) {
+    Engine.Lookup found = fault.call(() -> data.rows.peek(key));
+    if (found.known()) {
+      then.accept(found.row());
+      return;
+    }
+    Engine engine = data.engine;
+    fetch(
+        () -> Optional.ofNullable(engine.get(key)),
+        row -> row.map(Row::weight).orElse(0),
+        row -> then.accept(row.orElse(null)));
+  }
+
+  @Override
+  public void fetchPage(RowPage.Range range, Consumer<RowPage> then) {
+    fetch(
+        fault.call(() -> data.rows.beginPage(range)),
+        page -> page.rows().stream().mapToLong(Row::weight).sum(),
+        then);
+  }
+
+  @Override
+  public void fetchCommitted(Gtid after, int maxWeight, Consumer<List<Entry>> then) {
+    if (isInMemory(after)) {
+      then.accept(committedAfter(after, maxWeight));
+      return;
+    }
+    Oplog.FileRead read = oplog().beginRead(after, maxWeight);
+    fetch(
+        read::run,
+        entries -> entries.stream().mapToLong(Entry::weight).sum(),
+        entries -> {
+          read.end();
+          then.accept(entries);
+        });
+  }
+
+  private <T> void fetch(Supplier<T> read, ToLongFunction<T> weight, Consumer<T> then) {
+    LiveData source = data;
+    source.reads++;
+    readers.add(
+        () -> {
+          T found = read.get();
+          return new Readers.Result(
+              weight.applyAsLong(found),
+              () -> {
+                source.reads--;
+                then.accept(found);
+              });
+        });
   }
 
   @Override
   public Gtid base() {
-    return contents.oplog().base();
+    return oplog().base();
   }
 
   @Override
   public List<Entry> committedAfter(Gtid after, int maxWeight) {
-    return health.call(() -> contents.oplog().after(after, maxWeight));
+    return fault.call(() -> oplog().after(after, maxWeight));
+  }
+
+  @Override
+  public boolean isInMemory(Gtid after) {
+    return oplog().isInMemory(after);
   }
 
   @Override
   public Gtid recent(long bytes) {
-    return contents.oplog().recent(bytes);
+    return Gtid.max(base(), oplog().recent(bytes));
+  }
+
+  /** A little more log is not worth the history that a snapshot leaves out. */
+  @Override
+  public boolean rowsAreSmallerThanLog(Gtid through) {
+    return data.liveRowBytes() + settings.journalBytes() < oplog().bytesThrough(through);
   }
 
   @Override
   public void retainAfter(@Nullable Gtid position) {
     retained = position;
-    contents.oplog().retainAfter(position);
+    oplog().retainAfter(position);
   }
 
   /**
@@ -211,61 +375,61 @@ public final class Store implements Storage, AutoCloseable {
 
   /** Any thread may call this. */
   public Usage usage() {
-    Disk disk = platform.disk();
     return new Usage(disk.freeBytes(), disk.totalBytes(), disk.usedBytes());
-  }
-
-  /** Whether there is too little room to take entries safely. Any thread may call this. */
-  @Override
-  public boolean isFull() {
-    return full;
-  }
-
-  @Override
-  public boolean isBehind() {
-    return checkpointer.isBehind();
-  }
-
-  /** Does the store's housekeeping. Call it every few milliseconds, with a monotonic time. */
-  public void tick(long nanos) {
-    health.run(
-        () -> {
-          journal.tick(nanos);
-          if (!full) {
-            contents.oplog().trim(TRIM_PER_TICK);
-          }
-          checkpointer.keepUp();
-          full |= journal.isOutOfRoom() || checkpointer.isOutOfRoom();
-          if (Math.abs(nanos - choresDoneAt) >= CHORE_NANOS) {
-            choresDoneAt = nanos;
-            checkRoom();
-            journal.retry();
-            checkpointer.retry();
-            checkpointer.scrub();
-          }
-        });
-  }
-
-  /** Keeps room for a checkpoint, and asks for more before resuming, so as not to flap. */
-  private void checkRoom() {
-    Disk disk = platform.disk();
-    long reserve = Math.min(2 * settings.dirtyBytes(), disk.totalBytes() / 16);
-    full =
-        journal.isOutOfRoom()
-            || checkpointer.isOutOfRoom()
-            || disk.freeBytes() < (full ? reserve + reserve / 2 : reserve);
   }
 
   @Override
   public Snapshot beginSnapshot(Gtid base) {
-    return health.call(
-        () -> {
-          if (incoming != null) {
-            incoming.abandon();
-          }
-          incoming = new Incoming(base);
-          return incoming;
-        });
+    fault.check();
+    if (incoming != null) {
+      incoming.abandon();
+    }
+    var staging = new Staging(platform, settings, numbers, base);
+    incoming = new IncomingSnapshot(staging, workers.snapshots, fault, new Installer());
+    return incoming;
+  }
+
+  private final class Installer implements IncomingSnapshot.Owner {
+    @Override
+    public boolean isFull() {
+      return room.isFull();
+    }
+
+    @Override
+    public void wake() {
+      listener.resume(() -> {});
+    }
+
+    /** This thread waits for a few small syncs, so that no vote falls between the two states. */
+    @Override
+    public boolean replaceWith(Staging staging, History history) {
+      if (installationLacksRoom || journal.isOutOfRoom() || !data.checkpointer.isIdle()) {
+        return false;
+      }
+      journal.drain();
+      fault.check();
+      var installed = new LogState(log().maxVotedTermId(), history, List.of());
+      Epoch epoch = platform.epochAfter(journal.epoch());
+      Manifest checkpoint =
+          staging.checkpoint(storageId, epoch, data.contents.changes(), installed);
+      List<Entry> lost = log().tail().stream().filter(e -> !history.contains(e.gtid())).toList();
+      installationLacksRoom =
+          journal.isOutOfRoom()
+              || !StorageException.findsRoom(
+                  () -> {
+                    rollbacks.keep(lost);
+                    checkpoint.install(disk);
+                  });
+      if (installationLacksRoom) {
+        return false;
+      }
+      journal.continueIn(epoch);
+      LiveData old = data;
+      data = live(new Contents(checkpoint, disk, numbers, settings), staging.applier());
+      old.retire();
+      replaced.add(old);
+      return true;
+    }
   }
 
   /** Makes every change durable, unless the store has failed, and releases the directory. */
@@ -276,98 +440,22 @@ public final class Store implements Storage, AutoCloseable {
     }
     closed = true;
     try {
-      if (!health.hasFailed()) {
-        health.run(this::settle);
+      if (incoming != null) {
+        incoming.abandon();
+      }
+      if (!fault.hasFailed()) {
+        fault.run(journal::drain);
+        fault.run(() -> data.settle(journal.durable()));
       }
     } finally {
-      platform.journal().drain();
-      platform.checkpoints().drain();
-      if (incoming != null) {
-        incoming.staged.contents().file().close();
+      replaced.add(data);
+      if (fault.hasFailed()) {
+        replaced.forEach(each -> each.engine.abort());
       }
-      directory.close();
-      platform.close();
-    }
-  }
-
-  private void settle() {
-    if (incoming != null) {
-      incoming.abandon();
-    }
-    journal.drain();
-    health.check();
-    checkRoom();
-    if ((!full || journal.isOutOfRoom()) && !journal.hasPrerequisites()) {
-      checkpointer.checkpointNow();
-      directory.redo().truncate(0);
-    }
-  }
-
-  private final class Incoming implements Snapshot {
-    private final StagedFile staged;
-    private final AtomicBoolean syncing = new AtomicBoolean();
-
-    Incoming(Gtid base) {
-      staged = new StagedFile(platform.disk(), settings, base, this::syncSoon);
-    }
-
-    /** Left to the end, a sync of gigabytes would silence the member for seconds. */
-    private void syncSoon(DataFile file) {
-      if (syncing.compareAndSet(false, true)) {
-        platform
-            .checkpoints()
-            .submit(
-                () -> {
-                  health.inBackground(file::sync);
-                  syncing.set(false);
-                });
-      }
-    }
-
-    @Override
-    public void add(List<Row> rows, List<Entry> entries) {
-      Invariant.check(incoming == this, "only the latest snapshot is filled");
-      health.run(() -> staged.add(rows, entries));
-    }
-
-    @Override
-    public void install(History history) {
-      Invariant.check(incoming == this, "only the latest snapshot is installed");
-      health.run(() -> replaceContents(history));
-    }
-
-    private void replaceContents(History history) {
-      staged.checkAgainst(history);
-      journal.drain();
-      checkpointer.finish();
-      if (journal.isOutOfRoom()) {
-        throw StorageException.full(contents.file().describe());
-      }
-      rollbacks.keep(log().tail().stream().filter(e -> !history.contains(e.gtid())).toList());
-      staged.contents().adopt(history, log().maxVotedTermId(), contents.changes());
-      var epoch = new Epoch(platform.random().nextLong(), journal.epoch().generation() + 1);
-      staged.install(storageId, epoch);
-      // The last close of a deleted file frees its blocks, which takes a while.
-      DataFile replaced = contents.file();
-      platform.checkpoints().submit(replaced::close);
-      incoming = null;
-      contents = staged.contents();
-      contents.oplog().retainAfter(retained);
-      directory.replace(contents);
-      journal.continueIn(epoch);
-
-      checkpointer =
-          new Checkpointer(
-              contents, journal, directory.redo(), settings, platform.checkpoints(), health);
-    }
-
-    @Override
-    public void abandon() {
-      if (incoming == this) {
-        incoming = null;
-        platform.checkpoints().submit(staged.contents().file()::close);
-        health.run(() -> platform.disk().delete(StagedFile.NAME));
-      }
+      workers.close();
+      replaced.forEach(each -> each.engine.close());
+      journalFiles.forEach(JournalFile::close);
+      disk.close();
     }
   }
 }

@@ -1,5 +1,5 @@
 /**
- * A member's directory: a journal that makes changes durable, and MapDB behind atomic, checksummed
- * checkpoints. It touches files only through {@link dev.arkdb.daemon.storage.Disk}, and no socket.
+ * A member's directory, behind {@link dev.arkdb.daemon.storage.Store}. This package decides how the
+ * journal, the oplog and the collections move from one checkpoint to the next together.
  */
 package dev.arkdb.daemon.storage;

@@ -84,10 +84,9 @@ class EnvelopeCodecTest {
 
   @Test
   void everyKindOfMessageCrossesTheWireUnchanged() throws InvalidProtocolBufferException {
-    var encoder = new EnvelopeEncoder();
     for (Message message : samples()) {
       var envelope = new Envelope(-1, -2, "a:1", -4, "elsewhere:1", -3, message);
-      WireEnvelope wire = WireEnvelope.parseFrom(encoder.toWire(envelope).toByteArray());
+      WireEnvelope wire = WireEnvelope.parseFrom(EnvelopeEncoder.toWire(envelope).toByteArray());
       assertThat(EnvelopeDecoder.fromWire(wire)).isEqualTo(envelope);
     }
     Stream<Class<?>> kinds = samples().stream().<Class<?>>map(Message::getClass).distinct();

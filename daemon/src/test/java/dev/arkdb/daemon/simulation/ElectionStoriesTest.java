@@ -197,7 +197,7 @@ class ElectionStoriesTest {
     set.runUntil(() -> b.isPrimary() || c.isPrimary());
     set.run(10_000);
     assertThat(set.commitPut(set.world.primary(), "k", "w").term()).isEqualTo(2);
-    assertThat(a.replica.status().self().note()).contains("does not finish a checkpoint");
+    assertThat(a.replica.status().self().note()).contains("does not finish writing");
 
     a.storage.commitsAllowed = Long.MAX_VALUE;
     set.runUntil(a::isPrimary);

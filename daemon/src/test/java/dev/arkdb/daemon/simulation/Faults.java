@@ -287,14 +287,18 @@ final class Faults {
 
   private void fillDisk(Host host) {
     world.time.trace(host, "fills its disk");
+    long span = span();
     host.storage.full = true;
-    later(span(), () -> host.storage.full = false);
+    host.storage.nearlyFull = true;
+    later(span, () -> host.storage.full = false);
+    later(span + span / 4, () -> host.storage.nearlyFull = false);
   }
 
   private void applySlowly(Host host) {
     world.time.trace(host, "falls behind with its checkpoints");
     long span = span();
     host.storage.commitsAllowed = 0;
+    host.storage.working = span % 2 == 0;
     later(span, () -> host.storage.commitsAllowed = 2);
     later(2 * span, () -> host.storage.commitsAllowed = Long.MAX_VALUE);
   }

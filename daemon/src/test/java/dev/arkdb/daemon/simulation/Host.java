@@ -153,6 +153,11 @@ public final class Host implements Effects {
     }
   }
 
+  /** Gives the replica an event once a worker has been to the disk. */
+  void afterReading(Runnable event) {
+    later(1 + world.random.nextLong(2 * Timeline.MILLISECOND), () -> handle(event));
+  }
+
   void startSync() {
     syncWanted = storage.changes();
     sync();

@@ -15,6 +15,7 @@ import dev.arkdb.daemon.log.History;
 import dev.arkdb.daemon.log.LogState;
 import dev.arkdb.daemon.log.Member;
 import dev.arkdb.daemon.log.Row;
+import dev.arkdb.daemon.log.RowPage;
 import dev.arkdb.daemon.log.Write;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -293,8 +294,12 @@ final class Invariants {
         () -> host + " reads " + concern + " at " + place.gtid + ", without " + floor);
     var seen = new TreeMap<Bytes, Row>();
     for (Bytes from = Bytes.EMPTY; from != null; ) {
-      View.Page page = view.scan(from, Bytes.utf8("~"), 2, 1_000);
-      page.rows().forEach(row -> seen.put(row.key(), view.get(row.key()).equals(row) ? row : null));
+      var pages = new ArrayList<RowPage>();
+      view.scan(new RowPage.Range(from, Bytes.utf8("~"), 2, 1_000), pages::add);
+      RowPage page = pages.get(0);
+      for (Row row : page.rows()) {
+        view.get(row.key(), found -> seen.put(row.key(), row.equals(found) ? row : null));
+      }
       from = page.next();
     }
     Violation.unless(

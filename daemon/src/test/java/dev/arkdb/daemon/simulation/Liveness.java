@@ -129,6 +129,7 @@ final class Liveness {
   private void connect(List<Host> these, List<Host> those) {
     for (Host host : those) {
       host.storage.full = false;
+      host.storage.nearlyFull = false;
       host.storage.commitsAllowed = Long.MAX_VALUE;
       host.syncTime = Math.min(host.syncTime, 50 * Timeline.MILLISECOND);
       host.start();

@@ -7,6 +7,7 @@ import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.History;
 import dev.arkdb.daemon.log.LogState;
 import dev.arkdb.daemon.log.Row;
+import dev.arkdb.daemon.log.RowPage;
 import dev.arkdb.daemon.log.Storage;
 import dev.arkdb.daemon.log.Write;
 import java.util.ArrayDeque;
@@ -16,9 +17,13 @@ import java.util.List;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.function.Consumer;
 
 /** A disk that keeps what was synced, and at a crash any prefix of the rest. */
 final class MemoryStorage implements Storage {
+  /** The latest committed entries that are read without the disk. */
+  private static final int IN_MEMORY = 8;
+
   /** Everything that a member stores. */
   private static final class State {
     LogState log = new LogState(0, History.EMPTY, List.of());
@@ -65,6 +70,12 @@ final class MemoryStorage implements Storage {
   private long changes;
   private Gtid retained;
   boolean full;
+  boolean nearlyFull;
+
+  /** Whether it is at work while it is behind, and has not hung. */
+  boolean working;
+
+  private long activity;
 
   /** It is behind once it has taken so many more. */
   long commitsAllowed = Long.MAX_VALUE;
@@ -162,6 +173,16 @@ final class MemoryStorage implements Storage {
   }
 
   @Override
+  public boolean isNearlyFull() {
+    return full || nearlyFull;
+  }
+
+  @Override
+  public long activity() {
+    return working ? ++activity : activity;
+  }
+
+  @Override
   public boolean isBehind() {
     if (commitsAllowed <= 0 && host.isPrimary()) {
       putOffThrough = live.log.last();
@@ -175,19 +196,21 @@ final class MemoryStorage implements Storage {
   }
 
   @Override
-  public List<Row> scan(Bytes from, Bytes to, int maxRows, int maxWeight) {
-    var found = new ArrayList<Row>();
-    int weight = 0;
-    for (Row row : live.rows.tailMap(from).values()) {
-      if (found.size() >= maxRows
-          || weight >= maxWeight
-          || (to != null && row.key().compareTo(to) >= 0)) {
-        break;
-      }
-      found.add(row);
-      weight += row.weight();
+  public void fetchRow(Bytes key, Consumer<Row> then) {
+    then.accept(get(key));
+  }
+
+  /** A snapshot's rows come late. A client's come at once, so that they can be judged. */
+  @Override
+  public void fetchPage(RowPage.Range range, Consumer<RowPage> then) {
+    var builder = new RowPage.Builder(range, List.of());
+    if (range.to() == null) {
+      live.rows.tailMap(range.from()).values().forEach(builder::add);
+      host.afterReading(() -> then.accept(builder.build(null)));
+    } else {
+      live.rows.subMap(range.from(), range.to()).values().forEach(builder::add);
+      then.accept(builder.build(null));
     }
-    return found;
   }
 
   @Override
@@ -218,6 +241,29 @@ final class MemoryStorage implements Storage {
   }
 
   @Override
+  public boolean isInMemory(Gtid after) {
+    int count = live.committed.size();
+    return count <= IN_MEMORY || !after.isBefore(live.committed.get(count - 1 - IN_MEMORY).gtid());
+  }
+
+  @Override
+  public void fetchCommitted(Gtid after, int maxWeight, Consumer<List<Entry>> then) {
+    List<Entry> entries = committedAfter(after, maxWeight);
+    if (isInMemory(after)) {
+      then.accept(entries);
+    } else {
+      host.afterReading(() -> then.accept(entries));
+    }
+  }
+
+  /** A row counts as much as an entry. */
+  @Override
+  public boolean rowsAreSmallerThanLog(Gtid through) {
+    return live.rows.size()
+        < live.committed.stream().filter(entry -> entry.gtid().isBefore(through)).count() / 2;
+  }
+
+  @Override
   public Gtid recent(long bytes) {
     return live.base;
   }
@@ -232,6 +278,9 @@ final class MemoryStorage implements Storage {
     var staged = new State();
     staged.base = base;
     return new Snapshot() {
+      private boolean finishing;
+      private boolean finished;
+
       @Override
       public void add(List<Row> rows, List<Entry> entries) {
         rows.forEach(row -> staged.rows.put(row.key(), row));
@@ -239,12 +288,25 @@ final class MemoryStorage implements Storage {
       }
 
       @Override
-      public void install(History history) {
+      public boolean takesMore() {
+        return !full;
+      }
+
+      @Override
+      public boolean install(History history) {
+        if (!finishing) {
+          finishing = true;
+          host.afterReading(() -> finished = true);
+        }
+        if (!finished || full) {
+          return false;
+        }
         invariants.beforeInstall(host, history, staged.rows);
         syncThrough(changes);
         staged.log = new LogState(live.log.maxVotedTermId(), history, List.of());
         live = staged;
         durable = staged.copy();
+        return true;
       }
 
       @Override

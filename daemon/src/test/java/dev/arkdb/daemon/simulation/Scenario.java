@@ -18,7 +18,6 @@ import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.LogState;
 import dev.arkdb.daemon.log.Member;
 import dev.arkdb.daemon.log.NamedConcern;
-import dev.arkdb.daemon.log.Row;
 import dev.arkdb.daemon.log.Write;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -69,10 +68,13 @@ final class Scenario {
 
   /** One empty host in each of these data centers. */
   Scenario(String... dataCenters) {
+    this(OPLOG_ENTRIES, dataCenters);
+  }
+
+  Scenario(int oplogEntries, String... dataCenters) {
     var settings = new Settings(World.TIMEOUT, true, MAX_BACKLOG, 300, RETRIES);
     world =
-        new World(
-            new SplittableRandom(1), settings, OPLOG_ENTRIES, 10 * Timeline.MILLISECOND, null);
+        new World(new SplittableRandom(1), settings, oplogEntries, 10 * Timeline.MILLISECOND, null);
     hosts = world.hosts;
     Arrays.stream(dataCenters).forEach(world::addHost);
     world.listeners.add((host, event) -> events.add(Map.entry(host, event)));
@@ -262,8 +264,10 @@ final class Scenario {
         new Outcome<View>(
             view -> {
               if (view.succeeded()) {
-                Row row = view.result().get(Bytes.utf8(key));
-                outcome.done(row == null ? "" : row.value().toString());
+                view.result()
+                    .get(
+                        Bytes.utf8(key),
+                        row -> outcome.done(row == null ? "" : row.value().toString()));
               } else {
                 outcome.failed(view.problem(), view.message());
               }

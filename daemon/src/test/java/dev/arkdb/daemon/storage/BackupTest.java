@@ -10,7 +10,8 @@ import dev.arkdb.daemon.log.Change;
 import dev.arkdb.daemon.log.Configuration;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
-import dev.arkdb.daemon.storage.StorageException.Kind;
+import dev.arkdb.daemon.storage.backup.BackupFile;
+import dev.arkdb.daemon.storage.disk.StorageException.Kind;
 import dev.arkdb.daemon.wire.WireBackupRequest;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -40,7 +41,7 @@ class BackupTest {
   }
 
   private byte[] backUp(Runnable betweenParts) throws IOException {
-    return Backups.take(rig.store, betweenParts);
+    return Backups.take(rig, betweenParts);
   }
 
   @Test
@@ -55,9 +56,10 @@ class BackupTest {
 
     restore(backup, disk);
 
-    Store restored = new Rig(disk, 2).store;
+    var opened = new Rig(disk, 2);
+    Store restored = opened.store;
     assertThat(parts).hasValueGreaterThan(5);
-    assertThat(Entries.allRows(restored).equals(Entries.allRows(rig.store))).isTrue();
+    assertThat(opened.allRows().equals(rig.allRows())).isTrue();
     assertThat(restored.log().last())
         .isEqualTo(rig.store.log().commit())
         .isEqualTo(restored.base());
@@ -80,7 +82,7 @@ class BackupTest {
     found();
     var request =
         WireBackupRequest.newBuilder().setSetId(43).setAt(EntryCodec.encode(new Gtid(3, 1)));
-    assertThatThrownBy(() -> Backups.read(rig.store, request.build()))
+    assertThatThrownBy(() -> Backups.read(rig, request.build()))
         .hasMessageContaining("Start the backup again");
   }
 

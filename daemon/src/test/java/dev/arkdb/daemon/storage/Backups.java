@@ -1,23 +1,22 @@
 package dev.arkdb.daemon.storage;
 
-import dev.arkdb.daemon.log.Storage;
 import dev.arkdb.daemon.server.api.BackupService;
+import dev.arkdb.daemon.storage.backup.BackupFile;
 import dev.arkdb.daemon.wire.WireBackupPart;
 import dev.arkdb.daemon.wire.WireBackupRequest;
 import io.grpc.stub.StreamObserver;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
-import java.util.SplittableRandom;
 import java.util.concurrent.CompletableFuture;
 
 /** Takes and restores backups with no network between. */
 final class Backups {
   private Backups() {}
 
-  static WireBackupPart read(Storage storage, WireBackupRequest request) {
+  static WireBackupPart read(Driver driver, WireBackupRequest request) {
     var answer = new CompletableFuture<WireBackupPart>();
-    new BackupService(Runnable::run, storage)
+    new BackupService(Runnable::run, driver.store())
         .read(
             request,
             new StreamObserver<>() {
@@ -34,16 +33,19 @@ final class Backups {
               @Override
               public void onCompleted() {}
             });
+    while (!answer.isDone()) {
+      driver.awaitReads();
+    }
     return answer.join();
   }
 
-  static byte[] take(Storage storage, Runnable betweenParts) throws IOException {
+  static byte[] take(Driver driver, Runnable betweenParts) throws IOException {
     var out = new ByteArrayOutputStream();
     BackupFile.write(
-        read(storage, WireBackupRequest.getDefaultInstance()),
+        read(driver, WireBackupRequest.getDefaultInstance()),
         request -> {
           betweenParts.run();
-          return read(storage, request);
+          return read(driver, request);
         },
         out);
     return out.toByteArray();
@@ -51,6 +53,6 @@ final class Backups {
 
   static void restore(byte[] backup, SimulatedDisk disk) throws IOException {
     BackupFile file = BackupFile.open(new ByteArrayInputStream(backup), "backup");
-    Offline.restore(file, disk, Rig.SMALL, new SplittableRandom(99));
+    Offline.restore(file, Rig.platform(disk), Rig.SMALL);
   }
 }

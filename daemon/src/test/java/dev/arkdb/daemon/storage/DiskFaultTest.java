@@ -5,13 +5,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.arkdb.daemon.log.Change;
 import dev.arkdb.daemon.log.Gtid;
-import dev.arkdb.daemon.storage.StorageException.Kind;
+import dev.arkdb.daemon.storage.disk.StorageException.Kind;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Consumer;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -33,11 +34,12 @@ class DiskFaultTest {
     }
     assertThat(rig.saved).isZero();
 
-    rig.runWorkers();
-    rig.store.save(new Change.Commit(rig.store.log().last()));
-    rig.runWorkers();
+    rig.worker("journal").drain();
+    rig.commit();
+    rig.store.flush();
+    rig.worker("journal").drain();
 
-    assertThat(operations).containsExactly("write journal-0", "sync journal-0");
+    assertThat(operations).containsExactly("write journal-1", "sync journal-1");
     assertThat(rig.saved).isEqualTo(last);
   }
 
@@ -50,12 +52,12 @@ class DiskFaultTest {
     rig.store.flush();
     rig.append("c", "3");
     rig.store.flush();
-    rig.journal.runOne();
+    rig.worker("journal").runOne();
     rig.disk.failSyncs(file -> false);
     var operations = new ArrayList<String>();
     rig.disk.observe(operations::add);
 
-    rig.journal.drain();
+    rig.worker("journal").drain();
     assertFails(Kind.IO, () -> rig.append("d", "4"));
     rig.store.close();
 
@@ -66,15 +68,22 @@ class DiskFaultTest {
 
   /** The restart reads from the kernel's cache what the failed sync dropped on its way to disk. */
   @ParameterizedTest
-  @ValueSource(ints = {1, 2, 3, 4, 5})
+  @ValueSource(ints = {1, 2, 3})
   void aRestartAfterAnyFailedSyncOfACheckpointLosesNothingToALaterPowerCut(int failing) {
     rig.put("a", "1");
     rig.put("big", "x".repeat(20_000));
     var syncs = new AtomicInteger();
-    rig.append("grows the file", "y".repeat(1 << 20));
-    rig.journal.drain();
+    rig.append("fills the journal", "y".repeat(10_000));
+    rig.commit();
+    rig.append("waits in the tail", "z".repeat(30_000));
+    rig.store.flush();
+    rig.worker("journal").drain();
     rig.disk.failSyncs(file -> !file.startsWith("journal") && syncs.incrementAndGet() == failing);
-    rig.checkpoints.drain();
+    rig.worker("checkpoint").drain();
+    if (rig.failures.isEmpty()) {
+      rig.tick(Duration.ofMillis(1));
+      rig.worker("checkpoint").drain();
+    }
     assertThat(rig.failures).hasSize(1);
     rig.disk.kill();
 
@@ -85,7 +94,7 @@ class DiskFaultTest {
     Rig later = restarted.afterPowerCut(3);
     assertThat(later.get("a")).isEqualTo("1");
     assertThat(later.get("b")).isEqualTo("2");
-    assertThat(Offline.verify(later.disk, Rig.SMALL).keys()).isEqualTo(4);
+    assertThat(Rig.verify(later.disk).keys()).isEqualTo(5);
   }
 
   @Test
@@ -98,20 +107,20 @@ class DiskFaultTest {
       rig.put("k" + written++, VALUE);
       // The write that finds no room is not reported as saved, and so need not survive.
       saved += rig.saved > before ? 1 : 0;
-      rig.tick(Duration.ofNanos(1));
+      rig.tick(Duration.ofMillis(200));
     }
     long vote = rig.store.save(new Change.Vote(4));
     rig.idle();
     assertThat(rig.store.isFull()).isTrue();
     assertThat(rig.get("k0")).isEqualTo(VALUE);
-    assertThat(Entries.allRows(rig.afterPowerCut(1).store)).hasSize(saved);
+    assertThat(rig.afterPowerCut(1).allRows()).hasSize(saved);
 
     rig.disk.leaveRoom(1 << 30);
     rig.idle();
 
     assertThat(rig.store.isFull()).isFalse();
     assertThat(rig.saved).isGreaterThanOrEqualTo(vote);
-    assertThat(Entries.allRows(rig.afterPowerCut(2).store)).hasSize(written);
+    assertThat(rig.afterPowerCut(2).allRows()).hasSize(written);
     assertThat(rig.failures).isEmpty();
   }
 
@@ -141,18 +150,47 @@ class DiskFaultTest {
     rig.disk.leaveRoom(1 << 30);
     rig.idle();
 
-    Store reopened = rig.afterPowerCut(2).store;
-    assertThat(reopened.log().last()).isEqualTo(Gtid.ZERO);
-    assertThat(Entries.allRolledBack(reopened)).containsExactly(new Gtid(0, 1));
+    Rig reopened = rig.afterPowerCut(2);
+    assertThat(reopened.store.log().last()).isEqualTo(Gtid.ZERO);
+    assertThat(reopened.allRolledBack()).containsExactly(new Gtid(0, 1));
     assertThat(rig.failures).isEmpty();
   }
 
   @Test
-  void theDiskCountsAsFullBeforeAWriteFails() {
-    rig.disk.leaveRoom(100 << 10);
-    rig.idle();
+  void theDiskCountsAsNearlyFullAndThenAsFullBeforeAWriteFails() {
+    rig.disk.leaveRoom(4 << 20);
+    int written = 0;
+    for (; !rig.store.isNearlyFull(); written++) {
+      rig.put("k" + written, "v".repeat(30_000));
+      rig.tick(Duration.ofMillis(200));
+    }
+    assertThat(rig.store.isFull()).isFalse();
+    assertThat(written).isGreaterThan(80);
+
+    rig.disk.leaveRoom(60 << 10);
+    rig.tick(Duration.ofMillis(200));
     assertThat(rig.store.isFull()).isTrue();
-    assertThat(rig.store.usage().freeBytes()).isEqualTo(100 << 10);
+    assertThat(rig.store.usage().freeBytes()).isEqualTo(60 << 10);
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aStartOnAFullDiskWaitsForRoom(boolean newMember) {
+    rig.put("a", "1");
+    SimulatedDisk disk = newMember ? new SimulatedDisk() : rig.disk;
+    disk.leaveRoom(0);
+    var pauses = new ArrayList<Duration>();
+
+    Consumer<Duration> waiting =
+        pause -> {
+          pauses.add(pause);
+          disk.leaveRoom(pauses.size() < 20 ? 0 : 1 << 30);
+        };
+    var started = new Rig(disk, 2, Rig.SMALL, waiting);
+
+    assertThat(pauses).hasSize(20).isSorted().endsWith(Duration.ofSeconds(10));
+    assertThat(started.news).first().asString().contains("disk is full", "waits");
+    assertThat(started.get("a")).isEqualTo(newMember ? null : "1");
   }
 
   @Test
@@ -160,19 +198,26 @@ class DiskFaultTest {
     for (int i = 0; !rig.store.isBehind(); i++) {
       assertThat(i).as("writes before the store is behind").isLessThan(100);
       rig.append("k" + i, VALUE);
-      rig.store.save(new Change.Commit(rig.store.log().last()));
+      rig.commit();
+      rig.runWorkers("checkpoint");
     }
     long vote = rig.store.save(new Change.Vote(7));
-    rig.store.flush();
-    rig.journal.drain();
-    rig.tick(Duration.ofMillis(10));
+    rig.idle("checkpoint");
     assertThat(rig.saved).isEqualTo(vote);
     assertThat(rig.store.isBehind()).as("it has not waited for the checkpoint").isTrue();
 
-    rig.checkpoints.drain();
-    rig.tick(Duration.ofMillis(10));
+    rig.idle();
 
     assertThat(rig.store.isBehind()).isFalse();
+  }
+
+  @Test
+  void aJournalThatABurstHasGrownShrinksAgain() {
+    rig.put("a", "x".repeat(200_000));
+    rig.idle();
+
+    assertThat(rig.files("journal"))
+        .allMatch(name -> rig.disk.contents(name).length == Rig.SMALL.journalBytes());
   }
 
   @Test

@@ -12,15 +12,24 @@ import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Row;
 import dev.arkdb.daemon.log.Storage;
 import dev.arkdb.daemon.log.UnknownFeature;
+import dev.arkdb.daemon.storage.disk.DiskPage;
+import dev.arkdb.daemon.storage.disk.FileHeader;
+import dev.arkdb.daemon.storage.disk.MessageBuffer;
+import dev.arkdb.daemon.storage.disk.StorageException;
+import dev.arkdb.daemon.storage.format1.OldDirectory;
+import dev.arkdb.daemon.storage.journal.Epoch;
+import dev.arkdb.daemon.storage.journal.JournalFile;
 import dev.arkdb.daemon.wire.WireBackupPart;
 import dev.arkdb.daemon.wire.WireEnvelope;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.zip.CRC32C;
+import org.mapdb.DBException;
 
 /**
  * The parsers of storage, as Jazzer drives them. Each target puts valid checksums around its input,
@@ -32,18 +41,17 @@ public enum FuzzTarget {
     @Override
     byte[] seed() {
       var changes = new MessageBuffer();
-      changes.add(JournalFile.encode(new Change.Vote(3)));
-      BRIEF.log().forEach(e -> changes.add(JournalFile.encode(new Change.Append(e))));
-      changes.add(JournalFile.encode(new Change.Commit(new Gtid(2, 1))));
-      changes.add(JournalFile.encode(new Change.TruncateAfter(new Gtid(2, 1))));
+      JournalFile.encode(new Change.Vote(3), changes);
+      BRIEF.log().forEach(entry -> JournalFile.encode(new Change.Append(entry), changes));
+      JournalFile.encode(new Change.Commit(new Gtid(2, 1)), changes);
+      JournalFile.encode(new Change.TruncateAfter(new Gtid(2, 1)), changes);
       return changes.take();
     }
 
     @Override
     void feed(byte[] input) {
       SimulatedDisk disk = copy(EMPTY);
-      long[] header = FileHeader.DATA.read(disk.open("data"));
-      var epoch = new Epoch(header[1], header[2]);
+      Epoch epoch = Manifest.read(disk).epoch();
       var journal = new JournalFile(disk.open(JournalFile.name(epoch.generation())));
       journal.append(epoch, JournalFile.FIRST_RECORD, 1, List.of(input));
       new Rig(disk, 2).store.close();
@@ -51,12 +59,12 @@ public enum FuzzTarget {
     }
   },
 
-  /** The input is the header's format and fields, then the number of each page. */
+  /** Of format 1. The input is the header's format and fields, then the number of each page. */
   REDO {
     @Override
     byte[] seed() {
       byte[] redo = INSIDE_CHECKPOINT.contents("redo");
-      return ByteBuffer.allocate(60).put(redo, 8, 52).putInt(0).putInt(1).array();
+      return ByteBuffer.allocate(52).put(redo, 8, 52).array();
     }
 
     @Override
@@ -67,14 +75,16 @@ public enum FuzzTarget {
       in.get(header, 8, Math.min(52, input.length));
       disk.overwrite("redo", 0, DamageTest.inFormat(ByteBuffer.wrap(header).getInt(8), header));
       for (int index = 0; index < 32 && in.remaining() >= Integer.BYTES; index++) {
-        ByteBuffer page = ByteBuffer.allocate(Page.SIZE);
-        Page.write(in.getInt(), new byte[Page.SIZE], page);
-        disk.overwrite("redo", Page.position(index), page.array());
+        ByteBuffer page = ByteBuffer.allocate(DiskPage.SIZE);
+        DiskPage.write(in.getInt(), new byte[DiskPage.SIZE], page);
+        disk.overwrite("redo", DiskPage.position(index), page.array());
       }
-      Disk.File data = disk.open("data");
-      long size = data.size();
-      DataFile.recover(data, disk.open("redo")).check(0, Integer.MAX_VALUE);
-      assertThat(data.size()).isEqualTo(size);
+      // Pages that are valid, and zeros where MapDB had its own, are more than a checksum can tell.
+      try (var old = new OldDirectory(disk)) {
+        old.checkPages();
+      } catch (DBException e) {
+        throw StorageException.damaged("redo", "its pages are not MapDB's");
+      }
     }
   },
 
@@ -91,7 +101,10 @@ public enum FuzzTarget {
               .setFollows(EntryCodec.encode(model.at(2)))
               .addRows(row)
               .setHistory(EntryCodec.encode(model.history()));
-      model.log().subList(2, 4).forEach(entry -> part.addEntries(EntryCodec.encode(entry)));
+      model
+          .log()
+          .subList(2, 4)
+          .forEach(entry -> part.addEntries(EntryCodec.encode(entry).toByteString()));
       return part.build().toByteArray();
     }
 
@@ -110,10 +123,19 @@ public enum FuzzTarget {
                             EntryCodec.decode(row.getVersion())))
                 .toList();
         Storage.Snapshot snapshot = rig.store.beginSnapshot(EntryCodec.decode(part.getFollows()));
-        snapshot.add(rows, part.getEntriesList().stream().map(EntryCodec::decode).toList());
-        snapshot.install(EntryCodec.decode(part.getHistory()));
-      } catch (IllegalStateException | IllegalArgumentException | UnknownFeature e) {
-        assertThat(Offline.verify(copy(rig.disk), Rig.SMALL).last()).isEqualTo(Gtid.ZERO);
+        var entries = new ArrayList<Entry>();
+        for (ByteString entry : part.getEntriesList()) {
+          entries.add(EntryCodec.parse(entry.toByteArray()));
+        }
+        snapshot.add(rows, entries);
+        assertThat(rig.install(snapshot, EntryCodec.decode(part.getHistory()))).isTrue();
+      } catch (StorageException | IllegalArgumentException | UnknownFeature e) {
+        if (e instanceof StorageException) {
+          assertThat(e)
+              .as("a check of the snapshot")
+              .hasCauseInstanceOf(IllegalStateException.class);
+        }
+        assertThat(Rig.verify(copy(rig.disk)).last()).isEqualTo(Gtid.ZERO);
         throw new StorageException(StorageException.Kind.UNSUITABLE, "refused", e);
       }
       assertWhole(rig.disk);
@@ -164,7 +186,8 @@ public enum FuzzTarget {
           .appending(Entries.put(new Gtid(2, 2), "a", null));
 
   private static final SimulatedDisk EMPTY = new Rig().disk;
-  private static final SimulatedDisk INSIDE_CHECKPOINT = Sample.insideCheckpoint();
+  private static final SimulatedDisk INSIDE_CHECKPOINT =
+      Fixtures.onSimulatedDisk(1, "killed-in-checkpoint/");
 
   /** An input that is accepted. */
   abstract byte[] seed();
@@ -207,7 +230,7 @@ public enum FuzzTarget {
 
   private static void assertWhole(SimulatedDisk disk) {
     try {
-      Offline.verify(disk, Rig.SMALL);
+      Rig.verify(disk);
     } catch (StorageException e) {
       throw new AssertionError("The input was accepted, and left a store that is not whole", e);
     }

@@ -64,6 +64,8 @@ class FuzzTest {
             "--custom_hook_includes=dev.arkdb.**",
             "-runs=" + RUNS,
             "-timeout=60",
+            // The heap has its own bound, and this measure inherits the peak of the parent process.
+            "-rss_limit_mb=0",
             "-seed=" + Integer.getInteger("ark.fuzz.seed", 1),
             corpus.toString());
 

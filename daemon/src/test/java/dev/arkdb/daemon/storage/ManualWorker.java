@@ -2,6 +2,7 @@ package dev.arkdb.daemon.storage;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.arkdb.daemon.storage.disk.Worker;
 import java.util.ArrayDeque;
 import java.util.Queue;
 

@@ -85,24 +85,23 @@ record Model(long vote, List<Entry> log, int committed, Set<Gtid> rolledBack) {
     return (int) log.stream().filter(entry -> !entry.gtid().isAfter(gtid)).count();
   }
 
-  /** Compares by {@code equals}, since describing megabytes that differ helps nobody. */
   /**
    * For a store that has just been opened. A running one may have yet to write its rollback files.
    */
-  void check(Store store) {
-    checkData(store);
-    assertThat(Entries.allRolledBack(store)).containsAll(rolledBack);
+  void check(Driver driver) {
+    checkData(driver);
+    assertThat(driver.allRolledBack()).containsAll(rolledBack);
   }
 
-  void checkData(Store store) {
+  /** Compares by {@code equals}, since describing megabytes that differ helps nobody. */
+  void checkData(Driver driver) {
+    Store store = driver.store();
     assertThat(store.log().maxVotedTermId()).isEqualTo(vote);
     assertThat(store.log().history()).isEqualTo(history());
     assertThat(store.log().tail().equals(log.subList(committed, log.size()))).as("tail").isTrue();
-    assertThat(Entries.allRows(store).equals(List.copyOf(rows().values()))).as("rows").isTrue();
+    assertThat(driver.allRows().equals(List.copyOf(rows().values()))).as("rows").isTrue();
     int trimmed = countThrough(store.base());
     assertThat(store.base()).isEqualTo(at(trimmed));
-    assertThat(Entries.allCommitted(store).equals(log.subList(trimmed, committed)))
-        .as("oplog")
-        .isTrue();
+    assertThat(driver.allCommitted().equals(log.subList(trimmed, committed))).as("oplog").isTrue();
   }
 }

@@ -3,6 +3,7 @@ package dev.arkdb.daemon.storage;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.arkdb.daemon.storage.disk.StorageException;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.stream.LongStream;
@@ -17,8 +18,8 @@ class PowerCutTest {
   void aPowerCutAtAnyMomentKeepsAPrefixWithEverySavedChange() {
     long from = Long.getLong("ark.disk.from", 0);
     assertThat(run(from, Integer.getInteger("ark.disk.seeds", 5)))
-        .contains("write journal", "sync journal", "write redo", "sync redo")
-        .contains("write data", "sync data", "sync directory")
+        .contains("write journal", "sync journal", "write oplog", "sync oplog")
+        .contains("flush collections", "delete collections", "delete oplog", "sync directory")
         .contains("write rollback.new", "sync rollback.new", "rename rollback.new")
         .contains("write data.new", "sync data.new", "rename data.new");
   }
@@ -31,7 +32,15 @@ class PowerCutTest {
 
   @ParameterizedTest
   @ValueSource(
-      strings = {"journal-0", "journal-1", "redo", "data", "data.new", "rollback.new", "directory"})
+      strings = {
+        "journal-0",
+        "journal-1",
+        "oplog",
+        "collections",
+        "data.new",
+        "rollback.new",
+        "directory"
+      })
   void leavingOutTheSyncsOfAnyFileIsCaught(String file) {
     assertThatThrownBy(
             () -> LongStream.range(0, 8).forEach(seed -> new Workload(seed, file).run(400)))

@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.arkdb.daemon.log.Change;
 import dev.arkdb.daemon.log.Configuration;
 import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.storage.disk.StorageException;
 import java.util.ArrayList;
 import java.util.SplittableRandom;
 import org.junit.jupiter.api.BeforeEach;
@@ -29,15 +30,16 @@ class RecoverTest {
   }
 
   private Offline.Summary recover(SimulatedDisk disk) {
-    return Offline.recover(disk, Rig.SMALL, random, summary -> {});
+    return Offline.recover(Rig.platform(disk), Rig.SMALL, summary -> {});
   }
 
   @Test
   void aSurvivorKeepsAllItsLogAndLeavesItsSetUnderANewId() {
     Offline.Summary summary = recover(rig.disk);
 
-    Store store = rig.afterPowerCut(1).store;
-    assertThat(Entries.allRows(store)).hasSize(101);
+    Rig recovered = rig.afterPowerCut(1);
+    Store store = recovered.store;
+    assertThat(recovered.allRows()).hasSize(101);
     assertThat(store.log().configuration()).isEqualTo(Configuration.NONE);
     assertThat(store.base()).isEqualTo(new Gtid(2, 100)).isEqualTo(store.log().last());
     assertThat(store.log().maxVotedTermId()).isEqualTo(9);
@@ -49,7 +51,7 @@ class RecoverTest {
 
   @Test
   void afterAPowerCutItIsUntouchedOrOutOfItsSetAndTheCommandCanBeRepeated() {
-    Offline.Summary before = Offline.verify(rig.disk, Rig.SMALL);
+    Offline.Summary before = Rig.verify(rig.disk);
     var cuts = new ArrayList<SimulatedDisk>();
     rig.disk.observe(operation -> cuts.add(rig.disk.afterPowerCut(random)));
 
@@ -57,7 +59,7 @@ class RecoverTest {
 
     assertThat(cuts).hasSizeGreaterThan(20);
     for (SimulatedDisk cut : cuts) {
-      Offline.Summary found = Offline.verify(cut, Rig.SMALL);
+      Offline.Summary found = Rig.verify(cut);
       if (found.setId() != 0 || found.storageId() == before.storageId()) {
         assertThat(found).isEqualTo(before);
       }
@@ -67,20 +69,19 @@ class RecoverTest {
 
   @Test
   void withoutConfirmationNothingChanges() {
-    Offline.Summary before = Offline.verify(rig.disk, Rig.SMALL);
+    Offline.Summary before = Rig.verify(rig.disk);
 
     assertThatThrownBy(
             () ->
                 Offline.recover(
-                    rig.disk,
+                    Rig.platform(rig.disk),
                     Rig.SMALL,
-                    random,
                     summary -> {
                       throw new IllegalArgumentException("not set " + summary.setId());
                     }))
         .hasMessage("not set 42");
 
-    assertThat(Offline.verify(rig.disk, Rig.SMALL)).isEqualTo(before);
+    assertThat(Rig.verify(rig.disk)).isEqualTo(before);
   }
 
   @Test

@@ -2,24 +2,34 @@ package dev.arkdb.daemon.storage;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Change;
-import dev.arkdb.daemon.log.Row;
+import dev.arkdb.daemon.log.History;
+import dev.arkdb.daemon.log.Storage;
+import dev.arkdb.daemon.storage.collections.Engine;
+import dev.arkdb.daemon.storage.disk.StorageException;
+import dev.arkdb.daemon.storage.disk.Worker;
 import java.time.Duration;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.Queue;
 import java.util.SplittableRandom;
+import java.util.TreeMap;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.stream.IntStream;
 
 /** A store on a simulated disk, with sizes so small that a few writes reach every mechanism. */
-final class Rig implements Store.Listener {
-  static final Store.Settings SMALL = new Store.Settings(32 << 10, 32 << 10, 128 << 10, 64 << 10);
+final class Rig extends Driver {
+  static final Store.Settings SMALL = new Store.Settings(96 << 10, 32 << 10, 64 << 10, 64 << 10);
 
   final SimulatedDisk disk;
-  final ManualWorker journal = new ManualWorker();
-  final ManualWorker checkpoints = new ManualWorker();
+  final Map<String, ManualWorker> workers = new TreeMap<>();
   final List<StorageException> failures = new ArrayList<>();
   final Store store;
   long saved;
+  private final Queue<Runnable> events = new ArrayDeque<>();
   private long nanos;
 
   Rig() {
@@ -31,9 +41,46 @@ final class Rig implements Store.Listener {
   }
 
   Rig(SimulatedDisk disk, long seed, Store.Settings settings) {
+    this(disk, seed, settings, Rig::neverWait);
+  }
+
+  /** A start that finds no room runs {@code waiting} instead of sleeping. */
+  Rig(SimulatedDisk disk, long seed, Store.Settings settings, Consumer<Duration> waiting) {
     this.disk = disk;
-    var platform = new Store.Platform(disk, journal, checkpoints, new SplittableRandom(seed));
-    store = Store.open(platform, settings, this);
+    store = Store.open(platform(disk, seed, settings, this::worker, waiting), settings, this);
+  }
+
+  /** For the work on a directory that needs no running store. */
+  static Platform platform(SimulatedDisk disk) {
+    return platform(disk, disk.usedBytes(), SMALL, name -> new ManualWorker(), Rig::neverWait);
+  }
+
+  private static Platform platform(
+      SimulatedDisk disk,
+      long seed,
+      Store.Settings settings,
+      Function<String, Worker> workers,
+      Consumer<Duration> waiting) {
+    Engine.Opener engines =
+        (name, mode) -> new SimulatedEngine(disk, name, mode, settings.bufferBytes());
+    return new Platform(disk, engines, workers, new SplittableRandom(seed), waiting);
+  }
+
+  private static void neverWait(Duration time) {
+    throw new AssertionError("The start found no room");
+  }
+
+  static Offline.Summary verify(SimulatedDisk disk) {
+    return Offline.verify(platform(disk), SMALL);
+  }
+
+  ManualWorker worker(String name) {
+    return workers.computeIfAbsent(name, key -> new ManualWorker());
+  }
+
+  @Override
+  Store store() {
+    return store;
   }
 
   @Override
@@ -43,8 +90,35 @@ final class Rig implements Store.Listener {
   }
 
   @Override
+  public void resume(Runnable event) {
+    events.add(event);
+  }
+
+  @Override
   public void failed(StorageException e) {
     failures.add(e);
+  }
+
+  @Override
+  void awaitReads() {
+    store.endTurn();
+    workers.forEach(
+        (name, worker) -> {
+          if (name.startsWith("read")) {
+            worker.drain();
+          }
+        });
+    if (!failures.isEmpty()) {
+      throw failures.get(0);
+    }
+    assertThat(events).as("reads that have come back").isNotEmpty();
+    handleEvents();
+  }
+
+  private void handleEvents() {
+    while (!events.isEmpty()) {
+      events.remove().run();
+    }
   }
 
   /** Appends a put, or a delete if the value is null. */
@@ -52,22 +126,29 @@ final class Rig implements Store.Listener {
     return store.save(new Change.Append(Entries.put(store.log().last().next(), key, value)));
   }
 
+  void commit() {
+    store.save(new Change.Commit(store.log().last()));
+  }
+
   /** Appends a put, commits it and makes it durable. */
   void put(String key, String value) {
     append(key, value);
-    store.save(new Change.Commit(store.log().last()));
+    commit();
     runWorkers();
   }
 
-  String get(String key) {
-    Row row = store.get(Bytes.utf8(key));
-    return row == null ? null : row.value().toString();
-  }
-
-  void runWorkers() {
+  /** Runs all but those named, which are as if stuck on the disk. */
+  void runWorkers(String... stuck) {
     store.flush();
-    journal.drain();
-    checkpoints.drain();
+    worker("journal").drain();
+    store.endTurn();
+    workers.forEach(
+        (name, worker) -> {
+          if (!List.of(stuck).contains(name)) {
+            worker.drain();
+          }
+        });
+    handleEvents();
   }
 
   void tick(Duration time) {
@@ -76,12 +157,31 @@ final class Rig implements Store.Listener {
   }
 
   /** Lets a second pass with nothing to do. */
-  void idle() {
+  void idle(String... stuck) {
     for (int i = 0; i < 4; i++) {
-      runWorkers();
+      runWorkers(stuck);
       tick(Duration.ofMillis(250));
     }
-    runWorkers();
+    runWorkers(stuck);
+  }
+
+  void idle(int seconds) {
+    IntStream.range(0, seconds).forEach(second -> idle());
+  }
+
+  /** Gives the store a few seconds to install the snapshot, and returns whether it has. */
+  boolean install(Storage.Snapshot snapshot, History history) {
+    for (int tries = 0; tries < 3; tries++) {
+      if (snapshot.install(history)) {
+        return true;
+      }
+      idle();
+    }
+    return false;
+  }
+
+  List<String> files(String prefix) {
+    return disk.list().stream().filter(name -> name.startsWith(prefix)).toList();
   }
 
   Rig afterPowerCut(long seed) {

@@ -8,11 +8,10 @@ import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Member;
 import dev.arkdb.daemon.log.NamedConcern;
 import dev.arkdb.daemon.log.Write;
-import java.util.ArrayList;
-import java.util.Arrays;
+import java.io.IOException;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
-import java.util.SplittableRandom;
 import java.util.TreeMap;
 
 /** A small member that has been through everything: trimming, checkpoints, a rollback, a vote. */
@@ -74,22 +73,31 @@ final class Sample {
   }
 
   /**
-   * What a power cut leaves while such a member overwrites pages, so that it needs its redo file.
+   * The files of such a member on a real disk, as a kill leaves them: its rows are in two tables
+   * and lack the last commits, some of which are sealed and some in the journal alone.
    */
-  static SimulatedDisk insideCheckpoint() {
-    Rig rig = member();
-    var images = new ArrayList<SimulatedDisk>();
-    rig.disk.observe(
-        operation -> {
-          if (operation.equals("write data") && isApplying(rig.disk.contents("data"))) {
-            images.add(rig.disk.afterPowerCut(new SplittableRandom(1)));
-          }
-        });
-    rig.store.close();
-    return images.get(0);
-  }
-
-  static boolean isApplying(byte[] dataFile) {
-    return FileHeader.DATA.decode(Arrays.copyOf(dataFile, FileHeader.SIZE), "data")[4] != 0;
+  static Map<String, byte[]> killedMember(Path directory) throws IOException {
+    Model model = model();
+    var settings = new Store.Settings(96 << 10, 32 << 10, 1 << 20, 1 << 20);
+    for (List<Entry> part : List.of(model.log().subList(0, 60), model.log().subList(60, 125))) {
+      try (var real = new RealStore(directory, settings)) {
+        part.forEach(real::append);
+        real.commit();
+      }
+    }
+    try (var real = new RealStore(directory, settings)) {
+      for (Entry entry : model.log().subList(125, model.committed())) {
+        real.append(entry);
+        real.commit();
+      }
+      model.log().subList(model.committed(), model.log().size()).forEach(real::append);
+      real.append(Entries.put(model.last().next(), "fruit\0lost", "rolled back"));
+      real.store.save(new Change.TruncateAfter(model.last()));
+      real.saveAndWait(new Change.Vote(model.vote()));
+      // One more record vouches for the last.
+      real.saveAndWait(new Change.Vote(model.vote()));
+      real.drainWorkers();
+      return Fixtures.read(directory);
+    }
   }
 }

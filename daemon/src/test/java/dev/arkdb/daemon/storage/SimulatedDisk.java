@@ -3,14 +3,18 @@ package dev.arkdb.daemon.storage;
 import static java.util.Objects.requireNonNull;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.arkdb.daemon.storage.StorageException.Kind;
+import dev.arkdb.daemon.storage.disk.Disk;
+import dev.arkdb.daemon.storage.disk.StorageException;
+import dev.arkdb.daemon.storage.disk.StorageException.Kind;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
+import java.util.function.Supplier;
 import java.util.random.RandomGenerator;
 
 /**
@@ -30,7 +34,7 @@ final class SimulatedDisk implements Disk {
   private long capacity = Long.MAX_VALUE / 4;
   private int openFiles;
 
-  /** Is told before each operation that changes the disk, with a name such as "sync redo". */
+  /** Is told before each operation that changes the disk, with a name such as "sync data.new". */
   void observe(Consumer<String> observer) {
     this.observer = observer;
   }
@@ -82,6 +86,24 @@ final class SimulatedDisk implements Disk {
       file.write(position, ByteBuffer.wrap(bytes));
       file.sync();
     }
+  }
+
+  /** Changes a file whole or not at all, as an engine's flush does. Returns its size. */
+  long replaceDurably(String name, Supplier<byte[]> contents) {
+    observer.accept("flush " + name);
+    byte[] bytes = contents.get();
+    Inode inode = names.get(name);
+    if (bytes.length > inode.visible.size + freeBytes()) {
+      throw StorageException.full(name);
+    }
+    boolean ignored = ignoredSync.equals("collections");
+    for (Image image : ignored ? List.of(inode.visible) : List.of(inode.visible, inode.durable)) {
+      image.truncate(0);
+      for (int at = 0; at < bytes.length; at += SECTOR) {
+        image.put(at / SECTOR, Arrays.copyOfRange(bytes, at, at + SECTOR), bytes.length);
+      }
+    }
+    return bytes.length;
   }
 
   void flipBit(String name, long position, int bit) {
@@ -189,9 +211,9 @@ final class SimulatedDisk implements Disk {
       size = Math.max(size, end);
     }
 
-    void clear() {
-      sectors.clear();
-      size = 0;
+    void truncate(long end) {
+      sectors.subList((int) Math.min(sectors.size(), end / SECTOR), sectors.size()).clear();
+      size = Math.min(size, end);
     }
   }
 
@@ -264,7 +286,7 @@ final class SimulatedDisk implements Disk {
     @Override
     public void sync() {
       begin("sync");
-      if (ignoredSync.equals(describe())) {
+      if (!ignoredSync.isEmpty() && describe().startsWith(ignoredSync)) {
         return;
       }
       if (failingSync.test(describe())) {
@@ -282,9 +304,9 @@ final class SimulatedDisk implements Disk {
 
     @Override
     public void truncate(long size) {
-      assertThat(size).as("the only truncation that is simulated").isZero();
+      assertThat(size % SECTOR).as("only whole sectors are cut off here").isZero();
       begin("truncate");
-      inode.change(Image::clear);
+      inode.change(image -> image.truncate(size));
     }
 
     private void begin(String verb) {

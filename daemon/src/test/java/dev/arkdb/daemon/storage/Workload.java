@@ -75,21 +75,28 @@ final class Workload {
       int keep = random.nextInt(model.committed(), model.log().size() + 1);
       newTerm = true;
       save(new Change.TruncateAfter(model.at(keep)), model.keeping(keep));
-    } else if (choice < 73) {
+    } else if (choice < 70) {
       rig.store.flush();
-    } else if (choice < 84) {
-      rig.journal.runOne();
+      rig.store.endTurn();
+    } else if (choice < 78) {
+      rig.worker("journal").runOne();
     } else if (choice < 88) {
-      rig.checkpoints.runOne();
+      runSomeWorkers();
     } else if (choice < 94) {
-      rig.tick(Duration.ofMillis(random.nextInt(200)));
+      rig.tick(Duration.ofMillis(random.nextInt(random.nextBoolean() ? 200 : 4000)));
     } else if (choice < 96) {
-      model.checkData(rig.store);
+      model.checkData(rig);
     } else if (choice < 97) {
       copySnapshot(model);
     } else {
       restart();
     }
+  }
+
+  private void runSomeWorkers() {
+    rig.workers.values().stream()
+        .filter(any -> random.nextInt(3) == 0)
+        .forEach(ManualWorker::runOne);
   }
 
   private void save(Change change, Model after) {
@@ -134,6 +141,7 @@ final class Workload {
     var rows = source.committing(random.nextInt(base, end + 1)).rows().values();
     snapshot.add(List.copyOf(rows), List.of());
     snapshot.add(List.of(), source.log().subList(base, end));
+    runSomeWorkers();
     if (random.nextInt(4) == 0) {
       snapshot.abandon();
       newTerm = true;
@@ -141,7 +149,7 @@ final class Workload {
     }
     Model installed = source.committing(end);
     steps.add(new Step(Long.MAX_VALUE, installed));
-    snapshot.install(installed.history());
+    assertThat(rig.install(snapshot, installed.history())).isTrue();
     becomeDurable(installed);
   }
 
@@ -168,8 +176,7 @@ final class Workload {
             throw new Killed();
           }
         });
-    rig.checkpoints.drain();
-    rig.journal.drain();
+    rig.workers.values().forEach(ManualWorker::drain);
     rig.failures.removeIf(failure -> failure.getCause() instanceof Killed);
     crash(rig.disk);
   }
@@ -193,7 +200,7 @@ final class Workload {
     disk.observe(operation -> beforeOperation(disk, operation));
     disk.ignore(ignoredSync);
     rig = new Rig(disk, random.nextLong());
-    becomeDurable(recognize(rig.store));
+    becomeDurable(recognize(rig));
     storageId = rig.store.storageId();
     newTerm = true;
   }
@@ -204,14 +211,14 @@ final class Workload {
   }
 
   private void beforeOperation(SimulatedDisk disk, String operation) {
-    operationsCut.add(operation.replaceAll("-\\d", ""));
+    operationsCut.add(operation.replaceAll("-.*", ""));
     if (rig != null) {
       if (random.nextInt(4) == 0) {
-        (random.nextBoolean() ? rig.journal : rig.checkpoints).runOne();
+        runSomeWorkers();
       }
       forgetOvertakenSteps();
     }
-    recognize(new Rig(disk.afterPowerCut(random), random.nextLong()).store);
+    recognize(new Rig(disk.afterPowerCut(random), random.nextLong()));
   }
 
   private void forgetOvertakenSteps() {
@@ -221,7 +228,8 @@ final class Workload {
   }
 
   /** Finds the prefix of the changes that the store kept, and checks all that it holds by that. */
-  private Model recognize(Store store) {
+  private Model recognize(Rig opened) {
+    Store store = opened.store;
     if (storageId != 0) {
       assertThat(store.storageId()).isEqualTo(storageId);
     }
@@ -236,7 +244,7 @@ final class Workload {
           && model.last().equals(log.last())
           && committed >= least
           && committed <= model.committed()) {
-        model.committing(committed).check(store);
+        model.committing(committed).check(opened);
         return model.committing(committed);
       }
     }

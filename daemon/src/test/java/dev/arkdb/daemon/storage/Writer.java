@@ -11,7 +11,7 @@ import java.util.SplittableRandom;
  * that is saved. Entry {@code n} always has the same content, so a reader knows what to expect.
  */
 final class Writer {
-  static final Store.Settings SETTINGS = new Store.Settings(1 << 20, 1 << 20, 2 << 20, 1 << 20);
+  static final Store.Settings SETTINGS = new Store.Settings(4 << 20, 1 << 20, 1 << 20, 1 << 20);
   static final int KEYS = 2000;
 
   private Writer() {}

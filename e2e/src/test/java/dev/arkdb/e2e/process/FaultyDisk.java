@@ -10,11 +10,12 @@ import java.util.Locale;
 
 /** Makes the syncs of members misbehave, through a preloaded library. Needs a C compiler. */
 public final class FaultyDisk {
-  /** What a sync does. */
+  /** What a sync does, or for CRAWLING_TABLES a write of RocksDB. */
   public enum Fault {
     HANG,
     FAIL,
-    SLOW
+    SLOW,
+    CRAWLING_TABLES
   }
 
   private final Path switches;

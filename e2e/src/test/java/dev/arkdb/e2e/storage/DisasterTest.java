@@ -115,13 +115,18 @@ class DisasterTest {
     String directory = member.directory().toString();
     assertThat(cli.run("verify", "--dir", directory).ok()).contains("is whole", "1 key");
 
-    Path data = member.directory().resolve("data");
+    Path data;
+    try (Stream<Path> files = Files.walk(member.directory())) {
+      data =
+          files.filter(file -> file.toString().endsWith(".sst")).max(Path::compareTo).orElseThrow();
+    }
     String bytes = Files.readString(data, StandardCharsets.ISO_8859_1);
     Files.writeString(
         data, bytes.replace("ultramarine", "ultramarina"), StandardCharsets.ISO_8859_1);
 
-    assertThat(cli.run("verify", "--dir", directory).failed(5)).contains(data + " is damaged");
+    assertThat(cli.run("verify", "--dir", directory).failed(5))
+        .contains(data.getParent() + " is damaged");
     assertThat(member.start().awaitExit()).isEqualTo(5);
-    assertThat(member.log()).contains("fails its checksum", "restore a backup");
+    assertThat(member.log()).contains("checksum mismatch", "restore a backup");
   }
 }

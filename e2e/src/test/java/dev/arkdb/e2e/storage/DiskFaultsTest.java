@@ -4,6 +4,8 @@ import static dev.arkdb.e2e.process.LocalSet.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.arkdb.client.ArkClient;
+import dev.arkdb.client.Options;
 import dev.arkdb.e2e.process.FaultyDisk;
 import dev.arkdb.e2e.process.FaultyDisk.Fault;
 import dev.arkdb.e2e.process.LocalSet;
@@ -12,7 +14,10 @@ import dev.arkdb.e2e.process.Writers;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -33,15 +38,81 @@ class DiskFaultsTest {
         .until(() -> List.of(names).contains(set.status().getPrimary()));
   }
 
+  /** Starts it on a small file system of its own, after a command in there. */
+  private static MemberProcess onSmallDisk(MemberProcess member, int megabytes, String first)
+      throws IOException {
+    Files.createDirectories(member.directory());
+    String mount = "mount -t tmpfs -o size=%dm tmpfs \"$0\" && { %s; exec \"$@\"; }";
+    return member.wrappedIn(
+        "unshare",
+        "-Urm",
+        "sh",
+        "-c",
+        mount.formatted(megabytes, first),
+        member.directory().toString());
+  }
+
+  private static Path filler(MemberProcess member, int megabytes) {
+    Path filler = Path.of("/proc/" + member.pid() + "/root" + member.directory(), "filler");
+    // Were the mount not there, the test would fill the machine's own disk.
+    assertThat(filler.getParent().toFile().getTotalSpace()).isEqualTo((long) megabytes << 20);
+    return filler;
+  }
+
+  @Test
+  void aMemberWaitsForRoomToStartAndWhenNearlyFullTakesDeletesThatMakeRoom() throws Exception {
+    MemberProcess a = set.add("a").flags("--oplog-size", "8Mi");
+    onSmallDisk(a, 256, "head -c 255M /dev/zero >\"$0/filler\"").start();
+    eventually("a word on the full disk")
+        .until(() -> a.log().contains("starts when there is room"));
+    Files.delete(filler(a, 256));
+    a.awaitListening();
+    set.cli().run("init", a.spec()).ok();
+    var data = new BulkData(4000);
+    var written = new AtomicInteger();
+
+    try (ArkClient impatient =
+        ArkClient.builder(a.address())
+            .options(Options.DEFAULT.timeout(Duration.ofSeconds(3)))
+            .build()) {
+      assertThatThrownBy(
+              () -> {
+                for (; written.get() < 256; written.incrementAndGet()) {
+                  data.put(impatient, written.get(), written.get() + 1);
+                }
+              })
+          .hasMessageContaining("takes only deletes");
+    }
+    assertThat(written).hasValueGreaterThan(100);
+    assertThat(a.view().orElseThrow().getSelf().getNote()).startsWith("Its disk is full");
+    data.delete(set.client(), 0, 40);
+    data.put(set.client(), 0, 10);
+
+    assertThat(data.countRight(set.client()))
+        .isEqualTo((written.get() - 30L) * data.rowsPerMegabyte());
+  }
+
+  @Test
+  void aStallOfEveryEngineSlowsTheWritesAndCausesNoElection() throws Exception {
+    var disk = new FaultyDisk(set.scratch());
+    set.found(Stream.of("a", "b", "c").map(name -> disk.under(set.add(name))).toList());
+    long term = set.awaitHealthy().getTerm();
+    var data = new BulkData(4000);
+    disk.begin(Fault.CRAWLING_TABLES);
+
+    // Two write buffers of 16 MiB and the backlog fill, and the rest waits out a flush of 8 s.
+    data.put(set.client(), 0, 48);
+
+    disk.end(Fault.CRAWLING_TABLES);
+    assertThat(set.awaitHealthy().getTerm()).isEqualTo(term);
+    assertThat(data.countRight(set.client())).isEqualTo(48L * data.rowsPerMegabyte());
+  }
+
   @Test
   void aPrimaryWhoseDiskFillsHandsOverAndReturnsWhenThereIsRoom() throws Exception {
-    MemberProcess a = set.add("a");
-    Files.createDirectories(a.directory());
-    String mount = "mount -t tmpfs -o size=128m tmpfs \"$0\" && exec \"$@\"";
-    foundAround(a.wrappedIn("unshare", "-Urm", "sh", "-c", mount, a.directory().toString()));
-    Path filler = Path.of("/proc/" + a.pid() + "/root" + a.directory(), "filler");
-    // Were the mount not there, this test would fill the machine's own disk.
-    assertThat(filler.getParent().toFile().getTotalSpace()).isEqualTo(128 << 20);
+    MemberProcess a = onSmallDisk(set.add("a"), 128, "true");
+    foundAround(a);
+    Path filler = filler(a, 128);
 
     try (var writers = new Writers(set.client(), 4)) {
       writers.awaitMore(100);

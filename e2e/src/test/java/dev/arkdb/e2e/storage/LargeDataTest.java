@@ -1,84 +1,96 @@
 package dev.arkdb.e2e.storage;
 
+import static dev.arkdb.e2e.process.LocalSet.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import com.google.protobuf.ByteString;
 import dev.arkdb.client.ArkClient;
-import dev.arkdb.client.Batch;
-import dev.arkdb.client.Condition;
-import dev.arkdb.client.Range;
 import dev.arkdb.e2e.process.LocalSet;
 import dev.arkdb.e2e.process.MemberProcess;
-import java.nio.ByteBuffer;
+import java.io.File;
+import java.io.IOException;
 import java.util.List;
-import java.util.SplittableRandom;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
-/** One member with a heap of 256 MB. Times are printed, and never judged. */
+/** Members with a heap of 256 MB. Times are printed, and never judged. */
 @Tag("slow")
 @EnabledIfSystemProperty(named = "ark.load.mb", matches = "\\d+")
 class LargeDataTest {
-  private static final int VALUES_PER_MEGABYTE = 250;
+  private final int megabytes = Integer.getInteger("ark.load.mb");
 
   @RegisterExtension final LocalSet set = new LocalSet();
 
   @Test
   void dataLargerThanTheHeapLoadsSurvivesAKillAndScans() {
-    int megabytes = Integer.getInteger("ark.load.mb");
+    var data = new BulkData(4000);
     MemberProcess member = set.add("a").flags("--oplog-size", "64Mi");
     set.found(List.of(member));
     ArkClient ark = set.client();
-    timed(megabytes + " MB loaded", () -> load(ark, megabytes));
+    timed(megabytes + " MB loaded", () -> data.put(ark, 0, megabytes));
 
     member.kill();
     timed(
         "Restarted and read a key",
         () -> {
           member.start();
-          assertThat(ark.collection("bulk").get(key(0)).orElseThrow().value()).isEqualTo(value(0));
+          assertThat(ark.collection(BulkData.COLLECTION).get(BulkData.key(0)).orElseThrow().value())
+              .isEqualTo(data.value(0));
         });
 
     timed(
         "Scanned",
         () ->
-            assertThat(
-                    ark.collection("bulk")
-                        .scan(Range.ALL)
-                        .filter(
-                            item ->
-                                item.value()
-                                    .equals(
-                                        value(
-                                            Long.reverse(
-                                                item.key().asReadOnlyByteBuffer().getLong()))))
-                        .count())
-                .isEqualTo((long) megabytes * VALUES_PER_MEGABYTE));
+            assertThat(data.countRight(ark)).isEqualTo((long) megabytes * data.rowsPerMegabyte()));
   }
 
-  private static void load(ArkClient ark, int megabytes) {
-    long number = 0;
-    for (int megabyte = 0; megabyte < megabytes; megabyte++) {
-      var batch = new Batch();
-      for (int i = 0; i < VALUES_PER_MEGABYTE; i++, number++) {
-        batch.put("bulk", key(number), value(number), Condition.NONE);
-      }
-      ark.write(batch);
+  @Test
+  void anEmptiedSetShrinksByItselfAndSoItsNewcomerStaysSmall() throws IOException {
+    var data = new BulkData(250);
+    // The oplog keeps everything, so that a newcomer could replay it.
+    List<MemberProcess> members =
+        Stream.of("a", "b", "c")
+            .map(name -> set.add(name).flags("--oplog-size", 2 * megabytes + "Mi"))
+            .toList();
+    set.found(members);
+    ArkClient ark = set.client();
+    data.put(ark, 0, megabytes);
+    System.out.printf("Loaded, a directory has %.0f MB%n", megabytesOf(members.get(0)));
+
+    timed("Deleted", () -> data.delete(ark, 0, megabytes));
+    timed(
+        "Shrank",
+        () ->
+            members.forEach(
+                member ->
+                    eventually(member + " to shrink").until(() -> besideTheOplog(member) < 100)));
+    for (MemberProcess member : members) {
+      System.out.printf(
+          "%s has %.0f MB, and %.0f MB without its oplog%n",
+          member, megabytesOf(member), besideTheOplog(member));
     }
+
+    MemberProcess newcomer = set.add("d").start();
+    set.cli().run("member", "add", newcomer.spec()).ok();
+    set.awaitHealthy();
+    System.out.printf("The newcomer has %.0f MB%n", megabytesOf(newcomer));
+    assertThat(newcomer.metric("ark_snapshots_installed_total", "")).isOne();
+    assertThat(megabytesOf(newcomer)).isLessThan(150);
   }
 
-  /** Keys come in a scattered order, which is the costly one for an index. */
-  private static ByteString key(long number) {
-    return ByteString.copyFrom(
-        ByteBuffer.allocate(Long.BYTES).putLong(Long.reverse(number)).array());
+  private static double megabytesOf(MemberProcess member) throws IOException {
+    return member.metric("ark_disk_used_bytes", "") / 1e6;
   }
 
-  private static ByteString value(long number) {
-    var value = new byte[1_000_000 / VALUES_PER_MEGABYTE];
-    new SplittableRandom(number).nextBytes(value);
-    return ByteString.copyFrom(value);
+  private static double besideTheOplog(MemberProcess member) throws IOException {
+    return megabytesOf(member)
+        - Stream.of(member.directory().toFile().listFiles())
+                .filter(file -> file.getName().startsWith("oplog-"))
+                .mapToLong(File::length)
+                .sum()
+            / 1e6;
   }
 
   private static void timed(String what, Runnable work) {

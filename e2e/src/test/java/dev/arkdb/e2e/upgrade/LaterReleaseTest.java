@@ -107,7 +107,12 @@ class LaterReleaseTest {
       var founding = WireEntry.newBuilder().setOpid(1);
       founding.getConfigurationBuilder().setSetId(SET_ID);
       var batch = WireEnvelope.Batch.newBuilder().setStream(asked.getPull().getStream());
-      send(WireEnvelope.newBuilder().setBatch(batch.addEntries(founding).addEntries(entry)));
+      send(
+          WireEnvelope.newBuilder()
+              .setBatch(
+                  batch
+                      .addEntries(founding.build().toByteString())
+                      .addEntries(entry.toByteString())));
     }
   }
 

@@ -69,6 +69,12 @@ class RollingUpgradeTest {
     member.runs(home.resolve("bin/ark")).start().awaitListening();
   }
 
+  private static void assertRefusedByTheRelease(MemberProcess member) {
+    assertThat(member.terminate()).isZero();
+    assertThat(member.runs(release.resolve("bin/ark")).start().awaitExit()).isEqualTo(1);
+    assertThat(member.log()).contains("is in format 2");
+  }
+
   private void awaitLevel(int level) {
     eventually("feature level " + level).until(() -> set.awaitHealthy().getFeatureLevel() == level);
   }
@@ -92,8 +98,11 @@ class RollingUpgradeTest {
               .containsPattern("An earlier release, which supports level 1: (b, )?c");
         }
       }
-      // Until the level rises, a member can go back.
-      restart(members.get(0), release);
+      // Until the level rises, a member can go back, on an empty directory.
+      assertRefusedByTheRelease(members.get(0));
+      members.get(0).wipe();
+      members.get(0).start().awaitListening();
+      set.cli().run("member", "add", members.get(0).spec()).ok();
       set.awaitHealthy();
       awaitProgress(old, relinked);
       for (MemberProcess member : List.of(members.get(0), members.get(2))) {
@@ -153,12 +162,9 @@ class RollingUpgradeTest {
             .filter(member -> !member.equals(newcomer))
             .findAny()
             .orElseThrow();
-    restart(downgraded, release);
-    eventually("status to say why it takes no part")
-        .until(() -> set.status().toString().contains("does not support the set"));
-    assertThat(cli.run("put", "c", "k", "v", "-w", "3", "--timeout", "3s").exitCode()).isNotZero();
+    assertRefusedByTheRelease(downgraded);
 
-    restart(downgraded, TODAY);
+    downgraded.runs(TODAY.resolve("bin/ark")).start();
     cli.run("put", "c", "k", "v", "-w", "3").ok();
   }
 

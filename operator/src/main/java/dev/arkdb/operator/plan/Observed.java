@@ -117,7 +117,7 @@ public record Observed(String recordedSetId, List<Host> hosts, List<String> olde
     Report.Disk disk = host(name).report().orElseThrow().disk();
     if (disk != Report.Disk.WELL) {
       return disk == Report.Disk.FULL
-          ? "has a full disk, and takes no writes. Raise spec.storage.size"
+          ? "has a full disk, and takes no more data. Raise spec.storage.size, or delete keys"
           : "has a disk that does not finish its writes. Check it, or delete the claim to replace"
               + " it";
     }

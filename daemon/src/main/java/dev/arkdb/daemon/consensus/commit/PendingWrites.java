@@ -87,6 +87,13 @@ public final class PendingWrites {
               Reply.Problem.UNAVAILABLE,
               "The retry id names a later term than this primary's. Nothing was written. Try"
                   + " again.");
+    } else if (log.isNearlyFull() && !self.data.onlyRemoves(proposal.command())) {
+      write
+          .reply()
+          .failed(
+              Reply.Problem.UNAVAILABLE,
+              "The primary's disk is nearly full, so it takes only deletes. Nothing was written."
+                  + " Delete keys, or make room on it.");
     } else {
       Gtid gtid = log.last().next();
       var entry = new Entry(gtid, self.data.evaluate(proposal.command(), retry, gtid));

@@ -78,11 +78,11 @@ public final class Handover {
     if (isUnderWay() || self.clock.within(failedAt, 1)) {
       return;
     }
-    if (leaving || self.standing.isRetiring() || self.log.isFull()) {
+    if (leaving || self.standing.isRetiring() || self.log.isNearlyFull()) {
       String reason =
           leaving
               ? "it is losing its vote"
-              : self.standing.isRetiring() ? "it is shutting down" : "its disk is full";
+              : self.standing.isRetiring() ? "it is shutting down" : "its disk is nearly full";
       start(best(member -> true), reason);
     } else if (!self.clock.within(electedAt, 3)
         && !self.clock.within(failedAt, 30)

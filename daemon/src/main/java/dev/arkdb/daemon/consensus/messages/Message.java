@@ -27,7 +27,8 @@ public sealed interface Message {
    * @param source whom it pulls from, or 0
    * @param fit whether it could take over as primary
    * @param resting whether it was lately asked to step down, and so waives its priority
-   * @param receiving whether a long message from its source is arriving, piece by piece
+   * @param receiving whether a long message from its source is arriving, piece by piece, or its
+   *     storage is working off a backlog
    */
   record Heartbeat(
       long stamp,
@@ -127,7 +128,7 @@ public sealed interface Message {
       implements Message {}
 
   /**
-   * Rows as they were at {@code commit}, and committed entries.
+   * Rows as they were at some time up to {@code commit}, and committed entries.
    *
    * @param history of the log up to {@code commit}; set once no rows are left
    */

@@ -72,6 +72,9 @@ public final class LogPuller {
   }
 
   public void flush() {
+    if (copy != null) {
+      continueCopy(copy.proceed());
+    }
     if (logSender.takeNewAcknowledgements()
         || !log.synced().equals(reported)
         || !absorbed().equals(credited)) {
@@ -92,7 +95,7 @@ public final class LogPuller {
     } else if (message instanceof Message.Piece) {
       notePiece(from);
     } else if (copy != null) {
-      continueCopy(copy, message);
+      continueCopy(copy.receive(message));
     } else if (message instanceof Message.Batch batch && batch.stream() == stream) {
       accept(from, batch);
       if (transfer.isUnderWay()) {
@@ -108,7 +111,8 @@ public final class LogPuller {
   }
 
   public void reconsider() {
-    if (log.isFull() || log.isCongested() || self.standing.isRemoved()) {
+    // A snapshot waits for room. Giving it up would free some, only to fill it again.
+    if ((log.isFull() && copy == null) || log.isCongested() || self.standing.isRemoved()) {
       leave();
       return;
     }
@@ -204,8 +208,8 @@ public final class LogPuller {
     reopen();
   }
 
-  private void continueCopy(SnapshotReceiver current, Message message) {
-    switch (current.receive(message)) {
+  private void continueCopy(SnapshotReceiver.Step step) {
+    switch (step) {
       case IGNORED -> {}
       case ADVANCED -> onProgress.run();
       case FAILED -> shun();

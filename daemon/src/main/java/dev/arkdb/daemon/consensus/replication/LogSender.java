@@ -7,22 +7,25 @@ import dev.arkdb.daemon.consensus.state.Clock;
 import dev.arkdb.daemon.consensus.state.Context;
 import dev.arkdb.daemon.consensus.state.Peer;
 import dev.arkdb.daemon.consensus.state.ReplicaLog;
-import dev.arkdb.daemon.data.View;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.History;
-import dev.arkdb.daemon.log.Row;
+import dev.arkdb.daemon.log.RowPage;
 import dev.arkdb.daemon.log.Storage;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashSet;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** A source's end of replication. Any member serves its log and its snapshots, in any role. */
 public final class LogSender {
@@ -48,6 +51,9 @@ public final class LogSender {
     long sentAt = Clock.NEVER;
     long pulledAt;
 
+    /** The entries after the position, from the disk. It is empty while they are being read. */
+    @Nullable List<Entry> fetched;
+
     Feed(Peer peer, long stream, Gtid position) {
       this.peer = peer;
       this.stream = stream;
@@ -60,6 +66,7 @@ public final class LogSender {
   private final ReplicaLog log;
   private final Map<Peer, Feed> feeds = new LinkedHashMap<>();
   private final Map<Peer, Copy> copies = new LinkedHashMap<>();
+  private final Set<Peer> readingFor = new HashSet<>();
   private boolean newAcknowledgements;
 
   public LogSender(Context self) {
@@ -161,20 +168,54 @@ public final class LogSender {
       }
       return true;
     }
-    if (feed.position.isBefore(log.storage().base())) {
+    if (feed.position.isBefore(log.storage().base()) || isBetterOffWithSnapshot(feed)) {
       self.send(feed.peer, new Message.Trimmed(feed.stream));
       return false;
     }
     while (feed.position.isBefore(log.last())
         && feed.unsyncedWeight < self.settings.window()
         && !self.isSending(feed.peer)) {
-      sendBatch(feed, route, log.after(feed.position));
+      List<Entry> entries = nextEntries(feed);
+      if (entries.isEmpty()) {
+        break;
+      }
+      sendBatch(feed, route, entries);
       due = false;
     }
     if (due) {
       sendBatch(feed, route, List.of());
     }
     return true;
+  }
+
+  /** A snapshot brings the rows, and only those entries that retries need. */
+  private boolean isBetterOffWithSnapshot(Feed feed) {
+    return feed.position.equals(Gtid.ZERO) && log.storage().rowsAreSmallerThanLog(log.retryBase());
+  }
+
+  /** Returns none while the disk is being read. */
+  private List<Entry> nextEntries(Feed feed) {
+    List<Entry> fetched = feed.fetched;
+    if (fetched != null) {
+      feed.fetched = fetched.isEmpty() ? fetched : null;
+      return fetched;
+    }
+    if (log.isInMemory(feed.position)) {
+      return log.after(feed.position);
+    }
+    // A member that keeps opening new streams still has only one read under way.
+    if (readingFor.add(feed.peer)) {
+      feed.fetched = List.of();
+      log.storage()
+          .fetchCommitted(
+              feed.position,
+              self.settings.batchWeight(),
+              entries -> {
+                readingFor.remove(feed.peer);
+                feed.fetched = entries;
+              });
+    }
+    return List.of();
   }
 
   private void sendBatch(Feed feed, Route route, List<Entry> entries) {
@@ -198,7 +239,7 @@ public final class LogSender {
   }
 
   public void serveSnapshot(Peer to, Message.SnapshotRequest request) {
-    if (self.isSending(to)) {
+    if (self.isSending(to) || readingFor.contains(to)) {
       return;
     }
     Storage storage = log.storage();
@@ -209,17 +250,34 @@ public final class LogSender {
     }
     copies.put(to, new Copy(after, self.clock.now()));
     retain();
-    int weight = self.settings.batchWeight();
-    List<Entry> entries =
-        after.equals(log.commit()) ? List.of() : storage.committedAfter(after, weight);
+    readingFor.add(to);
+    Consumer<List<Entry>> withRows =
+        entries -> fetchRows(request, page -> sendPart(to, request, after, entries, page));
+    if (after.equals(log.commit())) {
+      withRows.accept(List.of());
+    } else {
+      storage.fetchCommitted(after, self.settings.batchWeight(), withRows);
+    }
+  }
+
+  private void fetchRows(Message.SnapshotRequest request, Consumer<RowPage> then) {
     Bytes from = request.from();
-    List<Row> rows = from == null ? List.of() : storage.scan(from, null, Integer.MAX_VALUE, weight);
-    Bytes next = View.Page.of(rows, Integer.MAX_VALUE, weight).next();
-    History history = next == null ? log.history() : null;
+    if (from == null) {
+      then.accept(new RowPage(List.of(), null));
+    } else {
+      log.storage().fetchPage(RowPage.Range.from(from, self.settings.batchWeight()), then);
+    }
+  }
+
+  /** The commit point is taken last, so no row is newer. */
+  private void sendPart(
+      Peer to, Message.SnapshotRequest request, Gtid after, List<Entry> entries, RowPage page) {
+    readingFor.remove(to);
+    History history = page.next() == null ? log.history() : null;
     self.send(
         to,
         new Message.SnapshotPart(
-            request.request(), after, entries, rows, next, log.commit(), history));
+            request.request(), after, entries, page.rows(), page.next(), log.commit(), history));
   }
 
   /**

@@ -1,5 +1,7 @@
 package dev.arkdb.daemon.consensus.replication;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.arkdb.daemon.consensus.contract.Effects;
 import dev.arkdb.daemon.consensus.messages.Message;
 import dev.arkdb.daemon.consensus.state.Context;
@@ -25,12 +27,19 @@ final class SnapshotReceiver {
     FAILED
   }
 
+  private enum Awaiting {
+    PART,
+    ROOM_FOR_MORE,
+    INSTALLATION
+  }
+
   private final Context self;
   private final Peer source;
   private Storage.@Nullable Snapshot snapshot;
   private Message.SnapshotRequest request;
   private Gtid newestRow = Gtid.ZERO;
   private @Nullable History goal;
+  private Awaiting awaiting = Awaiting.PART;
   private long askedAt;
   private long servedAt;
 
@@ -45,6 +54,9 @@ final class SnapshotReceiver {
 
   /** Asks again for a part that is late. Returns false when it is time to give up on the source. */
   boolean keepGoing() {
+    if (awaiting != Awaiting.PART) {
+      return true;
+    }
     if (!self.clock.within(askedAt, 0.5)) {
       ask();
     }
@@ -58,6 +70,9 @@ final class SnapshotReceiver {
   }
 
   Step receive(Message message) {
+    if (awaiting != Awaiting.PART) {
+      return Step.IGNORED;
+    }
     if (message instanceof Message.SnapshotPart part && part.request() == request.request()) {
       return add(part);
     }
@@ -94,17 +109,30 @@ final class SnapshotReceiver {
       if (!after.isAfter(self.log.last())) {
         return Step.FAILED;
       }
-      self.log.install(snapshot, end);
-      self.note(Effects.Event.INSTALLED_SNAPSHOT, "Installed a snapshot at " + after);
-      return Step.INSTALLED;
+      awaiting = Awaiting.INSTALLATION;
+      return Step.ADVANCED;
     }
     // A source that has fallen back may need this very member before it can commit that far again.
     if (part.next() == null && (end == null || part.commit().isBefore(end.commit()))) {
       return Step.FAILED;
     }
     request = new Message.SnapshotRequest(self.random.nextLong(), after, part.next());
-    ask();
+    awaiting = Awaiting.ROOM_FOR_MORE;
     return Step.ADVANCED;
+  }
+
+  /** Goes on once the disk has done its share, and has room. */
+  Step proceed() {
+    if (awaiting == Awaiting.ROOM_FOR_MORE && requireNonNull(snapshot).takesMore()) {
+      awaiting = Awaiting.PART;
+      servedAt = self.clock.now();
+      ask();
+    } else if (awaiting == Awaiting.INSTALLATION
+        && self.log.install(requireNonNull(snapshot), requireNonNull(goal))) {
+      self.note(Effects.Event.INSTALLED_SNAPSHOT, "Installed a snapshot at " + self.log.last());
+      return Step.INSTALLED;
+    }
+    return Step.IGNORED;
   }
 
   private void ask() {

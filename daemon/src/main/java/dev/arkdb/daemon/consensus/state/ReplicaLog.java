@@ -40,6 +40,8 @@ public final class ReplicaLog {
   /** When the commit point last moved, or began to wait. */
   private long appliedAt;
 
+  private long activity;
+  private long activeAt = Clock.NEVER;
   private int stepsLeft = STEPS_PER_TURN;
   private long lastChange;
   private long durableChange;
@@ -116,6 +118,11 @@ public final class ReplicaLog {
         : storage.log().tailAfter(position, settings.batchWeight());
   }
 
+  /** Whether {@link #after} needs no disk. */
+  public boolean isInMemory(Gtid position) {
+    return !position.isBefore(commit()) || storage.isInMemory(position);
+  }
+
   /** A write in this log, or null if it has been trimmed. */
   public @Nullable Entry write(Gtid gtid) {
     var previous = new Gtid(gtid.term(), gtid.opid() - 1);
@@ -162,7 +169,12 @@ public final class ReplicaLog {
 
   /** Whether it has waited so long that this member would be no use as primary (E10). */
   public boolean hasStoppedApplying() {
-    return isApplying() && !clock.within(appliedAt, 3);
+    return isApplying() && !clock.within(appliedAt, 3) && !isWorkingOffBacklog();
+  }
+
+  /** Whether the commit point waits for a storage that is slow, and not for one that hangs. */
+  public boolean isWorkingOffBacklog() {
+    return isApplying() && clock.within(activeAt, 3);
   }
 
   public boolean canApply() {
@@ -173,8 +185,12 @@ public final class ReplicaLog {
     stepsLeft = STEPS_PER_TURN;
   }
 
-  /** Goes in small steps, since each key may dirty several pages. */
+  /** Goes in small steps, so that the storage can say stop in time. */
   private void applyDecided() {
+    if (storage.activity() != activity) {
+      activity = storage.activity();
+      activeAt = storage.isBehind() ? clock.now() : activeAt;
+    }
     for (; stepsLeft > 0 && canApply(); stepsLeft--) {
       Gtid step = Gtid.min(decided, storage.log().tailEnd(settings.batchWeight() / STEPS_PER_TURN));
       storage.save(new Change.Commit(step));
@@ -198,8 +214,11 @@ public final class ReplicaLog {
     }
   }
 
-  public void install(Storage.Snapshot snapshot, History history) {
-    snapshot.install(history);
+  /** Returns false if the storage is not ready. Nothing has changed then. */
+  public boolean install(Storage.Snapshot snapshot, History history) {
+    if (!snapshot.install(history)) {
+      return false;
+    }
     data.tailReplaced();
     indexRetries();
     dirty = false;
@@ -208,6 +227,7 @@ public final class ReplicaLog {
     unsyncedWeight = 0;
     synced = last();
     saved(lastChange);
+    return true;
   }
 
   /** Runs an action once the change just made is durable. */
@@ -251,6 +271,10 @@ public final class ReplicaLog {
 
   public boolean isFull() {
     return storage.isFull();
+  }
+
+  public boolean isNearlyFull() {
+    return storage.isNearlyFull();
   }
 
   /** Whether the disk has fallen so far behind that no more entries should be taken. */

@@ -5,22 +5,19 @@ import dev.arkdb.api.v1.Failure;
 import dev.arkdb.client.transport.Failures;
 import dev.arkdb.daemon.codec.EntryCodec;
 import dev.arkdb.daemon.log.Bytes;
-import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.LogState;
-import dev.arkdb.daemon.log.Row;
+import dev.arkdb.daemon.log.RowPage;
 import dev.arkdb.daemon.log.Storage;
-import dev.arkdb.daemon.log.Write;
-import dev.arkdb.daemon.storage.StorageException;
+import dev.arkdb.daemon.log.Update;
 import dev.arkdb.daemon.wire.BackupGrpc;
 import dev.arkdb.daemon.wire.WireBackupPart;
 import dev.arkdb.daemon.wire.WireBackupRequest;
 import io.grpc.StatusRuntimeException;
 import io.grpc.stub.StreamObserver;
-import java.util.List;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Semaphore;
-import org.jspecify.annotations.Nullable;
+import java.util.function.Consumer;
 
 /**
  * Copies the collections in key order while writes go on. Each part first brings the keys already
@@ -49,23 +46,24 @@ public final class BackupService extends BackupGrpc.BackupImplBase {
           refusal(Failure.Code.OVERLOADED, "This member is busy with other backups. Try later."));
       return;
     }
+    Consumer<WireBackupPart.Builder> answer =
+        part -> {
+          calls.release();
+          response.onNext(part.build());
+          response.onCompleted();
+        };
     protocolThread.execute(
         () -> {
           try {
-            response.onNext(part(request));
-            response.onCompleted();
+            fetchPart(request, answer);
           } catch (StatusRuntimeException e) {
-            response.onError(e);
-          } catch (StorageException e) {
-            // The store has failed for good, and stops the member at its next tick.
-            response.onError(refusal(Failure.Code.UNAVAILABLE, String.valueOf(e.getMessage())));
-          } finally {
             calls.release();
+            response.onError(e);
           }
         });
   }
 
-  private WireBackupPart part(WireBackupRequest request) {
+  private void fetchPart(WireBackupRequest request, Consumer<WireBackupPart.Builder> then) {
     LogState log = storage.log();
     long setId = log.configuration().setId();
     if (setId == 0 || log.commit().equals(Gtid.ZERO)) {
@@ -74,7 +72,8 @@ public final class BackupService extends BackupGrpc.BackupImplBase {
     }
     var part = WireBackupPart.newBuilder().setSetId(setId).setNext(request.getNext());
     if (!request.hasAt()) {
-      return part.setAt(EntryCodec.encode(log.commit())).setNext(ByteString.EMPTY).build();
+      then.accept(part.setAt(EntryCodec.encode(log.commit())).setNext(ByteString.EMPTY));
+      return;
     }
     Gtid at = EntryCodec.decode(request.getAt());
     if (request.getSetId() != setId || !log.contains(at) || at.isAfter(log.commit())) {
@@ -83,48 +82,58 @@ public final class BackupService extends BackupGrpc.BackupImplBase {
           "The member changed during the backup, or restarted. Start the backup again.");
     }
     Bytes next = EntryCodec.decode(request.getNext());
-    at = next.size() == 0 ? log.commit() : addChanges(part, at, next);
-    if (at.equals(log.commit())) {
-      addRows(part, next);
+    if (next.size() == 0 || at.equals(log.commit())) {
+      addRows(part, log.commit(), next, then);
+    } else {
+      addChanges(part, at, next, then);
     }
-    return part.setAt(EntryCodec.encode(at)).build();
   }
 
-  /** Adds what has happened to the keys below {@code next}, and returns how far that reaches. */
-  private Gtid addChanges(WireBackupPart.Builder part, Gtid after, Bytes next) {
+  /** Adds what has happened to the keys below {@code next}, and then more rows if it can. */
+  private void addChanges(
+      WireBackupPart.Builder part, Gtid after, Bytes next, Consumer<WireBackupPart.Builder> then) {
     if (after.isBefore(storage.base())) {
       throw refusal(
           Failure.Code.TRIMMED,
           "The backup fell so far behind the writes that the oplog no longer reaches back to it."
               + " Run it nearer to the member, or raise --oplog-size.");
     }
-    Gtid reached = after;
-    for (Entry entry : storage.committedAfter(after, ENTRY_WEIGHT)) {
-      reached = entry.gtid();
-      for (Write.Mutation mutation : entry.mutations()) {
-        if (mutation.key().compareTo(next) < 0) {
-          part.addRows(encode(mutation.key(), mutation.value(), reached));
-        }
-      }
-    }
-    return reached;
+    storage.fetchCommitted(
+        after,
+        ENTRY_WEIGHT,
+        entries -> {
+          for (Update update : Update.of(entries)) {
+            if (update.key().compareTo(next) < 0) {
+              part.addRows(encode(update));
+            }
+          }
+          addRows(part, entries.get(entries.size() - 1).gtid(), next, then);
+        });
   }
 
-  private void addRows(WireBackupPart.Builder part, Bytes from) {
-    List<Row> rows = storage.scan(from, null, Integer.MAX_VALUE, ROW_WEIGHT);
-    rows.forEach(row -> part.addRows(encode(row.key(), row.value(), row.version())));
-    if (rows.isEmpty()) {
-      part.clearNext();
-    } else {
-      part.setNext(EntryCodec.encode(rows.get(rows.size() - 1).key().successor()));
+  /** Rows are as of the commit point, so they fit only a part that has caught up with it. */
+  private void addRows(
+      WireBackupPart.Builder part, Gtid at, Bytes from, Consumer<WireBackupPart.Builder> then) {
+    part.setAt(EntryCodec.encode(at));
+    if (!at.equals(storage.log().commit())) {
+      then.accept(part);
+      return;
     }
+    storage.fetchPage(
+        RowPage.Range.from(from, ROW_WEIGHT),
+        page -> {
+          page.rows().forEach(row -> part.addRows(encode(Update.of(row))));
+          Bytes next = page.next();
+          then.accept(next == null ? part.clearNext() : part.setNext(EntryCodec.encode(next)));
+        });
   }
 
-  private static WireBackupPart.Row encode(Bytes key, @Nullable Bytes value, Gtid version) {
+  private static WireBackupPart.Row encode(Update update) {
     var row =
         WireBackupPart.Row.newBuilder()
-            .setKey(EntryCodec.encode(key))
-            .setVersion(EntryCodec.encode(version));
+            .setKey(EntryCodec.encode(update.key()))
+            .setVersion(EntryCodec.encode(update.version()));
+    Bytes value = update.value();
     if (value != null) {
       row.setValue(EntryCodec.encode(value));
     }

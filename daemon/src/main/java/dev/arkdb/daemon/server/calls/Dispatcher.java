@@ -7,6 +7,7 @@ import dev.arkdb.daemon.consensus.Replica;
 import dev.arkdb.daemon.consensus.contract.Proposal;
 import dev.arkdb.daemon.consensus.contract.ReadConcern;
 import dev.arkdb.daemon.consensus.contract.WriteConcern;
+import dev.arkdb.daemon.data.View;
 import dev.arkdb.daemon.log.Storage;
 import dev.arkdb.daemon.server.admission.Request;
 import dev.arkdb.daemon.server.health.Metrics;
@@ -16,6 +17,12 @@ import org.jspecify.annotations.Nullable;
 
 /** Takes a call whose turn has come to the replica, and words the answer. */
 final class Dispatcher {
+  /** The reads that may be with the disk at once, by what their answers are expected to weigh. */
+  private static final long MAX_FETCHING = 2 << 20;
+
+  private static final long LEAST_GET = 4 << 10;
+  private static final long LEAST_SCAN = 128 << 10;
+
   private final ProtocolThread thread;
   private final Replica replica;
   private final Storage storage;
@@ -24,6 +31,7 @@ final class Dispatcher {
   private final AdminCalls admin;
   private final Consumer<Request> requeue;
   private @Nullable Request starting;
+  private long fetching;
 
   Dispatcher(
       ProtocolThread thread,
@@ -62,6 +70,11 @@ final class Dispatcher {
       request.answer(Answer.newBuilder().setFailure(e.failure()));
     }
     starting = null;
+  }
+
+  /** A read that waits in the fair queue, and not in the disk's, holds nobody else back. */
+  boolean mustWaitForDisk(Request read) {
+    return fetching >= MAX_FETCHING && (read.call().hasGet() || read.call().hasScan());
   }
 
   /** Names the limit that a write is past, if it is past one. */
@@ -116,9 +129,27 @@ final class Dispatcher {
               if (query.concern() == ReadConcern.LINEARIZABLE) {
                 request.noteConfirmed();
               }
-              if (!request.equals(starting) || !request.answerIfRoom(query.answer().apply(view))) {
+              if (request.equals(starting)) {
+                answer(request, query, view);
+              } else {
                 requeue.accept(request);
               }
             }));
+  }
+
+  private void answer(Request request, Query query, View view) {
+    long weight =
+        Math.max(request.call().hasScan() ? LEAST_SCAN : LEAST_GET, request.caller.answerWeight());
+    fetching += weight;
+    query
+        .answer()
+        .accept(
+            view,
+            answer -> {
+              fetching -= weight;
+              if (!request.answerIfRoom(answer)) {
+                requeue.accept(request);
+              }
+            });
   }
 }

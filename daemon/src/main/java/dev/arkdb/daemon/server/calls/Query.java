@@ -13,12 +13,19 @@ import dev.arkdb.daemon.data.View;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Row;
+import dev.arkdb.daemon.log.RowPage;
 import java.util.Collections;
 import java.util.List;
-import java.util.function.Function;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /** A checked get or scan, and how to answer it from the data. */
-record Query(ReadConcern concern, Gtid after, String setId, Function<View, Answer.Builder> answer) {
+record Query(
+    ReadConcern concern,
+    Gtid after,
+    String setId,
+    BiConsumer<View, Consumer<Answer.Builder>> answer) {
   private static final int MAX_ITEMS = 1_000;
   private static final int MAX_PAGE_BYTES = 1 << 20;
 
@@ -28,12 +35,12 @@ record Query(ReadConcern concern, Gtid after, String setId, Function<View, Answe
         concern(request.getReadConcern()),
         EntryCodec.decode(request.getAfter()),
         request.getSetId(),
-        view -> {
-          Row row = view.get(key);
-          var response = GetResponse.newBuilder();
-          return Answer.newBuilder()
-              .setGet(row == null ? response : response.setItem(item(request.getKey(), row)));
-        });
+        (view, then) -> view.get(key, row -> then.accept(answer(request.getKey(), row))));
+  }
+
+  private static Answer.Builder answer(ByteString key, @Nullable Row row) {
+    var response = GetResponse.newBuilder();
+    return Answer.newBuilder().setGet(row == null ? response : response.setItem(item(key, row)));
   }
 
   static Query of(ScanRequest request) throws InvalidRequest {
@@ -49,17 +56,23 @@ record Query(ReadConcern concern, Gtid after, String setId, Function<View, Answe
         concern(request.getReadConcern()),
         EntryCodec.decode(request.getAfter()),
         request.getSetId(),
-        view -> {
-          var response = ScanResponse.newBuilder();
+        (view, then) -> {
           if (from.compareTo(to) < 0) {
-            View.Page page = view.scan(from, to, limit, MAX_PAGE_BYTES);
-            page.rows().forEach(row -> response.addItems(item(Keys.userKey(row.key()), row)));
-            if (page.next() != null) {
-              response.setNext(Keys.userKey(page.next()));
-            }
+            var range = new RowPage.Range(from, to, limit, MAX_PAGE_BYTES);
+            view.scan(range, page -> then.accept(answer(page)));
+          } else {
+            then.accept(answer(new RowPage(List.of(), null)));
           }
-          return Answer.newBuilder().setScan(response);
         });
+  }
+
+  private static Answer.Builder answer(RowPage page) {
+    var response = ScanResponse.newBuilder();
+    page.rows().forEach(row -> response.addItems(item(Keys.userKey(row.key()), row)));
+    if (page.next() != null) {
+      response.setNext(Keys.userKey(page.next()));
+    }
+    return Answer.newBuilder().setScan(response);
   }
 
   private static Item.Builder item(ByteString key, Row row) {

@@ -18,6 +18,7 @@ import dev.arkdb.daemon.server.admission.Request;
 import dev.arkdb.daemon.server.admission.WriteOffers;
 import dev.arkdb.daemon.server.health.Metrics;
 import dev.arkdb.daemon.server.thread.ProtocolThread;
+import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
 import java.util.function.Predicate;
@@ -44,6 +45,7 @@ public final class Scheduler {
   private final Dispatcher dispatcher;
   private final Forwarder forwarder;
   private final WriteOffers offers;
+  private final WarmUp warmUp;
   private final FairQueue writes = new FairQueue(Request::weight);
 
   /** Reads, and the administrator's calls. */
@@ -65,6 +67,7 @@ public final class Scheduler {
     this.budget = budget;
     this.metrics = metrics;
     offers = new WriteOffers(thread, budget);
+    warmUp = new WarmUp(storage);
     forwarder = new Forwarder(thread, replica, tls, this::enqueue);
     var admin = new AdminCalls(thread, replica, storage, rollbacks, forwarder);
     dispatcher = new Dispatcher(thread, replica, storage, metrics, forwarder, admin, this::enqueue);
@@ -133,12 +136,19 @@ public final class Scheduler {
   private void enqueue(Request request) {
     request.noteQueued(thread.now());
     (request.call().hasWrite() ? writes : reads).add(request);
+    if (request.call().hasWrite() && replica.isPrimary()) {
+      warmUp.add(request);
+    }
   }
 
   /** Starts what may start now, for a bounded time. Returns whether the replica was given any. */
   public boolean run() {
     forwarder.returnIfPrimary();
     cutShort = false;
+    if (!writes.isEmpty()) {
+      sliceEnd = thread.now() + SLICE_NANOS;
+      warmUp.run(this::hasTime);
+    }
     boolean started = serve(writes, this::judgeWrite);
     started |= serve(reads, this::judgeRead);
     cutShort |= forwarder.flush(thread.now() + SLICE_NANOS);
@@ -160,11 +170,15 @@ public final class Scheduler {
   }
 
   private FairQueue.Verdict judgeWrite(Request write) {
-    return replica.takesWrites() && hasTime() ? FairQueue.Verdict.TAKE : FairQueue.Verdict.STOP;
+    if (!replica.takesWrites() || !hasTime()) {
+      return FairQueue.Verdict.STOP;
+    }
+    return warmUp.isCold(write) ? FairQueue.Verdict.PASS_OVER : FairQueue.Verdict.TAKE;
   }
 
   private FairQueue.Verdict judgeRead(Request read) {
-    if (!read.caller.answers.hasRoomFor(read.caller.answerWeight())) {
+    if (!read.caller.answers.hasRoomFor(read.caller.answerWeight())
+        || dispatcher.mustWaitForDisk(read)) {
       return FairQueue.Verdict.PASS_OVER;
     }
     return hasTime() ? FairQueue.Verdict.TAKE : FairQueue.Verdict.STOP;
@@ -200,7 +214,9 @@ public final class Scheduler {
   public void sweep() {
     long now = thread.now();
     Predicate<Request> over = request -> request.isAbandoned() || request.hasQueuedTooLong(now);
-    writes.removeIf(over).forEach(this::refuseAsBusy);
+    List<Request> refused = writes.removeIf(over);
+    warmUp.forget(refused);
+    refused.forEach(this::refuseAsBusy);
     reads.removeIf(over).forEach(this::refuseAsBusy);
     offers.expire(over).forEach(this::refuseAsBusy);
     forwarder.sweep().forEach(this::refuseAsBusy);

@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
 final class WriteRequests {
 
   private static final int MAX_WRITE_BYTES = 2 << 20;
-  private static final int MAX_OPERATIONS = 1_000;
+  static final int MAX_OPERATIONS = 1_000;
   private static final int MAX_CONCERN_LENGTH = 320;
 
   private WriteRequests() {}

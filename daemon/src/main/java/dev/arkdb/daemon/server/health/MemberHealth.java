@@ -33,6 +33,11 @@ public final class MemberHealth {
     return grpcHealth.getHealthService();
   }
 
+  /** Says what a start is doing, or waiting for. */
+  public void opening(String news) {
+    notReady = news;
+  }
+
   public void opened(Store opened) {
     startedAt = System.nanoTime();
     updatedAt = startedAt;

@@ -40,7 +40,6 @@ public final class PeerLinks {
   private final long timeout;
   private final Metrics metrics;
   private final Replica replica;
-  private final EnvelopeEncoder encoder = new EnvelopeEncoder();
   private final Map<String, Destination> destinations = new LinkedHashMap<>();
 
   public PeerLinks(
@@ -59,7 +58,7 @@ public final class PeerLinks {
   public void send(String address, Envelope envelope) {
     PeerLink link = linkTo(address);
     if (link != null) {
-      WireEnvelope wire = encoder.toWire(envelope);
+      WireEnvelope wire = EnvelopeEncoder.toWire(envelope);
       metrics.sent(address, wire.getSerializedSize());
       if (envelope.message() instanceof Message.Data) {
         link.addData(wire);

@@ -103,7 +103,6 @@ public final class Rehearsal implements Effects {
   private final ProtocolThread clock = new ProtocolThread();
   private final Map<Long, Actor> actors = new LinkedHashMap<>();
   private final Queue<ByteString> network = new ArrayDeque<>();
-  private final EnvelopeEncoder encoder = new EnvelopeEncoder();
   private final List<Member> members = new ArrayList<>();
   private long now;
 
@@ -249,7 +248,7 @@ public final class Rehearsal implements Effects {
 
   @Override
   public void send(String address, Envelope envelope) {
-    network.add(encoder.toWire(envelope).toByteString());
+    network.add(EnvelopeEncoder.toWire(envelope).toByteString());
   }
 
   @Override

@@ -7,9 +7,11 @@ import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.History;
 import dev.arkdb.daemon.log.LogState;
 import dev.arkdb.daemon.log.Row;
+import dev.arkdb.daemon.log.RowPage;
 import dev.arkdb.daemon.log.Storage;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** A log in memory, for a {@link Rehearsal}. Nothing there reads rows or needs a snapshot. */
@@ -55,6 +57,16 @@ public final class RehearsalStorage implements Storage {
   }
 
   @Override
+  public boolean isNearlyFull() {
+    return false;
+  }
+
+  @Override
+  public long activity() {
+    return changes;
+  }
+
+  @Override
   public boolean isBehind() {
     return false;
   }
@@ -65,8 +77,13 @@ public final class RehearsalStorage implements Storage {
   }
 
   @Override
-  public List<Row> scan(Bytes from, @Nullable Bytes to, int maxRows, int maxWeight) {
-    return List.of();
+  public void fetchRow(Bytes key, Consumer<@Nullable Row> then) {
+    then.accept(null);
+  }
+
+  @Override
+  public void fetchPage(RowPage.Range range, Consumer<RowPage> then) {
+    then.accept(new RowPage(List.of(), null));
   }
 
   @Override
@@ -88,6 +105,21 @@ public final class RehearsalStorage implements Storage {
       }
     }
     return batch;
+  }
+
+  @Override
+  public boolean isInMemory(Gtid after) {
+    return true;
+  }
+
+  @Override
+  public void fetchCommitted(Gtid after, int maxWeight, Consumer<List<Entry>> then) {
+    then.accept(committedAfter(after, maxWeight));
+  }
+
+  @Override
+  public boolean rowsAreSmallerThanLog(Gtid through) {
+    return false;
   }
 
   @Override

@@ -41,6 +41,8 @@ final class ChangeReader {
     void fail(Watcher watcher, Failure failure);
   }
 
+  private record Fetch(Gtid after, List<Entry> entries) {}
+
   private final Storage storage;
   private final LongSupplier clock;
   private final Delivery delivery;
@@ -48,6 +50,9 @@ final class ChangeReader {
   private Gtid lastInRotation = Gtid.ZERO;
   private int steps;
   private int sendsInStep;
+
+  /** One batch at a time comes from the disk. It has no entries while it is being read. */
+  private @Nullable Fetch fetch;
 
   ChangeReader(Storage storage, LongSupplier clock, Delivery delivery) {
     this.storage = storage;
@@ -71,13 +76,33 @@ final class ChangeReader {
     }
   }
 
-  /** Moves cursors on until the time is up. Returns whether any is still behind. */
+  /** Moves cursors on until the time is up. Returns whether any could go on now. */
   boolean run(long until) {
+    Fetch fetched = fetch;
+    if (fetched != null && !fetched.entries().isEmpty()) {
+      fetch = null;
+      WatchCursor cursor = cursors.get(fetched.after());
+      if (cursor != null && !endIfUnusable(cursor)) {
+        step(fetched.after(), fetched.entries(), until);
+      }
+    }
     while (!cursors.isEmpty() && cursors.firstKey().isBefore(storage.log().commit())) {
       if (clock.getAsLong() >= until) {
         return true;
       }
-      step(next(), until);
+      // While the disk is read, those who keep up go on.
+      Gtid from = fetch == null ? next() : requireNonNull(cursors.lowerKey(storage.log().commit()));
+      if (endIfUnusable(requireNonNull(cursors.get(from)))) {
+        continue;
+      }
+      if (storage.isInMemory(from)) {
+        step(from, storage.committedAfter(from, BATCH_WEIGHT), until);
+      } else if (fetch == null) {
+        fetch = new Fetch(from, List.of());
+        storage.fetchCommitted(from, BATCH_WEIGHT, entries -> fetch = new Fetch(from, entries));
+      } else {
+        break;
+      }
     }
     return false;
   }
@@ -117,11 +142,7 @@ final class ChangeReader {
     return lastInRotation;
   }
 
-  private void step(Gtid from, long until) {
-    if (endIfUnusable(requireNonNull(cursors.get(from)))) {
-      return;
-    }
-    List<Entry> entries = storage.committedAfter(from, BATCH_WEIGHT);
+  private void step(Gtid from, List<Entry> entries, long until) {
     Gtid end = entries.get(entries.size() - 1).gtid();
     var gathered = new ArrayList<Watcher>();
     WatchCursor cursor = gather(from, end, gathered);

@@ -1,0 +1,43 @@
+package dev.arkdb.daemon.storage;
+
+import dev.arkdb.daemon.storage.collections.Engine;
+import dev.arkdb.daemon.storage.collections.RocksEngine;
+import dev.arkdb.daemon.storage.disk.Disk;
+
+/**
+ * Judges the room on the disk. What is in memory and has yet to be written counts as used, and what
+ * a running compaction will give back counts as free.
+ */
+final class Room {
+  private final Disk disk;
+  private final Store.Settings settings;
+  private boolean full;
+  private boolean nearlyFull;
+
+  Room(Disk disk, Store.Settings settings) {
+    this.disk = disk;
+    this.settings = settings;
+  }
+
+  boolean isFull() {
+    return full;
+  }
+
+  boolean isNearlyFull() {
+    return full || nearlyFull;
+  }
+
+  /** Each state asks for more room before it ends, so as not to flap. */
+  void check(Engine.Figures rows, long unsealedBytes, boolean aWriteWaits) {
+    long total = disk.totalBytes();
+    long free = disk.freeBytes() + rows.scratchBytes() - rows.memoryBytes() - unsealedBytes;
+    long floor = Math.min(2 * settings.journalBytes(), total / 32);
+    // Deleted rows give their room back only through a compaction, which needs some first.
+    long compaction =
+        Math.min(
+            rows.fileBytes() + rows.memoryBytes(),
+            Math.min(RocksEngine.compactionBytes(settings.bufferBytes()), total / 4));
+    full = aWriteWaits || rows.outOfRoom() || free < floor + (full ? floor / 2 : 0);
+    nearlyFull = free < 2 * floor + compaction + (nearlyFull ? floor / 2 : 0);
+  }
+}

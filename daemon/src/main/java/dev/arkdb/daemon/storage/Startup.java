@@ -1,0 +1,72 @@
+package dev.arkdb.daemon.storage;
+
+import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.log.UnknownFeature;
+import dev.arkdb.daemon.storage.collections.Engine;
+import dev.arkdb.daemon.storage.disk.Disk;
+import dev.arkdb.daemon.storage.disk.StorageException;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
+import java.util.function.Consumer;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Gets a directory ready for a running store: makes it, migrates it, or recovers it. */
+final class Startup {
+  private static final Logger LOG = LoggerFactory.getLogger(Startup.class);
+  private static final Duration FIRST_PAUSE = Duration.ofSeconds(1);
+  private static final Duration LONGEST_PAUSE = Duration.ofSeconds(10);
+
+  private Startup() {}
+
+  /** On a full disk, it tries again until there is room. */
+  static Directory open(Platform platform, Store.Settings settings, Store.Listener listener) {
+    var migration = new Migration(platform, settings, listener::opening);
+    for (Duration pause = FIRST_PAUSE; ; ) {
+      try {
+        return openOnce(platform, settings, migration, listener::opening);
+      } catch (StorageException e) {
+        if (e.kind() != StorageException.Kind.FULL) {
+          throw e;
+        }
+        String news = e.getMessage() + " The member waits, and starts when there is room.";
+        if (pause.equals(FIRST_PAUSE)) {
+          LOG.warn("{}", news);
+        }
+        listener.opening(news);
+        platform.pause().accept(pause);
+        pause = Collections.min(List.of(pause.plus(FIRST_PAUSE), LONGEST_PAUSE));
+      }
+    }
+  }
+
+  /** Fails on a full disk. */
+  static Directory openOnce(Platform platform, Store.Settings settings) {
+    return openOnce(platform, settings, new Migration(platform, settings, news -> {}), news -> {});
+  }
+
+  private static Directory openOnce(
+      Platform platform, Store.Settings settings, Migration migration, Consumer<String> progress) {
+    Disk disk = platform.disk();
+    if (!Directory.exists(disk)) {
+      Directory.create(platform, settings, staging -> Gtid.ZERO);
+    } else if (Migration.isNeeded(disk)) {
+      migration.run();
+    }
+    var directory = new Directory(platform, settings, Engine.Mode.WRITE);
+    try {
+      Migration.turnAwayFormatOne(disk);
+      if (disk.list().contains(Directory.DAMAGE_NOTE)) {
+        progress.accept("Checking every file, since damage was found before.");
+        directory.checkFiles();
+        disk.delete(Directory.DAMAGE_NOTE);
+      }
+      directory.beginEpoch();
+      return directory;
+    } catch (RuntimeException e) {
+      directory.close();
+      throw e instanceof UnknownFeature ? StorageException.of(e) : e;
+    }
+  }
+}

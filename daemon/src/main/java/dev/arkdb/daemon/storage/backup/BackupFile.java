@@ -1,0 +1,170 @@
+package dev.arkdb.daemon.storage.backup;
+
+import com.google.protobuf.InvalidProtocolBufferException;
+import dev.arkdb.daemon.codec.EntryCodec;
+import dev.arkdb.daemon.codec.Known;
+import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.log.UnknownFeature;
+import dev.arkdb.daemon.log.Update;
+import dev.arkdb.daemon.storage.disk.FileHeader;
+import dev.arkdb.daemon.storage.disk.StorageException;
+import dev.arkdb.daemon.storage.disk.StorageException.Kind;
+import dev.arkdb.daemon.wire.WireBackupPart;
+import dev.arkdb.daemon.wire.WireBackupRequest;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.nio.ByteBuffer;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.zip.CRC32C;
+
+/**
+ * A header, then parts, each after its length and a checksum of all parts so far. A part that is
+ * missing, repeated or out of place therefore fails as a changed one does.
+ */
+public final class BackupFile {
+  private static final int PREFIX = 2 * Integer.BYTES;
+  private static final int MAX_PART = 8 << 20;
+
+  /** Which set a backup is of, the position at which it is consistent, and its size. */
+  public record Summary(long setId, Gtid at, long bytes) {}
+
+  private final InputStream in;
+  private final String name;
+  private final CRC32C checksum = new CRC32C();
+  private long position = FileHeader.SIZE;
+
+  private BackupFile(InputStream in, String name) {
+    this.in = in;
+    this.name = name;
+  }
+
+  /** Writes {@code first} and each part that the member gives after it. */
+  public static Summary write(
+      WireBackupPart first, Function<WireBackupRequest, WireBackupPart> member, OutputStream out)
+      throws IOException {
+    var header = new byte[FileHeader.SIZE];
+    FileHeader.BACKUP.encode().get(header);
+    out.write(header);
+    var checksum = new CRC32C();
+    long bytes = header.length;
+    for (WireBackupPart part = first; ; part = member.apply(requestAfter(part))) {
+      byte[] body = part.toByteArray();
+      checksum.update(body);
+      out.write(
+          ByteBuffer.allocate(PREFIX)
+              .putInt(body.length)
+              .putInt((int) checksum.getValue())
+              .array());
+      out.write(body);
+      bytes += PREFIX + body.length;
+      if (!part.hasNext()) {
+        return new Summary(part.getSetId(), EntryCodec.decode(part.getAt()), bytes);
+      }
+    }
+  }
+
+  private static WireBackupRequest requestAfter(WireBackupPart part) {
+    return WireBackupRequest.newBuilder()
+        .setSetId(part.getSetId())
+        .setAt(part.getAt())
+        .setNext(part.getNext())
+        .build();
+  }
+
+  /** Reads a whole backup, and fails as restoring it would. Messages call it {@code name}. */
+  public static Summary verify(InputStream in, String name) throws IOException {
+    return open(in, name).read(rows -> {});
+  }
+
+  /** Reads the header. */
+  public static BackupFile open(InputStream in, String name) throws IOException {
+    byte[] header = in.readNBytes(FileHeader.SIZE);
+    var file = new BackupFile(in, name);
+    if (!FileHeader.BACKUP.isNamedIn(header)) {
+      throw new StorageException(
+          Kind.UNSUITABLE, name + " is not a backup. Give a file that \"ark backup\" wrote.");
+    } else if (!FileHeader.BACKUP.begins(header)) {
+      throw file.damaged("its header is not valid");
+    }
+    FileHeader.BACKUP.decode(header, name);
+    return file;
+  }
+
+  /** The rows mean nothing unless this returns. */
+  public Summary read(Consumer<List<Update>> rows) throws IOException {
+    WireBackupPart part;
+    Gtid at = Gtid.ZERO;
+    do {
+      part = readPart();
+      Gtid before = at;
+      at = EntryCodec.decode(part.getAt());
+      if (!at.isAfter(Gtid.ZERO) || at.opid() < 0 || at.isBefore(before)) {
+        throw damaged("its positions are out of order");
+      }
+      for (WireBackupPart.Row row : part.getRowsList()) {
+        // The restored set counts on from the backup's position, and would use this version again.
+        if (EntryCodec.decode(row.getVersion()).isAfter(at)) {
+          throw damaged("it has a row that is newer than the backup");
+        }
+      }
+      rows.accept(part.getRowsList().stream().map(BackupFile::decode).toList());
+    } while (part.hasNext());
+    if (in.read() >= 0) {
+      throw damaged("something follows its end, at byte " + position);
+    }
+    return new Summary(part.getSetId(), at, position);
+  }
+
+  private static Update decode(WireBackupPart.Row row) {
+    return new Update(
+        EntryCodec.decode(row.getKey()),
+        row.hasValue() ? EntryCodec.decode(row.getValue()) : null,
+        EntryCodec.decode(row.getVersion()));
+  }
+
+  private WireBackupPart readPart() throws IOException {
+    String part = "the part at byte " + position;
+    ByteBuffer prefix = ByteBuffer.wrap(readExactly(PREFIX));
+    int length = prefix.getInt();
+    if (length < 0 || length > MAX_PART) {
+      throw damaged(part + " has an impossible length");
+    }
+    byte[] body = readExactly(length);
+    checksum.update(body);
+    if (prefix.getInt() != (int) checksum.getValue()) {
+      throw damaged(part + " fails its checksum");
+    }
+    try {
+      WireBackupPart parsed = WireBackupPart.parseFrom(body);
+      Known.fields(parsed);
+      parsed.getRowsList().forEach(Known::fields);
+      return parsed;
+    } catch (UnknownFeature e) {
+      throw new StorageException(
+          StorageException.Kind.NEWER_FORMAT,
+          "A later release of Ark made this backup, and "
+              + part
+              + " holds what this one cannot read. Use that release.",
+          e);
+    } catch (InvalidProtocolBufferException e) {
+      throw damaged(part + " does not parse");
+    }
+  }
+
+  private byte[] readExactly(int count) throws IOException {
+    byte[] bytes = in.readNBytes(count);
+    position += bytes.length;
+    if (bytes.length < count) {
+      throw damaged("it is cut short at byte " + position);
+    }
+    return bytes;
+  }
+
+  private StorageException damaged(String how) {
+    return new StorageException(
+        Kind.DAMAGED, name + " is damaged: " + how + ". Use another copy, or an earlier backup.");
+  }
+}

@@ -1,0 +1,67 @@
+package dev.arkdb.daemon.storage.collections;
+
+import dev.arkdb.daemon.log.Entry;
+import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.log.Row;
+import dev.arkdb.daemon.log.Update;
+import java.util.List;
+import java.util.SplittableRandom;
+import java.util.concurrent.atomic.AtomicLong;
+
+/**
+ * Writes committed entries to an engine, and estimates what their deletes leave lying in its files.
+ * One thread at a time writes, and any may ask.
+ */
+public final class Applier {
+  /** A delete does not say how large the row was, so one in so many is looked up. */
+  private static final int SAMPLE = 8;
+
+  private final Engine engine;
+  private final AtomicLong deadBytes;
+
+  /** Not every eighth, which rows of alternating sizes would fool. */
+  private final SplittableRandom sampling;
+
+  private volatile Gtid applied;
+
+  public Applier(Engine engine, Engine.Mark mark) {
+    this.engine = engine;
+    applied = mark.applied();
+    deadBytes = new AtomicLong(mark.deadBytes());
+    sampling = new SplittableRandom(applied.opid());
+  }
+
+  public Engine engine() {
+    return engine;
+  }
+
+  public Gtid applied() {
+    return applied;
+  }
+
+  long deadBytes() {
+    return deadBytes.get();
+  }
+
+  void reclaimed(long bytes) {
+    deadBytes.addAndGet(-bytes);
+  }
+
+  public void apply(List<Entry> entries) {
+    write(Update.of(entries), entries.get(entries.size() - 1).gtid());
+  }
+
+  /** Says with the updates how far the rows then reach. */
+  public void write(List<Update> updates, Gtid position) {
+    long dead = 0;
+    for (Update update : updates) {
+      if (update.value() == null) {
+        Row row = sampling.nextInt(SAMPLE) == 0 ? engine.get(update.key()) : null;
+        dead += update.key().size() + (row == null ? 0 : (long) SAMPLE * row.weight());
+      }
+    }
+    engine.write(updates, new Engine.Mark(position, deadBytes.get() + dead));
+    deadBytes.addAndGet(dead);
+    applied = position;
+  }
+}

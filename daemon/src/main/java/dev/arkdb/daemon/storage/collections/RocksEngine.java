@@ -1,0 +1,303 @@
+package dev.arkdb.daemon.storage.collections;
+
+import dev.arkdb.daemon.log.Bytes;
+import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.log.Row;
+import dev.arkdb.daemon.log.Update;
+import dev.arkdb.daemon.storage.disk.StorageException;
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+import org.rocksdb.CompactRangeOptions;
+import org.rocksdb.FlushOptions;
+import org.rocksdb.Holder;
+import org.rocksdb.Options;
+import org.rocksdb.ReadOptions;
+import org.rocksdb.ReadTier;
+import org.rocksdb.RocksDB;
+import org.rocksdb.RocksDBException;
+import org.rocksdb.RocksIterator;
+import org.rocksdb.Slice;
+import org.rocksdb.Snapshot;
+import org.rocksdb.Status;
+import org.rocksdb.WriteBatch;
+import org.rocksdb.WriteOptions;
+
+/**
+ * The rows in RocksDB, with its write-ahead log off. A row is stored under the byte 1 and its key,
+ * as its version and then its value. The mark is under the byte 255, in the same column family, so
+ * that every flush holds the mark of its last write.
+ */
+public final class RocksEngine implements Engine {
+  private static final byte ROW = 1;
+  private static final byte[] END_OF_ROWS = {ROW + 1};
+  private static final byte[] MARK = {(byte) 255};
+  private static final int VERSION = 2 * Long.BYTES;
+
+  private interface Call<T> {
+    T run() throws RocksDBException;
+  }
+
+  private interface Action {
+    void run() throws RocksDBException;
+  }
+
+  private final Path directory;
+  private final RocksSettings settings;
+  private final RocksDB db;
+  private final RocksFiles files;
+  private final WriteOptions unlogged = new WriteOptions().setDisableWAL(true);
+  private final ReadOptions reading = new ReadOptions();
+  private final CompactRangeOptions compaction = new CompactRangeOptions();
+
+  private RocksEngine(Path directory, RocksSettings settings, RocksDB db) {
+    this.directory = directory;
+    this.settings = settings;
+    this.db = db;
+    files = new RocksFiles(db, directory);
+    // Without a flag of its own to begin with, a running compaction would not see it raised.
+    compaction.setExclusiveManualCompaction(false).setAllowWriteStall(true).setCanceled(false);
+  }
+
+  /** Opens engines in a member's directory, each with two write buffers and a cache. */
+  public static Engine.Opener in(Path memberDirectory, long bufferBytes, long cacheBytes) {
+    return (name, mode) -> {
+      NativeLibrary.load(memberDirectory);
+      Path directory = memberDirectory.toAbsolutePath().resolve(name);
+      var settings = new RocksSettings(bufferBytes, cacheBytes, mode == Engine.Mode.CREATE);
+      try {
+        Options options = settings.options;
+        return new RocksEngine(
+            directory,
+            settings,
+            mode == Engine.Mode.READ
+                ? RocksDB.openReadOnly(options, directory.toString())
+                : RocksDB.open(options, directory.toString()));
+      } catch (RocksDBException e) {
+        settings.close();
+        throw RocksFaults.ofOpening(e, directory);
+      }
+    };
+  }
+
+  /** About the most room that one compaction needs beside the files that it replaces. */
+  public static long compactionBytes(long bufferBytes) {
+    return 8 * bufferBytes;
+  }
+
+  @Override
+  public Engine.Mark mark() {
+    byte[] stored = call(() -> Optional.ofNullable(db.get(reading, MARK))).orElse(null);
+    if (stored == null) {
+      throw StorageException.damaged(directory.toString(), "it has lost all that it held");
+    }
+    return new Engine.Mark(version(stored), ByteBuffer.wrap(stored).getLong(VERSION));
+  }
+
+  @Override
+  public @Nullable Row get(Bytes key) {
+    try {
+      byte[] stored = db.get(reading, storedKey(key));
+      return stored == null ? null : row(key, stored);
+    } catch (RocksDBException e) {
+      throw RocksFaults.of(e, directory);
+    }
+  }
+
+  @Override
+  public Engine.Lookup peek(Bytes key) {
+    var found = new Holder<byte[]>();
+    if (!db.keyMayExist(reading, storedKey(key), found)) {
+      // RocksDB says the same after an error. A proper read tells the two apart, and needs no disk.
+      return new Engine.Lookup(true, get(key));
+    }
+    byte[] stored = found.getValue();
+    // If a part of the index is not cached, RocksDB claims an empty value, which no row has.
+    return stored == null || stored.length == 0
+        ? Engine.Lookup.ON_DISK
+        : new Engine.Lookup(true, row(key, stored));
+  }
+
+  @Override
+  public Engine.Moment now() {
+    Snapshot snapshot = db.getSnapshot();
+    return new Engine.Moment() {
+      @Override
+      public void scan(Bytes from, @Nullable Bytes to, Predicate<Row> visitor) {
+        run(() -> scanAt(snapshot, from, to, visitor));
+      }
+
+      @Override
+      public void close() {
+        db.releaseSnapshot(snapshot);
+      }
+    };
+  }
+
+  private void scanAt(Snapshot snapshot, Bytes from, @Nullable Bytes to, Predicate<Row> visitor)
+      throws RocksDBException {
+    try (var end = new Slice(to == null ? END_OF_ROWS : storedKey(to));
+        var options = new ReadOptions()) {
+      // A scan of everything, as for a backup, must not push out what others read.
+      options.setSnapshot(snapshot).setIterateUpperBound(end).setFillCache(to != null);
+      try (RocksIterator rows = db.newIterator(options)) {
+        for (rows.seek(storedKey(from)); rows.isValid(); rows.next()) {
+          byte[] key = rows.key();
+          if (!visitor.test(
+              row(Bytes.wrap(Arrays.copyOfRange(key, 1, key.length)), rows.value()))) {
+            break;
+          }
+        }
+        rows.status();
+      }
+    }
+  }
+
+  @Override
+  public void write(List<Update> updates, Engine.Mark mark) {
+    try (var batch = new WriteBatch()) {
+      for (Update update : updates) {
+        Bytes value = update.value();
+        if (value == null) {
+          batch.delete(storedKey(update.key()));
+        } else {
+          batch.put(storedKey(update.key()), stored(update.version(), value.array()));
+        }
+      }
+      byte[] deadBytes = ByteBuffer.allocate(Long.BYTES).putLong(mark.deadBytes()).array();
+      batch.put(MARK, stored(mark.applied(), deadBytes));
+      db.write(unlogged, batch);
+    } catch (RocksDBException e) {
+      throw RocksFaults.of(e, directory);
+    }
+  }
+
+  @Override
+  public void flush() {
+    run(() -> flush(true));
+  }
+
+  @Override
+  public void beginFlush() {
+    run(
+        () -> {
+          if (db.getLongProperty("rocksdb.num-immutable-mem-table") == 0) {
+            flush(false);
+          }
+        });
+  }
+
+  private void flush(boolean wait) throws RocksDBException {
+    try (var options = new FlushOptions()) {
+      db.flush(options.setWaitForFlush(wait).setAllowWriteStall(true));
+    }
+  }
+
+  @Override
+  public boolean compact() {
+    try {
+      db.compactRange(db.getDefaultColumnFamily(), null, null, compaction);
+      return true;
+    } catch (RocksDBException e) {
+      // It was cancelled or lacked room. Anything worse stops the engine, and measure() reports it.
+      return false;
+    }
+  }
+
+  @Override
+  public void cancelCompaction() {
+    compaction.setCanceled(true);
+  }
+
+  @Override
+  public Engine.Figures measure() {
+    return call(() -> files.measure(flushed(), isOutOfRoom()));
+  }
+
+  private Gtid flushed() throws RocksDBException {
+    try (var options = new ReadOptions()) {
+      byte[] stored = db.get(options.setReadTier(ReadTier.PERSISTED_TIER), MARK);
+      return stored == null ? Gtid.ZERO : version(stored);
+    }
+  }
+
+  /** A write, even an empty one, fails with whatever has stopped the work in the background. */
+  private boolean isOutOfRoom() throws RocksDBException {
+    try (var options = new WriteOptions();
+        var nothing = new WriteBatch()) {
+      db.write(options.setDisableWAL(true).setNoSlowdown(true), nothing);
+      return false;
+    } catch (RocksDBException e) {
+      if (!RocksFaults.isOutOfRoom(e) && !RocksFaults.is(e, Status.Code.Incomplete)) {
+        throw e;
+      }
+      return RocksFaults.isOutOfRoom(e);
+    }
+  }
+
+  @Override
+  public long checkNextFile() {
+    return call(() -> files.checkNext(settings.options));
+  }
+
+  @Override
+  public void checkAllFiles() {
+    run(db::verifyChecksum);
+  }
+
+  @Override
+  public void abort() {
+    db.cancelAllBackgroundWork(false);
+  }
+
+  @Override
+  public void close() {
+    db.close();
+    compaction.close();
+    reading.close();
+    unlogged.close();
+    settings.close();
+  }
+
+  private static byte[] storedKey(Bytes key) {
+    return ByteBuffer.allocate(1 + key.size()).put(ROW).put(key.array()).array();
+  }
+
+  private static byte[] stored(Gtid version, byte[] value) {
+    return ByteBuffer.allocate(VERSION + value.length)
+        .putLong(version.term())
+        .putLong(version.opid())
+        .put(value)
+        .array();
+  }
+
+  private static Gtid version(byte[] stored) {
+    ByteBuffer buffer = ByteBuffer.wrap(stored);
+    return new Gtid(buffer.getLong(), buffer.getLong());
+  }
+
+  private static Row row(Bytes key, byte[] stored) {
+    return new Row(
+        key, Bytes.wrap(Arrays.copyOfRange(stored, VERSION, stored.length)), version(stored));
+  }
+
+  private <T> T call(Call<T> call) {
+    try {
+      return call.run();
+    } catch (RocksDBException e) {
+      throw RocksFaults.of(e, directory);
+    }
+  }
+
+  private void run(Action action) {
+    try {
+      action.run();
+    } catch (RocksDBException e) {
+      throw RocksFaults.of(e, directory);
+    }
+  }
+}

@@ -1,0 +1,48 @@
+package dev.arkdb.daemon.storage.collections;
+
+import dev.arkdb.daemon.log.Bytes;
+import dev.arkdb.daemon.log.Entry;
+import dev.arkdb.daemon.log.Row;
+import dev.arkdb.daemon.log.Write;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** The rows that were read most lately, which then cost no call into native code. */
+final class RowCache {
+  /** The objects around a key and a value. */
+  private static final int OVERHEAD = 128;
+
+  private final LinkedHashMap<Bytes, Row> rows = new LinkedHashMap<>(16, 0.75f, true);
+  private long room;
+
+  RowCache(long bytes) {
+    room = bytes;
+  }
+
+  @Nullable Row get(Bytes key) {
+    return rows.get(key);
+  }
+
+  void add(Row row) {
+    room += weight(rows.put(row.key(), row)) - weight(row);
+    while (room < 0) {
+      Iterator<Row> eldest = rows.values().iterator();
+      room += weight(eldest.next());
+      eldest.remove();
+    }
+  }
+
+  void forgetChanged(List<Entry> entries) {
+    for (int i = 0; i < entries.size() && !rows.isEmpty(); i++) {
+      for (Write.Mutation mutation : entries.get(i).mutations()) {
+        room += weight(rows.remove(mutation.key()));
+      }
+    }
+  }
+
+  private static int weight(@Nullable Row row) {
+    return row == null ? 0 : OVERHEAD + row.weight();
+  }
+}

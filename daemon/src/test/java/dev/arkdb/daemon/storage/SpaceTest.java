@@ -1,0 +1,87 @@
+package dev.arkdb.daemon.storage;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.nio.file.Path;
+import java.util.SplittableRandom;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/**
+ * How large a real directory is. Each wait ends by the test's timeout if the room never returns.
+ */
+@Tag("slow")
+@Timeout(90)
+class SpaceTest {
+  private static final Store.Settings SETTINGS =
+      new Store.Settings(4 << 20, 2 << 20, 4 << 20, 4 << 20);
+  private static final long FIXED = SETTINGS.oplogBytes() + 2 * SETTINGS.journalBytes();
+  private static final long SLACK = 4 << 20;
+  private static final int DATA = 40_000_000;
+
+  private final SplittableRandom random = new SplittableRandom(1);
+
+  @TempDir Path directory;
+
+  /** Writes in a scattered order, and deletes if the size is negative. */
+  private void write(RealStore real, String collection, int keys, int size) {
+    for (int key = 0; key < keys; key++) {
+      byte[] value = size < 0 ? null : new byte[size];
+      if (value != null) {
+        random.nextBytes(value);
+      }
+      real.append(collection + "\0" + Integer.reverse(key), value);
+      if (key % (1 + 200_000 / Math.max(100, size)) == 0) {
+        real.commit();
+      }
+    }
+    real.commit();
+  }
+
+  private static void awaitSize(RealStore real, long liveBytes) {
+    real.runUntil(() -> real.store.usage().usedBytes() < FIXED + SLACK + liveBytes);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"400, 0", "500000, 20000"})
+  void deletedRowsGiveTheirRoomBackByThemselves(int size, int rowsThatStay) {
+    try (var real = new RealStore(directory, SETTINGS)) {
+      write(real, "stays", rowsThatStay, 100);
+      write(real, "goes", DATA / size, size);
+      assertThat(real.store.usage().usedBytes()).isGreaterThan(DATA);
+
+      write(real, "goes", DATA / size, -1);
+
+      awaitSize(real, rowsThatStay * 150L);
+    }
+    assertThat(Offline.verify(directory).keys()).isEqualTo(rowsThatStay);
+  }
+
+  @Test
+  void soDoRowsThatWereEmptiedFirstThoughTheMemberRestarts() {
+    try (var real = new RealStore(directory, SETTINGS)) {
+      write(real, "c", 400, DATA / 400);
+      write(real, "c", 400, 0);
+      write(real, "c", 400, -1);
+    }
+    try (var real = new RealStore(directory, SETTINGS)) {
+      awaitSize(real, 0);
+    }
+  }
+
+  @Test
+  void overwritesWithValuesOfChangingSizeDoNotGrowTheDirectory() {
+    try (var real = new RealStore(directory, SETTINGS)) {
+      for (int round = 0; round < 20; round++) {
+        write(real, "c", 2000, 4000 - round * 1237 % 3000);
+      }
+
+      // The first level holds up to four buffers of old versions.
+      awaitSize(real, 8_000_000 + 4 * SETTINGS.bufferBytes());
+    }
+  }
+}
