@@ -113,7 +113,6 @@ final class ServeCommand implements Runnable {
           .thenRun(() -> System.exit(0));
     }
     Server server = start(options());
-    Runtime.getRuntime().addShutdownHook(new Thread(() -> stopOnSignal(server), "ark-shutdown"));
     Throwable fault = server.fault().join();
     server.close();
     if (fault instanceof StorageException storage) {
@@ -129,20 +128,28 @@ final class ServeCommand implements Runnable {
   }
 
   /** A stop that was asked for is a success, whatever the signal's own exit code. */
-  private static void stopOnSignal(Server server) {
-    if (!server.fault().isDone()) {
-      server.close();
+  private static void stopOnSignal(CompletableFuture<Server> started) {
+    if (!started.isDone()) {
+      // A start, however long it migrates or waits, can be cut off at any point.
+      Runtime.getRuntime().halt(0);
+    } else if (!started.isCompletedExceptionally() && !started.join().fault().isDone()) {
+      started.join().close();
       Runtime.getRuntime().halt(0);
     }
   }
 
   private static Server start(ServerOptions options) {
+    var started = new CompletableFuture<Server>();
+    Runtime.getRuntime().addShutdownHook(new Thread(() -> stopOnSignal(started), "ark-shutdown"));
     try {
-      return Server.start(options);
+      started.complete(Server.start(options));
+      return started.join();
     } catch (IOException e) {
       throw new CommandFailure(String.valueOf(e.getMessage()));
     } catch (StorageException e) {
       throw failure(e);
+    } finally {
+      started.cancel(false);
     }
   }
 

@@ -56,8 +56,8 @@ final class LiveData {
     var checkpoints = new Steps(workers.checkpoints, fault);
     checkpointer =
         new Checkpointer(disk, contents, journal, settings, checkpoints, () -> figures.flushed());
-    reclaimer = new Reclaimer(applier, workers.upkeep, fault);
-    scrubber = new Scrubber(disk, contents.oplog(), engine, workers.upkeep, fault);
+    reclaimer = new Reclaimer(applier, workers.reclaimer, fault);
+    scrubber = new Scrubber(disk, contents.oplog(), engine, workers.scrubber, fault);
   }
 
   Engine.Figures figures() {

@@ -2,7 +2,6 @@ package dev.arkdb.daemon.storage;
 
 import dev.arkdb.daemon.log.UnknownFeature;
 import dev.arkdb.daemon.log.Update;
-import dev.arkdb.daemon.storage.collections.RocksEngine;
 import dev.arkdb.daemon.storage.disk.Disk;
 import dev.arkdb.daemon.storage.disk.FileHeader;
 import dev.arkdb.daemon.storage.disk.NumberedFiles;
@@ -84,7 +83,7 @@ final class Migration {
 
   /** The old file may be mostly free space, but finding that out means reading every row. */
   private void checkRoom(OldDirectory old) {
-    if (disk.freeBytes() >= withMargin(old.fileBytes())) {
+    if (disk.totalBytes() == 0 || disk.freeBytes() >= withMargin(old.fileBytes())) {
       return;
     }
     if (needed == 0) {
@@ -110,7 +109,7 @@ final class Migration {
   private long withMargin(long bytes) {
     return bytes
         + bytes / 16
-        + Math.min(bytes, RocksEngine.compactionBytes(settings.bufferBytes()))
+        + Math.min(bytes, settings.compactionBytesOn(disk))
         + settings.journalBytes();
   }
 

@@ -24,9 +24,10 @@ record Platform(
 
   /** Takes the directory's lock, until the disk is closed. */
   static Platform lock(Path directory, Store.Settings settings) {
+    LocalDisk disk = LocalDisk.lock(directory);
     return new Platform(
-        LocalDisk.lock(directory),
-        RocksEngine.in(directory, settings.bufferBytes(), settings.cacheBytes()),
+        disk,
+        RocksEngine.in(disk, settings.bufferBytesOn(disk), settings.cacheBytes()),
         name -> Worker.thread("ark-" + name),
         new SecureRandom(),
         Platform::sleep);

@@ -1,7 +1,6 @@
 package dev.arkdb.daemon.storage;
 
 import dev.arkdb.daemon.storage.collections.Engine;
-import dev.arkdb.daemon.storage.collections.RocksEngine;
 import dev.arkdb.daemon.storage.disk.Disk;
 
 /**
@@ -30,13 +29,15 @@ final class Room {
   /** Each state asks for more room before it ends, so as not to flap. */
   void check(Engine.Figures rows, long unsealedBytes, boolean aWriteWaits) {
     long total = disk.totalBytes();
-    long free = disk.freeBytes() + rows.scratchBytes() - rows.memoryBytes() - unsealedBytes;
+    // Some file systems do not tell their size.
+    long free =
+        total == 0
+            ? Long.MAX_VALUE
+            : disk.freeBytes() + rows.scratchBytes() - rows.memoryBytes() - unsealedBytes;
     long floor = Math.min(2 * settings.journalBytes(), total / 32);
     // Deleted rows give their room back only through a compaction, which needs some first.
     long compaction =
-        Math.min(
-            rows.fileBytes() + rows.memoryBytes(),
-            Math.min(RocksEngine.compactionBytes(settings.bufferBytes()), total / 4));
+        Math.min(rows.fileBytes() + rows.memoryBytes(), settings.compactionBytesOn(disk));
     full = aWriteWaits || rows.outOfRoom() || free < floor + (full ? floor / 2 : 0);
     nearlyFull = free < 2 * floor + compaction + (nearlyFull ? floor / 2 : 0);
   }

@@ -12,6 +12,7 @@ import dev.arkdb.daemon.log.RowPage;
 import dev.arkdb.daemon.log.Storage;
 import dev.arkdb.daemon.storage.collections.Applier;
 import dev.arkdb.daemon.storage.collections.Engine;
+import dev.arkdb.daemon.storage.collections.RocksEngine;
 import dev.arkdb.daemon.storage.disk.Disk;
 import dev.arkdb.daemon.storage.disk.FirstFault;
 import dev.arkdb.daemon.storage.disk.NumberedFiles;
@@ -52,6 +53,16 @@ public final class Store implements Storage, AutoCloseable {
       long share = Math.max(8 << 20, Runtime.getRuntime().maxMemory() / 16);
       long buffer = Math.min(share, 64 << 20);
       return new Settings(oplogBytes, 16 << 20, buffer, 3 * share - 2 * buffer);
+    }
+
+    /** On a small disk the buffers are smaller, so that a compaction fits in a quarter of it. */
+    long bufferBytesOn(Disk disk) {
+      long total = disk.totalBytes();
+      return total == 0 ? bufferBytes : Math.min(bufferBytes, total / 32);
+    }
+
+    long compactionBytesOn(Disk disk) {
+      return RocksEngine.compactionBytes(bufferBytesOn(disk));
     }
 
     /** What the journal takes before a checkpoint is due. The heap holds up to twice as much. */

@@ -14,10 +14,8 @@ final class Workers implements AutoCloseable {
   final Worker applier;
   final Worker snapshots;
   final Worker gauge;
-
-  /** What may take minutes: reclaiming, checking and deleting. */
-  final Worker upkeep;
-
+  final Worker reclaimer;
+  final Worker scrubber;
   final List<Worker> readers = new ArrayList<>();
   private final List<Worker> all = new ArrayList<>();
 
@@ -33,7 +31,8 @@ final class Workers implements AutoCloseable {
     applier = start.apply("apply");
     snapshots = start.apply("snapshot");
     gauge = start.apply("gauge");
-    upkeep = start.apply("upkeep");
+    reclaimer = start.apply("reclaim");
+    scrubber = start.apply("scrub");
     for (int i = 0; i < READERS; i++) {
       readers.add(start.apply("read-" + i));
     }

@@ -403,7 +403,7 @@ class ServerTest {
     return ByteString.copyFromUtf8(text);
   }
 
-  private static Address freeAddress() throws IOException {
+  static Address freeAddress() throws IOException {
     try (var socket = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
       return new Address(socket.getInetAddress().getHostAddress(), socket.getLocalPort());
     }

@@ -183,7 +183,7 @@ class DamageTest {
     // Nobody reads the entry. The store finds the page by itself.
     for (int i = 0; i < 100 && running.failures.isEmpty(); i++) {
       running.tick(Duration.ofSeconds(1));
-      running.worker("upkeep").drain();
+      running.worker("scrub").drain();
     }
 
     assertThat(running.failures)

@@ -114,6 +114,14 @@ class DisasterTest {
     member.terminate();
     String directory = member.directory().toString();
     assertThat(cli.run("verify", "--dir", directory).ok()).contains("is whole", "1 key");
+    // An accent and an emoji, which Java and RocksDB's native code would spell differently.
+    String odd = "\"$(printf 'caf\\303\\251 \\360\\237\\232\\242')\"";
+    assertThat(
+            cli.shell(
+                    "cp -r '%s' %s && '%s' verify --dir %2$s"
+                        .formatted(directory, odd, Cli.LAUNCHER))
+                .ok())
+        .contains("is whole", "1 key");
 
     Path data;
     try (Stream<Path> files = Files.walk(member.directory())) {

@@ -24,6 +24,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class CommittedRows {
   private static final int BATCHES_IN_BACKLOG = 16;
+  private static final int MANY_MISSES = 16;
 
   private record Commit(List<Entry> entries, long weight, long change) {
     Gtid last() {
@@ -48,6 +49,8 @@ public final class CommittedRows {
   private final ArrayDeque<Commit> unindexed = new ArrayDeque<>();
   private long backlogWeight;
   private long waitingWeight;
+  private int misses;
+  private int skipped;
 
   public CommittedRows(Applier applier, Steps writes, long maxBacklog, long cacheBytes) {
     this.applier = applier;
@@ -119,7 +122,7 @@ public final class CommittedRows {
     return waitingWeight >= maxBacklog / 4;
   }
 
-  /** Never waits for the disk. If it would have to, the engine alone has the answer. */
+  /** Never waits for the disk. If the row is not known, the engine alone has the answer. */
   public Engine.Lookup peek(Bytes key) {
     Row cached = cache.get(key);
     if (cached != null) {
@@ -129,7 +132,12 @@ public final class CommittedRows {
     if (update != null) {
       return new Engine.Lookup(true, update.row());
     }
+    // A peek that fails costs nearly as much as the read, so few are made while most fail.
+    if (misses >= MANY_MISSES && ++skipped % MANY_MISSES != 0) {
+      return Engine.Lookup.ON_DISK;
+    }
     Engine.Lookup found = engine.peek(key);
+    misses = found.known() ? Math.max(0, misses - 2) : Math.min(misses + 1, 2 * MANY_MISSES);
     if (found.row() != null) {
       cache.add(found.row());
     }

@@ -4,6 +4,7 @@ import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Row;
 import dev.arkdb.daemon.log.Update;
+import dev.arkdb.daemon.storage.disk.LocalDisk;
 import dev.arkdb.daemon.storage.disk.StorageException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
@@ -46,7 +47,9 @@ public final class RocksEngine implements Engine {
     void run() throws RocksDBException;
   }
 
-  private final Path directory;
+  /** How messages name it. */
+  private final String directory;
+
   private final RocksSettings settings;
   private final RocksDB db;
   private final RocksFiles files;
@@ -54,29 +57,31 @@ public final class RocksEngine implements Engine {
   private final ReadOptions reading = new ReadOptions();
   private final CompactRangeOptions compaction = new CompactRangeOptions();
 
-  private RocksEngine(Path directory, RocksSettings settings, RocksDB db) {
+  private RocksEngine(String directory, Path path, RocksSettings settings, RocksDB db) {
     this.directory = directory;
     this.settings = settings;
     this.db = db;
-    files = new RocksFiles(db, directory);
+    files = new RocksFiles(db, path);
     // Without a flag of its own to begin with, a running compaction would not see it raised.
     compaction.setExclusiveManualCompaction(false).setAllowWriteStall(true).setCanceled(false);
   }
 
   /** Opens engines in a member's directory, each with two write buffers and a cache. */
-  public static Engine.Opener in(Path memberDirectory, long bufferBytes, long cacheBytes) {
+  public static Engine.Opener in(LocalDisk disk, long bufferBytes, long cacheBytes) {
     return (name, mode) -> {
-      NativeLibrary.load(memberDirectory);
-      Path directory = memberDirectory.toAbsolutePath().resolve(name);
+      NativeLibrary.load(disk.nativePath());
+      Path path = disk.nativePath().resolve(name);
+      String directory = disk.describe(name);
       var settings = new RocksSettings(bufferBytes, cacheBytes, mode == Engine.Mode.CREATE);
       try {
         Options options = settings.options;
         return new RocksEngine(
             directory,
+            path,
             settings,
             mode == Engine.Mode.READ
-                ? RocksDB.openReadOnly(options, directory.toString())
-                : RocksDB.open(options, directory.toString()));
+                ? RocksDB.openReadOnly(options, path.toString())
+                : RocksDB.open(options, path.toString()));
       } catch (RocksDBException e) {
         settings.close();
         throw RocksFaults.ofOpening(e, directory);
@@ -93,7 +98,7 @@ public final class RocksEngine implements Engine {
   public Engine.Mark mark() {
     byte[] stored = call(() -> Optional.ofNullable(db.get(reading, MARK))).orElse(null);
     if (stored == null) {
-      throw StorageException.damaged(directory.toString(), "it has lost all that it held");
+      throw StorageException.damaged(directory, "it has lost all that it held");
     }
     return new Engine.Mark(version(stored), ByteBuffer.wrap(stored).getLong(VERSION));
   }

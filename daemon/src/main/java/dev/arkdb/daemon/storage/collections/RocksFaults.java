@@ -1,7 +1,6 @@
 package dev.arkdb.daemon.storage.collections;
 
 import dev.arkdb.daemon.storage.disk.StorageException;
-import java.nio.file.Path;
 import org.rocksdb.RocksDBException;
 import org.rocksdb.Status;
 
@@ -18,9 +17,9 @@ final class RocksFaults {
     return is(e, Status.Code.IOError) && says(e, "No space left");
   }
 
-  static StorageException of(RocksDBException e, Path directory) {
+  static StorageException of(RocksDBException e, String directory) {
     if (isOutOfRoom(e)) {
-      return StorageException.full(directory.toString());
+      return StorageException.full(directory);
     }
     if (is(e, Status.Code.Corruption) || says(e, "No such file")) {
       return damaged(e, directory);
@@ -34,18 +33,15 @@ final class RocksFaults {
   }
 
   /** The checkpoint has vouched for the format, so whatever RocksDB cannot read is damage. */
-  static StorageException ofOpening(RocksDBException e, Path directory) {
+  static StorageException ofOpening(RocksDBException e, String directory) {
     if (is(e, Status.Code.IOError)) {
-      return says(e, "quota exceeded")
-          ? StorageException.full(directory.toString())
-          : of(e, directory);
+      return says(e, "quota exceeded") ? StorageException.full(directory) : of(e, directory);
     }
     return damaged(e, directory);
   }
 
-  private static StorageException damaged(RocksDBException e, Path directory) {
-    return StorageException.damaged(
-        directory.toString(), "RocksDB reports \"" + e.getMessage() + "\"");
+  private static StorageException damaged(RocksDBException e, String directory) {
+    return StorageException.damaged(directory, "RocksDB reports \"" + e.getMessage() + "\"");
   }
 
   private static boolean says(RocksDBException e, String words) {

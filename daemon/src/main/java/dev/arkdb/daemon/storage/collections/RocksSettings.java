@@ -60,21 +60,23 @@ final class RocksSettings implements AutoCloseable {
         .setMaxWriteBufferNumber(2)
         .setMemtablePrefixBloomSizeRatio(0.01)
         .setMemtableWholeKeyFiltering(true)
+        // The last level has nine tenths of the rows, and would have as much of the filters.
+        .setOptimizeFiltersForHits(true)
         .setTargetFileSizeBase(bufferBytes)
         .setMaxBytesForLevelBase(4 * bufferBytes)
-        .setMaxCompactionBytes(RocksEngine.compactionBytes(bufferBytes))
+        // A compaction may overshoot this by a file or two.
+        .setMaxCompactionBytes(RocksEngine.compactionBytes(bufferBytes) - 2 * bufferBytes)
         .setCompressionType(CompressionType.LZ4_COMPRESSION)
         .setTableFormatConfig(table());
   }
 
-  /** Indexes and filters grow with the data, so they live in the cache, in small parts. */
+  /** Indexes and filters grow with the data, so they live in the cache, the indexes in parts. */
   private BlockBasedTableConfig table() {
     return new BlockBasedTableConfig()
         .setFormatVersion(TABLE_FORMAT)
         .setBlockCache(cache)
         .setFilterPolicy(filter)
         .setIndexType(IndexType.kTwoLevelIndexSearch)
-        .setPartitionFilters(true)
         .setCacheIndexAndFilterBlocks(true)
         .setCacheIndexAndFilterBlocksWithHighPriority(true)
         .setPinTopLevelIndexAndFilter(true)

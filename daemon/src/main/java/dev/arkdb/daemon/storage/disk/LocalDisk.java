@@ -33,8 +33,10 @@ public final class LocalDisk implements Disk {
 
   private final Path directory;
   private final FileChannel lock;
+  private final NativePath nativePath;
 
-  private LocalDisk(Path directory, FileChannel lock) {
+  private LocalDisk(Path directory, FileChannel lock, NativePath nativePath) {
+    this.nativePath = nativePath;
     this.directory = directory;
     this.lock = lock;
   }
@@ -44,16 +46,22 @@ public final class LocalDisk implements Disk {
     try {
       Path directory = create(path.toAbsolutePath()).toRealPath();
       if (HELD.add(directory)) {
+        NativePath nativePath = null;
         FileChannel lock = null;
         try {
+          // As given, since a link with a plain name is the cure for a path that does not work.
+          nativePath = NativePath.to(path.toAbsolutePath());
           lock = tryLock(directory.resolve(LOCK));
+          if (lock != null) {
+            return new LocalDisk(directory, lock, nativePath);
+          }
         } finally {
           if (lock == null) {
             HELD.remove(directory);
+            if (nativePath != null) {
+              nativePath.close();
+            }
           }
-        }
-        if (lock != null) {
-          return new LocalDisk(directory, lock);
         }
       }
       throw new StorageException(
@@ -62,6 +70,11 @@ public final class LocalDisk implements Disk {
     } catch (IOException e) {
       throw fault("use", path, e);
     }
+  }
+
+  /** The directory, for native code. */
+  public Path nativePath() {
+    return nativePath.path();
   }
 
   /** Syncs each parent that gains a name, or a power cut could take the whole directory. */
@@ -181,6 +194,7 @@ public final class LocalDisk implements Disk {
     if (lock.isOpen()) {
       try {
         lock.close();
+        nativePath.close();
       } catch (IOException e) {
         throw fault("unlock", directory, e);
       } finally {

@@ -43,7 +43,7 @@ final class SealingVolume extends PagedVolume {
     Invariant.check(offset == length(), "MapDB writes a table from start to end");
     for (int done = 0; done < size; ) {
       int count = Math.min(size - done, DiskPage.CONTENT - filled);
-      System.arraycopy(bytes, from + done, pages == 0 ? first : page, filled, count);
+      ByteBuffer.wrap(pages == 0 ? first : page).put(filled, bytes, from + done, count);
       done += count;
       filled += count;
       if (filled == DiskPage.CONTENT) {
