@@ -14,6 +14,7 @@ import dev.arkdb.daemon.server.health.Metrics;
 import dev.arkdb.daemon.server.rehearsal.Rehearsal;
 import dev.arkdb.daemon.server.thread.ProtocolThread;
 import dev.arkdb.daemon.storage.Store;
+import dev.arkdb.daemon.storage.StoreSizes;
 import dev.arkdb.daemon.storage.disk.StorageException;
 import io.grpc.InsecureServerCredentials;
 import io.grpc.netty.shaded.io.grpc.netty.NettyServerBuilder;
@@ -84,8 +85,7 @@ public final class Server implements AutoCloseable {
         throw cannotListen(httpAddress, e);
       }
     }
-    store =
-        Store.open(options.directory(), Store.Settings.of(options.oplogBytes()), listener(health));
+    store = Store.open(options.directory(), StoreSizes.of(options.oplogBytes()), listener(health));
     var opened = new RunningMember(thread, options, store, metrics, health);
     member = opened;
     health.opened(store);

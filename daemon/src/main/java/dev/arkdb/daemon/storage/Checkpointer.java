@@ -21,7 +21,7 @@ final class Checkpointer {
   private final Disk disk;
   private final Contents contents;
   private final Journal journal;
-  private final Store.Settings settings;
+  private final StoreSizes sizes;
   private final Steps steps;
   private final Supplier<Gtid> flushed;
   private long now;
@@ -32,13 +32,13 @@ final class Checkpointer {
       Disk disk,
       Contents contents,
       Journal journal,
-      Store.Settings settings,
+      StoreSizes sizes,
       Steps steps,
       Supplier<Gtid> flushed) {
     this.disk = disk;
     this.contents = contents;
     this.journal = journal;
-    this.settings = settings;
+    this.sizes = sizes;
     this.steps = steps;
     this.flushed = flushed;
   }
@@ -61,7 +61,7 @@ final class Checkpointer {
   }
 
   private boolean isDue() {
-    return journal.bytes() >= settings.checkpointBytes();
+    return journal.bytes() >= sizes.checkpointBytes();
   }
 
   void keepUp() {

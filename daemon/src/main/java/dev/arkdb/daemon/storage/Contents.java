@@ -18,11 +18,11 @@ final class Contents {
   private Manifest checkpoint;
   private long changes;
 
-  Contents(Manifest checkpoint, Disk disk, NumberedFiles numbers, Store.Settings settings) {
+  Contents(Manifest checkpoint, Disk disk, NumberedFiles numbers, StoreSizes sizes) {
     this.checkpoint = checkpoint;
     log = checkpoint.log();
     changes = checkpoint.changes();
-    oplog = new Oplog(disk, numbers, settings.oplog(), checkpoint.segments(), log.commit());
+    oplog = new Oplog(disk, numbers, sizes.oplog(), checkpoint.segments(), log.commit());
   }
 
   /** The last that was made, which may still be on its way to the disk. */

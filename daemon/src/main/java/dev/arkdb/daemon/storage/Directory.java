@@ -44,7 +44,7 @@ final class Directory implements AutoCloseable {
   private final Disk disk;
 
   /** Changes nothing that Ark has stored. The directory is in format 2. */
-  Directory(Platform platform, Store.Settings settings, Engine.Mode mode) {
+  Directory(Platform platform, StoreSizes sizes, Engine.Mode mode) {
     this.platform = platform;
     disk = platform.disk();
     numbers = new NumberedFiles(disk);
@@ -54,7 +54,7 @@ final class Directory implements AutoCloseable {
       disk.require(JOURNALS);
       disk.require(checkpoint.files());
       checkpoint.segments().forEach(segment -> segment.checkHeader(disk));
-      contents = new Contents(checkpoint, disk, numbers, settings);
+      contents = new Contents(checkpoint, disk, numbers, sizes);
       JOURNALS.forEach(name -> journals.add(new JournalFile(disk.open(name))));
       JournalFile.replay(journals, checkpoint.epoch(), checkpoint.changes(), contents::apply);
       if (mode == Engine.Mode.WRITE) {
@@ -124,17 +124,17 @@ final class Directory implements AutoCloseable {
    *
    * @param fill adds the rows, and returns the position from which the log goes on
    */
-  static void create(Platform platform, Store.Settings settings, Function<Staging, Gtid> fill) {
+  static void create(Platform platform, StoreSizes sizes, Function<Staging, Gtid> fill) {
     Disk disk = platform.disk();
     deleteAllBut(disk, Set.of());
-    var staging = new Staging(platform, settings, new NumberedFiles(disk), Gtid.ZERO);
+    var staging = new Staging(platform, sizes, new NumberedFiles(disk), Gtid.ZERO);
     Gtid position;
     try {
       position = fill.apply(staging);
       staging.finish(position);
       for (String name : JOURNALS) {
         try (var journal = new JournalFile(disk.open(name))) {
-          journal.create(settings.journalBytes());
+          journal.create(sizes.journalBytes());
         }
       }
       Migration.turnAwayFormatOne(disk);

@@ -24,7 +24,7 @@ final class LiveData {
   final CommittedRows rows;
   final Checkpointer checkpointer;
   final Engine engine;
-  private final Store.Settings settings;
+  private final StoreSizes sizes;
   private final Applier applier;
   private final Steps writes;
   private final Steps gauge;
@@ -39,23 +39,23 @@ final class LiveData {
 
   LiveData(
       Disk disk,
-      Store.Settings settings,
+      StoreSizes sizes,
       Workers workers,
       FirstFault fault,
       Journal journal,
       Contents contents,
       Applier applier) {
-    this.settings = settings;
+    this.sizes = sizes;
     this.contents = contents;
     this.applier = applier;
     engine = applier.engine();
     figures = engine.measure();
     writes = new Steps(workers.applier, fault);
     gauge = new Steps(workers.gauge, fault);
-    rows = new CommittedRows(applier, writes, settings.backlogBytes(), settings.rowCacheBytes());
+    rows = new CommittedRows(applier, writes, sizes.backlogBytes(), sizes.rowCacheBytes());
     var checkpoints = new Steps(workers.checkpoints, fault);
     checkpointer =
-        new Checkpointer(disk, contents, journal, settings, checkpoints, () -> figures.flushed());
+        new Checkpointer(disk, contents, journal, sizes, checkpoints, () -> figures.flushed());
     reclaimer = new Reclaimer(applier, workers.reclaimer, fault);
     scrubber = new Scrubber(disk, contents.oplog(), engine, workers.scrubber, fault);
   }
@@ -104,7 +104,7 @@ final class LiveData {
       lastSeen = oplog.last();
       changedAt = nanos;
     }
-    Gtid longAgo = oplog.recent(2 * settings.bufferBytes());
+    Gtid longAgo = oplog.recent(2 * sizes.bufferBytes());
     return nanos - changedAt >= IDLE_NANOS ? Gtid.max(longAgo, oplog.base()) : longAgo;
   }
 

@@ -25,16 +25,16 @@ final class Migration {
 
   private final Platform platform;
   private final Disk disk;
-  private final Store.Settings settings;
+  private final StoreSizes sizes;
   private final Consumer<String> progress;
   private long reportedAt = System.nanoTime();
 
   /** The room that it takes, kept from one try to the next. It is 0 until measured. */
   private long needed;
 
-  Migration(Platform platform, Store.Settings settings, Consumer<String> progress) {
+  Migration(Platform platform, StoreSizes sizes, Consumer<String> progress) {
     this.platform = platform;
-    this.settings = settings;
+    this.sizes = sizes;
     this.progress = progress;
     disk = platform.disk();
   }
@@ -66,7 +66,7 @@ final class Migration {
         old.checkPages();
       }
       report("Migrating " + disk.describe("") + " to format 2. It is safe to interrupt this.");
-      var staging = new Staging(platform, settings, new NumberedFiles(disk), old.oplogBase());
+      var staging = new Staging(platform, sizes, new NumberedFiles(disk), old.oplogBase());
       try {
         copy(old, staging);
       } catch (RuntimeException e) {
@@ -109,8 +109,8 @@ final class Migration {
   private long withMargin(long bytes) {
     return bytes
         + bytes / 16
-        + Math.min(bytes, settings.compactionBytesOn(disk))
-        + settings.journalBytes();
+        + Math.min(bytes, sizes.compactionBytesOn(disk))
+        + sizes.journalBytes();
   }
 
   private void copy(OldDirectory old, Staging staging) {

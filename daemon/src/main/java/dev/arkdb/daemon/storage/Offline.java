@@ -28,7 +28,7 @@ import java.util.stream.Stream;
 /** What an administrator does to the directory of a member that is not running. */
 public final class Offline {
   /** The oplog's size is the running member's to choose, so nothing is trimmed here. */
-  private static final Store.Settings SETTINGS = Store.Settings.of(Long.MAX_VALUE);
+  private static final StoreSizes SIZES = StoreSizes.of(Long.MAX_VALUE);
 
   /** What a volume, or a restore that was interrupted, leaves beside its scratch files. */
   private static final List<String> HARMLESS =
@@ -48,14 +48,14 @@ public final class Offline {
   public static Summary verify(Path directory) {
     Platform platform = lockMember(directory);
     try {
-      return verify(platform, SETTINGS);
+      return verify(platform, SIZES);
     } finally {
       platform.disk().close();
     }
   }
 
-  static Summary verify(Platform platform, Store.Settings settings) {
-    Summary summary = Verification.of(platform, settings);
+  static Summary verify(Platform platform, StoreSizes sizes) {
+    Summary summary = Verification.of(platform, sizes);
     var rollbacks = new Rollbacks(platform.disk());
     rollbacks.names().forEach(rollbacks::read);
     return summary;
@@ -68,15 +68,15 @@ public final class Offline {
   public static BackupFile.Summary restore(InputStream in, String name, Path directory)
       throws IOException {
     BackupFile backup = BackupFile.open(in, name);
-    Platform platform = Platform.lock(directory, SETTINGS);
+    Platform platform = Platform.lock(directory, SIZES);
     try {
-      return restore(backup, platform, SETTINGS);
+      return restore(backup, platform, SIZES);
     } finally {
       platform.disk().close();
     }
   }
 
-  static BackupFile.Summary restore(BackupFile backup, Platform platform, Store.Settings settings)
+  static BackupFile.Summary restore(BackupFile backup, Platform platform, StoreSizes sizes)
       throws IOException {
     Disk disk = platform.disk();
     if (Directory.exists(disk)
@@ -90,7 +90,7 @@ public final class Offline {
     try {
       Directory.create(
           platform,
-          settings,
+          sizes,
           staging -> {
             try {
               BackupFile.Summary read = backup.read(staging::write);
@@ -115,14 +115,14 @@ public final class Offline {
   public static Summary recover(Path directory, Consumer<Summary> confirm) {
     Platform platform = lockMember(directory);
     try {
-      return recover(platform, SETTINGS, confirm);
+      return recover(platform, SIZES, confirm);
     } finally {
       platform.disk().close();
     }
   }
 
-  static Summary recover(Platform platform, Store.Settings settings, Consumer<Summary> confirm) {
-    Summary before = Verification.of(platform, settings);
+  static Summary recover(Platform platform, StoreSizes sizes, Consumer<Summary> confirm) {
+    Summary before = Verification.of(platform, sizes);
     if (before.last().equals(Gtid.ZERO)) {
       throw new StorageException(
           Kind.UNSUITABLE,
@@ -133,17 +133,17 @@ public final class Offline {
     long id = before.setId() == 0 ? before.storageId() : platform.newStorageId();
     // The member leaves first. Were it to crash after committing entries that the old set never
     // committed, it must not be able to return there.
-    leaveSet(platform, settings, id, false);
+    leaveSet(platform, sizes, id, false);
     // The tail is kept: a majority may have confirmed it without this member hearing so.
-    leaveSet(platform, settings, id, true);
-    return Verification.of(platform, settings);
+    leaveSet(platform, sizes, id, true);
+    return Verification.of(platform, sizes);
   }
 
   /** Forgets every configuration, and with the oplog the entries that would teach one to others. */
   private static void leaveSet(
-      Platform platform, Store.Settings settings, long storageId, boolean commitTail) {
+      Platform platform, StoreSizes sizes, long storageId, boolean commitTail) {
     Manifest left;
-    try (Directory directory = Startup.openOnce(platform, settings)) {
+    try (Directory directory = Startup.openOnce(platform, sizes)) {
       LogState log = directory.contents.log();
       if (commitTail) {
         directory.contents.apply(new Change.Commit(log.last()));
@@ -180,6 +180,6 @@ public final class Offline {
           Kind.UNSUITABLE,
           directory + " is not a member's directory. Give the one that \"ark serve --dir\" used.");
     }
-    return Platform.lock(directory, SETTINGS);
+    return Platform.lock(directory, SIZES);
   }
 }

@@ -23,11 +23,11 @@ record Platform(
     Consumer<Duration> pause) {
 
   /** Takes the directory's lock, until the disk is closed. */
-  static Platform lock(Path directory, Store.Settings settings) {
+  static Platform lock(Path directory, StoreSizes sizes) {
     LocalDisk disk = LocalDisk.lock(directory);
     return new Platform(
         disk,
-        RocksEngine.in(disk, settings.bufferBytesOn(disk), settings.cacheBytes()),
+        RocksEngine.in(disk, sizes.bufferBytesOn(disk), sizes.cacheBytes()),
         name -> Worker.thread("ark-" + name),
         new SecureRandom(),
         Platform::sleep);

@@ -9,13 +9,13 @@ import dev.arkdb.daemon.storage.disk.Disk;
  */
 final class Room {
   private final Disk disk;
-  private final Store.Settings settings;
+  private final StoreSizes sizes;
   private boolean full;
   private boolean nearlyFull;
 
-  Room(Disk disk, Store.Settings settings) {
+  Room(Disk disk, StoreSizes sizes) {
     this.disk = disk;
-    this.settings = settings;
+    this.sizes = sizes;
   }
 
   boolean isFull() {
@@ -34,10 +34,10 @@ final class Room {
         total == 0
             ? Long.MAX_VALUE
             : disk.freeBytes() + rows.scratchBytes() - rows.memoryBytes() - unsealedBytes;
-    long floor = Math.min(2 * settings.journalBytes(), total / 32);
+    long floor = Math.min(2 * sizes.journalBytes(), total / 32);
     // Deleted rows give their room back only through a compaction, which needs some first.
     long compaction =
-        Math.min(rows.fileBytes() + rows.memoryBytes(), settings.compactionBytesOn(disk));
+        Math.min(rows.fileBytes() + rows.memoryBytes(), sizes.compactionBytesOn(disk));
     full = aWriteWaits || rows.outOfRoom() || free < floor + (full ? floor / 2 : 0);
     nearlyFull = free < 2 * floor + compaction + (nearlyFull ? floor / 2 : 0);
   }

@@ -32,10 +32,10 @@ final class Staging {
   private Gtid newestRow = Gtid.ZERO;
 
   /** The entries will follow {@code base}. */
-  Staging(Platform platform, Store.Settings settings, NumberedFiles numbers, Gtid base) {
+  Staging(Platform platform, StoreSizes sizes, NumberedFiles numbers, Gtid base) {
     this.platform = platform;
     collections = numbers.next();
-    oplog = new Oplog(platform.disk(), numbers, settings.oplog(), List.of(), base);
+    oplog = new Oplog(platform.disk(), numbers, sizes.oplog(), List.of(), base);
   }
 
   Applier applier() {

@@ -21,11 +21,11 @@ final class Startup {
   private Startup() {}
 
   /** On a full disk, it tries again until there is room. */
-  static Directory open(Platform platform, Store.Settings settings, Store.Listener listener) {
-    var migration = new Migration(platform, settings, listener::opening);
+  static Directory open(Platform platform, StoreSizes sizes, Store.Listener listener) {
+    var migration = new Migration(platform, sizes, listener::opening);
     for (Duration pause = FIRST_PAUSE; ; ) {
       try {
-        return openOnce(platform, settings, migration, listener::opening);
+        return openOnce(platform, sizes, migration, listener::opening);
       } catch (StorageException e) {
         if (e.kind() != StorageException.Kind.FULL) {
           throw e;
@@ -42,19 +42,19 @@ final class Startup {
   }
 
   /** Fails on a full disk. */
-  static Directory openOnce(Platform platform, Store.Settings settings) {
-    return openOnce(platform, settings, new Migration(platform, settings, news -> {}), news -> {});
+  static Directory openOnce(Platform platform, StoreSizes sizes) {
+    return openOnce(platform, sizes, new Migration(platform, sizes, news -> {}), news -> {});
   }
 
   private static Directory openOnce(
-      Platform platform, Store.Settings settings, Migration migration, Consumer<String> progress) {
+      Platform platform, StoreSizes sizes, Migration migration, Consumer<String> progress) {
     Disk disk = platform.disk();
     if (!Directory.exists(disk)) {
-      Directory.create(platform, settings, staging -> Gtid.ZERO);
+      Directory.create(platform, sizes, staging -> Gtid.ZERO);
     } else if (Migration.isNeeded(disk)) {
       migration.run();
     }
-    var directory = new Directory(platform, settings, Engine.Mode.WRITE);
+    var directory = new Directory(platform, sizes, Engine.Mode.WRITE);
     try {
       Migration.turnAwayFormatOne(disk);
       if (disk.list().contains(Directory.DAMAGE_NOTE)) {

@@ -12,7 +12,6 @@ import dev.arkdb.daemon.log.RowPage;
 import dev.arkdb.daemon.log.Storage;
 import dev.arkdb.daemon.storage.collections.Applier;
 import dev.arkdb.daemon.storage.collections.Engine;
-import dev.arkdb.daemon.storage.collections.RocksEngine;
 import dev.arkdb.daemon.storage.disk.Disk;
 import dev.arkdb.daemon.storage.disk.FirstFault;
 import dev.arkdb.daemon.storage.disk.NumberedFiles;
@@ -39,50 +38,6 @@ import org.jspecify.annotations.Nullable;
 public final class Store implements Storage, AutoCloseable {
   private static final long CHORE_NANOS = Duration.ofMillis(200).toNanos();
 
-  /**
-   * Sizes in bytes.
-   *
-   * @param oplogBytes the committed entries to keep
-   * @param journalBytes each of the two journals
-   * @param bufferBytes each of the engine's two write buffers
-   * @param cacheBytes the engine's cache
-   */
-  public record Settings(long oplogBytes, long journalBytes, long bufferBytes, long cacheBytes) {
-    /** Sizes that suit this JVM's heap. The engine gets three sixteenths as much, outside it. */
-    public static Settings of(long oplogBytes) {
-      long share = Math.max(8 << 20, Runtime.getRuntime().maxMemory() / 16);
-      long buffer = Math.min(share, 64 << 20);
-      return new Settings(oplogBytes, 16 << 20, buffer, 3 * share - 2 * buffer);
-    }
-
-    /** On a small disk the buffers are smaller, so that a compaction fits in a quarter of it. */
-    long bufferBytesOn(Disk disk) {
-      long total = disk.totalBytes();
-      return total == 0 ? bufferBytes : Math.min(bufferBytes, total / 32);
-    }
-
-    long compactionBytesOn(Disk disk) {
-      return RocksEngine.compactionBytes(bufferBytesOn(disk));
-    }
-
-    /** What the journal takes before a checkpoint is due. The heap holds up to twice as much. */
-    long checkpointBytes() {
-      return Math.min(journalBytes, bufferBytes) / 4 * 3;
-    }
-
-    long backlogBytes() {
-      return Math.min(bufferBytes / 4, 4 << 20);
-    }
-
-    long rowCacheBytes() {
-      return Math.min(cacheBytes / 2, 64 << 20);
-    }
-
-    Oplog.Sizes oplog() {
-      return new Oplog.Sizes(oplogBytes, journalBytes, Math.min(bufferBytes / 4, 2 << 20));
-    }
-  }
-
   /** Called from the store's own threads, or from the one that opens it. */
   public interface Listener extends Journal.Progress {
     /** Says what a start that takes a while is doing, or waiting for. */
@@ -100,7 +55,7 @@ public final class Store implements Storage, AutoCloseable {
 
   private final Platform platform;
   private final Disk disk;
-  private final Settings settings;
+  private final StoreSizes sizes;
   private final Listener listener;
   private final NumberedFiles numbers;
   private final List<JournalFile> journalFiles;
@@ -123,9 +78,9 @@ public final class Store implements Storage, AutoCloseable {
   private long journalBytesAtCheck;
   private boolean closed;
 
-  private Store(Platform platform, Settings settings, Directory directory, Listener listener) {
+  private Store(Platform platform, StoreSizes sizes, Directory directory, Listener listener) {
     this.platform = platform;
-    this.settings = settings;
+    this.sizes = sizes;
     this.listener = listener;
     disk = platform.disk();
     numbers = directory.numbers;
@@ -144,7 +99,7 @@ public final class Store implements Storage, AutoCloseable {
             checkpoint.changes());
     rollbacks = new Rollbacks(disk);
     readers = new Readers(workers.readers, fault, listener::resume);
-    room = new Room(disk, settings);
+    room = new Room(disk, sizes);
     data = live(directory.contents, directory.applier);
     checkRoom();
   }
@@ -153,15 +108,15 @@ public final class Store implements Storage, AutoCloseable {
    * Opens a member's directory, or makes a new member in it. All that it shows is durable. It
    * migrates an older format, and waits for room on a full disk.
    */
-  public static Store open(Path directory, Settings settings, Listener listener) {
-    return open(Platform.lock(directory, settings), settings, listener);
+  public static Store open(Path directory, StoreSizes sizes, Listener listener) {
+    return open(Platform.lock(directory, sizes), sizes, listener);
   }
 
-  static Store open(Platform platform, Settings settings, Listener listener) {
+  static Store open(Platform platform, StoreSizes sizes, Listener listener) {
     Directory directory = null;
     try {
-      directory = Startup.open(platform, settings, listener);
-      return new Store(platform, settings, directory, listener);
+      directory = Startup.open(platform, sizes, listener);
+      return new Store(platform, sizes, directory, listener);
     } catch (RuntimeException e) {
       if (directory != null) {
         directory.close();
@@ -173,7 +128,7 @@ public final class Store implements Storage, AutoCloseable {
 
   private LiveData live(Contents contents, Applier applier) {
     contents.oplog().retainAfter(retained);
-    return new LiveData(disk, settings, workers, fault, journal, contents, applier);
+    return new LiveData(disk, sizes, workers, fault, journal, contents, applier);
   }
 
   @Override
@@ -221,7 +176,7 @@ public final class Store implements Storage, AutoCloseable {
       journal.hurry();
     }
     // A fast load could fill a small disk between two rounds of chores.
-    if (Math.abs(journal.bytes() - journalBytesAtCheck) >= settings.journalBytes() / 16) {
+    if (Math.abs(journal.bytes() - journalBytesAtCheck) >= sizes.journalBytes() / 16) {
       checkRoom();
     }
   }
@@ -367,7 +322,7 @@ public final class Store implements Storage, AutoCloseable {
   /** A little more log is not worth the history that a snapshot leaves out. */
   @Override
   public boolean rowsAreSmallerThanLog(Gtid through) {
-    return data.liveRowBytes() + settings.journalBytes() < oplog().bytesThrough(through);
+    return data.liveRowBytes() + sizes.journalBytes() < oplog().bytesThrough(through);
   }
 
   @Override
@@ -395,7 +350,7 @@ public final class Store implements Storage, AutoCloseable {
     if (incoming != null) {
       incoming.abandon();
     }
-    var staging = new Staging(platform, settings, numbers, base);
+    var staging = new Staging(platform, sizes, numbers, base);
     incoming = new IncomingSnapshot(staging, workers.snapshots, fault, new Installer());
     return incoming;
   }
@@ -436,7 +391,7 @@ public final class Store implements Storage, AutoCloseable {
       }
       journal.continueIn(epoch);
       LiveData old = data;
-      data = live(new Contents(checkpoint, disk, numbers, settings), staging.applier());
+      data = live(new Contents(checkpoint, disk, numbers, sizes), staging.applier());
       old.retire();
       replaced.add(old);
       return true;

@@ -31,7 +31,7 @@ final class Verification {
     name = disk.describe("");
   }
 
-  static Offline.Summary of(Platform platform, Store.Settings settings) {
+  static Offline.Summary of(Platform platform, StoreSizes sizes) {
     Disk disk = platform.disk();
     disk.require(List.of(Manifest.NAME));
     try {
@@ -40,7 +40,7 @@ final class Verification {
           return new Verification(disk).check(old);
         }
       }
-      try (var directory = new Directory(platform, settings, Engine.Mode.READ)) {
+      try (var directory = new Directory(platform, sizes, Engine.Mode.READ)) {
         return new Verification(disk).check(directory);
       }
     } catch (UnknownFeature e) {

@@ -22,8 +22,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
 
 class BackupTest {
-  private static final Store.Settings ROOMY =
-      new Store.Settings(8 << 20, 1 << 20, 4 << 20, 1 << 20);
+  private static final StoreSizes ROOMY = new StoreSizes(8 << 20, 1 << 20, 4 << 20, 1 << 20);
 
   private final SplittableRandom random = new SplittableRandom(3);
   private final Rig rig = new Rig(new SimulatedDisk(), 1, ROOMY);

@@ -100,7 +100,7 @@ class KillTest {
 
   private void assertWhole(long saved) {
     Offline.verify(directory);
-    try (var reopened = new RealStore(directory, Writer.SETTINGS)) {
+    try (var reopened = new RealStore(directory, Writer.SIZES)) {
       Store store = reopened.store;
       assertThat(store.log().last().opid()).isGreaterThanOrEqualTo(saved);
       reopened.commit();

@@ -64,7 +64,7 @@ class OplogTest {
 
   @Test
   void aTrimmedFileStaysUntilTheRowsAreFlushed() {
-    var never = new Store.Settings(32 << 10, 32 << 10, 64 << 20, 1 << 20);
+    var never = new StoreSizes(32 << 10, 32 << 10, 64 << 20, 1 << 20);
     var unflushed = new Rig(new SimulatedDisk(), 1, never);
     for (int i = 0; i < 200; i++) {
       unflushed.put("k" + i, VALUE);
@@ -112,7 +112,7 @@ class OplogTest {
 
   @Test
   void anEntryOfAnySizeReadsBackFromItsFile() {
-    var roomy = new Rig(new SimulatedDisk(), 1, new Store.Settings(1 << 30, 8 << 20, 8 << 20, 1));
+    var roomy = new Rig(new SimulatedDisk(), 1, new StoreSizes(1 << 30, 8 << 20, 8 << 20, 1));
     var written = new ArrayList<Entry>();
     for (int size : new int[] {0, 127, 4088, 32 << 10, 1, 3 << 20, 64 << 10, 2}) {
       written.add(Entries.put(new Gtid(0, written.size() + 1), "k", "x".repeat(size)));
@@ -125,7 +125,7 @@ class OplogTest {
 
   @Test
   void theRowsAreSmallerThanTheLogOnlyAfterOverwritesOrDeletes() {
-    var roomy = new Store.Settings(1 << 30, 32 << 10, 64 << 10, 1 << 20);
+    var roomy = new StoreSizes(1 << 30, 32 << 10, 64 << 10, 1 << 20);
     for (boolean overwrites : new boolean[] {false, true}) {
       var member = new Rig(new SimulatedDisk(), 1, roomy);
       IntStream.range(0, 60).forEach(i -> member.put(overwrites ? "k" : "k" + i, VALUE + VALUE));

@@ -17,8 +17,7 @@ import org.junit.jupiter.api.io.TempDir;
 /** The store on RocksDB against a plain map, with far more rows than its caches hold. */
 @Timeout(120)
 class RealEngineTest {
-  private static final Store.Settings SETTINGS =
-      new Store.Settings(1 << 20, 1 << 20, 256 << 10, 64 << 10);
+  private static final StoreSizes SIZES = new StoreSizes(1 << 20, 1 << 20, 256 << 10, 64 << 10);
   private static final int KEYS = 20_000;
 
   private final SplittableRandom random = new SplittableRandom(6);
@@ -27,7 +26,7 @@ class RealEngineTest {
   @Test
   void everyReadIsRightWhetherItsRowIsInMemoryOrOnTheDisk(@TempDir Path directory) {
     for (int start = 0; start < 3; start++) {
-      try (var real = new RealStore(directory, SETTINGS)) {
+      try (var real = new RealStore(directory, SIZES)) {
         for (int round = 0; round < 20; round++) {
           IntStream.range(0, 50).forEach(i -> read(real));
           IntStream.range(0, 500).forEach(i -> write(real));

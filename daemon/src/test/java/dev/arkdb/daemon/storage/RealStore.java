@@ -24,15 +24,15 @@ final class RealStore extends Driver implements AutoCloseable {
   private long appended;
   private long saved;
 
-  RealStore(Path directory, Store.Settings settings) {
-    Platform real = Platform.lock(directory, settings);
+  RealStore(Path directory, StoreSizes sizes) {
+    Platform real = Platform.lock(directory, sizes);
     Function<String, Worker> noted =
         name -> {
           workers.add(real.workers().apply(name));
           return workers.get(workers.size() - 1);
         };
     var platform = new Platform(real.disk(), real.engines(), noted, real.random(), real.pause());
-    store = Store.open(platform, settings, this);
+    store = Store.open(platform, sizes, this);
   }
 
   @Override

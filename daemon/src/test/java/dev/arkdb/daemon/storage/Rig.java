@@ -22,7 +22,7 @@ import java.util.stream.IntStream;
 
 /** A store on a simulated disk, with sizes so small that a few writes reach every mechanism. */
 final class Rig extends Driver {
-  static final Store.Settings SMALL = new Store.Settings(96 << 10, 32 << 10, 64 << 10, 64 << 10);
+  static final StoreSizes SMALL = new StoreSizes(96 << 10, 32 << 10, 64 << 10, 64 << 10);
 
   final SimulatedDisk disk;
   final Map<String, ManualWorker> workers = new TreeMap<>();
@@ -40,14 +40,14 @@ final class Rig extends Driver {
     this(disk, seed, SMALL);
   }
 
-  Rig(SimulatedDisk disk, long seed, Store.Settings settings) {
-    this(disk, seed, settings, Rig::neverWait);
+  Rig(SimulatedDisk disk, long seed, StoreSizes sizes) {
+    this(disk, seed, sizes, Rig::neverWait);
   }
 
   /** A start that finds no room runs {@code waiting} instead of sleeping. */
-  Rig(SimulatedDisk disk, long seed, Store.Settings settings, Consumer<Duration> waiting) {
+  Rig(SimulatedDisk disk, long seed, StoreSizes sizes, Consumer<Duration> waiting) {
     this.disk = disk;
-    store = Store.open(platform(disk, seed, settings, this::worker, waiting), settings, this);
+    store = Store.open(platform(disk, seed, sizes, this::worker, waiting), sizes, this);
   }
 
   /** For the work on a directory that needs no running store. */
@@ -58,11 +58,11 @@ final class Rig extends Driver {
   private static Platform platform(
       SimulatedDisk disk,
       long seed,
-      Store.Settings settings,
+      StoreSizes sizes,
       Function<String, Worker> workers,
       Consumer<Duration> waiting) {
     Engine.Opener engines =
-        (name, mode) -> new SimulatedEngine(disk, name, mode, settings.bufferBytes());
+        (name, mode) -> new SimulatedEngine(disk, name, mode, sizes.bufferBytes());
     return new Platform(disk, engines, workers, new SplittableRandom(seed), waiting);
   }
 

@@ -78,14 +78,14 @@ final class Sample {
    */
   static Map<String, byte[]> killedMember(Path directory) throws IOException {
     Model model = model();
-    var settings = new Store.Settings(96 << 10, 32 << 10, 1 << 20, 1 << 20);
+    var sizes = new StoreSizes(96 << 10, 32 << 10, 1 << 20, 1 << 20);
     for (List<Entry> part : List.of(model.log().subList(0, 60), model.log().subList(60, 125))) {
-      try (var real = new RealStore(directory, settings)) {
+      try (var real = new RealStore(directory, sizes)) {
         part.forEach(real::append);
         real.commit();
       }
     }
-    try (var real = new RealStore(directory, settings)) {
+    try (var real = new RealStore(directory, sizes)) {
       for (Entry entry : model.log().subList(125, model.committed())) {
         real.append(entry);
         real.commit();

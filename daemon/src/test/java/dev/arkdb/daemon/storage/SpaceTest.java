@@ -17,9 +17,8 @@ import org.junit.jupiter.params.provider.CsvSource;
 @Tag("slow")
 @Timeout(90)
 class SpaceTest {
-  private static final Store.Settings SETTINGS =
-      new Store.Settings(4 << 20, 2 << 20, 4 << 20, 4 << 20);
-  private static final long FIXED = SETTINGS.oplogBytes() + 2 * SETTINGS.journalBytes();
+  private static final StoreSizes SIZES = new StoreSizes(4 << 20, 2 << 20, 4 << 20, 4 << 20);
+  private static final long FIXED = SIZES.oplogBytes() + 2 * SIZES.journalBytes();
   private static final long SLACK = 4 << 20;
   private static final int DATA = 40_000_000;
 
@@ -49,7 +48,7 @@ class SpaceTest {
   @ParameterizedTest
   @CsvSource({"400, 0", "500000, 20000"})
   void deletedRowsGiveTheirRoomBackByThemselves(int size, int rowsThatStay) {
-    try (var real = new RealStore(directory, SETTINGS)) {
+    try (var real = new RealStore(directory, SIZES)) {
       write(real, "stays", rowsThatStay, 100);
       write(real, "goes", DATA / size, size);
       assertThat(real.store.usage().usedBytes()).isGreaterThan(DATA);
@@ -63,25 +62,25 @@ class SpaceTest {
 
   @Test
   void soDoRowsThatWereEmptiedFirstThoughTheMemberRestarts() {
-    try (var real = new RealStore(directory, SETTINGS)) {
+    try (var real = new RealStore(directory, SIZES)) {
       write(real, "c", 400, DATA / 400);
       write(real, "c", 400, 0);
       write(real, "c", 400, -1);
     }
-    try (var real = new RealStore(directory, SETTINGS)) {
+    try (var real = new RealStore(directory, SIZES)) {
       awaitSize(real, 0);
     }
   }
 
   @Test
   void overwritesWithValuesOfChangingSizeDoNotGrowTheDirectory() {
-    try (var real = new RealStore(directory, SETTINGS)) {
+    try (var real = new RealStore(directory, SIZES)) {
       for (int round = 0; round < 20; round++) {
         write(real, "c", 2000, 4000 - round * 1237 % 3000);
       }
 
       // The first level holds up to four buffers of old versions.
-      awaitSize(real, 8_000_000 + 4 * SETTINGS.bufferBytes());
+      awaitSize(real, 8_000_000 + 4 * SIZES.bufferBytes());
     }
   }
 }

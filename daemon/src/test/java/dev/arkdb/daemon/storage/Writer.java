@@ -11,7 +11,7 @@ import java.util.SplittableRandom;
  * that is saved. Entry {@code n} always has the same content, so a reader knows what to expect.
  */
 final class Writer {
-  static final Store.Settings SETTINGS = new Store.Settings(4 << 20, 1 << 20, 1 << 20, 1 << 20);
+  static final StoreSizes SIZES = new StoreSizes(4 << 20, 1 << 20, 1 << 20, 1 << 20);
   static final int KEYS = 2000;
 
   private Writer() {}
@@ -23,7 +23,7 @@ final class Writer {
 
   public static void main(String[] arguments) {
     long deadline = System.nanoTime() + Duration.ofMinutes(1).toNanos();
-    try (var disk = new RealStore(Path.of(arguments[0]), SETTINGS)) {
+    try (var disk = new RealStore(Path.of(arguments[0]), SIZES)) {
       while (System.nanoTime() < deadline) {
         for (int i = 0; i < 50; i++) {
           disk.append(entry(disk.store.log().last().opid() + 1));

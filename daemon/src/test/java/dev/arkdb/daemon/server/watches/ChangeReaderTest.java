@@ -9,15 +9,19 @@ import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Change;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.log.Storage;
 import dev.arkdb.daemon.log.Write;
 import dev.arkdb.daemon.server.admission.UnsentBytes;
 import dev.arkdb.daemon.server.rehearsal.RehearsalStorage;
+import java.lang.reflect.InvocationHandler;
+import java.lang.reflect.Proxy;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -30,8 +34,10 @@ class ChangeReaderTest implements ChangeReader.Delivery {
   private final List<Entry> log = new ArrayList<>();
   private final Map<Watcher, Reader> readers = new LinkedHashMap<>();
   private final AtomicLong clock = new AtomicLong();
-  private final ChangeReader reader = new ChangeReader(storage, clock::incrementAndGet, this);
+  private final ChangeReader reader = new ChangeReader(withADisk(), clock::incrementAndGet, this);
   private Random random = new Random(0);
+  private final List<Runnable> diskReads = new ArrayList<>();
+  private Gtid inMemoryFrom = Gtid.ZERO;
   private int refusals;
 
   private final class Reader implements Watcher.Sink {
@@ -76,6 +82,37 @@ class ChangeReaderTest implements ChangeReader.Delivery {
     }
   }
 
+  /** The storage, with its older entries read only when the test says so. */
+  @SuppressWarnings("unchecked") // The last argument of fetchCommitted.
+  private Storage withADisk() {
+    InvocationHandler handler =
+        (proxy, method, arguments) ->
+            switch (method.getName()) {
+              case "isInMemory" -> !inMemoryFrom.isAfter((Gtid) arguments[0]);
+              case "fetchCommitted" -> {
+                List<Entry> entries =
+                    storage.committedAfter((Gtid) arguments[0], (int) arguments[1]);
+                yield diskReads.add(() -> ((Consumer<List<Entry>>) arguments[2]).accept(entries));
+              }
+              case "committedAfter" -> {
+                assertThat((Gtid) arguments[0]).isGreaterThanOrEqualTo(inMemoryFrom);
+                yield method.invoke(storage, arguments);
+              }
+              default -> method.invoke(storage, arguments);
+            };
+    return (Storage)
+        Proxy.newProxyInstance(
+            getClass().getClassLoader(), new Class<?>[] {Storage.class}, handler);
+  }
+
+  private boolean finishDiskRead() {
+    assertThat(diskReads).hasSizeLessThan(2);
+    boolean any = !diskReads.isEmpty();
+    diskReads.forEach(Runnable::run);
+    diskReads.clear();
+    return any;
+  }
+
   @ParameterizedTest
   @ValueSource(ints = {1, 2, 3, 4, 5})
   void everyWatcherGetsItsChangesOnceAndInOrder(int seed) {
@@ -83,8 +120,10 @@ class ChangeReaderTest implements ChangeReader.Delivery {
     refusals = 4;
     append(new Entry(new Gtid(1, 0), new Entry.NoOp()));
     for (int step = 0; step < 1_500; step++) {
-      switch (random.nextInt(4)) {
+      inMemoryFrom = log.get(Math.max(0, log.size() - 20)).gtid();
+      switch (random.nextInt(5)) {
         case 0 -> write();
+        case 3 -> finishDiskRead();
         case 1 -> watch(key(3), log.get(random.nextInt(log.size())).gtid());
         case 2 ->
             readers.keySet().stream()
@@ -95,7 +134,9 @@ class ChangeReaderTest implements ChangeReader.Delivery {
     }
     refusals = 0;
     readers.keySet().forEach(this::resume);
-    assertThat(reader.run(Long.MAX_VALUE)).isFalse();
+    do {
+      assertThat(reader.run(Long.MAX_VALUE)).isFalse();
+    } while (finishDiskRead());
 
     readers.forEach(
         (watcher, its) ->
