@@ -131,6 +131,18 @@
         <groupId>org.mapdb</groupId>
         <artifactId>mapdb</artifactId>
         <version>3.1.0</version>
+        <exclusions>
+          <!-- It leaves a native library in the temporary directory at every kill. -->
+          <exclusion>
+            <groupId>net.jpountz.lz4</groupId>
+            <artifactId>lz4</artifactId>
+          </exclusion>
+        </exclusions>
+      </dependency>
+      <dependency>
+        <groupId>org.lz4</groupId>
+        <artifactId>lz4-pure-java</artifactId>
+        <version>1.8.0</version>
       </dependency>
       <dependency>
         <groupId>org.rocksdb</groupId>

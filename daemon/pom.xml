@@ -26,6 +26,12 @@
       <groupId>org.mapdb</groupId>
       <artifactId>mapdb</artifactId>
     </dependency>
+    <!-- MapDB needs its hash function. Nothing is compressed with it. -->
+    <dependency>
+      <groupId>org.lz4</groupId>
+      <artifactId>lz4-pure-java</artifactId>
+      <scope>runtime</scope>
+    </dependency>
     <dependency>
       <groupId>org.rocksdb</groupId>
       <artifactId>rocksdbjni</artifactId>

@@ -93,6 +93,10 @@ final class StatusBuilder {
     if (self.log.isStalled()) {
       return "Its disk does not finish syncing.";
     }
+    if (self.log.hasStoppedApplying() && self.log.isWorkingOffBacklog()) {
+      return "Its disk is slower than the writes, so they wait. Write less, or give it a faster"
+          + " one.";
+    }
     if (self.log.hasStoppedApplying()) {
       return "Its disk does not finish writing the data, so it applies no entries. Check the disk.";
     }

@@ -39,7 +39,19 @@ class DiskStoriesTest {
   }
 
   @Test
-  void soDoesOneWhoseSecondariesStall() {
+  void oneThatIsBusyAndGetsNowhereMakesWayInTheEndAndDoesNotStandAgain() {
+    set.succeed(set.reconfigure(a, World.member(a, true, 5), voter(b), voter(c)));
+    stall(a);
+    set.put(a, "k", "v", "majority");
+
+    set.run(70_000);
+
+    assertThat(set.commitPut(set.world.primary(), "k", "w").term()).isEqualTo(2);
+    assertThat(a.replica.status().self().note()).contains("slower than the writes");
+  }
+
+  @Test
+  void aPrimaryWhoseSecondariesStallStays() {
     List.of(b, c).forEach(this::stall);
     for (int i = 0; i < 200; i++) {
       set.put(a, "k" + i, "v".repeat(100), "1");

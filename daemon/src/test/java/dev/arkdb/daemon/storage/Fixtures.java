@@ -4,15 +4,15 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.arkdb.daemon.storage.disk.LocalDisk;
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Collections;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.Stream;
 import java.util.zip.ZipEntry;
-import java.util.zip.ZipFile;
+import java.util.zip.ZipInputStream;
 import java.util.zip.ZipOutputStream;
 
 /**
@@ -25,11 +25,11 @@ final class Fixtures {
   /** The files under a prefix, by the rest of their names. */
   static Map<String, byte[]> files(int format, String prefix) {
     var files = new TreeMap<String, byte[]>();
-    try (var zip = new ZipFile("src/test/resources/format-" + format + ".zip")) {
-      for (ZipEntry file : Collections.list(zip.entries())) {
+    InputStream fixture = Fixtures.class.getResourceAsStream("/format-" + format + ".zip");
+    try (var zip = new ZipInputStream(fixture)) {
+      for (ZipEntry file; (file = zip.getNextEntry()) != null; ) {
         if (file.getName().startsWith(prefix)) {
-          files.put(
-              file.getName().substring(prefix.length()), zip.getInputStream(file).readAllBytes());
+          files.put(file.getName().substring(prefix.length()), zip.readAllBytes());
         }
       }
     } catch (IOException e) {

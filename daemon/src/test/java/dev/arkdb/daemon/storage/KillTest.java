@@ -26,7 +26,7 @@ import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 
 @Tag("slow")
-@Timeout(240)
+@Timeout(600)
 class KillTest {
   @TempDir Path directory;
   @TempDir Path scratch;

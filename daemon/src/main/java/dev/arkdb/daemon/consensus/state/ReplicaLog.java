@@ -169,7 +169,7 @@ public final class ReplicaLog {
 
   /** Whether it has waited so long that this member would be no use as primary (E10). */
   public boolean hasStoppedApplying() {
-    return isApplying() && !clock.within(appliedAt, 3) && !isWorkingOffBacklog();
+    return isApplying() && !clock.within(appliedAt, 3);
   }
 
   /** Whether the commit point waits for a storage that is slow, and not for one that hangs. */
