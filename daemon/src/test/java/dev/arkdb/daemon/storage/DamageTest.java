@@ -14,7 +14,10 @@ import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.storage.disk.DiskPage;
 import dev.arkdb.daemon.storage.disk.FileHeader;
 import dev.arkdb.daemon.storage.disk.LocalDisk;
+import dev.arkdb.daemon.storage.disk.MessageBuffer;
 import dev.arkdb.daemon.storage.disk.StorageException;
+import dev.arkdb.daemon.storage.journal.Epoch;
+import dev.arkdb.daemon.storage.journal.JournalFile;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
@@ -159,6 +162,30 @@ class DamageTest {
 
     assertThat(restarted.get("a")).isEqualTo("first");
     assertThat(restarted.store.log().last()).isEqualTo(new Gtid(0, 1));
+  }
+
+  /** Records of one size lie at the same places in every epoch, and the checksum omits the tag. */
+  @Test
+  void soIsOneOfWhichOnlyTheTagWasWrittenOverAnOldRecord() {
+    var journal = new JournalFile(rig.disk.open("torn"));
+    journal.create(8192);
+    var filling = new MessageBuffer();
+    IntStream.range(0, 120).forEach(i -> JournalFile.encode(new Change.Vote(1), filling));
+    List<byte[]> votes = List.of(filling.take());
+    var old = new Epoch(5, 0);
+    long second = journal.append(old, JournalFile.FIRST_RECORD, 1, votes);
+    journal.append(old, second, 121, votes);
+    byte[] stale = rig.disk.contents("torn");
+    var live = new Epoch(5, 2);
+    journal.append(live, JournalFile.FIRST_RECORD, 1001, votes);
+    journal.append(live, second, 1121, votes);
+    int sector = (int) second + Long.BYTES;
+    assertThat(sector % 512).isZero();
+
+    rig.disk.overwrite("torn", sector, Arrays.copyOfRange(stale, sector, stale.length));
+
+    assertThat(JournalFile.replay(List.of(journal, journal), live, 1000, change -> {}))
+        .isEqualTo(1120);
   }
 
   @Test

@@ -28,6 +28,7 @@ public final class JournalFile implements AutoCloseable {
   private static final int CHECKSUM_AT = 12;
   private static final int CHECKED_FROM = 16;
   private static final int HEADER = 24;
+  private static final int SECTOR = 512;
   private static final int BLOCK = 256 << 10;
 
   private final Disk.File file;
@@ -111,6 +112,10 @@ public final class JournalFile implements AutoCloseable {
     }
     long position = FIRST_RECORD;
     for (ByteBuffer record; (record = read(epoch, position, size)) != null; ) {
+      // A torn write can leave a new tag, alone in its sector, before a whole record of long ago.
+      if (record.getLong(CHECKED_FROM) <= last && (position + LENGTH_AT) % SECTOR == 0) {
+        break;
+      }
       if (record.getLong(CHECKED_FROM) != last + 1) {
         throw damaged(
             position, "does not follow the change before it, in this journal or the other");
