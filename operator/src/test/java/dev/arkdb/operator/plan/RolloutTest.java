@@ -125,7 +125,9 @@ class RolloutTest {
     assertThat(scenario.step())
         .isEqualTo(
             new Step.Stall(
-                "DiskFull", "s-2 has a full disk, and takes no more data. Raise spec.storage.size, or delete keys."));
+                "DiskFull",
+                "s-2 has a full disk, and takes no more data. Raise spec.storage.size, or delete"
+                    + " keys."));
 
     scenario.mark(Host.Mark.LOSING_VOLUME, List.of("s-2"));
     assertThat(scenario.step().message()).startsWith("Restarting s-2 with a new volume");
