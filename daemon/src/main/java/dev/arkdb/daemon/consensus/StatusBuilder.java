@@ -85,20 +85,20 @@ final class StatusBuilder {
     if (self.log.isFull()) {
       return "Its disk is full, so it takes no entries. Make room, and it goes on by itself.";
     }
+    if (self.log.isStalled()) {
+      return "Its disk does not finish syncing.";
+    }
+    if (self.log.hasStoppedApplying() && !self.log.isWorkingOffBacklog()) {
+      return "Its disk does not finish writing the data, so it applies no entries. Check the disk.";
+    }
     if (self.log.isNearlyFull()) {
       // Operators of every release know a full disk by these first words.
       return "Its disk is full but for the room that deletes need, so as primary it takes only"
           + " those. Delete keys, or make room.";
     }
-    if (self.log.isStalled()) {
-      return "Its disk does not finish syncing.";
-    }
-    if (self.log.hasStoppedApplying() && self.log.isWorkingOffBacklog()) {
+    if (self.log.hasStoppedApplying()) {
       return "Its disk is slower than the writes, so they wait. Write less, or give it a faster"
           + " one.";
-    }
-    if (self.log.hasStoppedApplying()) {
-      return "Its disk does not finish writing the data, so it applies no entries. Check the disk.";
     }
     if (role instanceof Secondary secondary && secondary.puller().isCopyingSnapshot()) {
       return "Copying a snapshot.";

@@ -6,7 +6,6 @@ import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.History;
 import dev.arkdb.daemon.log.LogState;
-import dev.arkdb.daemon.log.UnknownFeature;
 import dev.arkdb.daemon.storage.collections.Applier;
 import dev.arkdb.daemon.storage.collections.Engine;
 import dev.arkdb.daemon.storage.collections.NativeLibrary;
@@ -70,7 +69,7 @@ final class Directory implements AutoCloseable {
       if (engine != null) {
         engine.close();
       }
-      throw e instanceof UnknownFeature ? StorageException.of(e) : e;
+      throw e;
     }
   }
 

@@ -14,7 +14,6 @@ import dev.arkdb.daemon.storage.disk.StorageException;
 import dev.arkdb.daemon.storage.journal.Epoch;
 import dev.arkdb.daemon.storage.oplog.Segment;
 import dev.arkdb.daemon.wire.WireManifest;
-import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
 import java.util.List;
 import java.util.Set;
@@ -64,14 +63,7 @@ record Manifest(
     segments.forEach(segment -> segment.seal(disk));
     byte[] body = encode().toByteArray();
     try (Disk.File file = disk.open(UNFINISHED)) {
-      file.truncate(0);
-      int checksum = FileHeader.checksum(body, 0, body.length);
-      file.write(
-          0,
-          FileHeader.DATA.encode(
-              storageId, epoch.salt(), epoch.generation(), body.length, checksum));
-      file.write(FileHeader.SIZE, ByteBuffer.wrap(body));
-      file.sync();
+      FileHeader.DATA.writeWhole(file, body, storageId, epoch.salt(), epoch.generation());
     }
     // Otherwise a power cut could keep the rename, and lose the name of a file that it lists.
     disk.sync();
@@ -100,15 +92,7 @@ record Manifest(
   static Manifest read(Disk disk) {
     try (Disk.File file = disk.open(NAME)) {
       FileHeader.Fields header = FileHeader.DATA.read(file);
-      if (header.get(3) != file.size() - FileHeader.SIZE) {
-        throw StorageException.damaged(file.describe(), "its size is not what its header says");
-      }
-      var body = new byte[Math.toIntExact(header.get(3))];
-      file.read(FileHeader.SIZE, ByteBuffer.wrap(body));
-      if (header.get(4) != FileHeader.checksum(body, 0, body.length)) {
-        throw StorageException.damaged(file.describe(), "it fails its checksum");
-      }
-      return decode(header, WireManifest.parseFrom(body));
+      return decode(header, WireManifest.parseFrom(FileHeader.readBody(file, header, 3)));
     } catch (InvalidProtocolBufferException | IllegalArgumentException e) {
       throw StorageException.damaged(disk.describe(NAME), "it does not parse");
     }

@@ -1,6 +1,5 @@
 package dev.arkdb.daemon.storage;
 
-import dev.arkdb.daemon.log.UnknownFeature;
 import dev.arkdb.daemon.log.Update;
 import dev.arkdb.daemon.storage.disk.Disk;
 import dev.arkdb.daemon.storage.disk.FileHeader;
@@ -76,8 +75,6 @@ final class Migration {
       staging.close();
       staging.checkpoint(old.storageId(), old.epoch(), old.changes(), old.log()).install(disk);
       report("The migration to format 2 is complete.");
-    } catch (UnknownFeature e) {
-      throw StorageException.of(e);
     }
   }
 

@@ -32,12 +32,10 @@ public final class Offline {
 
   /** What a volume, or a restore that was interrupted, leaves beside its scratch files. */
   private static final List<String> HARMLESS =
-      List.of(
-          "lost+found",
-          LocalDisk.LOCK,
-          OldDirectory.REDO,
-          JournalFile.name(0),
-          JournalFile.name(1));
+      Stream.concat(
+              Stream.of("lost+found", LocalDisk.LOCK, OldDirectory.REDO),
+              Directory.JOURNALS.stream())
+          .toList();
 
   /** What a directory holds. The set id is 0 if the member is in no set. */
   public record Summary(long storageId, long setId, Gtid last, Gtid commit, long keys) {}

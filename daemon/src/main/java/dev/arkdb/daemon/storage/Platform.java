@@ -33,7 +33,7 @@ record Platform(
         Platform::sleep);
   }
 
-  private static void sleep(Duration time) {
+  static void sleep(Duration time) {
     try {
       Thread.sleep(time.toMillis());
     } catch (InterruptedException e) {

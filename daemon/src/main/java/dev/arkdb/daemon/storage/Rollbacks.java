@@ -17,12 +17,10 @@ import dev.arkdb.daemon.storage.disk.FileHeader;
 import dev.arkdb.daemon.storage.disk.MessageBuffer;
 import dev.arkdb.daemon.storage.disk.StorageException;
 import dev.arkdb.daemon.wire.WireEntries;
-import java.nio.ByteBuffer;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.regex.Pattern;
-import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -81,13 +79,8 @@ final class Rollbacks {
   private String write(List<Entry> writes) {
     var buffer = new MessageBuffer();
     writes.forEach(entry -> buffer.add(EntryCodec.encode(entry)));
-    byte[] body = buffer.take();
     try (Disk.File file = disk.open(UNFINISHED)) {
-      file.truncate(0);
-      file.write(
-          0, FileHeader.ROLLBACK.encode(body.length, FileHeader.checksum(body, 0, body.length)));
-      file.write(FileHeader.SIZE, ByteBuffer.wrap(body));
-      file.sync();
+      FileHeader.ROLLBACK.writeWhole(file, buffer.take());
     }
     // Named by what it holds, so that a rollback repeated after a crash is not listed twice.
     Gtid first = writes.get(0).gtid();
@@ -120,17 +113,8 @@ final class Rollbacks {
       return List.of();
     }
     try (Disk.File file = disk.open(name)) {
-      FileHeader.Fields fields = FileHeader.ROLLBACK.read(file);
-      if (fields.get(0) == file.size() - FileHeader.SIZE) {
-        var body = new byte[Math.toIntExact(fields.get(0))];
-        file.read(FileHeader.SIZE, ByteBuffer.wrap(body));
-        if (fields.get(1) == FileHeader.checksum(body, 0, body.length)) {
-          return WireEntries.parseFrom(body).getEntriesList().stream()
-              .map(EntryCodec::decode)
-              .toList();
-        }
-      }
-      throw damaged(name, null);
+      byte[] body = FileHeader.readBody(file, FileHeader.ROLLBACK.read(file), 0);
+      return WireEntries.parseFrom(body).getEntriesList().stream().map(EntryCodec::decode).toList();
     } catch (InvalidProtocolBufferException | IllegalArgumentException e) {
       throw damaged(name, e);
     } catch (StorageException e) {
@@ -138,7 +122,7 @@ final class Rollbacks {
     }
   }
 
-  private StorageException damaged(String name, @Nullable Exception cause) {
+  private StorageException damaged(String name, Exception cause) {
     return new StorageException(
         StorageException.Kind.DAMAGED,
         disk.describe(name)

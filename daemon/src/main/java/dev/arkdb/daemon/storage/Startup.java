@@ -5,10 +5,12 @@ import dev.arkdb.daemon.log.UnknownFeature;
 import dev.arkdb.daemon.storage.collections.Engine;
 import dev.arkdb.daemon.storage.disk.Disk;
 import dev.arkdb.daemon.storage.disk.StorageException;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -20,12 +22,23 @@ final class Startup {
 
   private Startup() {}
 
+  /** Even the directory or its lock file may find no room. */
+  static Platform lock(Path directory, StoreSizes sizes, Store.Listener listener) {
+    return awaitRoom(() -> Platform.lock(directory, sizes), Platform::sleep, listener);
+  }
+
   /** On a full disk, it tries again until there is room. */
   static Directory open(Platform platform, StoreSizes sizes, Store.Listener listener) {
     var migration = new Migration(platform, sizes, listener::opening);
+    return awaitRoom(
+        () -> openOnce(platform, sizes, migration, listener::opening), platform.pause(), listener);
+  }
+
+  private static <T> T awaitRoom(
+      Supplier<T> attempt, Consumer<Duration> sleep, Store.Listener listener) {
     for (Duration pause = FIRST_PAUSE; ; ) {
       try {
-        return openOnce(platform, sizes, migration, listener::opening);
+        return attempt.get();
       } catch (StorageException e) {
         if (e.kind() != StorageException.Kind.FULL) {
           throw e;
@@ -35,7 +48,7 @@ final class Startup {
           LOG.warn("{}", news);
         }
         listener.opening(news);
-        platform.pause().accept(pause);
+        sleep.accept(pause);
         pause = Collections.min(List.of(pause.plus(FIRST_PAUSE), LONGEST_PAUSE));
       }
     }
@@ -49,13 +62,14 @@ final class Startup {
   private static Directory openOnce(
       Platform platform, StoreSizes sizes, Migration migration, Consumer<String> progress) {
     Disk disk = platform.disk();
-    if (!Directory.exists(disk)) {
-      Directory.create(platform, sizes, staging -> Gtid.ZERO);
-    } else if (Migration.isNeeded(disk)) {
-      migration.run();
-    }
-    var directory = new Directory(platform, sizes, Engine.Mode.WRITE);
+    Directory directory = null;
     try {
+      if (!Directory.exists(disk)) {
+        Directory.create(platform, sizes, staging -> Gtid.ZERO);
+      } else if (Migration.isNeeded(disk)) {
+        migration.run();
+      }
+      directory = new Directory(platform, sizes, Engine.Mode.WRITE);
       Migration.turnAwayFormatOne(disk);
       if (disk.list().contains(Directory.DAMAGE_NOTE)) {
         progress.accept("Checking every file, since damage was found before.");
@@ -65,7 +79,9 @@ final class Startup {
       directory.beginEpoch();
       return directory;
     } catch (RuntimeException e) {
-      directory.close();
+      if (directory != null) {
+        directory.close();
+      }
       throw e instanceof UnknownFeature ? StorageException.of(e) : e;
     }
   }

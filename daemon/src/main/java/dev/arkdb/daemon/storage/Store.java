@@ -109,7 +109,7 @@ public final class Store implements Storage, AutoCloseable {
    * migrates an older format, and waits for room on a full disk.
    */
   public static Store open(Path directory, StoreSizes sizes, Listener listener) {
-    return open(Platform.lock(directory, sizes), sizes, listener);
+    return open(Startup.lock(directory, sizes, listener), sizes, listener);
   }
 
   static Store open(Platform platform, StoreSizes sizes, Listener listener) {

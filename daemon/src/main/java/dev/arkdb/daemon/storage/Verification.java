@@ -6,29 +6,23 @@ import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.LogState;
 import dev.arkdb.daemon.log.Row;
 import dev.arkdb.daemon.log.UnknownFeature;
-import dev.arkdb.daemon.log.Update;
 import dev.arkdb.daemon.storage.collections.Engine;
 import dev.arkdb.daemon.storage.disk.Disk;
 import dev.arkdb.daemon.storage.disk.StorageException;
 import dev.arkdb.daemon.storage.format1.OldDirectory;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** Reads all of a directory, in either format, and changes nothing. */
 final class Verification {
   private final String name;
-
-  /** Whether each key that the oplog has changed since the rows were written exists now. */
-  private final Map<Bytes, Boolean> changed = new HashMap<>();
-
+  private final long memoryBytes;
   private @Nullable Bytes lastKey;
   private Gtid lastEntry = Gtid.ZERO;
-  private long unchangedKeys;
 
-  private Verification(Disk disk) {
+  private Verification(Disk disk, StoreSizes sizes) {
     name = disk.describe("");
+    memoryBytes = sizes.bufferBytes();
   }
 
   static Offline.Summary of(Platform platform, StoreSizes sizes) {
@@ -37,11 +31,11 @@ final class Verification {
     try {
       if (Migration.isNeeded(disk)) {
         try (var old = new OldDirectory(disk)) {
-          return new Verification(disk).check(old);
+          return new Verification(disk, sizes).check(old);
         }
       }
       try (var directory = new Directory(platform, sizes, Engine.Mode.READ)) {
-        return new Verification(disk).check(directory);
+        return new Verification(disk, sizes).check(directory);
       }
     } catch (UnknownFeature e) {
       throw StorageException.of(e);
@@ -53,20 +47,22 @@ final class Verification {
     LogState log = directory.contents.log();
     lastEntry = directory.contents.oplog().oldest();
     directory.readOplog(lastEntry, entries -> checkOrder(entries, log));
-    directory.readOplog(directory.applier.applied(), this::noteChanges);
+    var keys =
+        new KeyCount(taker -> directory.readOplog(directory.applier.applied(), taker), memoryBytes);
     try (Engine.Moment moment = directory.applier.engine().now()) {
-      moment.scan(Bytes.EMPTY, null, row -> count(row, log));
+      moment.scan(Bytes.EMPTY, null, row -> count(row, log, keys));
     }
-    return summary(directory.contents.checkpoint().storageId(), log);
+    return summary(directory.contents.checkpoint().storageId(), log, keys);
   }
 
   private Offline.Summary check(OldDirectory old) {
     old.checkPages();
-    LogState log = old.replayJournals(this::noteChanges);
+    LogState log = old.latestLog();
+    var keys = new KeyCount(old::replayJournals, memoryBytes);
     lastEntry = old.oplogBase();
     old.readOplog((entries, done) -> checkOrder(entries, log));
-    old.readRows((rows, done) -> rows.forEach(row -> count(row, log)));
-    return summary(old.storageId(), log);
+    old.readRows((rows, done) -> rows.forEach(row -> count(row, log, keys)));
+    return summary(old.storageId(), log, keys);
   }
 
   private void checkOrder(List<Entry> entries, LogState log) {
@@ -78,23 +74,18 @@ final class Verification {
     }
   }
 
-  private void noteChanges(List<Entry> entries) {
-    Update.of(entries).forEach(update -> changed.put(update.key(), update.value() != null));
-  }
-
-  private boolean count(Row row, LogState log) {
+  private boolean count(Row row, LogState log, KeyCount keys) {
     if ((lastKey != null && row.key().compareTo(lastKey) <= 0)
         || row.version().isAfter(log.commit())) {
       throw StorageException.damaged(name, "a key is out of place");
     }
     lastKey = row.key();
-    unchangedKeys += changed.containsKey(row.key()) ? 0 : 1;
+    keys.addRow(row.key());
     return true;
   }
 
-  private Offline.Summary summary(long storageId, LogState log) {
-    long keys = unchangedKeys + changed.values().stream().filter(exists -> exists).count();
+  private static Offline.Summary summary(long storageId, LogState log, KeyCount keys) {
     return new Offline.Summary(
-        storageId, log.configuration().setId(), log.last(), log.commit(), keys);
+        storageId, log.configuration().setId(), log.last(), log.commit(), keys.total());
   }
 }

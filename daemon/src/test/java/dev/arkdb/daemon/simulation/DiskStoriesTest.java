@@ -81,6 +81,17 @@ class DiskStoriesTest {
   }
 
   @Test
+  void aDiskThatHangsIsReportedThoughItIsAlsoNearlyFull() {
+    c.storage.nearlyFull = true;
+    c.storage.commitsAllowed = 0;
+    set.commitPut(a, "k", "v");
+
+    set.run(15_000);
+
+    assertThat(c.replica.status().self().note()).startsWith("Its disk does not finish");
+  }
+
+  @Test
   void whenAllAreNearlyFullTheyElectAPrimaryThatTakesDeletesAlone() {
     set.commitPut(a, "k", "v");
     List.of(a, b, c).forEach(host -> host.storage.nearlyFull = true);

@@ -93,6 +93,27 @@ class DiskFaultsTest {
   }
 
   @Test
+  void aMemberWaitsWhenItsDiskHasNoRoomEvenForAnEmptyFile() throws Exception {
+    MemberProcess a = set.add("a");
+    String useEveryInode =
+        "mount -o remount,nr_inodes=64 \"$0\" && mkdir \"$0/filler\" && cd \"$0/filler\""
+            + " && touch $(seq 64); cd /";
+    onSmallDisk(a, 256, useEveryInode).start();
+    eventually("a word on the full disk")
+        .until(() -> a.log().contains("starts when there is room"));
+    assertThat(a.log()).contains(a.directory() + ": the disk is full");
+
+    try (Stream<Path> files = Files.list(filler(a, 256))) {
+      for (Path file : files.toList()) {
+        Files.delete(file);
+      }
+    }
+
+    a.awaitListening();
+    set.cli().run("init", a.spec()).ok();
+  }
+
+  @Test
   void aStallOfEveryEngineSlowsTheWritesAndCausesNoElection() throws Exception {
     var disk = new FaultyDisk(set.scratch());
     set.found(Stream.of("a", "b", "c").map(name -> disk.under(set.add(name))).toList());

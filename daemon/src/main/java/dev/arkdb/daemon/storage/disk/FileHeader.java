@@ -3,6 +3,7 @@ package dev.arkdb.daemon.storage.disk;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import java.nio.ByteBuffer;
+import java.util.Arrays;
 import java.util.List;
 import java.util.stream.Stream;
 import java.util.zip.CRC32C;
@@ -56,6 +57,30 @@ public enum FileHeader {
       throw StorageException.damaged(file.describe(), "its header is not valid");
     }
     return decode(header, file.describe());
+  }
+
+  /** Fills and syncs a file whose header ends with the length and the checksum of its body. */
+  public void writeWhole(Disk.File file, byte[] body, long... firstFields) {
+    long[] fields = Arrays.copyOf(firstFields, firstFields.length + 2);
+    fields[firstFields.length] = body.length;
+    fields[firstFields.length + 1] = checksum(body, 0, body.length);
+    file.truncate(0);
+    file.write(0, encode(fields));
+    file.write(SIZE, ByteBuffer.wrap(body));
+    file.sync();
+  }
+
+  /** Reads the body that {@link #writeWhole} wrote after so many first fields. */
+  public static byte[] readBody(Disk.File file, Fields header, int firstFields) {
+    if (header.get(firstFields) != file.size() - SIZE) {
+      throw StorageException.damaged(file.describe(), "its size is not what its header says");
+    }
+    var body = new byte[Math.toIntExact(header.get(firstFields))];
+    file.read(SIZE, ByteBuffer.wrap(body));
+    if (header.get(firstFields + 1) != checksum(body, 0, body.length)) {
+      throw StorageException.damaged(file.describe(), "it fails its checksum");
+    }
+    return body;
   }
 
   public boolean isNamedIn(byte[] bytes) {

@@ -9,7 +9,6 @@ import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.LogState;
 import dev.arkdb.daemon.log.Row;
-import dev.arkdb.daemon.log.UnknownFeature;
 import dev.arkdb.daemon.storage.disk.Disk;
 import dev.arkdb.daemon.storage.disk.DiskPage;
 import dev.arkdb.daemon.storage.disk.StorageException;
@@ -45,6 +44,7 @@ public final class OldDirectory implements AutoCloseable {
   private final OldPages pages;
   private final OldRecords records;
   private final WireCheckpoint checkpoint;
+  private final LogState latestLog;
   private final List<Row> batch = new ArrayList<>();
   private long batchWeight;
 
@@ -60,13 +60,13 @@ public final class OldDirectory implements AutoCloseable {
       checkpoint = WireCheckpoint.parseFrom(records.get(CHECKPOINT_RECORD));
       Known.fields(checkpoint);
       checkpoint.getSegmentsList().forEach(Known::fields);
-      replayJournals(committed -> {});
+      latestLog = replayJournals(committed -> {});
     } catch (InvalidProtocolBufferException e) {
       close();
       throw StorageException.damaged(disk.describe(DATA), "its checkpoint does not parse");
     } catch (RuntimeException e) {
       close();
-      throw e instanceof UnknownFeature ? StorageException.of(e) : e;
+      throw e;
     }
   }
 
@@ -87,6 +87,11 @@ public final class OldDirectory implements AutoCloseable {
         checkpoint.getMaxVotedTermId(),
         EntryCodec.decode(checkpoint.getHistory()),
         checkpoint.getTailList().stream().map(EntryCodec::decode).toList());
+  }
+
+  /** As {@link #log}, with the changes in the journals. */
+  public LogState latestLog() {
+    return latestLog;
   }
 
   /** Hands on what was committed after the checkpoint, and returns the log as it then is. */
