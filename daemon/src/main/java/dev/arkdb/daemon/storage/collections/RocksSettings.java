@@ -60,10 +60,12 @@ final class RocksSettings implements AutoCloseable {
         .setMaxWriteBufferNumber(2)
         .setMemtablePrefixBloomSizeRatio(0.01)
         .setMemtableWholeKeyFiltering(true)
-        // The last level has nine tenths of the rows, and would have as much of the filters.
+        // The last level has four fifths of the rows, and would have as much of the filters.
         .setOptimizeFiltersForHits(true)
         .setTargetFileSizeBase(bufferBytes)
         .setMaxBytesForLevelBase(4 * bufferBytes)
+        // With the default of ten, gigabytes of scattered rows are rewritten more often.
+        .setMaxBytesForLevelMultiplier(5)
         // A compaction may overshoot this by a file or two.
         .setMaxCompactionBytes(RocksEngine.compactionBytes(bufferBytes) - 2 * bufferBytes)
         .setCompressionType(CompressionType.LZ4_COMPRESSION)
@@ -74,6 +76,7 @@ final class RocksSettings implements AutoCloseable {
   private BlockBasedTableConfig table() {
     return new BlockBasedTableConfig()
         .setFormatVersion(TABLE_FORMAT)
+        .setBlockSize(8 << 10)
         .setBlockCache(cache)
         .setFilterPolicy(filter)
         .setIndexType(IndexType.kTwoLevelIndexSearch)
