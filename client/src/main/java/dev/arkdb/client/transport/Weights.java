@@ -3,8 +3,13 @@ package dev.arkdb.client.transport;
 import com.google.protobuf.CodedOutputStream;
 import dev.arkdb.api.v1.Answer;
 import dev.arkdb.api.v1.Call;
+import dev.arkdb.api.v1.Comparison;
+import dev.arkdb.api.v1.KeyRange;
 import dev.arkdb.api.v1.Operation;
 import dev.arkdb.api.v1.ScanRequest;
+import dev.arkdb.api.v1.WriteRequest;
+import java.util.ArrayList;
+import java.util.List;
 
 /**
  * The memory that a member needs to hold a message. A batch of tiny puts takes twenty times its
@@ -29,11 +34,18 @@ public final class Weights {
     long text = 0;
     int parts = 0;
     if (call.hasWrite()) {
-      for (Operation operation : call.getWrite().getOperationsList()) {
+      for (Operation operation : operations(call.getWrite())) {
         text +=
             utf8(operation.getCollection()) + operation.getKey().size() + operation.getPut().size();
+        text += operation.getLeasedPut().getValue().size();
+        text += size(operation.getDeleteRange()) + size(operation.getScan().getRange());
+        parts++;
       }
-      parts = call.getWrite().getOperationsCount();
+      for (Comparison comparison : call.getWrite().getTransaction().getCompareList()) {
+        text += utf8(comparison.getCollection()) + comparison.getKey().size();
+        text += size(comparison.getRange()) + comparison.getValue().size();
+        parts++;
+      }
     } else if (call.hasGet()) {
       text = utf8(call.getGet().getCollection()) + call.getGet().getKey().size();
     } else if (call.hasScan()) {
@@ -52,7 +64,32 @@ public final class Weights {
   }
 
   public static long of(Answer answer) {
-    return CALL + answer.getSerializedSize() + (long) answer.getScan().getItemsCount() * ITEM;
+    long items = answer.getScan().getItemsCount() + 2L * answer.getChanges().getChangesCount();
+    return CALL + answer.getSerializedSize() + items * ITEM;
+  }
+
+  /** Whether the call reads the data, so that its answer may be large and it may be repeated. */
+  public static boolean isRead(Call call) {
+    return call.hasGet()
+        || call.hasScan()
+        || call.hasChanges()
+        || call.hasCollections()
+        || call.hasLeases();
+  }
+
+  /** Those of a plain write, or of both branches of a transaction, in order. */
+  public static List<Operation> operations(WriteRequest write) {
+    if (!write.hasTransaction()) {
+      return write.getOperationsList();
+    }
+    var all = new ArrayList<>(write.getOperationsList());
+    all.addAll(write.getTransaction().getThenList());
+    all.addAll(write.getTransaction().getOtherwiseList());
+    return all;
+  }
+
+  private static long size(KeyRange range) {
+    return (long) range.getPrefix().size() + range.getStart().size() + range.getEnd().size();
   }
 
   private static long utf8(String text) {

@@ -10,6 +10,8 @@ import dev.arkdb.daemon.log.Configuration;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.History;
+import dev.arkdb.daemon.log.Row;
+import dev.arkdb.daemon.log.Stamp;
 import dev.arkdb.daemon.log.UnknownFeature;
 import dev.arkdb.daemon.log.Write;
 import dev.arkdb.daemon.wire.WireEntry;
@@ -67,25 +69,30 @@ public final class EntryCodec {
     return wire.build();
   }
 
-  public static OperationResult encode(Write.Result result) {
-    return OperationResult.newBuilder()
-        .setExisted(result.existed())
-        .setNumber(result.number())
-        .build();
-  }
-
+  @SuppressWarnings("ReferenceEquality") // Comparing the bytes would cost every write.
   private static WireWrite encode(Write write) {
     var wire = WireWrite.newBuilder();
+    Bytes before = null;
     for (Write.Mutation mutation : write.mutations()) {
       var builder = WireWrite.Mutation.newBuilder().setKey(encode(mutation.key()));
       Bytes value = mutation.value();
-      if (value != null) {
-        builder.setValue(encode(value));
+      Bytes end = mutation.end();
+      boolean stamped = !mutation.stamp().isNone();
+      if (stamped) {
+        builder.setStamp(RowCodec.encode(mutation.stamp()));
       }
+      if (value != null && stamped && value == before) {
+        builder.setRepeatsValue(true);
+      } else if (value != null) {
+        builder.setValue(encode(value));
+      } else if (end != null) {
+        builder.setEnd(encode(end));
+      }
+      before = value;
       wire.addMutations(builder);
     }
     for (Write.Result result : write.results()) {
-      wire.addResults(encode(result));
+      wire.addResults(RowCodec.encode(result, RowCodec::stored));
     }
     Write.Retry retry = write.retry();
     if (retry != null) {
@@ -98,6 +105,10 @@ public final class EntryCodec {
           WireWrite.Rejection.newBuilder()
               .setReason(WireWrite.Rejection.Reason.valueOf(rejection.reason().name()))
               .setOperation(rejection.operation()));
+      Row found = rejection.found();
+      if (found != null) {
+        wire.getRejectionBuilder().setFound(RowCodec.stored(found));
+      }
     }
     return wire.build();
   }
@@ -136,15 +147,22 @@ public final class EntryCodec {
   private static Write decode(WireWrite wire) {
     Known.fields(wire);
     var mutations = new ArrayList<Write.Mutation>(wire.getMutationsCount());
+    Bytes value = null;
     for (WireWrite.Mutation mutation : wire.getMutationsList()) {
       Known.fields(mutation);
-      Bytes value = mutation.hasValue() ? decode(mutation.getValue()) : null;
-      mutations.add(new Write.Mutation(decode(mutation.getKey()), value));
+      if (!mutation.getRepeatsValue()) {
+        value = mutation.hasValue() ? decode(mutation.getValue()) : null;
+      }
+      mutations.add(
+          new Write.Mutation(
+              decode(mutation.getKey()),
+              value,
+              mutation.hasStamp() ? RowCodec.decode(mutation.getStamp()) : Stamp.NONE,
+              mutation.hasEnd() ? decode(mutation.getEnd()) : null));
     }
     var results = new ArrayList<Write.Result>(wire.getResultsCount());
     for (OperationResult result : wire.getResultsList()) {
-      Known.fields(result);
-      results.add(new Write.Result(result.getExisted(), result.getNumber()));
+      results.add(RowCodec.decode(result));
     }
     WireWrite.Retry retry = wire.getRetry();
     WireWrite.Rejection rejection = wire.getRejection();
@@ -160,7 +178,9 @@ public final class EntryCodec {
         results,
         wire.hasRejection()
             ? new Write.Rejection(
-                Write.Reason.valueOf(rejection.getReason().name()), rejection.getOperation())
+                Write.Reason.valueOf(rejection.getReason().name()),
+                rejection.getOperation(),
+                rejection.hasFound() ? RowCodec.decode(rejection.getFound()) : null)
             : null);
   }
 }

@@ -164,7 +164,11 @@ public final class EnvelopeDecoder {
 
   private static Row row(WireEnvelope.Row wire) {
     Known.fields(wire);
-    return new Row(decode(wire.getKey()), decode(wire.getValue()), decode(wire.getVersion()));
+    return new Row(
+        decode(wire.getKey()),
+        decode(wire.getValue()),
+        decode(wire.getVersion()),
+        RowCodec.decode(wire.getStamp()));
   }
 
   private static List<Entry> entries(List<ByteString> wire) throws InvalidProtocolBufferException {

@@ -182,11 +182,12 @@ public final class EnvelopeEncoder {
             .addAllEntries(entries(part.entries()))
             .setCommit(encode(part.commit()));
     for (Row row : part.rows()) {
-      wire.addRows(
+      var encoded =
           WireEnvelope.Row.newBuilder()
               .setKey(encode(row.key()))
               .setValue(encode(row.value()))
-              .setVersion(encode(row.version())));
+              .setVersion(encode(row.version()));
+      wire.addRows(row.stamp().isNone() ? encoded : encoded.setStamp(RowCodec.encode(row.stamp())));
     }
     if (part.next() != null) {
       wire.setNext(encode(part.next()));

@@ -2,6 +2,7 @@ package dev.arkdb.daemon.consensus;
 
 import dev.arkdb.daemon.consensus.commit.AcknowledgementRule;
 import dev.arkdb.daemon.consensus.commit.Acknowledgements;
+import dev.arkdb.daemon.consensus.commit.Chores;
 import dev.arkdb.daemon.consensus.commit.PendingWrites;
 import dev.arkdb.daemon.consensus.commit.ReadBarrier;
 import dev.arkdb.daemon.consensus.commit.WritePace;
@@ -21,6 +22,7 @@ import dev.arkdb.daemon.consensus.state.Clock;
 import dev.arkdb.daemon.consensus.state.Context;
 import dev.arkdb.daemon.consensus.state.Peer;
 import dev.arkdb.daemon.consensus.state.ReplicaLog;
+import dev.arkdb.daemon.data.Author;
 import dev.arkdb.daemon.log.Configuration;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
@@ -35,11 +37,13 @@ final class Primary implements Role {
   final Reconfiguration reconfiguration;
   final Handover handover;
 
+  final Author author;
   private final Context self;
   private final ReplicaLog log;
   private final LogSender logSender;
   private final ElectionTimer timer;
   private final PendingWrites writes;
+  private final Chores chores;
   private final ReadBarrier reads;
   private final WritePace pace;
   private final Route route;
@@ -56,9 +60,12 @@ final class Primary implements Role {
     this.term = term;
     route = new Route(term, List.of(self.id));
     acknowledgements = new Acknowledgements(term);
+    author = self.data.beginTerm(self.clock.timeouts(1), self.clock.now());
     writes =
-        new PendingWrites(self, acknowledgements, level -> FeatureLevels.objection(self, level));
+        new PendingWrites(
+            self, author, acknowledgements, level -> FeatureLevels.objection(self, level));
     pace = new WritePace(self);
+    chores = new Chores(self, author, pace);
     reads = new ReadBarrier(self, term);
     reconfiguration = new Reconfiguration(self, term, acknowledgements);
     handover = new Handover(self, term, acknowledgements);
@@ -167,7 +174,19 @@ final class Primary implements Role {
       }
     }
     considerHandover();
+    author.advance(self.clock.now(), isServing());
+    if (isServing() && !log.isApplying() && self.configuration().level() >= Author.LEVEL) {
+      chores.run();
+    }
     return this;
+  }
+
+  /** Whether a renewal would commit now. No lease runs down while it would not (D2). */
+  private boolean isServing() {
+    return log.commit().term() == term
+        && !handover.isUnderWay()
+        && !log.isFull()
+        && (log.commit().equals(log.last()) || self.clock.within(progressAt, 0.5));
   }
 
   void considerHandover() {
@@ -198,6 +217,7 @@ final class Primary implements Role {
 
   private void admitWrites() {
     if (!handover.isUnderWay() && !log.isApplying()) {
+      author.advance(self.clock.now(), isServing());
       writes.admit();
     }
   }

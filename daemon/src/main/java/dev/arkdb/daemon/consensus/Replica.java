@@ -232,6 +232,11 @@ public final class Replica {
     return role instanceof Primary primary ? primary.commitDelay() : 0;
   }
 
+  /** The time by which leases end, in milliseconds. Only a primary knows it. */
+  public long leaseTime() {
+    return role instanceof Primary primary ? primary.author.leaseTime() : 0;
+  }
+
   public void write(Proposal proposal, long deadline, Reply<WriteOutcome> reply) {
     if (role instanceof Primary primary) {
       primary.write(proposal, deadline, reply);

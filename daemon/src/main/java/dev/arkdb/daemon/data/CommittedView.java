@@ -1,9 +1,12 @@
 package dev.arkdb.daemon.data;
 
 import dev.arkdb.daemon.log.Bytes;
+import dev.arkdb.daemon.log.FrozenRows;
+import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Row;
-import dev.arkdb.daemon.log.RowPage;
+import dev.arkdb.daemon.log.Span;
 import dev.arkdb.daemon.log.Storage;
+import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -21,7 +24,12 @@ final class CommittedView implements View {
   }
 
   @Override
-  public void scan(RowPage.Range range, Consumer<RowPage> then) {
-    storage.fetchPage(range, then);
+  public Gtid position() {
+    return storage.log().commit();
+  }
+
+  @Override
+  public FrozenRows freeze(List<Span> spans) {
+    return storage.freeze(spans);
   }
 }

@@ -3,91 +3,183 @@ package dev.arkdb.daemon.data;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import dev.arkdb.daemon.log.Bytes;
-import dev.arkdb.daemon.log.Gtid;
-import dev.arkdb.daemon.log.Invariant;
 import dev.arkdb.daemon.log.Row;
+import dev.arkdb.daemon.log.RowPage;
+import dev.arkdb.daemon.log.Span;
 import dev.arkdb.daemon.log.Write;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Works out what a command comes to, against the primary's latest data. */
 final class Evaluation {
   private static final int MAX_DIGITS = 20;
+  private static final int SHOWN_VALUE_BYTES = 128;
+  private static final Write.Result NOTHING = new Write.Result(false, 0);
 
-  private final Overlay data;
-  private final Gtid gtid;
-  private final List<Write.Mutation> mutations = new ArrayList<>();
+  private final Draft draft;
+  private final MeteredRows metered;
+  private final LeaseWriter leases;
+  private final KeyWriter keys;
+  private final KnownSettings settings;
+  private final LeaseClock clock;
   private final List<Write.Result> results = new ArrayList<>();
+  private long resultWeight;
 
-  private Evaluation(Overlay data, Gtid gtid) {
-    this.data = data;
-    this.gtid = gtid;
+  /** The comparison or the operation that is being worked on. */
+  private int index;
+
+  Evaluation(Draft draft, KnownSettings settings, LeaseClock clock) {
+    this.draft = draft;
+    this.settings = settings;
+    this.clock = clock;
+    metered = new MeteredRows(draft);
+    leases = new LeaseWriter(draft);
+    keys = new KeyWriter(draft, leases, settings);
   }
 
-  static Write of(Command command, Write.@Nullable Retry retry, Overlay data, Gtid gtid) {
-    var evaluation = new Evaluation(data, gtid);
-    List<Command.Operation> operations = command.operations();
-    for (int index = 0; index < operations.size(); index++) {
-      Write.Reason reason = evaluation.apply(operations.get(index));
-      if (reason != null) {
-        return new Write(List.of(), retry, List.of(), new Write.Rejection(reason, index));
+  /** A set below {@link Author#LEVEL} cannot log what a failed condition found. */
+  Write of(Command command, Write.@Nullable Retry retry, int level) {
+    try {
+      // Every comparison sees the data as it was before the write (D4).
+      Write.Rejection mismatch = compare(command.comparisons());
+      List<Command.Operation> branch =
+          mismatch == null ? command.operations() : command.otherwise();
+      // The limits of a lease keep its end within an entry, and nothing may refuse that.
+      boolean bounded = branch.size() == 1 && branch.get(0).action() instanceof Command.Revoke;
+      for (index = 0; index < branch.size(); index++) {
+        Write.Result result = apply(branch.get(index));
+        results.add(result);
+        resultWeight += result.weight();
+        if (index == branch.size() - 1) {
+          keys.finish();
+        }
+        Rejected.unless(bounded || roomLeft() >= 0, Write.Reason.WRITES_TOO_MUCH);
       }
+      return new Write(draft.mutations(), retry, results, mismatch);
+    } catch (Rejected e) {
+      Row found = level < Author.LEVEL || e.found == null ? null : shortened(e.found);
+      return new Write(List.of(), retry, List.of(), new Write.Rejection(e.reason, index, found));
     }
-    return new Write(evaluation.mutations, retry, evaluation.results, null);
   }
 
-  private Write.@Nullable Reason apply(Command.Operation operation) {
-    Bytes key = operation.key();
-    Command.Action action = operation.action();
-    Gtid expected = operation.expected();
-    Row current = expected == null && action instanceof Command.Put ? null : read(key);
-    if (expected != null && !expected.equals(current == null ? Gtid.ZERO : current.version())) {
-      return Write.Reason.CONDITION_FAILED;
-    }
-    if (action instanceof Command.Increment increment) {
-      return add(key, current, increment.by());
-    }
-    if (action instanceof Command.Put put) {
-      mutations.add(new Write.Mutation(key, put.value()));
-      results.add(new Write.Result(false, 0));
-    } else {
-      Invariant.check(action instanceof Command.Delete, "every action has a meaning");
-      if (current != null) {
-        mutations.add(new Write.Mutation(key, null));
+  private long roomLeft() {
+    return Limits.ENTRY_WEIGHT - draft.weight() - resultWeight;
+  }
+
+  private Write.@Nullable Rejection compare(List<Comparison> comparisons) {
+    for (index = 0; index < comparisons.size(); index++) {
+      Row found = comparisons.get(index).counterexample(metered);
+      if (found != null) {
+        return new Write.Rejection(Write.Reason.COMPARISON_FAILED, index, shortened(found));
       }
-      results.add(new Write.Result(current != null, 0));
     }
     return null;
   }
 
-  private Write.@Nullable Reason add(Bytes key, @Nullable Row current, long by) {
-    if (current != null && current.value().size() > MAX_DIGITS) {
-      return Write.Reason.NOT_A_NUMBER;
-    }
-    try {
-      long before =
-          current == null ? 0 : Long.parseLong(new String(current.value().array(), US_ASCII));
-      long after = Math.addExact(before, by);
-      mutations.add(new Write.Mutation(key, Bytes.utf8(Long.toString(after))));
-      results.add(new Write.Result(current != null, after));
-      return null;
-    } catch (NumberFormatException e) {
-      return Write.Reason.NOT_A_NUMBER;
-    } catch (ArithmeticException e) {
-      return Write.Reason.OVERFLOW;
-    }
+  private static Row shortened(Row row) {
+    return row.withValue(row.value().part(0, Math.min(row.value().size(), SHOWN_VALUE_BYTES)));
   }
 
-  /** An operation sees those before it in the same write. */
-  private @Nullable Row read(Bytes key) {
-    for (int index = mutations.size() - 1; index >= 0; index--) {
-      Write.Mutation earlier = mutations.get(index);
-      if (earlier.key().equals(key)) {
-        Bytes value = earlier.value();
-        return value == null ? null : new Row(key, value, gtid);
+  private Write.Result apply(Command.Operation operation) {
+    Bytes key = operation.key();
+    Command.Action action = operation.action();
+    if (operation.expected() != null) {
+      Row found = Objects.requireNonNullElse(draft.get(key), Comparison.missing(key));
+      if (!operation.expected().equals(found.version())) {
+        throw new Rejected(Write.Reason.CONDITION_FAILED, found);
       }
     }
-    return data.read(key);
+    if (action instanceof Command.Put put) {
+      return changed(false, 0, keys.put(key, put.value(), put.lease()));
+    } else if (action instanceof Command.Delete) {
+      Row old = draft.get(key);
+      return old == null ? NOTHING : changed(true, 0, keys.delete(old));
+    } else if (action instanceof Command.Increment increment) {
+      return add(key, increment.by());
+    } else if (action instanceof Command.Get) {
+      Row row = draft.get(key);
+      return row == null ? NOTHING : new Write.Result(true, 0, 0, List.of(row), false);
+    } else if (action instanceof Command.Scan scan) {
+      return scan(scan);
+    } else if (action instanceof Command.DeleteRange delete) {
+      return deleteRange(delete.span(), delete.listed());
+    } else if (action instanceof Command.Grant grant) {
+      clock.record(draft);
+      return new Write.Result(false, leases.grant(grant, clock.millis()));
+    } else if (action instanceof Command.Renew renew) {
+      return withLease(renew.lease(), lease -> lease.renewedAt(clock.millis()).store(draft));
+    } else if (action instanceof Command.Revoke revoke) {
+      return withLease(revoke.lease(), keys::revoke);
+    } else if (action instanceof Command.Compact compact) {
+      CollectionChanges.compact(draft, key, compact.revision());
+    } else {
+      CollectionChanges.configure(draft, keys, settings, key, (Command.Configure) action);
+    }
+    return NOTHING;
+  }
+
+  private static Write.Result changed(boolean existed, long number, long revision) {
+    return new Write.Result(existed, number, revision, List.of(), false);
+  }
+
+  private Write.Result add(Bytes key, long by) {
+    Row old = draft.get(key);
+    Rejected.unless(old == null || old.value().size() <= MAX_DIGITS, Write.Reason.NOT_A_NUMBER);
+    long sum;
+    try {
+      sum =
+          Math.addExact(
+              old == null ? 0 : Long.parseLong(new String(old.value().array(), US_ASCII)), by);
+    } catch (NumberFormatException e) {
+      throw new Rejected(Write.Reason.NOT_A_NUMBER);
+    } catch (ArithmeticException e) {
+      throw new Rejected(Write.Reason.OVERFLOW);
+    }
+    long lease = old == null ? 0 : old.stamp().lease();
+    return changed(old != null, sum, keys.put(key, Bytes.utf8(Long.toString(sum)), lease));
+  }
+
+  private Write.Result scan(Command.Scan scan) {
+    RowPage page = scan.range().read(scan.keysOnly() ? metered.keysOnly() : metered);
+    return new Write.Result(false, 0, 0, page.rows(), page.next() != null);
+  }
+
+  /** Whatever its size, it is one step of one entry (D4). */
+  private Write.Result deleteRange(Span span, int listed) {
+    RowPage page = new RowPage.Range(span, false, listed, Limits.LISTED_DELETE_BYTES).read(metered);
+    if (page.rows().isEmpty()) {
+      return NOTHING;
+    }
+    if (page.next() != null || weightOfDeleting(page.rows()) > roomLeft()) {
+      return changed(true, page.next() == null ? page.rows().size() : -1, keys.clear(span));
+    }
+    long revision = 0;
+    for (Row row : page.rows()) {
+      revision = keys.delete(row);
+    }
+    return changed(true, page.rows().size(), revision);
+  }
+
+  /** At most. */
+  private static long weightOfDeleting(List<Row> rows) {
+    long weight = 1_024;
+    for (Row row : rows) {
+      int size = 192 + row.key().size();
+      weight +=
+          size * (1 + (row.stamp().lease() == 0 ? 0 : 2) + (row.stamp().writes() == 0 ? 0 : 3L));
+    }
+    return weight;
+  }
+
+  private Write.Result withLease(long id, Consumer<Lease> action) {
+    Lease lease = Lease.of(draft, id);
+    if (lease == null) {
+      return NOTHING;
+    }
+    action.accept(lease);
+    return new Write.Result(true, lease.ttlMillis());
   }
 }

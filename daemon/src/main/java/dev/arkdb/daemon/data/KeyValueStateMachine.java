@@ -2,8 +2,6 @@ package dev.arkdb.daemon.data;
 
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Storage;
-import dev.arkdb.daemon.log.Write;
-import org.jspecify.annotations.Nullable;
 
 /** The committed rows of a storage, with its uncommitted entries laid over them. */
 final class KeyValueStateMachine implements StateMachine {
@@ -16,13 +14,8 @@ final class KeyValueStateMachine implements StateMachine {
   }
 
   @Override
-  public Write evaluate(Command command, Write.@Nullable Retry retry, Gtid gtid) {
-    return Evaluation.of(command, retry, overlay, gtid);
-  }
-
-  @Override
-  public boolean onlyRemoves(Command command) {
-    return command.operations().stream().allMatch(each -> each.action() instanceof Command.Delete);
+  public Author beginTerm(long electionTimeout, long now) {
+    return new TermAuthor(overlay, electionTimeout, now);
   }
 
   @Override

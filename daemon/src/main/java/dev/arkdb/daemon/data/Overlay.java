@@ -1,22 +1,27 @@
 package dev.arkdb.daemon.data;
 
 import dev.arkdb.daemon.log.Bytes;
+import dev.arkdb.daemon.log.FrozenRows;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.LatestUpdates;
+import dev.arkdb.daemon.log.Layer;
 import dev.arkdb.daemon.log.LogState;
 import dev.arkdb.daemon.log.Row;
-import dev.arkdb.daemon.log.RowPage;
+import dev.arkdb.daemon.log.Rows;
+import dev.arkdb.daemon.log.Span;
 import dev.arkdb.daemon.log.Storage;
 import dev.arkdb.daemon.log.Update;
+import java.util.List;
 import java.util.Objects;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The uncommitted tail laid over the committed data. It takes in entries only when someone reads,
  * so plain puts, and secondaries that serve no local reads, pay nothing for it.
  */
-final class Overlay implements View {
+final class Overlay implements View, Rows {
   private final Storage storage;
   private final LatestUpdates tail = new LatestUpdates();
 
@@ -25,7 +30,8 @@ final class Overlay implements View {
   }
 
   /** Answers at once, even if that means waiting for the disk. */
-  @Nullable Row read(Bytes key) {
+  @Override
+  public @Nullable Row get(Bytes key) {
     Update update = caughtUp().get(key);
     return update == null ? storage.get(key) : update.row();
   }
@@ -40,15 +46,22 @@ final class Overlay implements View {
     }
   }
 
+  /** Answers at once too. */
   @Override
-  public void scan(RowPage.Range range, Consumer<RowPage> then) {
-    RowPage.Builder page = caughtUp().beginPage(range);
-    storage.fetchPage(
-        range,
-        committed -> {
-          committed.rows().forEach(page::add);
-          then.accept(page.build(committed.next()));
-        });
+  public void scan(Span span, boolean reverse, Predicate<Row> visitor) {
+    try (FrozenRows frozen = freeze(List.of(span))) {
+      frozen.rows().scan(span, reverse, visitor);
+    }
+  }
+
+  @Override
+  public Gtid position() {
+    return storage.log().last();
+  }
+
+  @Override
+  public FrozenRows freeze(List<Span> spans) {
+    return storage.freeze(spans).under(caughtUp(), spans);
   }
 
   void committed(Gtid commit) {
@@ -59,12 +72,12 @@ final class Overlay implements View {
     tail.clear();
   }
 
-  private LatestUpdates caughtUp() {
+  private Layer caughtUp() {
     LogState log = storage.log();
     Gtid after = Objects.requireNonNullElse(tail.last(), log.commit());
     if (!after.equals(log.last())) {
       log.tailAfter(after, Long.MAX_VALUE).forEach(tail::add);
     }
-    return tail;
+    return tail.layer();
   }
 }

@@ -2,8 +2,6 @@ package dev.arkdb.daemon.data;
 
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Storage;
-import dev.arkdb.daemon.log.Write;
-import org.jspecify.annotations.Nullable;
 
 /** All that the protocol knows of the data. */
 public interface StateMachine {
@@ -12,11 +10,8 @@ public interface StateMachine {
     return new KeyValueStateMachine(storage);
   }
 
-  /** What a command comes to as the next entry of the log. This changes nothing. */
-  Write evaluate(Command command, Write.@Nullable Retry retry, Gtid gtid);
-
-  /** Whether the command can only make the data smaller. */
-  boolean onlyRemoves(Command command);
+  /** For a member that has just become primary. Times are in nanoseconds. */
+  Author beginTerm(long electionTimeout, long now);
 
   /** The data with every entry of the log, committed or not. */
   View latest();

@@ -1,8 +1,12 @@
 package dev.arkdb.daemon.data;
 
 import dev.arkdb.daemon.log.Bytes;
+import dev.arkdb.daemon.log.FrozenRows;
+import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Row;
 import dev.arkdb.daemon.log.RowPage;
+import dev.arkdb.daemon.log.Span;
+import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -13,5 +17,15 @@ import org.jspecify.annotations.Nullable;
 public interface View {
   void get(Bytes key, Consumer<@Nullable Row> then);
 
-  void scan(RowPage.Range range, Consumer<RowPage> then);
+  /** The last entry that it shows. */
+  Gtid position();
+
+  /** These spans as of the position, for as long as the caller likes. */
+  FrozenRows freeze(List<Span> spans);
+
+  default void scan(RowPage.Range range, Consumer<RowPage> then) {
+    try (FrozenRows rows = freeze(List.of(range.span()))) {
+      rows.fetchPage(range, then);
+    }
+  }
 }

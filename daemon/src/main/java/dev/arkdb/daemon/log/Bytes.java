@@ -2,6 +2,7 @@ package dev.arkdb.daemon.log;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import java.nio.ByteBuffer;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
@@ -36,6 +37,29 @@ public final class Bytes implements Comparable<Bytes> {
   public boolean startsWith(Bytes prefix) {
     int length = prefix.size();
     return size() >= length && Arrays.equals(array, 0, length, prefix.array, 0, length);
+  }
+
+  /** The bytes from one index and below another. */
+  public Bytes part(int from, int to) {
+    return new Bytes(Arrays.copyOfRange(array, from, to));
+  }
+
+  public Bytes plus(Bytes suffix) {
+    byte[] joined = Arrays.copyOf(array, array.length + suffix.size());
+    System.arraycopy(suffix.array, 0, joined, array.length, suffix.size());
+    return new Bytes(joined);
+  }
+
+  /** Eight bytes for each number, which sort as unsigned numbers do. */
+  public static Bytes numbers(long... numbers) {
+    ByteBuffer buffer = ByteBuffer.allocate(numbers.length * Long.BYTES);
+    buffer.asLongBuffer().put(numbers);
+    return new Bytes(buffer.array());
+  }
+
+  /** The number whose eight bytes begin at this offset. */
+  public long numberAt(int offset) {
+    return ByteBuffer.wrap(array).getLong(offset);
   }
 
   /** The least string above this one. */

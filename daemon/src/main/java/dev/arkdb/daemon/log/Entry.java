@@ -60,10 +60,11 @@ public final class Entry {
   private static int weigh(Body body) {
     int weight = OVERHEAD;
     if (body instanceof Write write) {
-      weight += write.results().size() * 32;
+      for (Write.Result result : write.results()) {
+        weight += result.weight();
+      }
       for (Write.Mutation mutation : write.mutations()) {
-        Bytes value = mutation.value();
-        weight += OVERHEAD + mutation.key().size() + (value == null ? 0 : value.size());
+        weight += mutation.weight();
       }
     } else if (body instanceof Configuration configuration) {
       weight += configuration.everyone().size() * 4 * OVERHEAD;

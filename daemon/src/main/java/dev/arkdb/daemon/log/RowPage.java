@@ -1,68 +1,65 @@
 package dev.arkdb.daemon.log;
 
-import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Collection;
 import java.util.List;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** Rows in key order, and where the next page starts unless this is the last. */
+/**
+ * Rows in the order of a scan.
+ *
+ * @param next unless this is the last page, the bound of what is left: its start, or in reverse its
+ *     end
+ */
 public record RowPage(List<Row> rows, @Nullable Bytes next) {
-  /** Fills a page from stored rows, with newer updates laid over them. */
-  public static final class Builder {
-    private final ArrayDeque<Update> newer;
-    private final Range range;
-    private final List<Row> rows = new ArrayList<>();
-    private long weight;
-
-    /** The updates are within the range, in key order. */
-    public Builder(Range range, Collection<Update> newer) {
-      this.range = range;
-      this.newer = new ArrayDeque<>(newer);
-    }
-
-    /** Takes the next stored row, and returns whether there is room for another. */
-    public boolean add(Row stored) {
-      addNewerBelow(stored.key());
-      boolean replaced = !newer.isEmpty() && newer.getFirst().key().equals(stored.key());
-      keep(replaced ? newer.removeFirst().row() : stored);
-      return !isFull();
-    }
-
-    /** Takes where the stored rows go on, or null if there are no more. */
-    public RowPage build(@Nullable Bytes unread) {
-      addNewerBelow(unread);
-      return new RowPage(rows, isFull() ? rows.get(rows.size() - 1).key().successor() : unread);
-    }
-
-    private void addNewerBelow(@Nullable Bytes end) {
-      while (!isFull()
-          && !newer.isEmpty()
-          && (end == null || newer.getFirst().key().compareTo(end) < 0)) {
-        keep(newer.removeFirst().row());
-      }
-    }
-
-    private void keep(@Nullable Row row) {
-      if (row != null && !isFull()) {
-        rows.add(row);
-        weight += row.weight();
-      }
-    }
-
-    private boolean isFull() {
-      return rows.size() >= range.maxRows() || weight >= range.maxWeight();
-    }
-  }
-
   /**
-   * The rows from {@code from} and below {@code to}. A page ends after {@code maxRows}, or after
-   * the row that brings its weight to {@code maxWeight}. Both are positive.
+   * What a page is of. It ends after {@code maxRows}, or after the row that brings its weight to
+   * {@code maxWeight}. Both are positive.
    */
-  public record Range(Bytes from, @Nullable Bytes to, int maxRows, int maxWeight) {
+  public record Range(Span span, boolean reverse, int maxRows, int maxWeight) {
+    /** The rows from one key and below another, if one is given. */
+    public Range(Bytes from, @Nullable Bytes to, int maxRows, int maxWeight) {
+      this(new Span(from, to == null ? Span.END : to), false, maxRows, maxWeight);
+    }
+
     /** All that follows, by weight. */
     public static Range from(Bytes from, int maxWeight) {
       return new Range(from, null, Integer.MAX_VALUE, maxWeight);
+    }
+
+    public RowPage read(Rows source) {
+      var filler = new Filler(this);
+      source.scan(span, reverse, filler);
+      if (!filler.hasMore) {
+        return new RowPage(filler.rows, null);
+      }
+      Bytes last = filler.rows.get(filler.rows.size() - 1).key();
+      return new RowPage(filler.rows, reverse ? last : last.successor());
+    }
+  }
+
+  public long weight() {
+    return rows.stream().mapToLong(Row::weight).sum();
+  }
+
+  private static final class Filler implements Predicate<Row> {
+    private final Range range;
+    private final List<Row> rows = new ArrayList<>();
+    private long weight;
+    private boolean hasMore;
+
+    Filler(Range range) {
+      this.range = range;
+    }
+
+    @Override
+    public boolean test(Row row) {
+      hasMore = rows.size() >= range.maxRows() || weight >= range.maxWeight();
+      if (!hasMore) {
+        rows.add(row);
+        weight += row.weight();
+      }
+      return !hasMore;
     }
   }
 }

@@ -50,8 +50,15 @@ public interface Storage {
    */
   void fetchRow(Bytes key, Consumer<@Nullable Row> then);
 
+  /** These spans of the committed rows, exactly as they are now. It never waits for the disk. */
+  FrozenRows freeze(List<Span> spans);
+
   /** Hands over committed rows exactly as they are now. */
-  void fetchPage(RowPage.Range range, Consumer<RowPage> then);
+  default void fetchPage(RowPage.Range range, Consumer<RowPage> then) {
+    try (FrozenRows rows = freeze(List.of(range.span()))) {
+      rows.fetchPage(range, then);
+    }
+  }
 
   /** The position that the oldest entry still kept follows. */
   Gtid base();

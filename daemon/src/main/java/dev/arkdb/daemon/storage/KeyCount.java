@@ -1,16 +1,20 @@
 package dev.arkdb.daemon.storage;
 
+import dev.arkdb.daemon.data.StoredKeys;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Entry;
+import dev.arkdb.daemon.log.Span;
 import dev.arkdb.daemon.log.Update;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.TreeMap;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Counts the keys that rows would have after later entries were applied to them. The entries may
- * change more keys than fit in memory, so it reads them again for each stretch of keys that does.
+ * Counts the users' keys that rows would have after later entries were applied to them. The entries
+ * may change more keys than fit in memory, so it reads them again for each stretch of keys that
+ * does.
  */
 final class KeyCount {
   /** The objects around a key in the map. */
@@ -27,8 +31,10 @@ final class KeyCount {
   /** Whether each changed key of the stretch exists in the end. */
   private final TreeMap<Bytes, Boolean> changed = new TreeMap<>();
 
+  private final List<Span> cleared = new ArrayList<>();
+
   /** Where the next stretch begins. It is null in the last. */
-  private @Nullable Bytes next = Bytes.EMPTY;
+  private @Nullable Bytes next = StoredKeys.USERS.from();
 
   private long room;
   private long count;
@@ -43,7 +49,9 @@ final class KeyCount {
     while (next != null && key.compareTo(next) >= 0) {
       readStretch(next);
     }
-    count += changed.containsKey(key) ? 0 : 1;
+    boolean stays =
+        !changed.containsKey(key) && cleared.stream().noneMatch(span -> span.contains(key));
+    count += stays && StoredKeys.isUsers(key) ? 1 : 0;
   }
 
   long total() {
@@ -55,6 +63,7 @@ final class KeyCount {
 
   private void readStretch(Bytes from) {
     changed.clear();
+    cleared.clear();
     next = null;
     room = memoryBytes;
     entries.read(batch -> Update.of(batch).forEach(update -> note(update, from)));
@@ -63,6 +72,11 @@ final class KeyCount {
 
   private void note(Update update, Bytes from) {
     Bytes key = update.key();
+    if (update.end() != null) {
+      cleared.add(update.span());
+      update.span().of(changed).replaceAll((each, exists) -> false);
+      return;
+    }
     if (key.compareTo(from) < 0 || (next != null && key.compareTo(next) >= 0)) {
       return;
     }

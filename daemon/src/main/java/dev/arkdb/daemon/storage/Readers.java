@@ -6,7 +6,9 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Executor;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
+import java.util.function.ToLongFunction;
 
 /**
  * Runs the reads that may wait for the disk, and brings their results back to the protocol thread.
@@ -18,7 +20,7 @@ final class Readers {
   private static final long BATCH_WEIGHT = 1 << 20;
 
   /** What a read has found, ready to be handed on. */
-  record Result(long weight, Runnable delivery) {}
+  private record Result(long weight, Runnable delivery) {}
 
   private final FirstFault fault;
   private final Executor protocolThread;
@@ -31,8 +33,12 @@ final class Readers {
     idle = new ArrayDeque<>(workers);
   }
 
-  void add(Supplier<Result> read) {
-    waiting.add(read);
+  <T> void add(Supplier<T> read, ToLongFunction<T> weight, Consumer<T> then) {
+    waiting.add(
+        () -> {
+          T found = read.get();
+          return new Result(weight.applyAsLong(found), () -> then.accept(found));
+        });
   }
 
   /** Starts what has been added, as far as there are workers. */

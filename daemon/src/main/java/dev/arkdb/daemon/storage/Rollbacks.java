@@ -1,14 +1,11 @@
 package dev.arkdb.daemon.storage;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
-import com.google.protobuf.ByteString;
 import com.google.protobuf.InvalidProtocolBufferException;
-import dev.arkdb.api.v1.Operation;
 import dev.arkdb.api.v1.RollbacksResponse;
 import dev.arkdb.api.v1.RolledBackWrite;
 import dev.arkdb.daemon.codec.EntryCodec;
-import dev.arkdb.daemon.log.Bytes;
+import dev.arkdb.daemon.codec.RowCodec;
+import dev.arkdb.daemon.data.StoredKeys;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Write;
@@ -21,6 +18,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -43,7 +41,8 @@ final class Rollbacks {
 
   /** Returns when the writes among these entries are durable. */
   void keep(List<Entry> entries) {
-    List<Entry> writes = entries.stream().filter(entry -> !entry.mutations().isEmpty()).toList();
+    List<Entry> writes =
+        entries.stream().filter(entry -> usersMutations(entry).findAny().isPresent()).toList();
     var written = new HashSet<String>();
     int from = 0;
     long weight = 0;
@@ -131,25 +130,14 @@ final class Rollbacks {
         cause);
   }
 
+  private static Stream<Write.Mutation> usersMutations(Entry entry) {
+    return entry.mutations().stream().filter(mutation -> StoredKeys.isUsers(mutation.key()));
+  }
+
   private static RolledBackWrite describe(Entry entry) {
-    var write = RolledBackWrite.newBuilder().setGtid(EntryCodec.encode(entry.gtid()));
-    for (Write.Mutation mutation : entry.mutations()) {
-      byte[] key = mutation.key().array();
-      int end = 0;
-      while (end < key.length && key[end] != 0) {
-        end++;
-      }
-      int rest = Math.min(end + 1, key.length);
-      var operation =
-          Operation.newBuilder()
-              .setCollection(new String(key, 0, end, UTF_8))
-              .setKey(ByteString.copyFrom(key, rest, key.length - rest));
-      Bytes value = mutation.value();
-      write.addOperations(
-          value == null
-              ? operation.setDelete(Operation.Delete.getDefaultInstance())
-              : operation.setPut(EntryCodec.encode(value)));
-    }
-    return write.build();
+    return RolledBackWrite.newBuilder()
+        .setGtid(EntryCodec.encode(entry.gtid()))
+        .addAllOperations(usersMutations(entry).map(RowCodec::operation).toList())
+        .build();
   }
 }

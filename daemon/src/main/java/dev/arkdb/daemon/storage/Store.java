@@ -4,11 +4,12 @@ import dev.arkdb.api.v1.RollbacksResponse;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Change;
 import dev.arkdb.daemon.log.Entry;
+import dev.arkdb.daemon.log.FrozenRows;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.History;
 import dev.arkdb.daemon.log.LogState;
 import dev.arkdb.daemon.log.Row;
-import dev.arkdb.daemon.log.RowPage;
+import dev.arkdb.daemon.log.Span;
 import dev.arkdb.daemon.log.Storage;
 import dev.arkdb.daemon.storage.collections.Applier;
 import dev.arkdb.daemon.storage.collections.Engine;
@@ -261,11 +262,9 @@ public final class Store implements Storage, AutoCloseable {
   }
 
   @Override
-  public void fetchPage(RowPage.Range range, Consumer<RowPage> then) {
-    fetch(
-        fault.call(() -> data.rows.beginPage(range)),
-        page -> page.rows().stream().mapToLong(Row::weight).sum(),
-        then);
+  public FrozenRows freeze(List<Span> spans) {
+    fault.check();
+    return new HeldMoment(data, readers, fault).rows().under(data.rows.backlog(), spans);
   }
 
   @Override
@@ -288,14 +287,11 @@ public final class Store implements Storage, AutoCloseable {
     LiveData source = data;
     source.reads++;
     readers.add(
-        () -> {
-          T found = read.get();
-          return new Readers.Result(
-              weight.applyAsLong(found),
-              () -> {
-                source.reads--;
-                then.accept(found);
-              });
+        read,
+        weight,
+        found -> {
+          source.reads--;
+          then.accept(found);
         });
   }
 

@@ -5,6 +5,7 @@ import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.LogState;
 import dev.arkdb.daemon.log.Row;
+import dev.arkdb.daemon.log.Span;
 import dev.arkdb.daemon.log.UnknownFeature;
 import dev.arkdb.daemon.storage.collections.Engine;
 import dev.arkdb.daemon.storage.disk.Disk;
@@ -50,7 +51,7 @@ final class Verification {
     var keys =
         new KeyCount(taker -> directory.readOplog(directory.applier.applied(), taker), memoryBytes);
     try (Engine.Moment moment = directory.applier.engine().now()) {
-      moment.scan(Bytes.EMPTY, null, row -> count(row, log, keys));
+      moment.scan(Span.ALL, false, row -> count(row, log, keys));
     }
     return summary(directory.contents.checkpoint().storageId(), log, keys);
   }

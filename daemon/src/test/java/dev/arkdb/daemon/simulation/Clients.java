@@ -5,6 +5,7 @@ import dev.arkdb.daemon.consensus.contract.ReadConcern;
 import dev.arkdb.daemon.consensus.contract.Reply;
 import dev.arkdb.daemon.consensus.contract.WriteConcern;
 import dev.arkdb.daemon.consensus.contract.WriteOutcome;
+import dev.arkdb.daemon.data.Author;
 import dev.arkdb.daemon.data.Command;
 import dev.arkdb.daemon.data.View;
 import dev.arkdb.daemon.log.Bytes;
@@ -39,6 +40,7 @@ final class Clients {
   private final SplittableRandom random;
   private final List<WriteConcern> concerns;
   private final long interval;
+  private final Commands commands;
   private long sequence;
   private boolean probing;
   private Gtid lastWritten = Gtid.ZERO;
@@ -46,6 +48,7 @@ final class Clients {
   Clients(World world) {
     this.world = world;
     this.random = world.random;
+    commands = new Commands(world);
     interval = world.pick(List.of(30L, 100L, 100L, 400L)) * Timeline.MILLISECOND;
     concerns =
         Stream.of("majority", "majority", "majority", "0", "1", "2", Administrator.CONCERN)
@@ -86,6 +89,19 @@ final class Clients {
 
   private Proposal propose(WriteConcern concern) {
     MemoryStorage seen = target().storage;
+    boolean whole = world.level >= Author.LEVEL && !probing;
+    var proposal =
+        new Proposal(
+            whole ? commands.next(seen) : plain(seen),
+            concern,
+            new Write.Retry(random.nextInt(3), ++sequence),
+            seen.log().commit(),
+            whole || (!probing && random.nextInt(20) == 0) ? Author.LEVEL : 1);
+    world.invariants.proposed(proposal);
+    return proposal;
+  }
+
+  private Command plain(MemoryStorage seen) {
     var operations = new ArrayList<Command.Operation>();
     for (int left = random.nextInt(4) == 0 ? 3 : 1; left > 0; left--) {
       Bytes key = Bytes.utf8("k" + random.nextInt(KEYS));
@@ -101,15 +117,7 @@ final class Clients {
           };
       operations.add(new Command.Operation(key, action, random.nextInt(5) == 0 ? version : null));
     }
-    var proposal =
-        new Proposal(
-            new Command(operations),
-            concern,
-            new Write.Retry(random.nextInt(3), ++sequence),
-            seen.log().commit(),
-            !probing && random.nextInt(20) == 0 ? 3 : 1);
-    world.invariants.proposed(proposal);
-    return proposal;
+    return new Command(operations);
   }
 
   private void attempt(Job job, Host host) {

@@ -18,7 +18,7 @@ public final class Host implements Effects {
   final String dataCenter;
   MemoryStorage storage;
   Replica replica;
-  int level = 2;
+  int level;
   double clockRate = 1;
   long syncTime = Timeline.MILLISECOND;
 
@@ -29,6 +29,11 @@ public final class Host implements Effects {
   private long clockOffset;
   private int life;
   private boolean paused;
+  private long pausedAt;
+
+  /** What its clock has skipped in short jumps, less its long pauses. */
+  private long awakeOffset;
+
   private boolean diskHung;
   private boolean syncing;
   private long syncWanted;
@@ -39,6 +44,7 @@ public final class Host implements Effects {
     this.time = world.time;
     this.name = name;
     this.dataCenter = dataCenter;
+    level = world.level;
     storage = world.newDisk(this);
   }
 
@@ -69,6 +75,12 @@ public final class Host implements Effects {
   void jumpClock(long nanos) {
     time.trace(this, "jumps its clock");
     clockOffset += nanos;
+    awakeOffset += nanos <= Timeline.SECOND / 2 ? nanos : 0;
+  }
+
+  /** A time that stands still while the process notices that it does. */
+  long awake() {
+    return time.now() + awakeOffset;
   }
 
   void start() {
@@ -111,12 +123,15 @@ public final class Host implements Effects {
 
   void pause() {
     time.trace(this, "pauses");
+    pausedAt = paused ? pausedAt : time.now();
     paused = isUp();
   }
 
   void resume() {
     if (paused) {
       time.trace(this, "resumes");
+      long pause = time.now() - pausedAt;
+      awakeOffset -= pause * clockRate > Timeline.SECOND / 2.0 ? pause : 0;
       paused = false;
       // Whatever waited comes in any order, so a request can overtake the news of a new term.
       var waiting = new ArrayList<>(backlog);

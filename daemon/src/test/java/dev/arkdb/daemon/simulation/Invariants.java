@@ -5,17 +5,21 @@ import dev.arkdb.daemon.consensus.contract.Proposal;
 import dev.arkdb.daemon.consensus.contract.ReadConcern;
 import dev.arkdb.daemon.consensus.contract.WriteConcern;
 import dev.arkdb.daemon.consensus.contract.WriteOutcome;
+import dev.arkdb.daemon.data.Author;
+import dev.arkdb.daemon.data.StoredKeys;
 import dev.arkdb.daemon.data.View;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Change;
 import dev.arkdb.daemon.log.Configuration;
 import dev.arkdb.daemon.log.Entry;
+import dev.arkdb.daemon.log.FrozenRows;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.History;
 import dev.arkdb.daemon.log.LogState;
 import dev.arkdb.daemon.log.Member;
 import dev.arkdb.daemon.log.Row;
 import dev.arkdb.daemon.log.RowPage;
+import dev.arkdb.daemon.log.Span;
 import dev.arkdb.daemon.log.Write;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -124,6 +128,8 @@ final class Invariants {
       return;
     }
     Ledger.Place place = ledger.add(entry, previous);
+    place.awake = host.awake();
+    place.served = previous.served + (entry.gtid().opid() == 0 ? 0 : place.awake - previous.awake);
     if (entry.body() instanceof Configuration) {
       configurations.add(place);
     } else if (entry.body() instanceof Write write) {
@@ -135,16 +141,11 @@ final class Invariants {
       List<Ledger.Place> earlier =
           attempts.computeIfAbsent(write.retry(), key -> new ArrayList<>());
       Violation.unless(
-          earlier.stream().noneMatch(place::includes),
+          write.retry() == null || earlier.stream().noneMatch(place::includes),
           "Retries apply once",
           () -> write.retry() + " again at " + place.gtid);
       earlier.add(place);
-      SortedMap<Bytes, Row> expected =
-          Model.apply(proposals.get(write.retry()), previous.data, place.gtid);
-      Violation.unless(
-          expected.equals(place.data),
-          "State equals a replay of the log",
-          () -> place.gtid + " gives " + place.data + ", not " + expected);
+      DataInvariants.written(place, write, proposals.get(write.retry()));
     }
   }
 
@@ -222,11 +223,20 @@ final class Invariants {
     int level =
         entry.body() instanceof Configuration configuration
             ? configuration.level()
-            : entry.body() instanceof Write write ? proposals.get(write.retry()).level() : 1;
+            : entry.body() instanceof Write write ? levelOf(write) : 1;
     Violation.unless(
         level <= host.level,
         "No member is given what it cannot read",
         () -> host + " of level " + host.level + " gets " + entry.gtid() + " of level " + level);
+  }
+
+  private int levelOf(Write write) {
+    return write.retry() == null ? Author.LEVEL : proposals.get(write.retry()).level();
+  }
+
+  /** What users should see at the latest commit. */
+  Model committedModel() {
+    return committed.model;
   }
 
   void refusedAfter(Gtid after) {
@@ -251,6 +261,11 @@ final class Invariants {
         write.retry().equals(proposal.retry()) && write.results().equals(written.results()),
         "Retries apply once",
         () -> proposal.retry() + " is answered with the result of another write");
+    Violation.unless(
+        committed.includes(place)
+            || write.mutations().stream().allMatch(each -> StoredKeys.isUsers(each.key())),
+        "A confirmed renewal or revision is committed",
+        place.gtid::toString);
     if (proposal.concern() instanceof WriteConcern.Count count) {
       long holders =
           world.disks.stream()
@@ -306,6 +321,9 @@ final class Invariants {
         seen.equals(place.data),
         "State equals a replay of the log",
         () -> host + " reads " + seen + ", not " + place.data);
+    try (FrozenRows frozen = view.freeze(List.of(Span.ALL))) {
+      DataInvariants.history(frozen.rows(), place.model);
+    }
   }
 
   /** The last committed configuration, and every one that could still follow it. */

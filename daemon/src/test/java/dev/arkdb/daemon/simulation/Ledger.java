@@ -7,9 +7,8 @@ import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Row;
 import dev.arkdb.daemon.log.Write;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
-import java.util.SortedMap;
+import java.util.NavigableMap;
 import java.util.TreeMap;
 
 /** Every entry that any member has ever logged, as a tree, with the data that each one leads to. */
@@ -21,12 +20,22 @@ final class Ledger {
     final Place parent;
     final int depth;
     final Gtid configuration;
-    final SortedMap<Bytes, Row> data;
+    final TreeMap<Bytes, Row> data;
+
+    /** What users should see here. */
+    Model model;
+
+    /** How long the primaries of this log had been awake when this was logged. */
+    long served;
+
+    /** The same for its own primary, from any start. */
+    long awake;
 
     private Place(Entry entry, Place parent) {
       this.entry = entry;
       this.parent = parent;
       gtid = entry == null ? Gtid.ZERO : entry.gtid();
+      model = parent == null ? new Model() : parent.model;
       depth = parent == null ? 0 : parent.depth + 1;
       configuration =
           parent == null || entry.body() instanceof Configuration ? gtid : parent.configuration;
@@ -35,11 +44,8 @@ final class Ledger {
         return;
       }
       data = parent == null ? new TreeMap<>() : new TreeMap<>(parent.data);
-      for (Write.Mutation mutation :
-          entry == null ? List.<Write.Mutation>of() : entry.mutations()) {
-        data.compute(
-            mutation.key(),
-            (key, old) -> mutation.value() == null ? null : new Row(key, mutation.value(), gtid));
+      if (entry != null) {
+        replay(entry, data);
       }
     }
 
@@ -54,6 +60,19 @@ final class Ledger {
   }
 
   private final Map<Gtid, Place> places = new HashMap<>(Map.of(Gtid.ZERO, new Place(null, null)));
+
+  static void replay(Entry entry, NavigableMap<Bytes, Row> rows) {
+    for (Write.Mutation mutation : entry.mutations()) {
+      Bytes key = mutation.key();
+      if (mutation.end() != null) {
+        rows.subMap(key, mutation.end()).clear();
+      } else if (mutation.value() == null) {
+        rows.remove(key);
+      } else {
+        rows.put(key, new Row(key, mutation.value(), entry.gtid(), mutation.stamp()));
+      }
+    }
+  }
 
   Place at(Gtid gtid) {
     return places.get(gtid);

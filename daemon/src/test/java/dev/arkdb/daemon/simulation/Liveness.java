@@ -105,6 +105,26 @@ final class Liveness {
     Violation.unless(last.succeeded(), "Slow links carry writes", last::message);
   }
 
+  /** Nobody renews a lease any more, and no term lasts as long as a lease and its grace (D3). */
+  void checkThatLeasesEnd() {
+    world.time.trace("liveness:", "LEASES_END");
+    network.limit(0);
+    for (int terms = 0; !world.invariants.committedModel().leases.isEmpty(); terms++) {
+      Violation.unless(
+          terms < 50,
+          "A lease that nobody renews ends",
+          () -> world.invariants.committedModel().leases.toString());
+      connect(world.hosts, world.hosts);
+      awaitWrite("with nothing broken");
+      world.time.run(Timeline.SECOND * 3 / 4);
+      Host primary = world.primary();
+      if (primary != null) {
+        primary.crash(1);
+        primary.start();
+      }
+    }
+  }
+
   private static boolean wasRefused(Outcome<WriteOutcome> outcome) {
     return !outcome.succeeded() && outcome.problem() != Reply.Problem.UNKNOWN;
   }

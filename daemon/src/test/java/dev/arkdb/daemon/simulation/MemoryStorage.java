@@ -3,19 +3,21 @@ package dev.arkdb.daemon.simulation;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Change;
 import dev.arkdb.daemon.log.Entry;
+import dev.arkdb.daemon.log.FrozenRows;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.History;
 import dev.arkdb.daemon.log.LogState;
 import dev.arkdb.daemon.log.Row;
 import dev.arkdb.daemon.log.RowPage;
+import dev.arkdb.daemon.log.Rows;
+import dev.arkdb.daemon.log.Span;
 import dev.arkdb.daemon.log.Storage;
-import dev.arkdb.daemon.log.Write;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
+import java.util.NavigableMap;
 import java.util.Set;
-import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.function.Consumer;
 
@@ -40,12 +42,7 @@ final class MemoryStorage implements Storage {
 
     void commit(Entry entry) {
       committed.add(entry);
-      for (Write.Mutation mutation : entry.mutations()) {
-        rows.compute(
-            mutation.key(),
-            (key, old) ->
-                mutation.value() == null ? null : new Row(key, mutation.value(), entry.gtid()));
-      }
+      Ledger.replay(entry, rows);
     }
 
     State copy() {
@@ -135,7 +132,7 @@ final class MemoryStorage implements Storage {
     return everSynced.contains(gtid) || durable.log.contains(gtid);
   }
 
-  SortedMap<Bytes, Row> rows() {
+  NavigableMap<Bytes, Row> rows() {
     return live.rows;
   }
 
@@ -200,17 +197,19 @@ final class MemoryStorage implements Storage {
     then.accept(get(key));
   }
 
-  /** A snapshot's rows come late. A client's come at once, so that they can be judged. */
+  /** A client's rows come at once, so that they can be judged. */
+  @Override
+  public FrozenRows freeze(List<Span> spans) {
+    var copy = new TreeMap<Bytes, Row>();
+    spans.forEach(span -> copy.putAll(span.of(live.rows)));
+    return FrozenRows.inMemory(Rows.in(copy));
+  }
+
+  /** A snapshot's rows come late. */
   @Override
   public void fetchPage(RowPage.Range range, Consumer<RowPage> then) {
-    var builder = new RowPage.Builder(range, List.of());
-    if (range.to() == null) {
-      live.rows.tailMap(range.from()).values().forEach(builder::add);
-      host.afterReading(() -> then.accept(builder.build(null)));
-    } else {
-      live.rows.subMap(range.from(), range.to()).values().forEach(builder::add);
-      then.accept(builder.build(null));
-    }
+    RowPage page = range.read(Rows.in(live.rows));
+    host.afterReading(() -> then.accept(page));
   }
 
   @Override

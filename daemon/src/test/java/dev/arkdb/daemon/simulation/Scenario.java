@@ -72,9 +72,14 @@ final class Scenario {
   }
 
   Scenario(int oplogEntries, String... dataCenters) {
+    this(2, oplogEntries, dataCenters);
+  }
+
+  Scenario(int level, int oplogEntries, String... dataCenters) {
     var settings = new Settings(World.TIMEOUT, true, MAX_BACKLOG, 300, RETRIES);
     world =
         new World(new SplittableRandom(1), settings, oplogEntries, 10 * Timeline.MILLISECOND, null);
+    world.level = level;
     hosts = world.hosts;
     Arrays.stream(dataCenters).forEach(world::addHost);
     world.listeners.add((host, event) -> events.add(Map.entry(host, event)));
@@ -231,14 +236,14 @@ final class Scenario {
   }
 
   Proposal proposal(String key, Command.Action action, Gtid expected, String concern) {
+    return proposal(
+        new Command(List.of(new Command.Operation(Bytes.utf8(key), action, expected))), concern);
+  }
+
+  Proposal proposal(Command command, String concern) {
     Gtid seen = hosts.stream().map(Scenario::commit).max(Comparator.naturalOrder()).orElseThrow();
-    var operation = new Command.Operation(Bytes.utf8(key), action, expected);
     var proposal =
-        new Proposal(
-            new Command(List.of(operation)),
-            WriteConcern.parse(concern),
-            new Write.Retry(1, ++sequence),
-            seen);
+        new Proposal(command, WriteConcern.parse(concern), new Write.Retry(1, ++sequence), seen);
     world.invariants.proposed(proposal);
     return proposal;
   }

@@ -2,6 +2,7 @@ package dev.arkdb.daemon.simulation;
 
 import dev.arkdb.daemon.consensus.contract.Effects;
 import dev.arkdb.daemon.consensus.contract.Settings;
+import dev.arkdb.daemon.data.Author;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.function.BiConsumer;
@@ -27,11 +28,13 @@ final class Simulation {
     var world =
         new World(random, settings, 2 << random.nextInt(7), 40 * Timeline.MILLISECOND, trace);
     world.listeners.add(listener);
+    boolean wholeModel = seed % 3 == 0;
+    world.level = wholeModel ? Author.LEVEL : 2;
     int size = world.pick(List.of(3, 3, 3, 3, 3, 5, 5, 5, 5, 9));
     int dataCenters = random.nextInt(1, 4);
     for (int left = size + random.nextInt(3); left > 0; left--) {
       Host host = world.addHost("site" + left % dataCenters);
-      host.clockRate = random.nextDouble(0.8, 1.25);
+      host.clockRate = random.nextDouble(0.8, DataInvariants.FASTEST_CLOCK);
     }
     var administrator = new Administrator(world);
     var clients = new Clients(world);
@@ -51,6 +54,9 @@ final class Simulation {
         random.nextBoolean()
             ? Liveness.Shape.AS_LEFT
             : world.pick(List.of(Liveness.Shape.values())));
+    if (wholeModel && random.nextInt(4) == 0) {
+      liveness.checkThatLeasesEnd();
+    }
     if (slowLinks && random.nextInt(4) == 0) {
       liveness.checkOnSlowLinks();
     }

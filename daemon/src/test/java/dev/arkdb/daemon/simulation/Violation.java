@@ -10,7 +10,7 @@ final class Violation extends RuntimeException {
 
   static void unless(boolean holds, String invariant, Supplier<String> detail) {
     if (!holds) {
-      throw new Violation(invariant + ": " + detail.get());
+      throw new Violation(invariant + ": " + detail.get().replace("\0", "\\0"));
     }
   }
 }

@@ -40,6 +40,9 @@ final class World {
 
   final List<Asked> asked = new ArrayList<>();
 
+  /** The feature level of new hosts. */
+  int level = 2;
+
   private final int oplogEntries;
   private final Map<String, Host> byName = new HashMap<>();
 

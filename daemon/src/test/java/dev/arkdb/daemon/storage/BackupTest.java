@@ -98,7 +98,7 @@ class BackupTest {
       assertRefused(Arrays.copyOf(backup, length), length < 8 ? Kind.UNSUITABLE : Kind.DAMAGED);
     }
     assertRefused(Arrays.copyOf(backup, backup.length + 1), Kind.DAMAGED);
-    assertRefused(DamageTest.inFormat(2, backup), Kind.NEWER_FORMAT);
+    assertRefused(DamageTest.inFormat(3, backup), Kind.NEWER_FORMAT);
   }
 
   private static void assertRefused(byte[] backup, Kind kind) {

@@ -61,10 +61,14 @@ record Model(long vote, List<Entry> log, int committed, Set<Gtid> rolledBack) {
     var rows = new TreeMap<Bytes, Row>();
     for (Entry entry : log.subList(0, committed)) {
       for (Write.Mutation mutation : entry.mutations()) {
-        if (mutation.value() == null) {
+        if (mutation.end() != null) {
+          rows.subMap(mutation.key(), mutation.end()).clear();
+        } else if (mutation.value() == null) {
           rows.remove(mutation.key());
         } else {
-          rows.put(mutation.key(), new Row(mutation.key(), mutation.value(), entry.gtid()));
+          rows.put(
+              mutation.key(),
+              new Row(mutation.key(), mutation.value(), entry.gtid(), mutation.stamp()));
         }
       }
     }

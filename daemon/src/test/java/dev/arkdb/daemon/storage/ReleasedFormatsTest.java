@@ -2,7 +2,18 @@ package dev.arkdb.daemon.storage;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.arkdb.daemon.data.Catalogue;
+import dev.arkdb.daemon.data.ChangePage;
+import dev.arkdb.daemon.data.CollectionSettings;
+import dev.arkdb.daemon.data.Lease;
+import dev.arkdb.daemon.data.PastRows;
+import dev.arkdb.daemon.data.Revisions;
+import dev.arkdb.daemon.data.StoredKeys;
+import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.log.Rows;
+import dev.arkdb.daemon.log.Span;
+import dev.arkdb.daemon.log.Stamp;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -60,5 +71,42 @@ class ReleasedFormatsTest {
     try (var real = new RealStore(directory, Rig.SMALL)) {
       assertThat(real.allRows()).isEqualTo(List.copyOf(Sample.model().rows().values()));
     }
+  }
+
+  /**
+   * These files are of a set in which "h" has history: k was put, then 1,001 other keys in two
+   * writes, then k on a lease. A range delete took the others, and revision 2 was compacted.
+   */
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void leasesAndHistoryOpen(boolean fromBackup) throws IOException {
+    if (fromBackup) {
+      byte[] backup = Fixtures.files(2, "level-3/backup").get("");
+      Offline.restore(new ByteArrayInputStream(backup), "backup", directory);
+    } else {
+      Fixtures.write(Fixtures.files(2, "level-3/killed/"), directory);
+    }
+    Bytes name = Bytes.utf8("h");
+    Bytes key = Bytes.utf8("h\0k");
+
+    assertThat(Offline.verify(directory).keys()).isOne();
+    try (var real = new RealStore(directory, Rig.SMALL)) {
+      // It is still held when the store closes, as a scan's may be.
+      Rows rows = real.store.freeze(List.of(Span.ALL)).rows();
+      Stamp stamp = rows.get(key).stamp();
+      assertThat(stamp).isEqualTo(new Stamp(0x0dcad69f683f6199L, 2, 5, 2));
+      assertThat(Lease.of(rows, stamp.lease()).ttlMillis()).isEqualTo(86_400_000);
+      assertThat(Lease.of(rows, stamp.lease()).ownKeys(rows)).containsExactly(key);
+      assertThat(Catalogue.read(rows, Bytes.EMPTY, 9))
+          .containsExactly(
+              new Catalogue.Listed(
+                  name,
+                  new CollectionSettings(true, 50, "majority"),
+                  new Revisions(6, 3, 3, Bytes.EMPTY)));
+      assertThat(new PastRows(rows, name, 4).get(key).value()).hasToString("first");
+      assertThat(ChangePage.read(rows, StoredKeys.keysOf(name), 5, Bytes.EMPTY, 6, 2_000).changes())
+          .hasSize(1_002);
+    }
+    assertThat(Offline.verify(directory).keys()).isOne();
   }
 }

@@ -5,6 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Row;
+import dev.arkdb.daemon.log.Rows;
+import dev.arkdb.daemon.log.Span;
+import dev.arkdb.daemon.log.Stamp;
 import dev.arkdb.daemon.log.Update;
 import dev.arkdb.daemon.storage.collections.Engine;
 import dev.arkdb.daemon.storage.disk.FileHeader;
@@ -43,7 +46,12 @@ final class SimulatedEngine implements Engine {
     mark = new Engine.Mark(new Gtid(file.getLong(), file.getLong()), file.getLong());
     flushed = mark.applied();
     while (file.hasRemaining()) {
-      var row = new Row(bytes(file), bytes(file), new Gtid(file.getLong(), file.getLong()));
+      var row =
+          new Row(
+              bytes(file),
+              bytes(file),
+              new Gtid(file.getLong(), file.getLong()),
+              new Stamp(file.getLong(), file.getLong(), file.getLong(), file.getLong()));
       rows.put(row.key(), row);
     }
   }
@@ -72,6 +80,11 @@ final class SimulatedEngine implements Engine {
       file.putInt(row.key().size()).put(row.key().array());
       file.putInt(row.value().size()).put(row.value().array());
       file.putLong(row.version().term()).putLong(row.version().opid());
+      Stamp stamp = row.stamp();
+      file.putLong(stamp.lease())
+          .putLong(stamp.created())
+          .putLong(stamp.revision())
+          .putLong(stamp.writes());
     }
     file.putInt(0, FileHeader.checksum(file.array(), 4, file.position() - 4));
     return Arrays.copyOf(file.array(), file.position());
@@ -99,21 +112,28 @@ final class SimulatedEngine implements Engine {
 
   @Override
   public Engine.Moment now() {
-    var copy = new TreeMap<>(rows);
+    Rows copy = Rows.in(new TreeMap<>(rows));
     return new Engine.Moment() {
       @Override
-      public void scan(Bytes from, Bytes to, Predicate<Row> visitor) {
+      public Row get(Bytes key) {
         assertThat(closed).isFalse();
-        for (Row row : (to == null ? copy.tailMap(from) : copy.subMap(from, to)).values()) {
-          if (!visitor.test(row)) {
-            return;
-          }
-        }
+        return copy.get(key);
+      }
+
+      @Override
+      public void scan(Span span, boolean reverse, Predicate<Row> visitor) {
+        assertThat(closed).isFalse();
+        copy.scan(span, reverse, visitor);
       }
 
       @Override
       public void close() {}
     };
+  }
+
+  @Override
+  public long bytesIn(Span span) {
+    return span.of(rows).values().stream().mapToLong(Row::weight).sum();
   }
 
   @Override
@@ -123,6 +143,7 @@ final class SimulatedEngine implements Engine {
       flush();
     }
     for (Update update : updates) {
+      update.span().of(rows).clear();
       rows.compute(update.key(), (key, old) -> update.row());
       memoryBytes += update.value() == null ? 64 : update.row().weight();
     }

@@ -2,7 +2,15 @@ package dev.arkdb.daemon.storage;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.arkdb.daemon.log.Bytes;
+import dev.arkdb.daemon.log.Change;
+import dev.arkdb.daemon.log.FrozenRows;
+import dev.arkdb.daemon.log.Span;
+import dev.arkdb.daemon.log.Stamp;
+import dev.arkdb.daemon.log.Write;
 import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
 import java.util.SplittableRandom;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -58,6 +66,27 @@ class SpaceTest {
       awaitSize(real, rowsThatStay * 150L);
     }
     assertThat(Offline.verify(directory).keys()).isEqualTo(rowsThatStay);
+  }
+
+  @Test
+  void soDoRowsOfARangeDeleteOnceNoScanHoldsThem() {
+    try (var real = new RealStore(directory, SIZES)) {
+      write(real, "stays", 20_000, 100);
+      write(real, "goes", DATA / 400, 400);
+      Span gone = Span.prefixed(Bytes.utf8("goes\0"));
+      try (FrozenRows held = real.store.freeze(List.of(gone))) {
+        var clear = new Write.Mutation(gone.from(), null, Stamp.NONE, gone.to());
+        real.store.save(
+            new Change.Append(Entries.write(real.store.log().last().next(), List.of(clear))));
+        real.commit();
+        long until = System.nanoTime() + Duration.ofSeconds(4).toNanos();
+        real.runUntil(() -> System.nanoTime() - until > 0);
+        assertThat(held.rows().first(gone, true)).isNotNull();
+      }
+
+      awaitSize(real, 20_000 * 150L);
+    }
+    assertThat(Offline.verify(directory).keys()).isEqualTo(20_000);
   }
 
   @Test

@@ -7,6 +7,7 @@ import dev.arkdb.daemon.log.Change;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.LogState;
+import dev.arkdb.daemon.log.Stamp;
 import dev.arkdb.daemon.log.Storage;
 import dev.arkdb.daemon.log.Write;
 import java.time.Duration;
@@ -120,10 +121,16 @@ final class Workload {
       var value =
           new byte[random.nextInt(1 << random.nextInt(1, random.nextInt(9) == 0 ? 17 : 12))];
       random.nextBytes(value);
+      Bytes name = Bytes.utf8("c\0" + key + "k".repeat(key % 7 * 40));
       mutations.add(
-          new Write.Mutation(
-              Bytes.utf8("c\0" + key + "k".repeat(key % 7 * 40)),
-              random.nextInt(5) == 0 ? null : Bytes.wrap(value)));
+          switch (random.nextInt(40)) {
+            case 0 ->
+                new Write.Mutation(name, null, Stamp.NONE, name.part(0, 3).plus(Bytes.utf8("~")));
+            case 1, 2, 3, 4 ->
+                new Write.Mutation(name, Bytes.wrap(value), new Stamp(key + 1, 2, 3, i), null);
+            case 5, 6, 7, 8, 9, 10, 11, 12 -> new Write.Mutation(name, null);
+            default -> new Write.Mutation(name, Bytes.wrap(value));
+          });
     }
     return Entries.write(gtid, mutations);
   }

@@ -94,7 +94,7 @@ class RollingUpgradeTest {
           releasedCli("step-down --to " + leader).ok();
           awaitProgress(old, relinked);
           assertThat(set.cli().run("status").ok())
-              .containsPattern("Feature level 1. Release .*, which supports level 2: a")
+              .containsPattern("Feature level 1. Release .*, which supports level 3: a")
               .containsPattern("An earlier release, which supports level 1: (b, )?c");
         }
       }
@@ -144,7 +144,7 @@ class RollingUpgradeTest {
     releasedCli("restore all.ark --dir restored").ok();
     releasedCli("member remove a").ok();
     assertThat(releasedCli("get c k").ok()).isEqualTo("v");
-    assertThat(set.status().getFeatureLevel()).isEqualTo(2);
+    assertThat(set.status().getFeatureLevel()).isEqualTo(3);
   }
 
   @Test

@@ -5,6 +5,7 @@ import dev.arkdb.daemon.log.Configuration;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Member;
 import dev.arkdb.daemon.log.NamedConcern;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -52,6 +53,10 @@ public final class Acknowledgements {
 
   /** The last entry that meets a concern, or ZERO. */
   Gtid meeting(WriteConcern concern, Configuration configuration, Gtid commit) {
+    if (concern instanceof WriteConcern.All all) {
+      return Collections.min(
+          all.parts().stream().map(part -> meeting(part, configuration, commit)).toList());
+    }
     if (concern instanceof WriteConcern.Count count) {
       return furthest(holds -> holders(configuration, holds).size() >= count.members());
     }

@@ -1,11 +1,14 @@
 package dev.arkdb.daemon.consensus.commit;
 
 import dev.arkdb.daemon.consensus.contract.WriteConcern;
+import dev.arkdb.daemon.data.Author;
 import dev.arkdb.daemon.log.Configuration;
 import dev.arkdb.daemon.log.Member;
 import dev.arkdb.daemon.log.NamedConcern;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.StringJoiner;
 import java.util.TreeSet;
@@ -30,6 +33,13 @@ public final class ConcernCheck {
 
   /** Why the configuration can never satisfy a concern, or null if it can. */
   public static @Nullable String objection(WriteConcern concern, Configuration configuration) {
+    if (concern instanceof WriteConcern.All all) {
+      return all.parts().stream()
+          .map(part -> objection(part, configuration))
+          .filter(Objects::nonNull)
+          .findFirst()
+          .orElse(null);
+    }
     int size = configuration.members().size();
     if (concern instanceof WriteConcern.Count count && count.members() > size) {
       return "Write concern %s needs that many members, but the set has %s.".formatted(count, size);
@@ -54,6 +64,44 @@ public final class ConcernCheck {
       }
     }
     return null;
+  }
+
+  /** The client's concern, and whatever the data asks for beside it (D8). */
+  static WriteConcern raised(WriteConcern concern, Author.Demands demands) {
+    if (!demands.committed() && demands.concerns().isEmpty()) {
+      return concern;
+    }
+    var parts = new LinkedHashSet<>(List.of(concern));
+    if (demands.committed()) {
+      parts.add(WriteConcern.MAJORITY);
+    }
+    demands.concerns().forEach(name -> parts.add(WriteConcern.parse(name)));
+    return parts.size() == 1 ? concern : new WriteConcern.All(List.copyOf(parts));
+  }
+
+  /** Why the data refuses a write with this concern, or null. */
+  static @Nullable String refusal(
+      WriteConcern concern, Author.Demands demands, Configuration configuration) {
+    if (demands.history() != null && isWeak(concern, configuration)) {
+      return ("The collection \"%s\" keeps history, so it takes no write concern weaker than"
+              + " majority. Nothing was written.")
+          .formatted(demands.history());
+    }
+    String unmet =
+        demands.concerns().isEmpty() ? null : objection(raised(concern, demands), configuration);
+    return unmet == null
+        ? null
+        : unmet
+            + " A collection of this write requires it. Nothing was written. Add members, or change"
+            + " that with `ark collection set`.";
+  }
+
+  private static boolean isWeak(WriteConcern concern, Configuration configuration) {
+    NamedConcern defined =
+        concern instanceof WriteConcern.Named named ? find(configuration, named.name()) : null;
+    return (defined != null && !defined.majority())
+        || (concern instanceof WriteConcern.Count count
+            && 2L * count.members() <= configuration.voters().size());
   }
 
   static String choices(Configuration configuration) {

@@ -6,6 +6,8 @@ import dev.arkdb.daemon.consensus.contract.WriteConcern;
 import dev.arkdb.daemon.consensus.contract.WriteOutcome;
 import dev.arkdb.daemon.consensus.state.Context;
 import dev.arkdb.daemon.consensus.state.ReplicaLog;
+import dev.arkdb.daemon.data.Author;
+import dev.arkdb.daemon.log.Configuration;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Write;
@@ -31,12 +33,15 @@ public final class PendingWrites {
 
   private final Context self;
   private final ReplicaLog log;
+  private final Author author;
   private final Acknowledgements acknowledgements;
   private final LevelCheck levels;
   private final ArrayDeque<Held> held = new ArrayDeque<>();
   private final Map<WriteConcern, ArrayDeque<Waiter>> waiters = new LinkedHashMap<>();
 
-  public PendingWrites(Context self, Acknowledgements acknowledgements, LevelCheck levels) {
+  public PendingWrites(
+      Context self, Author author, Acknowledgements acknowledgements, LevelCheck levels) {
+    this.author = author;
     this.levels = levels;
     this.self = self;
     this.log = self.log;
@@ -87,7 +92,7 @@ public final class PendingWrites {
               Reply.Problem.UNAVAILABLE,
               "The retry id names a later term than this primary's. Nothing was written. Try"
                   + " again.");
-    } else if (log.isNearlyFull() && !self.data.onlyRemoves(proposal.command())) {
+    } else if (log.isNearlyFull() && !author.addsNothing(proposal.command())) {
       write
           .reply()
           .failed(
@@ -95,11 +100,29 @@ public final class PendingWrites {
               "The primary's disk is nearly full, so it takes only deletes. Nothing was written."
                   + " Delete keys, or make room on it.");
     } else {
-      Gtid gtid = log.last().next();
-      var entry = new Entry(gtid, self.data.evaluate(proposal.command(), retry, gtid));
-      log.append(entry);
-      await(write, entry);
+      append(write);
     }
+  }
+
+  private void append(Held write) {
+    Proposal proposal = write.proposal();
+    Configuration configuration = self.configuration();
+    Gtid gtid = log.last().next();
+    Write body = author.evaluate(proposal.command(), proposal.retry(), gtid, configuration.level());
+    String refusal =
+        ConcernCheck.refusal(proposal.concern(), author.demandsOn(body), configuration);
+    String named = author.concernNamedBy(proposal.command());
+    String unmet =
+        named == null ? null : ConcernCheck.objection(WriteConcern.parse(named), configuration);
+    if (refusal != null || unmet != null) {
+      String cure = " Nothing changed. Use one of: " + ConcernCheck.choices(configuration) + ".";
+      write.reply().failed(Reply.Problem.REFUSED, refusal != null ? refusal : unmet + cure);
+      return;
+    }
+    var entry = new Entry(gtid, body);
+    log.append(entry);
+    author.logged(entry);
+    await(write, entry);
   }
 
   private void await(Held write, @Nullable Entry entry) {
@@ -114,12 +137,12 @@ public final class PendingWrites {
     }
     var body = (Write) entry.body();
     var outcome = new WriteOutcome(entry.gtid(), body.results(), body.rejection());
-    WriteConcern concern = write.proposal().concern();
+    WriteConcern concern = ConcernCheck.raised(write.proposal().concern(), author.demandsOn(body));
     if (concern instanceof WriteConcern.Count count && count.members() == 0) {
       write.reply().done(outcome);
       return;
     }
-    write.reply().logged();
+    write.reply().logged(outcome);
     // A retry waits too: its entry may be in a tail that is yet to be lost (A7).
     waiters
         .computeIfAbsent(concern, key -> new ArrayDeque<>())

@@ -23,8 +23,8 @@ public interface Reply<T> {
     failed(Problem.NOT_PRIMARY, "This member is not the primary.");
   }
 
-  /** Says that a write is in the log, so that its proposal is no longer held. */
-  default void logged() {}
+  /** Says that a write is in the log, so that its proposal is no longer held, but its result is. */
+  default void logged(T result) {}
 
   /** Whether nobody waits for the outcome any more. The request then fails without delay. */
   default boolean isAbandoned() {

@@ -1,5 +1,8 @@
 package dev.arkdb.daemon.consensus.contract;
 
+import java.util.List;
+import java.util.stream.Collectors;
+
 /** Who must hold a write, synced, before it is confirmed. */
 public sealed interface WriteConcern {
   WriteConcern MAJORITY = new Majority();
@@ -25,6 +28,14 @@ public sealed interface WriteConcern {
     @Override
     public String toString() {
       return name;
+    }
+  }
+
+  /** Each of several, as when a collection adds its own to a client's. */
+  record All(List<WriteConcern> parts) implements WriteConcern {
+    @Override
+    public String toString() {
+      return parts.stream().map(WriteConcern::toString).collect(Collectors.joining(" and "));
     }
   }
 

@@ -11,5 +11,5 @@ public record Release(String name, int level) {
    * The highest feature level of this program. docs/operating/upgrades.md says what each level
    * adds.
    */
-  public static final int LEVEL = 2;
+  public static final int LEVEL = 3;
 }

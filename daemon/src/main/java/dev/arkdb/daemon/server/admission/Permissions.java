@@ -2,6 +2,7 @@ package dev.arkdb.daemon.server.admission;
 
 import dev.arkdb.api.v1.Call;
 import dev.arkdb.api.v1.Failure;
+import dev.arkdb.api.v1.WriteRequest;
 import dev.arkdb.client.Tls;
 import dev.arkdb.client.transport.Failures;
 import dev.arkdb.daemon.wire.PeerGrpc;
@@ -15,11 +16,17 @@ public final class Permissions {
   public static @Nullable Failure denial(Tls.Role role, Call call) {
     Tls.Role needed =
         switch (call.getRequestCase()) {
-          case GET, SCAN, STATUS, REQUEST_NOT_SET -> Tls.Role.READ_ONLY;
-          case WRITE -> Tls.Role.READ_WRITE;
+          case GET, SCAN, CHANGES, COLLECTIONS, LEASES, STATUS, REQUEST_NOT_SET ->
+              Tls.Role.READ_ONLY;
+          case WRITE -> changesSettings(call.getWrite()) ? Tls.Role.ADMIN : Tls.Role.READ_WRITE;
           case FOUND, RECONFIGURE, STEP_DOWN, ROLLBACKS -> Tls.Role.ADMIN;
         };
     return denial(role, needed);
+  }
+
+  /** Such an operation is refused unless it stands alone. */
+  private static boolean changesSettings(WriteRequest write) {
+    return write.getOperationsCount() > 0 && write.getOperations(0).hasSettings();
   }
 
   /** Why the role may not use this gRPC service at all, or null if it may. */

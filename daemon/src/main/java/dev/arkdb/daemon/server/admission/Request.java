@@ -83,7 +83,7 @@ public final class Request {
    */
   public void forgetCall() {
     long left =
-        Math.min(weight, WAITING_BYTES + RESULT_BYTES * call.getWrite().getOperationsCount());
+        Math.min(weight, WAITING_BYTES + RESULT_BYTES * Weights.operations(call.getWrite()).size());
     hold(0);
     invited = false;
     hold(left);

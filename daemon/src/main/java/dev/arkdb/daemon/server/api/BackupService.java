@@ -4,6 +4,8 @@ import com.google.protobuf.ByteString;
 import dev.arkdb.api.v1.Failure;
 import dev.arkdb.client.transport.Failures;
 import dev.arkdb.daemon.codec.EntryCodec;
+import dev.arkdb.daemon.codec.RowCodec;
+import dev.arkdb.daemon.data.StoredKeys;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.LogState;
@@ -29,6 +31,9 @@ public final class BackupService extends BackupGrpc.BackupImplBase {
 
   private static final int ENTRY_WEIGHT = 2 << 20;
   private static final int MAX_CALLS = 4;
+  private static final String FIRST_USE =
+      "During the backup the set had its first lease, collection setting or large range delete,"
+          + " which the backup's format cannot hold. Start the backup again.";
 
   private final Executor protocolThread;
   private final Storage storage;
@@ -49,8 +54,13 @@ public final class BackupService extends BackupGrpc.BackupImplBase {
     Consumer<WireBackupPart.Builder> answer =
         part -> {
           calls.release();
-          response.onNext(part.build());
-          response.onCompleted();
+          if (request.getPlain()
+              && part.getRowsList().stream().anyMatch(BackupService::isExtended)) {
+            response.onError(refusal(Failure.Code.REFUSED, FIRST_USE));
+          } else {
+            response.onNext(part.build());
+            response.onCompleted();
+          }
         };
     protocolThread.execute(
         () -> {
@@ -72,7 +82,10 @@ public final class BackupService extends BackupGrpc.BackupImplBase {
     }
     var part = WireBackupPart.newBuilder().setSetId(setId).setNext(request.getNext());
     if (!request.hasAt()) {
-      then.accept(part.setAt(EntryCodec.encode(log.commit())).setNext(ByteString.EMPTY));
+      part.setAt(EntryCodec.encode(log.commit())).setNext(ByteString.EMPTY);
+      storage.fetchPage(
+          new RowPage.Range(StoredKeys.OWN, false, 1, 1),
+          page -> then.accept(part.setExtended(!page.rows().isEmpty())));
       return;
     }
     Gtid at = EntryCodec.decode(request.getAt());
@@ -133,11 +146,22 @@ public final class BackupService extends BackupGrpc.BackupImplBase {
         WireBackupPart.Row.newBuilder()
             .setKey(EntryCodec.encode(update.key()))
             .setVersion(EntryCodec.encode(update.version()));
+    if (!update.stamp().isNone()) {
+      row.setStamp(RowCodec.encode(update.stamp()));
+    }
+    Bytes end = update.end();
+    if (end != null) {
+      row.setEnd(EntryCodec.encode(end));
+    }
     Bytes value = update.value();
     if (value != null) {
       row.setValue(EntryCodec.encode(value));
     }
     return row.build();
+  }
+
+  private static boolean isExtended(WireBackupPart.Row row) {
+    return row.hasStamp() || row.hasEnd() || !StoredKeys.isUsers(EntryCodec.decode(row.getKey()));
   }
 
   private static StatusRuntimeException refusal(Failure.Code code, String message) {

@@ -3,6 +3,10 @@ package dev.arkdb.daemon.server.api;
 import com.google.protobuf.ByteString;
 import dev.arkdb.api.v1.Answer;
 import dev.arkdb.api.v1.Call;
+import dev.arkdb.api.v1.ChangesRequest;
+import dev.arkdb.api.v1.ChangesResponse;
+import dev.arkdb.api.v1.CollectionsRequest;
+import dev.arkdb.api.v1.CollectionsResponse;
 import dev.arkdb.api.v1.Condition;
 import dev.arkdb.api.v1.DeleteRequest;
 import dev.arkdb.api.v1.DeleteResponse;
@@ -11,6 +15,8 @@ import dev.arkdb.api.v1.GetResponse;
 import dev.arkdb.api.v1.IncrementRequest;
 import dev.arkdb.api.v1.IncrementResponse;
 import dev.arkdb.api.v1.KeyValueGrpc;
+import dev.arkdb.api.v1.LeasesRequest;
+import dev.arkdb.api.v1.LeasesResponse;
 import dev.arkdb.api.v1.Operation;
 import dev.arkdb.api.v1.PutRequest;
 import dev.arkdb.api.v1.PutResponse;
@@ -90,6 +96,21 @@ public final class KeyValueService extends KeyValueGrpc.KeyValueImplBase {
   @Override
   public void watch(WatchRequest request, StreamObserver<WatchResponse> caller) {
     UnaryWatch.open(request, caller, thread, watches);
+  }
+
+  @Override
+  public void changes(ChangesRequest request, StreamObserver<ChangesResponse> caller) {
+    calls.run(Call.newBuilder().setChanges(request), caller, Answer::getChanges);
+  }
+
+  @Override
+  public void collections(CollectionsRequest request, StreamObserver<CollectionsResponse> caller) {
+    calls.run(Call.newBuilder().setCollections(request), caller, Answer::getCollections);
+  }
+
+  @Override
+  public void leases(LeasesRequest request, StreamObserver<LeasesResponse> caller) {
+    calls.run(Call.newBuilder().setLeases(request), caller, Answer::getLeases);
   }
 
   private static Operation.Builder operation(

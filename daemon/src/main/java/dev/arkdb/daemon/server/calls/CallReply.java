@@ -24,6 +24,10 @@ final class CallReply<T> implements Reply<T> {
 
   @Override
   public void failed(Reply.Problem problem, String message) {
+    fail(request, forwarder, problem, message);
+  }
+
+  static void fail(Request request, Forwarder forwarder, Reply.Problem problem, String message) {
     switch (problem) {
       case NOT_PRIMARY -> forwarder.park(request);
       case INVALID -> request.fail(Failure.Code.INVALID, message);
@@ -33,11 +37,6 @@ final class CallReply<T> implements Reply<T> {
       case RETRY_TOO_OLD -> request.fail(Failure.Code.RETRY_TOO_OLD, message);
       case UNKNOWN -> request.fail(Failure.Code.OUTCOME_UNKNOWN, message);
     }
-  }
-
-  @Override
-  public void logged() {
-    request.forgetCall();
   }
 
   @Override

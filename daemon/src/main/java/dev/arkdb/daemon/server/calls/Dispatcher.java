@@ -3,12 +3,15 @@ package dev.arkdb.daemon.server.calls;
 import dev.arkdb.api.v1.Answer;
 import dev.arkdb.api.v1.Call;
 import dev.arkdb.api.v1.Failure;
+import dev.arkdb.client.transport.Weights;
 import dev.arkdb.daemon.consensus.Replica;
 import dev.arkdb.daemon.consensus.contract.Proposal;
 import dev.arkdb.daemon.consensus.contract.ReadConcern;
+import dev.arkdb.daemon.consensus.contract.Reply;
 import dev.arkdb.daemon.consensus.contract.WriteConcern;
-import dev.arkdb.daemon.data.View;
+import dev.arkdb.daemon.consensus.contract.WriteOutcome;
 import dev.arkdb.daemon.log.Storage;
+import dev.arkdb.daemon.log.Write;
 import dev.arkdb.daemon.server.admission.Request;
 import dev.arkdb.daemon.server.health.Metrics;
 import dev.arkdb.daemon.server.thread.ProtocolThread;
@@ -23,15 +26,20 @@ final class Dispatcher {
   private static final long LEAST_GET = 4 << 10;
   private static final long LEAST_SCAN = 128 << 10;
 
+  /** What the gets and scans in writes have found, while those wait for their concerns. */
+  private static final long MAX_RESULTS = 16 << 20;
+
   private final ProtocolThread thread;
   private final Replica replica;
   private final Storage storage;
   private final Metrics metrics;
   private final Forwarder forwarder;
   private final AdminCalls admin;
+  private final HeldScans snapshots;
   private final Consumer<Request> requeue;
   private @Nullable Request starting;
   private long fetching;
+  private long results;
 
   Dispatcher(
       ProtocolThread thread,
@@ -40,6 +48,7 @@ final class Dispatcher {
       Metrics metrics,
       Forwarder forwarder,
       AdminCalls admin,
+      HeldScans snapshots,
       Consumer<Request> requeue) {
     this.thread = thread;
     this.replica = replica;
@@ -47,6 +56,7 @@ final class Dispatcher {
     this.metrics = metrics;
     this.forwarder = forwarder;
     this.admin = admin;
+    this.snapshots = snapshots;
     this.requeue = requeue;
   }
 
@@ -57,7 +67,10 @@ final class Dispatcher {
       switch (call.getRequestCase()) {
         case WRITE -> write(request);
         case GET -> read(request, Query.of(call.getGet()));
-        case SCAN -> read(request, Query.of(call.getScan()));
+        case SCAN -> scan(request);
+        case CHANGES -> read(request, PastReads.of(call.getChanges()));
+        case COLLECTIONS -> read(request, Listings.of(call.getCollections()));
+        case LEASES -> read(request, Listings.of(call.getLeases(), replica::leaseTime));
         case STATUS -> admin.status(request);
         case FOUND -> admin.found(request);
         case RECONFIGURE -> admin.reconfigure(request);
@@ -74,7 +87,13 @@ final class Dispatcher {
 
   /** A read that waits in the fair queue, and not in the disk's, holds nobody else back. */
   boolean mustWaitForDisk(Request read) {
-    return fetching >= MAX_FETCHING && (read.call().hasGet() || read.call().hasScan());
+    return fetching >= MAX_FETCHING && Weights.isRead(read.call());
+  }
+
+  /** A write cannot be made again if its answer finds no room, so it waits beforehand. */
+  boolean mustWaitForRoom(Request write) {
+    return WriteRequests.returnsItems(write.call().getWrite())
+        && (results >= MAX_RESULTS || !write.caller.answers.hasRoomFor(0));
   }
 
   /** Names the limit that a write is past, if it is past one. */
@@ -93,18 +112,58 @@ final class Dispatcher {
 
   private void write(Request request) throws InvalidRequest {
     Proposal proposal = WriteRequests.proposal(request.call().getWrite());
-    WriteConcern concern = proposal.concern();
-    int operations = proposal.command().operations().size();
-    replica.write(
-        proposal,
-        request.deadline,
-        new CallReply<>(
-            request,
-            forwarder,
-            written -> {
-              metrics.confirmed(concern, thread.now() - request.arrivedAt);
-              request.answer(WriteRequests.answer(written, operations));
-            }));
+    var reply = new WriteReply(request, proposal.concern(), WriteAnswers.to(proposal.command()));
+    replica.write(proposal, request.deadline, reply);
+  }
+
+  private final class WriteReply implements Reply<WriteOutcome> {
+    private final Request request;
+    private final WriteConcern concern;
+    private final WriteAnswers answers;
+    private long held;
+
+    WriteReply(Request request, WriteConcern concern, WriteAnswers answers) {
+      this.request = request;
+      this.concern = concern;
+      this.answers = answers;
+    }
+
+    @Override
+    public void logged(WriteOutcome written) {
+      request.forgetCall();
+      for (Write.Result result : written.results()) {
+        held += result.rows().isEmpty() ? 0 : result.weight();
+      }
+      results += held;
+    }
+
+    @Override
+    public void done(WriteOutcome written) {
+      results -= held;
+      metrics.confirmed(concern, thread.now() - request.arrivedAt);
+      request.answer(answers.answer(written));
+    }
+
+    @Override
+    public void failed(Reply.Problem problem, String message) {
+      results -= held;
+      CallReply.fail(request, forwarder, problem, message);
+    }
+
+    @Override
+    public boolean isAbandoned() {
+      return request.isAbandoned();
+    }
+  }
+
+  private void scan(Request request) throws InvalidRequest {
+    long setId = storage.log().configuration().setId();
+    var scan = new ScanQuery(request.call().getScan(), snapshots, setId);
+    if (scan.isHeldHere()) {
+      answer(request, scan::goOn);
+    } else {
+      read(request, scan.query());
+    }
   }
 
   /**
@@ -130,26 +189,27 @@ final class Dispatcher {
                 request.noteConfirmed();
               }
               if (request.equals(starting)) {
-                answer(request, query, view);
+                answer(request, then -> query.answering().answer(view, then));
               } else {
                 requeue.accept(request);
               }
             }));
   }
 
-  private void answer(Request request, Query query, View view) {
+  private void answer(Request request, Consumer<Consumer<Answer.Builder>> reading) {
     long weight =
-        Math.max(request.call().hasScan() ? LEAST_SCAN : LEAST_GET, request.caller.answerWeight());
+        Math.max(request.call().hasGet() ? LEAST_GET : LEAST_SCAN, request.caller.answerWeight());
     fetching += weight;
-    query
-        .answer()
-        .accept(
-            view,
-            answer -> {
-              fetching -= weight;
-              if (!request.answerIfRoom(answer)) {
-                requeue.accept(request);
-              }
-            });
+    reading.accept(
+        answer -> {
+          fetching -= weight;
+          boolean answered = request.answerIfRoom(answer);
+          if ((!answered || request.isAbandoned()) && request.call().getScan().getSnapshot() == 0) {
+            snapshots.release(answer.getScan().getSnapshot());
+          }
+          if (!answered) {
+            requeue.accept(request);
+          }
+        });
   }
 }

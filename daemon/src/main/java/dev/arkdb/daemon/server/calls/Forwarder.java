@@ -7,6 +7,7 @@ import dev.arkdb.client.Tls;
 import dev.arkdb.client.transport.Address;
 import dev.arkdb.client.transport.Connection;
 import dev.arkdb.client.transport.Failures;
+import dev.arkdb.client.transport.Weights;
 import dev.arkdb.daemon.consensus.Replica;
 import dev.arkdb.daemon.consensus.contract.ReplicaStatus;
 import dev.arkdb.daemon.server.admission.Caller;
@@ -92,7 +93,7 @@ final class Forwarder {
 
   private FairQueue.Verdict judge(Request request, long until) {
     Caller caller = request.caller;
-    boolean room = request.call().hasWrite() || caller.answers.hasRoomFor(caller.answerWeight());
+    boolean room = isPlainWrite(request.call()) || caller.answers.hasRoomFor(caller.answerWeight());
     if (!room || caller.forwarded() >= WINDOW) {
       return FairQueue.Verdict.PASS_OVER;
     }
@@ -103,9 +104,15 @@ final class Forwarder {
   /** A read costs what it brings back, which may be far more than its caller's last one did. */
   private static long cost(Request request) {
     Call call = request.call();
-    return call.hasWrite()
-        ? request.weight()
-        : Math.max(request.caller.answerWeight(), call.hasScan() ? 256 << 10 : 4 << 10);
+    if (isPlainWrite(call)) {
+      return request.weight();
+    }
+    boolean page = call.hasWrite() || (Weights.isRead(call) && !call.hasGet());
+    return Math.max(request.caller.answerWeight(), page ? 256 << 10 : 4 << 10);
+  }
+
+  private static boolean isPlainWrite(Call call) {
+    return call.hasWrite() && !WriteRequests.returnsItems(call.getWrite());
   }
 
   private void send(Request request) {
@@ -203,7 +210,7 @@ final class Forwarder {
     boolean wayIsGood = hop != null && hop.connection.isReady();
     if (answer.getFailure().getCode() == Failure.Code.UNAVAILABLE && !wayIsGood) {
       bounced.add(request);
-    } else if (!answer.hasGet() && !answer.hasScan()) {
+    } else if (answer.hasFailure() || !Weights.isRead(request.call())) {
       request.answer(answer.toBuilder());
     } else if (!request.answerFetchedIfRoom(answer.toBuilder())) {
       park(request);

@@ -1,8 +1,13 @@
 package dev.arkdb.daemon.server.calls;
 
 import com.google.protobuf.ByteString;
+import dev.arkdb.api.v1.KeyRange;
+import dev.arkdb.daemon.data.Limits;
+import dev.arkdb.daemon.data.StoredKeys;
 import dev.arkdb.daemon.log.Bytes;
-import java.util.Arrays;
+import dev.arkdb.daemon.log.RowPage;
+import dev.arkdb.daemon.log.Span;
+import org.jspecify.annotations.Nullable;
 
 /** A stored key is the collection's name, a zero byte, and the user's key. */
 public final class Keys {
@@ -46,28 +51,25 @@ public final class Keys {
     return Bytes.wrap(stored);
   }
 
-  /** The least key above all that begin with a prefix. Its zero byte ensures that there is one. */
-  static Bytes endOf(Bytes prefix) {
-    int length = prefix.size();
-    while (prefix.array()[length - 1] == (byte) 0xff) {
-      length--;
-    }
-    byte[] end = Arrays.copyOf(prefix.array(), length);
-    end[length - 1]++;
-    return Bytes.wrap(end);
+  static Bytes name(ByteString collection) throws InvalidRequest {
+    return StoredKeys.collection(bound(collection, ByteString.EMPTY));
   }
 
-  /** The length of a stored key's collection, with its zero byte. */
-  private static int collectionEnd(Bytes stored) {
-    int length = 0;
-    while (length < stored.size() - 1 && stored.array()[length] != 0) {
-      length++;
-    }
-    return length + 1;
+  /** The end is null if there is none. */
+  public static Span span(
+      ByteString collection, ByteString prefix, ByteString start, @Nullable ByteString end)
+      throws InvalidRequest {
+    Span span = Span.prefixed(bound(collection, prefix)).notBelow(bound(collection, start));
+    return end == null ? span : span.below(bound(collection, end));
   }
 
-  public static ByteString userKey(Bytes stored) {
-    int start = collectionEnd(stored);
-    return ByteString.copyFrom(stored.array(), start, stored.size() - start);
+  static Span span(ByteString collection, KeyRange range) throws InvalidRequest {
+    return span(
+        collection, range.getPrefix(), range.getStart(), range.hasEnd() ? range.getEnd() : null);
+  }
+
+  static RowPage.Range page(Span span, boolean reverse, int limit) {
+    int items = limit <= 0 ? Limits.PAGE_ITEMS : Math.min(limit, Limits.PAGE_ITEMS);
+    return new RowPage.Range(span, reverse, items, Limits.PAGE_BYTES);
   }
 }

@@ -1,88 +1,69 @@
 package dev.arkdb.daemon.server.calls;
 
-import com.google.protobuf.ByteString;
 import dev.arkdb.api.v1.Answer;
+import dev.arkdb.api.v1.Failure;
 import dev.arkdb.api.v1.GetRequest;
 import dev.arkdb.api.v1.GetResponse;
-import dev.arkdb.api.v1.Item;
-import dev.arkdb.api.v1.ScanRequest;
-import dev.arkdb.api.v1.ScanResponse;
+import dev.arkdb.client.transport.Failures;
+import dev.arkdb.client.transport.Weights;
 import dev.arkdb.daemon.codec.EntryCodec;
+import dev.arkdb.daemon.codec.RowCodec;
 import dev.arkdb.daemon.consensus.contract.ReadConcern;
 import dev.arkdb.daemon.data.View;
 import dev.arkdb.daemon.log.Bytes;
+import dev.arkdb.daemon.log.FrozenRows;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Row;
-import dev.arkdb.daemon.log.RowPage;
-import java.util.Collections;
+import dev.arkdb.daemon.log.Rows;
+import dev.arkdb.daemon.log.Span;
 import java.util.List;
-import java.util.function.BiConsumer;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** A checked get or scan, and how to answer it from the data. */
-record Query(
-    ReadConcern concern,
-    Gtid after,
-    String setId,
-    BiConsumer<View, Consumer<Answer.Builder>> answer) {
-  private static final int MAX_ITEMS = 1_000;
-  private static final int MAX_PAGE_BYTES = 1 << 20;
+/** A checked read, and how to answer it from the data. */
+record Query(ReadConcern concern, Gtid after, String setId, Answering answering) {
+  /** Reads the view, now or through rows that it freezes now. */
+  interface Answering {
+    void answer(View view, Consumer<Answer.Builder> then);
+  }
 
   static Query of(GetRequest request) throws InvalidRequest {
     Bytes key = Keys.of(request.getCollectionBytes(), request.getKey());
+    long revision = Operations.revision(request.getRevision());
+    Function<@Nullable Row, Answer.Builder> word =
+        row -> {
+          var response = GetResponse.newBuilder().setRevision(revision);
+          return Answer.newBuilder()
+              .setGet(row == null ? response : response.setItem(RowCodec.item(row)));
+        };
     return new Query(
         concern(request.getReadConcern()),
         EntryCodec.decode(request.getAfter()),
         request.getSetId(),
-        (view, then) -> view.get(key, row -> then.accept(answer(request.getKey(), row))));
+        revision == 0
+            ? (view, then) -> view.get(key, row -> then.accept(word.apply(row)))
+            : PastReads.at(Span.of(key), revision, past -> word.apply(past.get(key))));
   }
 
-  private static Answer.Builder answer(ByteString key, @Nullable Row row) {
-    var response = GetResponse.newBuilder();
-    return Answer.newBuilder().setGet(row == null ? response : response.setItem(item(key, row)));
+  /** One that works out its answer off the protocol's thread, from these spans. */
+  static Answering reading(List<Span> spans, Function<Rows, Answer.Builder> read) {
+    return (view, then) -> {
+      try (FrozenRows rows = view.freeze(spans)) {
+        rows.fetch(read, Query::weigh, then);
+      }
+    };
   }
 
-  static Query of(ScanRequest request) throws InvalidRequest {
-    ByteString collection = request.getCollectionBytes();
-    Bytes prefix = Keys.bound(collection, request.getPrefix());
-    Bytes from = Collections.max(List.of(prefix, Keys.bound(collection, request.getStart())));
-    Bytes to =
-        request.hasEnd()
-            ? Collections.min(List.of(Keys.endOf(prefix), Keys.bound(collection, request.getEnd())))
-            : Keys.endOf(prefix);
-    int limit = request.getLimit() <= 0 ? MAX_ITEMS : Math.min(request.getLimit(), MAX_ITEMS);
-    return new Query(
-        concern(request.getReadConcern()),
-        EntryCodec.decode(request.getAfter()),
-        request.getSetId(),
-        (view, then) -> {
-          if (from.compareTo(to) < 0) {
-            var range = new RowPage.Range(from, to, limit, MAX_PAGE_BYTES);
-            view.scan(range, page -> then.accept(answer(page)));
-          } else {
-            then.accept(answer(new RowPage(List.of(), null)));
-          }
-        });
+  static long weigh(Answer.Builder answer) {
+    return Weights.of(answer.build());
   }
 
-  private static Answer.Builder answer(RowPage page) {
-    var response = ScanResponse.newBuilder();
-    page.rows().forEach(row -> response.addItems(item(Keys.userKey(row.key()), row)));
-    if (page.next() != null) {
-      response.setNext(Keys.userKey(page.next()));
-    }
-    return Answer.newBuilder().setScan(response);
+  static Answer.Builder failure(Failure.Code code, String message) {
+    return Answer.newBuilder().setFailure(Failures.of(code, message));
   }
 
-  private static Item.Builder item(ByteString key, Row row) {
-    return Item.newBuilder()
-        .setKey(key)
-        .setValue(EntryCodec.encode(row.value()))
-        .setVersion(EntryCodec.encode(row.version()));
-  }
-
-  private static ReadConcern concern(dev.arkdb.api.v1.ReadConcern concern) throws InvalidRequest {
+  static ReadConcern concern(dev.arkdb.api.v1.ReadConcern concern) throws InvalidRequest {
     return switch (concern) {
       case LINEARIZABLE -> ReadConcern.LINEARIZABLE;
       case MAJORITY -> ReadConcern.MAJORITY;

@@ -46,6 +46,7 @@ public final class Scheduler {
   private final Forwarder forwarder;
   private final WriteOffers offers;
   private final WarmUp warmUp;
+  private final HeldScans snapshots;
   private final FairQueue writes = new FairQueue(Request::weight);
 
   /** Reads, and the administrator's calls. */
@@ -70,7 +71,10 @@ public final class Scheduler {
     warmUp = new WarmUp(storage);
     forwarder = new Forwarder(thread, replica, tls, this::enqueue);
     var admin = new AdminCalls(thread, replica, storage, rollbacks, forwarder);
-    dispatcher = new Dispatcher(thread, replica, storage, metrics, forwarder, admin, this::enqueue);
+    snapshots = new HeldScans(thread::now);
+    dispatcher =
+        new Dispatcher(
+            thread, replica, storage, metrics, forwarder, admin, snapshots, this::enqueue);
   }
 
   /** A call that is not yet admitted. */
@@ -173,7 +177,9 @@ public final class Scheduler {
     if (!replica.takesWrites() || !hasTime()) {
       return FairQueue.Verdict.STOP;
     }
-    return warmUp.isCold(write) ? FairQueue.Verdict.PASS_OVER : FairQueue.Verdict.TAKE;
+    return warmUp.isCold(write) || dispatcher.mustWaitForRoom(write)
+        ? FairQueue.Verdict.PASS_OVER
+        : FairQueue.Verdict.TAKE;
   }
 
   private FairQueue.Verdict judgeRead(Request read) {
@@ -220,10 +226,12 @@ public final class Scheduler {
     reads.removeIf(over).forEach(this::refuseAsBusy);
     offers.expire(over).forEach(this::refuseAsBusy);
     forwarder.sweep().forEach(this::refuseAsBusy);
+    snapshots.sweep();
   }
 
   public void close() {
     forwarder.close();
+    snapshots.releaseAll();
   }
 
   private void refuseForMemory(Request request) {

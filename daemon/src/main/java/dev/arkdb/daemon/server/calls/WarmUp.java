@@ -2,7 +2,9 @@ package dev.arkdb.daemon.server.calls;
 
 import dev.arkdb.api.v1.Condition;
 import dev.arkdb.api.v1.Operation;
+import dev.arkdb.api.v1.WriteRequest;
 import dev.arkdb.daemon.log.Bytes;
+import dev.arkdb.daemon.log.RowPage;
 import dev.arkdb.daemon.log.Storage;
 import dev.arkdb.daemon.server.admission.FairQueue;
 import dev.arkdb.daemon.server.admission.Request;
@@ -12,6 +14,7 @@ import java.util.List;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BooleanSupplier;
+import java.util.function.IntConsumer;
 
 /**
  * Has the rows that a write will look at fetched before the write starts. The primary evaluates a
@@ -19,6 +22,11 @@ import java.util.function.BooleanSupplier;
  */
 final class WarmUp {
   private static final int MAX_FETCHES = 512;
+
+  /** A page counts as so many fetches. More than a few would push each other out of the cache. */
+  private static final int PAGE_COST = 32;
+
+  private static final int MAX_PAGES = 16;
 
   private final Storage storage;
   private final FairQueue queue = new FairQueue(Request::weight);
@@ -30,7 +38,8 @@ final class WarmUp {
   }
 
   void add(Request write) {
-    if (write.call().getWrite().getOperationsList().stream().anyMatch(WarmUp::reads)) {
+    WriteRequest request = write.call().getWrite();
+    if (request.hasTransaction() || request.getOperationsList().stream().anyMatch(WarmUp::reads)) {
       cold.add(write);
       queue.add(write);
     }
@@ -59,41 +68,28 @@ final class WarmUp {
   }
 
   private void start(Request write) {
-    List<Bytes> keys = keysRead(write);
-    if (keys.isEmpty()) {
+    var keys = new ArrayList<Bytes>();
+    var pages = new ArrayList<RowPage.Range>();
+    try {
+      WriteRequests.command(write.call().getWrite()).forEachRead(keys::add, pages::add);
+    } catch (InvalidRequest e) {
+      // It is refused when its turn comes.
+    }
+    List<RowPage.Range> first = pages.subList(0, Math.min(pages.size(), MAX_PAGES));
+    var left = new AtomicInteger(keys.size() + first.size());
+    if (left.get() == 0) {
       cold.remove(write);
     }
-    fetches += keys.size();
-    var left = new AtomicInteger(keys.size());
-    for (Bytes key : keys) {
-      storage.fetchRow(
-          key,
-          row -> {
-            fetches--;
-            if (left.decrementAndGet() == 0) {
-              cold.remove(write);
-            }
-          });
-    }
-  }
-
-  /** None for a write that is going to be refused as invalid. */
-  private static List<Bytes> keysRead(Request write) {
-    List<Operation> operations = write.call().getWrite().getOperationsList();
-    if (operations.size() > WriteRequests.MAX_OPERATIONS) {
-      return List.of();
-    }
-    var keys = new ArrayList<Bytes>();
-    try {
-      for (Operation operation : operations) {
-        if (reads(operation)) {
-          keys.add(Keys.of(operation.getCollectionBytes(), operation.getKey()));
-        }
-      }
-      return keys;
-    } catch (InvalidRequest e) {
-      return List.of();
-    }
+    IntConsumer fetched =
+        cost -> {
+          fetches -= cost;
+          if (left.decrementAndGet() == 0) {
+            cold.remove(write);
+          }
+        };
+    fetches += keys.size() + PAGE_COST * first.size();
+    keys.forEach(key -> storage.fetchRow(key, row -> fetched.accept(1)));
+    first.forEach(range -> storage.fetchPage(range, page -> fetched.accept(PAGE_COST)));
   }
 
   private static boolean reads(Operation operation) {

@@ -1,47 +1,86 @@
 package dev.arkdb.daemon.server.calls;
 
-import dev.arkdb.api.v1.Answer;
-import dev.arkdb.api.v1.Condition;
-import dev.arkdb.api.v1.Failure;
 import dev.arkdb.api.v1.Operation;
 import dev.arkdb.api.v1.RetryId;
+import dev.arkdb.api.v1.Transaction;
 import dev.arkdb.api.v1.WriteOptions;
 import dev.arkdb.api.v1.WriteRequest;
-import dev.arkdb.api.v1.WriteResponse;
-import dev.arkdb.client.transport.Failures;
+import dev.arkdb.client.transport.Weights;
 import dev.arkdb.daemon.codec.EntryCodec;
 import dev.arkdb.daemon.consensus.contract.Proposal;
 import dev.arkdb.daemon.consensus.contract.WriteConcern;
-import dev.arkdb.daemon.consensus.contract.WriteOutcome;
+import dev.arkdb.daemon.data.Author;
 import dev.arkdb.daemon.data.Command;
-import dev.arkdb.daemon.log.Bytes;
-import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.data.Comparison;
 import dev.arkdb.daemon.log.Write;
 import java.util.ArrayList;
-import org.jspecify.annotations.Nullable;
+import java.util.List;
 
-/** Checks a client's write against the limits, and words its outcome. */
+/** Checks a client's write as a whole against the limits. */
 final class WriteRequests {
-
   private static final int MAX_WRITE_BYTES = 2 << 20;
-  static final int MAX_OPERATIONS = 1_000;
-  private static final int MAX_CONCERN_LENGTH = 320;
+  private static final int MAX_OPERATIONS = 1_000;
 
   private WriteRequests() {}
 
   static Proposal proposal(WriteRequest request) throws InvalidRequest {
-    int count = request.getOperationsCount();
+    WriteOptions options = request.getOptions();
+    RetryId retry = options.getRetryId();
+    return new Proposal(
+        command(request),
+        WriteConcern.parse(Operations.concern(options.getWriteConcern())),
+        options.hasRetryId() ? new Write.Retry(retry.getClient(), retry.getSequence()) : null,
+        EntryCodec.decode(retry.getNotBefore()),
+        isPlain(request) ? 1 : Author.LEVEL);
+  }
+
+  private static boolean isPlain(WriteRequest request) {
+    boolean plain = !request.hasTransaction();
+    for (int i = 0; i < request.getOperationsCount(); i++) {
+      plain &= Operations.isPlain(request.getOperations(i));
+    }
+    return plain;
+  }
+
+  /** Whether its answer may be far larger than itself. */
+  static boolean returnsItems(WriteRequest request) {
+    for (Operation operation : Weights.operations(request)) {
+      if (operation.hasGet() || operation.hasScan()) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  static Command command(WriteRequest request) throws InvalidRequest {
+    Transaction transaction = request.getTransaction();
+    if (request.hasTransaction() && request.getOperationsCount() > 0) {
+      throw new InvalidRequest("A write has operations or a transaction, but this one has both.");
+    }
+    List<Operation> all = Weights.operations(request);
+    int count = all.size() + transaction.getCompareCount();
     if (count == 0 || count > MAX_OPERATIONS) {
       throw new InvalidRequest(
-          "A write has 1 to " + MAX_OPERATIONS + " operations, but this one has " + count + ".");
+          "A write has 1 to %s operations%s, but this one has %s."
+              .formatted(
+                  MAX_OPERATIONS, request.hasTransaction() ? " and comparisons" : "", count));
     }
-    var operations = new ArrayList<Command.Operation>(count);
     long bytes = 0;
-    for (Operation operation : request.getOperationsList()) {
-      Bytes key = Keys.of(operation.getCollectionBytes(), operation.getKey());
-      bytes += key.size() + operation.getPut().size();
-      operations.add(
-          new Command.Operation(key, action(operation), expected(operation.getCondition())));
+    var comparisons = new ArrayList<Comparison>(transaction.getCompareCount());
+    for (var wire : transaction.getCompareList()) {
+      Comparison comparison = Operations.read(wire);
+      bytes += comparison.span().from().size() + comparison.operand().size();
+      comparisons.add(comparison);
+    }
+    var operations = new ArrayList<Command.Operation>(all.size());
+    for (Operation wire : all) {
+      if (wire.hasSettings() && (count > 1 || request.hasTransaction())) {
+        throw new InvalidRequest("A change of settings is the only operation of its write.");
+      }
+      Command.Operation operation = Operations.read(wire);
+      bytes +=
+          operation.key().size() + wire.getPut().size() + wire.getLeasedPut().getValue().size();
+      operations.add(operation);
     }
     if (bytes > MAX_WRITE_BYTES) {
       throw new InvalidRequest(
@@ -51,83 +90,10 @@ final class WriteRequests {
               + bytes
               + ". Split it.");
     }
-    WriteOptions options = request.getOptions();
-    if (options.getWriteConcern().length() > MAX_CONCERN_LENGTH) {
-      throw new InvalidRequest("No write concern has so long a name.");
-    }
-    RetryId retry = options.getRetryId();
-    return new Proposal(
-        new Command(operations),
-        WriteConcern.parse(options.getWriteConcern()),
-        options.hasRetryId() ? new Write.Retry(retry.getClient(), retry.getSequence()) : null,
-        EntryCodec.decode(retry.getNotBefore()));
-  }
-
-  static Answer.Builder answer(WriteOutcome written, int operations) {
-    Write.Rejection rejection = written.rejection();
-    if (rejection != null) {
-      return Answer.newBuilder().setFailure(failure(rejection, operations));
-    }
-    if (written.results().size() != operations) {
-      String message =
-          "The retry id belongs to another write. Nothing was written. Give each write its own.";
-      return Answer.newBuilder().setFailure(Failures.of(Failure.Code.INVALID, message));
-    }
-    var response = WriteResponse.newBuilder().setVersion(EntryCodec.encode(written.version()));
-    written.results().forEach(result -> response.addResults(EntryCodec.encode(result)));
-    return Answer.newBuilder().setWrite(response);
-  }
-
-  private static Failure failure(Write.Rejection rejection, int operations) {
-    String where =
-        operations == 1 ? "" : " in operation " + (rejection.operation() + 1) + " of " + operations;
-    return switch (rejection.reason()) {
-      case CONDITION_FAILED ->
-          Failures.of(
-              Failure.Code.CONDITION_FAILED,
-              "The condition" + where + " does not hold. Nothing was written. Read the key again.");
-      case NOT_A_NUMBER ->
-          Failures.of(
-              Failure.Code.REFUSED,
-              "The value to increment"
-                  + where
-                  + " is not a whole decimal number of 64 bits. Nothing was written.");
-      case OVERFLOW ->
-          Failures.of(
-              Failure.Code.REFUSED,
-              "The increment" + where + " would overflow 64 bits. Nothing was written.");
-    };
-  }
-
-  private static Command.Action action(Operation operation) throws InvalidRequest {
-    int size = operation.getPut().size();
-    if (size > Command.MAX_VALUE_BYTES) {
-      throw new InvalidRequest(
-          "A value has at most "
-              + Command.MAX_VALUE_BYTES
-              + " bytes, but this one has "
-              + size
-              + ". Split it over several keys.");
-    }
-    return switch (operation.getActionCase()) {
-      case PUT -> new Command.Put(EntryCodec.decode(operation.getPut()));
-      case DELETE -> new Command.Delete();
-      case INCREMENT -> new Command.Increment(operation.getIncrement());
-      case ACTION_NOT_SET ->
-          throw new InvalidRequest("An operation needs one of put, delete and increment.");
-    };
-  }
-
-  private static @Nullable Gtid expected(Condition condition) throws InvalidRequest {
-    if (!condition.hasVersion()) {
-      return condition.getAbsent() ? Gtid.ZERO : null;
-    }
-    Gtid version = EntryCodec.decode(condition.getVersion());
-    if (version.equals(Gtid.ZERO)) {
-      throw new InvalidRequest(
-          "No key has the version 0.0. To require that a key does not exist, use the condition"
-              + " \"absent\".");
-    }
-    return version;
+    int split = all.size() - transaction.getOtherwiseCount();
+    return request.hasTransaction()
+        ? new Command(
+            comparisons, operations.subList(0, split), operations.subList(split, all.size()))
+        : new Command(operations);
   }
 }

@@ -3,14 +3,17 @@ package dev.arkdb.daemon.server.rehearsal;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Change;
 import dev.arkdb.daemon.log.Entry;
+import dev.arkdb.daemon.log.FrozenRows;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.History;
 import dev.arkdb.daemon.log.LogState;
 import dev.arkdb.daemon.log.Row;
-import dev.arkdb.daemon.log.RowPage;
+import dev.arkdb.daemon.log.Rows;
+import dev.arkdb.daemon.log.Span;
 import dev.arkdb.daemon.log.Storage;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.TreeMap;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -82,8 +85,8 @@ public final class RehearsalStorage implements Storage {
   }
 
   @Override
-  public void fetchPage(RowPage.Range range, Consumer<RowPage> then) {
-    then.accept(new RowPage(List.of(), null));
+  public FrozenRows freeze(List<Span> spans) {
+    return FrozenRows.inMemory(Rows.in(new TreeMap<>()));
   }
 
   @Override

@@ -47,6 +47,10 @@ final class ChangeReader {
   private final LongSupplier clock;
   private final Delivery delivery;
   private final TreeMap<Gtid, WatchCursor> cursors = new TreeMap<>();
+
+  /** Those that a step has brought up to a range delete which they cannot be told of. */
+  private final List<Watcher> beforeRange = new ArrayList<>();
+
   private Gtid lastInRotation = Gtid.ZERO;
   private int steps;
   private int sendsInStep;
@@ -159,6 +163,8 @@ final class ChangeReader {
       cursors.put(end, cursor);
     }
     late.forEach(this::add);
+    beforeRange.forEach(this::add);
+    beforeRange.clear();
   }
 
   private boolean endIfUnusable(WatchCursor cursor) {
@@ -193,11 +199,18 @@ final class ChangeReader {
       Gtid end,
       long until,
       List<Watcher> late) {
+    boolean refusesOne =
+        !group.interest.takesRanges() && firstWriteWithRange(matches, 0) < matches.size();
     int built = -1;
     WatchResponse response = WatchResponse.getDefaultInstance();
     for (Watcher watcher : List.copyOf(group.watchers)) {
       int first = firstAfter(matches, watcher.position());
       if (first == matches.size()) {
+        continue;
+      }
+      int stop = refusesOne ? firstWriteWithRange(matches, first) : matches.size();
+      if (stop == first) {
+        delivery.fail(watcher, rangeDeleted(matches.get(first).version()));
         continue;
       }
       boolean sent = false;
@@ -206,16 +219,38 @@ final class ChangeReader {
       } else if (watcher.sink.isReady()) {
         if (first != built) {
           built = first;
-          response = response(matches.subList(first, matches.size()), end);
+          Gtid reached = stop == matches.size() ? end : matches.get(stop).follows();
+          response = response(matches.subList(first, stop), reached);
         }
         sent = delivery.send(watcher, response);
         sendsInStep++;
       }
-      if (!sent) {
+      if (!sent || stop < matches.size()) {
         remove(watcher);
-        watcher.ownPosition = matches.get(first).follows();
+        watcher.ownPosition = matches.get(sent ? stop : first).follows();
+        if (sent) {
+          beforeRange.add(watcher);
+        }
       }
     }
+  }
+
+  /** The index of that write's first change, or the size if there is no such write. */
+  private static int firstWriteWithRange(List<WatchCursor.Match> matches, int from) {
+    for (int at = from; at < matches.size(); at++) {
+      if (matches.get(at).change().hasDeletedRange()) {
+        return firstAfter(matches, matches.get(at).follows());
+      }
+    }
+    return matches.size();
+  }
+
+  private static Failure rangeDeleted(Gtid version) {
+    return Failures.of(
+        Failure.Code.TRIMMED,
+        ("Write %s deleted more keys than a watch can list. Start a new watch from now, and then"
+                + " scan the collection. A watch that takes deleted ranges would have gone on.")
+            .formatted(version));
   }
 
   private static int firstAfter(List<WatchCursor.Match> matches, Gtid position) {

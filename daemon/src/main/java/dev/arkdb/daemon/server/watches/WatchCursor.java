@@ -4,11 +4,14 @@ import static java.util.Objects.requireNonNull;
 
 import dev.arkdb.api.v1.KeyChange;
 import dev.arkdb.daemon.codec.EntryCodec;
+import dev.arkdb.daemon.codec.RowCodec;
+import dev.arkdb.daemon.data.StoredKeys;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.log.Span;
+import dev.arkdb.daemon.log.Update;
 import dev.arkdb.daemon.log.Write;
-import dev.arkdb.daemon.server.calls.Keys;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -18,6 +21,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The watchers that stand at one position of the oplog, indexed by what they watch. */
@@ -25,9 +29,14 @@ final class WatchCursor {
   /** A change, with the position from which a watcher would come to it next. */
   record Match(Gtid follows, Gtid version, KeyChange change) {}
 
-  /** The watchers of one prefix. */
+  /** The watchers with one interest. */
   static final class Group {
+    final Interest interest;
     final Set<Watcher> watchers = new LinkedHashSet<>();
+
+    Group(Interest interest) {
+      this.interest = interest;
+    }
   }
 
   /** The first bytes of a key. Being comparable keeps the map quick when hashes collide. */
@@ -62,7 +71,7 @@ final class WatchCursor {
 
   Gtid position;
 
-  private final Map<Prefix, Group> groups = new HashMap<>(2);
+  private final Map<Prefix, Map<Interest, Group>> groups = new HashMap<>(2);
 
   /** How many watchers have a prefix of each length. */
   private final TreeMap<Integer, Integer> lengths = new TreeMap<>();
@@ -78,11 +87,19 @@ final class WatchCursor {
   }
 
   List<Watcher> watchers() {
-    return groups.values().stream().flatMap(group -> group.watchers.stream()).toList();
+    return allGroups().flatMap(group -> group.watchers.stream()).toList();
+  }
+
+  private Stream<Group> allGroups() {
+    return groups.values().stream().flatMap(alike -> alike.values().stream());
   }
 
   void add(Watcher watcher) {
-    groups.computeIfAbsent(Prefix.of(watcher.prefix), prefix -> new Group()).watchers.add(watcher);
+    groups
+        .computeIfAbsent(Prefix.of(watcher.prefix), prefix -> new HashMap<>(2))
+        .computeIfAbsent(watcher.interest, Group::new)
+        .watchers
+        .add(watcher);
     lengths.merge(watcher.prefix.size(), 1, Integer::sum);
     watcher.cursor = this;
     size++;
@@ -92,9 +109,13 @@ final class WatchCursor {
   void remove(Watcher watcher) {
     var prefix = Prefix.of(watcher.prefix);
     lengths.computeIfPresent(prefix.length(), (length, count) -> count == 1 ? null : count - 1);
-    Group group = requireNonNull(groups.get(prefix));
+    Map<Interest, Group> alike = requireNonNull(groups.get(prefix));
+    Group group = requireNonNull(alike.get(watcher.interest));
     group.watchers.remove(watcher);
     if (group.watchers.isEmpty()) {
+      alike.remove(watcher.interest);
+    }
+    if (alike.isEmpty()) {
       groups.remove(prefix);
     }
     watcher.ownPosition = watcher.position();
@@ -109,6 +130,10 @@ final class WatchCursor {
     Gtid follows = after;
     for (Entry entry : entries) {
       for (Write.Mutation mutation : entry.mutations()) {
+        if (mutation.end() != null) {
+          matchRange(mutation.at(entry.gtid()), follows, matches);
+          continue;
+        }
         find(mutation.key(), found);
         if (!found.isEmpty()) {
           var match = new Match(follows, entry.gtid(), change(mutation, entry.gtid()));
@@ -122,6 +147,25 @@ final class WatchCursor {
     return matches;
   }
 
+  /** Each group hears of the part that it watches. */
+  private void matchRange(Update deletion, Gtid follows, Map<Group, List<Match>> matches) {
+    if (!StoredKeys.isUsers(deletion.key())) {
+      return;
+    }
+    for (Group group : allGroups().toList()) {
+      Span gone = group.interest.keys().within(deletion.span());
+      if (!gone.isEmpty()) {
+        var change = KeyChange.newBuilder().setKey(RowCodec.userKey(gone.from()));
+        change
+            .setVersion(EntryCodec.encode(deletion.version()))
+            .setDeletedRange(RowCodec.range(gone));
+        matches
+            .computeIfAbsent(group, key -> new ArrayList<>())
+            .add(new Match(follows, deletion.version(), change.build()));
+      }
+    }
+  }
+
   /** Looks the key up once for each length of prefix that is watched. */
   private void find(Bytes key, List<Group> found) {
     int hash = 0;
@@ -132,9 +176,13 @@ final class WatchCursor {
       }
       hash = Prefix.extend(hash, key, hashed, length);
       hashed = length;
-      Group group = groups.get(new Prefix(key, length, hash));
-      if (group != null) {
-        found.add(group);
+      Map<Interest, Group> alike = groups.get(new Prefix(key, length, hash));
+      if (alike != null) {
+        for (Group group : alike.values()) {
+          if (group.interest.keys().contains(key)) {
+            found.add(group);
+          }
+        }
       }
     }
   }
@@ -142,7 +190,7 @@ final class WatchCursor {
   private static KeyChange change(Write.Mutation mutation, Gtid version) {
     var change =
         KeyChange.newBuilder()
-            .setKey(Keys.userKey(mutation.key()))
+            .setKey(RowCodec.userKey(mutation.key()))
             .setVersion(EntryCodec.encode(version));
     Bytes value = mutation.value();
     return (value == null ? change : change.setValue(EntryCodec.encode(value))).build();

@@ -10,7 +10,7 @@ import dev.arkdb.daemon.server.admission.UnsentBytes;
 import dev.arkdb.daemon.server.connections.InboundConnection;
 import org.jspecify.annotations.Nullable;
 
-/** One watch: a prefix, a position in the oplog, and where its changes go. */
+/** One watch: some keys, a position in the oplog, and where its changes go. */
 public final class Watcher {
   /** A stream, or one watch's part of a stream. */
   public interface Sink {
@@ -31,6 +31,7 @@ public final class Watcher {
     void fail(Failure failure);
   }
 
+  final Interest interest;
   final Bytes prefix;
   final Sink sink;
   final InboundConnection connection;
@@ -44,8 +45,9 @@ public final class Watcher {
   /** Whether the primary has yet to say that the position is one of this set's. */
   boolean inDoubt;
 
-  Watcher(Bytes prefix, Gtid position, Sink sink, InboundConnection connection) {
-    this.prefix = prefix;
+  Watcher(Interest interest, Gtid position, Sink sink, InboundConnection connection) {
+    this.interest = interest;
+    prefix = interest.prefix();
     this.ownPosition = position;
     this.sink = sink;
     this.connection = connection;

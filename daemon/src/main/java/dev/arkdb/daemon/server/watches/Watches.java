@@ -16,7 +16,6 @@ import dev.arkdb.daemon.server.admission.Caller;
 import dev.arkdb.daemon.server.admission.Request;
 import dev.arkdb.daemon.server.admission.UnsentBytes;
 import dev.arkdb.daemon.server.calls.InvalidRequest;
-import dev.arkdb.daemon.server.calls.Keys;
 import dev.arkdb.daemon.server.calls.PositionCheck;
 import dev.arkdb.daemon.server.calls.Scheduler;
 import dev.arkdb.daemon.server.connections.InboundConnection;
@@ -89,12 +88,7 @@ public final class Watches implements ChangeReader.Delivery {
         request.hasAfter() ? EntryCodec.decode(request.getAfter()) : storage.log().commit();
     Watcher watcher;
     try {
-      watcher =
-          new Watcher(
-              Keys.bound(request.getCollectionBytes(), request.getPrefix()),
-              after,
-              sink,
-              connection);
+      watcher = new Watcher(Interest.of(request), after, sink, connection);
     } catch (InvalidRequest e) {
       sink.fail(e.failure());
       return null;

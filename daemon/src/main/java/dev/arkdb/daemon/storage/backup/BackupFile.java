@@ -3,6 +3,7 @@ package dev.arkdb.daemon.storage.backup;
 import com.google.protobuf.InvalidProtocolBufferException;
 import dev.arkdb.daemon.codec.EntryCodec;
 import dev.arkdb.daemon.codec.Known;
+import dev.arkdb.daemon.codec.RowCodec;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.UnknownFeature;
 import dev.arkdb.daemon.log.Update;
@@ -46,11 +47,12 @@ public final class BackupFile {
       WireBackupPart first, Function<WireBackupRequest, WireBackupPart> member, OutputStream out)
       throws IOException {
     var header = new byte[FileHeader.SIZE];
-    FileHeader.BACKUP.encode().get(header);
+    boolean plain = !first.getExtended();
+    FileHeader.BACKUP.encodeAs(plain ? 1 : 2).get(header);
     out.write(header);
     var checksum = new CRC32C();
     long bytes = header.length;
-    for (WireBackupPart part = first; ; part = member.apply(requestAfter(part))) {
+    for (WireBackupPart part = first; ; part = member.apply(requestAfter(part, plain))) {
       byte[] body = part.toByteArray();
       checksum.update(body);
       out.write(
@@ -66,11 +68,12 @@ public final class BackupFile {
     }
   }
 
-  private static WireBackupRequest requestAfter(WireBackupPart part) {
+  private static WireBackupRequest requestAfter(WireBackupPart part, boolean plain) {
     return WireBackupRequest.newBuilder()
         .setSetId(part.getSetId())
         .setAt(part.getAt())
         .setNext(part.getNext())
+        .setPlain(plain)
         .build();
   }
 
@@ -122,7 +125,9 @@ public final class BackupFile {
     return new Update(
         EntryCodec.decode(row.getKey()),
         row.hasValue() ? EntryCodec.decode(row.getValue()) : null,
-        EntryCodec.decode(row.getVersion()));
+        EntryCodec.decode(row.getVersion()),
+        RowCodec.decode(row.getStamp()),
+        row.hasEnd() ? EntryCodec.decode(row.getEnd()) : null);
   }
 
   private WireBackupPart readPart() throws IOException {
@@ -140,7 +145,14 @@ public final class BackupFile {
     try {
       WireBackupPart parsed = WireBackupPart.parseFrom(body);
       Known.fields(parsed);
-      parsed.getRowsList().forEach(Known::fields);
+      for (WireBackupPart.Row row : parsed.getRowsList()) {
+        Known.fields(row);
+        Known.fields(row.getStamp());
+        if (row.hasEnd()
+            && EntryCodec.decode(row.getEnd()).compareTo(EntryCodec.decode(row.getKey())) <= 0) {
+          throw damaged(part + " deletes a range that is empty");
+        }
+      }
       return parsed;
     } catch (UnknownFeature e) {
       throw new StorageException(

@@ -55,7 +55,9 @@ public final class Applier {
   public void write(List<Update> updates, Gtid position) {
     long dead = 0;
     for (Update update : updates) {
-      if (update.value() == null) {
+      if (update.end() != null) {
+        dead += engine.bytesIn(update.span());
+      } else if (update.value() == null) {
         Row row = sampling.nextInt(SAMPLE) == 0 ? engine.get(update.key()) : null;
         dead += update.key().size() + (row == null ? 0 : (long) SAMPLE * row.weight());
       }

@@ -4,14 +4,13 @@ import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.LatestUpdates;
+import dev.arkdb.daemon.log.Layer;
 import dev.arkdb.daemon.log.Row;
-import dev.arkdb.daemon.log.RowPage;
 import dev.arkdb.daemon.log.Update;
 import dev.arkdb.daemon.storage.disk.Steps;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -128,7 +127,7 @@ public final class CommittedRows {
     if (cached != null) {
       return new Engine.Lookup(true, cached);
     }
-    Update update = indexed().get(key);
+    Update update = backlog().get(key);
     if (update != null) {
       return new Engine.Lookup(true, update.row());
     }
@@ -149,23 +148,11 @@ public final class CommittedRows {
     return found.known() ? found.row() : engine.get(key);
   }
 
-  /** Fixes a page as of now. Any thread may then read it, once. */
-  public Supplier<RowPage> beginPage(RowPage.Range range) {
-    RowPage.Builder page = indexed().beginPage(range);
-    // The engine may be anywhere within the backlog, whose updates win over what it shows.
-    Engine.Moment moment = engine.now();
-    return () -> {
-      try (moment) {
-        moment.scan(range.from(), range.to(), page::add);
-        return page.build(null);
-      }
-    };
-  }
-
-  private LatestUpdates indexed() {
+  /** The engine may be anywhere within the backlog, so these updates win over what it shows. */
+  public Layer backlog() {
     while (!unindexed.isEmpty()) {
       unindexed.remove().entries().forEach(index::add);
     }
-    return index;
+    return index.layer();
   }
 }

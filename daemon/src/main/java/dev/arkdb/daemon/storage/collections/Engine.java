@@ -3,9 +3,10 @@ package dev.arkdb.daemon.storage.collections;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Row;
+import dev.arkdb.daemon.log.Rows;
+import dev.arkdb.daemon.log.Span;
 import dev.arkdb.daemon.log.Update;
 import java.util.List;
-import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -56,10 +57,7 @@ public interface Engine extends AutoCloseable {
       boolean outOfRoom) {}
 
   /** The rows as they were when this was made. */
-  interface Moment extends AutoCloseable {
-    /** Shows the rows from {@code from} and below {@code to}, for as long as it is told true. */
-    void scan(Bytes from, @Nullable Bytes to, Predicate<Row> visitor);
-
+  interface Moment extends Rows, AutoCloseable {
     @Override
     void close();
   }
@@ -73,6 +71,9 @@ public interface Engine extends AutoCloseable {
 
   /** Never waits for the disk. */
   Moment now();
+
+  /** About what the rows of a span take in the files and in memory. */
+  long bytesIn(Span span);
 
   /** Applies all or nothing. It waits while flushes and compactions are behind. */
   void write(List<Update> updates, Mark mark);

@@ -1,6 +1,6 @@
 package dev.arkdb.daemon.storage.collections;
 
-import dev.arkdb.daemon.log.Bytes;
+import dev.arkdb.daemon.log.Span;
 import dev.arkdb.daemon.storage.disk.FirstFault;
 import dev.arkdb.daemon.storage.disk.Worker;
 import java.time.Duration;
@@ -95,7 +95,7 @@ public final class Reclaimer {
       return false;
     }
     try (Engine.Moment moment = applier.engine().now()) {
-      moment.scan(Bytes.EMPTY, null, row -> room.addAndGet(-row.weight()) > 0);
+      moment.scan(Span.ALL, false, row -> room.addAndGet(-row.weight()) > 0);
     }
     return room.get() > 0;
   }

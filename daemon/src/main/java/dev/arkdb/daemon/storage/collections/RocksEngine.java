@@ -3,12 +3,13 @@ package dev.arkdb.daemon.storage.collections;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Row;
+import dev.arkdb.daemon.log.Span;
+import dev.arkdb.daemon.log.Stamp;
 import dev.arkdb.daemon.log.Update;
 import dev.arkdb.daemon.storage.disk.LocalDisk;
 import dev.arkdb.daemon.storage.disk.StorageException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Predicate;
@@ -17,11 +18,13 @@ import org.rocksdb.CompactRangeOptions;
 import org.rocksdb.FlushOptions;
 import org.rocksdb.Holder;
 import org.rocksdb.Options;
+import org.rocksdb.Range;
 import org.rocksdb.ReadOptions;
 import org.rocksdb.ReadTier;
 import org.rocksdb.RocksDB;
 import org.rocksdb.RocksDBException;
 import org.rocksdb.RocksIterator;
+import org.rocksdb.SizeApproximationFlag;
 import org.rocksdb.Slice;
 import org.rocksdb.Snapshot;
 import org.rocksdb.Status;
@@ -30,14 +33,17 @@ import org.rocksdb.WriteOptions;
 
 /**
  * The rows in RocksDB, with its write-ahead log off. A row is stored under the byte 1 and its key,
- * as its version and then its value. The mark is under the byte 255, in the same column family, so
- * that every flush holds the mark of its last write.
+ * as its version, perhaps its stamp, and then its value. The mark is under the byte 255, in the
+ * same column family, so that every flush holds the mark of its last write.
  */
 public final class RocksEngine implements Engine {
   private static final byte ROW = 1;
-  private static final byte[] END_OF_ROWS = {ROW + 1};
   private static final byte[] MARK = {(byte) 255};
   private static final int VERSION = 2 * Long.BYTES;
+  private static final int STAMP = 4 * Long.BYTES;
+
+  /** The bit of a stored term which says that a stamp follows the version. */
+  private static final long STAMPED = Long.MIN_VALUE;
 
   private interface Call<T> {
     T run() throws RocksDBException;
@@ -105,8 +111,12 @@ public final class RocksEngine implements Engine {
 
   @Override
   public @Nullable Row get(Bytes key) {
+    return get(reading, key);
+  }
+
+  private @Nullable Row get(ReadOptions options, Bytes key) {
     try {
-      byte[] stored = db.get(reading, storedKey(key));
+      byte[] stored = db.get(options, storedKey(key));
       return stored == null ? null : row(key, stored);
     } catch (RocksDBException e) {
       throw RocksFaults.of(e, directory);
@@ -132,8 +142,17 @@ public final class RocksEngine implements Engine {
     Snapshot snapshot = db.getSnapshot();
     return new Engine.Moment() {
       @Override
-      public void scan(Bytes from, @Nullable Bytes to, Predicate<Row> visitor) {
-        run(() -> scanAt(snapshot, from, to, visitor));
+      public @Nullable Row get(Bytes key) {
+        try (var options = new ReadOptions()) {
+          return RocksEngine.this.get(options.setSnapshot(snapshot), key);
+        }
+      }
+
+      @Override
+      public void scan(Span span, boolean reverse, Predicate<Row> visitor) {
+        if (!span.isEmpty()) {
+          run(() -> scanAt(snapshot, span, reverse, visitor));
+        }
       }
 
       @Override
@@ -143,17 +162,20 @@ public final class RocksEngine implements Engine {
     };
   }
 
-  private void scanAt(Snapshot snapshot, Bytes from, @Nullable Bytes to, Predicate<Row> visitor)
+  private void scanAt(Snapshot snapshot, Span span, boolean reverse, Predicate<Row> visitor)
       throws RocksDBException {
-    try (var end = new Slice(to == null ? END_OF_ROWS : storedKey(to));
+    try (var start = new Slice(storedKey(span.from()));
+        var end = new Slice(storedKey(span.to()));
         var options = new ReadOptions()) {
+      options.setSnapshot(snapshot).setIterateLowerBound(start).setIterateUpperBound(end);
       // A scan of everything, as for a backup, must not push out what others read.
-      options.setSnapshot(snapshot).setIterateUpperBound(end).setFillCache(to != null);
+      options.setFillCache(!span.to().equals(Span.END));
       try (RocksIterator rows = db.newIterator(options)) {
-        for (rows.seek(storedKey(from)); rows.isValid(); rows.next()) {
+        Runnable begin = reverse ? rows::seekToLast : rows::seekToFirst;
+        Runnable step = reverse ? rows::prev : rows::next;
+        for (begin.run(); rows.isValid(); step.run()) {
           byte[] key = rows.key();
-          if (!visitor.test(
-              row(Bytes.wrap(Arrays.copyOfRange(key, 1, key.length)), rows.value()))) {
+          if (!visitor.test(row(Bytes.wrap(key).part(1, key.length), rows.value()))) {
             break;
           }
         }
@@ -163,18 +185,33 @@ public final class RocksEngine implements Engine {
   }
 
   @Override
+  public long bytesIn(Span span) {
+    try (var start = new Slice(storedKey(span.from()));
+        var end = new Slice(storedKey(span.to()))) {
+      return db.getApproximateSizes(
+              List.of(new Range(start, end)),
+              SizeApproximationFlag.INCLUDE_FILES,
+              SizeApproximationFlag.INCLUDE_MEMTABLES)[0];
+    }
+  }
+
+  @Override
   public void write(List<Update> updates, Engine.Mark mark) {
     try (var batch = new WriteBatch()) {
       for (Update update : updates) {
         Bytes value = update.value();
-        if (value == null) {
+        Bytes end = update.end();
+        if (end != null) {
+          batch.deleteRange(storedKey(update.key()), storedKey(end));
+        } else if (value == null) {
           batch.delete(storedKey(update.key()));
         } else {
-          batch.put(storedKey(update.key()), stored(update.version(), value.array()));
+          batch.put(
+              storedKey(update.key()), stored(update.version(), update.stamp(), value.array()));
         }
       }
       byte[] deadBytes = ByteBuffer.allocate(Long.BYTES).putLong(mark.deadBytes()).array();
-      batch.put(MARK, stored(mark.applied(), deadBytes));
+      batch.put(MARK, stored(mark.applied(), Stamp.NONE, deadBytes));
       db.write(unlogged, batch);
     } catch (RocksDBException e) {
       throw RocksFaults.of(e, directory);
@@ -272,22 +309,30 @@ public final class RocksEngine implements Engine {
     return ByteBuffer.allocate(1 + key.size()).put(ROW).put(key.array()).array();
   }
 
-  private static byte[] stored(Gtid version, byte[] value) {
-    return ByteBuffer.allocate(VERSION + value.length)
-        .putLong(version.term())
-        .putLong(version.opid())
-        .put(value)
-        .array();
+  private static byte[] stored(Gtid version, Stamp stamp, byte[] value) {
+    boolean stamped = !stamp.isNone();
+    ByteBuffer stored = ByteBuffer.allocate(VERSION + (stamped ? STAMP : 0) + value.length);
+    stored.putLong(version.term() | (stamped ? STAMPED : 0)).putLong(version.opid());
+    if (stamped) {
+      stored.putLong(stamp.lease()).putLong(stamp.created());
+      stored.putLong(stamp.revision()).putLong(stamp.writes());
+    }
+    return stored.put(value).array();
   }
 
   private static Gtid version(byte[] stored) {
     ByteBuffer buffer = ByteBuffer.wrap(stored);
-    return new Gtid(buffer.getLong(), buffer.getLong());
+    return new Gtid(buffer.getLong() & ~STAMPED, buffer.getLong());
   }
 
   private static Row row(Bytes key, byte[] stored) {
+    ByteBuffer rest = ByteBuffer.wrap(stored).position(VERSION);
+    Stamp stamp =
+        (rest.getLong(0) & STAMPED) == 0
+            ? Stamp.NONE
+            : new Stamp(rest.getLong(), rest.getLong(), rest.getLong(), rest.getLong());
     return new Row(
-        key, Bytes.wrap(Arrays.copyOfRange(stored, VERSION, stored.length)), version(stored));
+        key, Bytes.wrap(stored).part(rest.position(), stored.length), version(stored), stamp);
   }
 
   private <T> T call(Call<T> call) {

@@ -15,9 +15,11 @@ final class RowCache {
   private static final int OVERHEAD = 128;
 
   private final LinkedHashMap<Bytes, Row> rows = new LinkedHashMap<>(16, 0.75f, true);
+  private final long bytes;
   private long room;
 
   RowCache(long bytes) {
+    this.bytes = bytes;
     room = bytes;
   }
 
@@ -38,6 +40,10 @@ final class RowCache {
     for (int i = 0; i < entries.size() && !rows.isEmpty(); i++) {
       for (Write.Mutation mutation : entries.get(i).mutations()) {
         room += weight(rows.remove(mutation.key()));
+        if (mutation.end() != null) {
+          rows.clear();
+          room = bytes;
+        }
       }
     }
   }

@@ -18,7 +18,7 @@ public enum FileHeader {
   OPLOG("ARK-OPLG", 2),
   JOURNAL("ARK-JRNL", 1),
   ROLLBACK("ARK-RLBK", 1),
-  BACKUP("ARK-BKUP", 1);
+  BACKUP("ARK-BKUP", 2);
 
   public static final int SIZE = 64;
 
@@ -36,7 +36,12 @@ public enum FileHeader {
   }
 
   public ByteBuffer encode(long... fields) {
-    ByteBuffer header = ByteBuffer.allocate(SIZE).putLong(magic).putInt(format);
+    return encodeAs(format, fields);
+  }
+
+  /** For a file that holds nothing which an earlier format lacks. */
+  public ByteBuffer encodeAs(int earlier, long... fields) {
+    ByteBuffer header = ByteBuffer.allocate(SIZE).putLong(magic).putInt(earlier);
     for (long field : fields) {
       header.putLong(field);
     }

@@ -55,11 +55,16 @@ public final class FirstFault {
         task.run();
       }
     } catch (RuntimeException | Error e) {
-      StorageException fault = StorageException.of(e);
-      if (fail(fault)) {
-        onBackgroundFault.accept(fault);
-      }
+      var unused = note(StorageException.of(e));
     }
+  }
+
+  /** Takes a fault that any thread has met, and returns it to be thrown. */
+  public StorageException note(StorageException e) {
+    if (fail(e)) {
+      onBackgroundFault.accept(e);
+    }
+    return e;
   }
 
   private boolean fail(StorageException e) {

@@ -9,6 +9,7 @@ import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Change;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.log.Span;
 import dev.arkdb.daemon.log.Storage;
 import dev.arkdb.daemon.log.Write;
 import dev.arkdb.daemon.server.admission.UnsentBytes;
@@ -176,7 +177,7 @@ class ChangeReaderTest implements ChangeReader.Delivery {
 
   private void watch(Bytes prefix, Gtid after) {
     var sink = new Reader(after);
-    var watcher = new Watcher(prefix, after, sink, null);
+    var watcher = new Watcher(new Interest(Span.prefixed(prefix), false), after, sink, null);
     readers.put(watcher, sink);
     reader.add(watcher);
   }

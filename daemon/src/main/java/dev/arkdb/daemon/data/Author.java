@@ -1,0 +1,52 @@
+package dev.arkdb.daemon.data;
+
+import dev.arkdb.daemon.log.Entry;
+import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.log.Write;
+import java.util.Collections;
+import java.util.SortedSet;
+import org.jspecify.annotations.Nullable;
+
+/** Works out a primary's writes, for one term. Times are in nanoseconds. */
+public interface Author {
+  /** The feature level of chores, and of all commands but plain puts, deletes and increments. */
+  int LEVEL = 3;
+
+  /**
+   * What the data asks of a write beside the client's concern.
+   *
+   * @param committed whether it must be committed before it is confirmed
+   * @param concerns those that its collections name
+   * @param history a collection that refuses weak concerns, or null
+   */
+  record Demands(boolean committed, SortedSet<String> concerns, @Nullable String history) {
+    public static final Demands NONE = new Demands(false, Collections.emptySortedSet(), null);
+  }
+
+  /** What a command comes to as the next entry of a log of this level. This changes nothing. */
+  Write evaluate(Command command, Write.@Nullable Retry retry, Gtid gtid, int level);
+
+  /** Whether the command is worth taking on a disk that is nearly full. */
+  boolean addsNothing(Command command);
+
+  /** The write concern that a command would have a collection name, or null. */
+  @Nullable String concernNamedBy(Command command);
+
+  Demands demandsOn(Write write);
+
+  /** Says that the log has taken a write. */
+  void logged(Entry entry);
+
+  /** Tells the time, and whether a client's renewal would be served now. Call it often. */
+  void advance(long now, boolean serving);
+
+  /** The time by which leases end, in milliseconds. */
+  long leaseTime();
+
+  /**
+   * What the data wants logged of its own accord, or null. The caller logs it as this entry.
+   *
+   * @param leisure whether to include work that can wait
+   */
+  @Nullable Write nextChore(Gtid gtid, Gtid commit, boolean leisure);
+}

@@ -1,0 +1,83 @@
+package dev.arkdb.daemon.data;
+
+import dev.arkdb.daemon.log.Bytes;
+import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.log.Row;
+import dev.arkdb.daemon.log.RowPage;
+import dev.arkdb.daemon.log.Span;
+import dev.arkdb.daemon.log.Stamp;
+import dev.arkdb.daemon.log.Write;
+import java.util.Objects;
+
+/** The actions on a collection as a whole. */
+final class CollectionChanges {
+  private CollectionChanges() {}
+
+  /** It is the only operation of its write, since the others would go by the old settings. */
+  static void configure(
+      Draft draft,
+      KeyWriter keys,
+      KnownSettings known,
+      Bytes collection,
+      Command.Configure change) {
+    CollectionSettings old = CollectionSettings.of(draft.get(StoredKeys.settings(collection)));
+    CollectionSettings next = old.changedBy(change);
+    Rejected.unless(
+        next.history() || Objects.requireNonNullElse(change.keptRevisions(), 0L) == 0,
+        Write.Reason.NO_HISTORY);
+    if (next.equals(old)) {
+      return;
+    }
+    Rejected.unless(
+        !old.equals(CollectionSettings.NONE) || known.size() < Limits.SETTINGS,
+        Write.Reason.TOO_MANY_SETTINGS);
+    if (next.history() && !old.history()) {
+      begin(draft, keys, collection);
+    } else if (old.history() && !next.history()) {
+      end(draft, collection);
+    }
+    Revisions revisions = Revisions.of(draft, collection);
+    if (revisions != null) {
+      revisions.keeping(next.keptRevisions()).store(draft, collection);
+    }
+    if (next.equals(CollectionSettings.NONE)) {
+      draft.delete(StoredKeys.settings(collection));
+    } else {
+      draft.put(StoredKeys.settings(collection), next.encode());
+    }
+  }
+
+  private static void begin(Draft draft, KeyWriter keys, Bytes collection) {
+    RowPage page =
+        new RowPage.Range(
+                StoredKeys.keysOf(collection), false, Limits.PAGE_ITEMS, Limits.PAGE_BYTES)
+            .read(draft);
+    keys.beginHistory(collection, page.rows());
+    Rejected.unless(
+        page.next() == null && draft.weight() < Limits.ENTRY_WEIGHT - 4_096,
+        Write.Reason.TOO_LARGE_FOR_HISTORY);
+  }
+
+  /** Keys would go on showing revisions that mean nothing, so there must be none. */
+  private static void end(Draft draft, Bytes collection) {
+    Span keys = StoredKeys.keysOf(collection);
+    Rejected.unless(draft.first(keys, false) == null, Write.Reason.NOT_EMPTY);
+    Revisions.spansOf(keys).subList(1, 4).forEach(draft::clear);
+    draft.delete(StoredKeys.revisions(collection));
+  }
+
+  static void compact(Draft draft, Bytes collection, long revision) {
+    Revisions revisions = Revisions.of(draft, collection);
+    if (revisions == null) {
+      throw new Rejected(Write.Reason.NO_HISTORY);
+    }
+    boolean future = revision > revisions.latest();
+    if (future || revision <= revisions.oldest()) {
+      long bound = future ? revisions.latest() : revisions.oldest();
+      throw new Rejected(
+          future ? Write.Reason.FUTURE_REVISION : Write.Reason.ALREADY_COMPACTED,
+          new Row(collection, Bytes.EMPTY, Gtid.ZERO, new Stamp(0, 0, bound, 0)));
+    }
+    revisions.compactedTo(revision).store(draft, collection);
+  }
+}

@@ -1,0 +1,43 @@
+package dev.arkdb.daemon.data;
+
+import dev.arkdb.daemon.log.Bytes;
+import dev.arkdb.daemon.log.Rows;
+import dev.arkdb.daemon.log.Span;
+import dev.arkdb.daemon.log.Update;
+import java.util.HashMap;
+import java.util.Map;
+
+/**
+ * The settings of all collections, in a primary's memory. Its log only grows, so they stay right.
+ */
+final class KnownSettings {
+  private final Map<Bytes, CollectionSettings> byName = new HashMap<>();
+
+  KnownSettings(Rows latest) {
+    latest.scan(
+        Span.prefixed(StoredKeys.SETTINGS),
+        false,
+        row -> {
+          note(Update.of(row));
+          return true;
+        });
+  }
+
+  int size() {
+    return byName.size();
+  }
+
+  CollectionSettings ofKey(Bytes key) {
+    return byName.isEmpty()
+        ? CollectionSettings.NONE
+        : byName.getOrDefault(StoredKeys.collection(key), CollectionSettings.NONE);
+  }
+
+  void note(Update update) {
+    if (update.key().startsWith(StoredKeys.SETTINGS)) {
+      Bytes name = StoredKeys.rest(update.key(), StoredKeys.SETTINGS.size());
+      byName.compute(
+          name, (key, old) -> update.value() == null ? null : CollectionSettings.of(update.row()));
+    }
+  }
+}

@@ -1,0 +1,71 @@
+package dev.arkdb.daemon.data;
+
+import dev.arkdb.daemon.log.Bytes;
+import dev.arkdb.daemon.log.Row;
+import dev.arkdb.daemon.log.Rows;
+import dev.arkdb.daemon.log.Span;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How far the history of a collection reaches.
+ *
+ * @param oldest the first revision that can be read
+ * @param swept the first revision whose leftovers compaction has yet to delete
+ * @param sweptTo within that revision, the next row of a version to look at, or empty
+ */
+public record Revisions(long latest, long oldest, long swept, Bytes sweptTo) {
+  /** As in etcd, an empty collection is at revision 1, so the first change is 2. */
+  static final Revisions FIRST = new Revisions(1, 1, 1, Bytes.EMPTY);
+
+  /** Null if the collection has no history. */
+  public static @Nullable Revisions of(Rows rows, Bytes collection) {
+    Row row = rows.get(StoredKeys.revisions(collection));
+    return row == null ? null : decode(row.value());
+  }
+
+  static Revisions decode(Bytes value) {
+    return new Revisions(
+        value.numberAt(0), value.numberAt(8), value.numberAt(16), StoredKeys.rest(value, 24));
+  }
+
+  /** What to freeze so as to read these keys of one collection at any revision. */
+  public static List<Span> spansOf(Span keys) {
+    Bytes collection = StoredKeys.collection(keys.from());
+    return List.of(
+        spanOf(collection),
+        StoredKeys.versions(keys),
+        StoredKeys.records(collection),
+        StoredKeys.clearances(collection));
+  }
+
+  /** What to freeze for {@link #of}. */
+  public static Span spanOf(Bytes collection) {
+    return Span.of(StoredKeys.revisions(collection));
+  }
+
+  void store(Draft draft, Bytes collection) {
+    draft.put(StoredKeys.revisions(collection), Bytes.numbers(latest, oldest, swept).plus(sweptTo));
+  }
+
+  Revisions next() {
+    return new Revisions(latest + 1, oldest, swept, sweptTo);
+  }
+
+  Revisions compactedTo(long revision) {
+    return new Revisions(latest, Math.max(oldest, revision), swept, sweptTo);
+  }
+
+  Revisions keeping(long revisions) {
+    return revisions == 0 ? this : compactedTo(latest - revisions + 1);
+  }
+
+  Revisions sweptThrough(long revision, Bytes key) {
+    return new Revisions(latest, oldest, revision, key);
+  }
+
+  /** The oldest revision keeps its record, so that its changes can still be read. */
+  boolean hasLeftovers() {
+    return swept < oldest;
+  }
+}

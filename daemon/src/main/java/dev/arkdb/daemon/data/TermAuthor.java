@@ -1,0 +1,144 @@
+package dev.arkdb.daemon.data;
+
+import dev.arkdb.daemon.log.Bytes;
+import dev.arkdb.daemon.log.Entry;
+import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.log.Span;
+import dev.arkdb.daemon.log.Update;
+import dev.arkdb.daemon.log.Write;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.SortedSet;
+import java.util.TreeSet;
+import org.jspecify.annotations.Nullable;
+
+/** What a primary knows of the data beside the rows. Nothing here outlives its term. */
+final class TermAuthor implements Author {
+  private final Overlay latest;
+  private final KnownSettings settings;
+  private final LeaseClock clock;
+  private final LeaseDeadlines deadlines = new LeaseDeadlines();
+
+  /** The collections whose compaction has left rows to delete. They take turns. */
+  private final Set<Bytes> unswept = new LinkedHashSet<>();
+
+  TermAuthor(Overlay latest, long timeout, long now) {
+    this.latest = latest;
+    settings = new KnownSettings(latest);
+    clock = new LeaseClock(latest, timeout, now);
+    latest.scan(
+        Span.prefixed(StoredKeys.REVISIONS),
+        false,
+        row -> {
+          noteRevisions(Update.of(row));
+          return true;
+        });
+    if (LeaseWriter.count(latest) > 0) {
+      deadlines.load(latest, Lease.ROWS);
+    }
+  }
+
+  @Override
+  public Write evaluate(Command command, Write.@Nullable Retry retry, Gtid gtid, int level) {
+    return new Evaluation(new Draft(latest, gtid), settings, clock).of(command, retry, level);
+  }
+
+  @Override
+  public boolean addsNothing(Command command) {
+    return command
+        .allOperations()
+        .map(Command.Operation::action)
+        .allMatch(
+            action ->
+                action instanceof Command.Delete
+                    || action instanceof Command.DeleteRange
+                    || action instanceof Command.Renew
+                    || action instanceof Command.Revoke
+                    || action instanceof Command.Compact);
+  }
+
+  @Override
+  public @Nullable String concernNamedBy(Command command) {
+    return command.operations().size() == 1
+            && command.operations().get(0).action() instanceof Command.Configure change
+        ? change.concern()
+        : null;
+  }
+
+  /** A renewal that was confirmed and then rolled back would mislead its holder (D8). */
+  @Override
+  public Demands demandsOn(Write write) {
+    boolean committed = false;
+    SortedSet<String> concerns = null;
+    String history = null;
+    for (Write.Mutation mutation : write.mutations()) {
+      committed |= !StoredKeys.isUsers(mutation.key());
+      CollectionSettings own = settings.ofKey(mutation.key());
+      if (own.history() && history == null) {
+        history = StoredKeys.collection(mutation.key()).toString();
+      }
+      if (!own.concern().isEmpty()) {
+        concerns = concerns == null ? new TreeSet<>() : concerns;
+        concerns.add(own.concern());
+      }
+    }
+    return committed || concerns != null
+        ? new Demands(committed, concerns == null ? Demands.NONE.concerns() : concerns, history)
+        : Demands.NONE;
+  }
+
+  @Override
+  public void logged(Entry entry) {
+    for (Write.Mutation mutation : entry.mutations()) {
+      if (!StoredKeys.isUsers(mutation.key())) {
+        Update update = mutation.at(entry.gtid());
+        settings.note(update);
+        deadlines.note(update);
+        noteRevisions(update);
+      }
+    }
+  }
+
+  private void noteRevisions(Update update) {
+    if (update.key().startsWith(StoredKeys.REVISIONS)) {
+      Bytes collection = StoredKeys.rest(update.key(), StoredKeys.REVISIONS.size());
+      Bytes value = update.value();
+      if (value != null && Revisions.decode(value).hasLeftovers()) {
+        unswept.add(collection);
+      } else {
+        unswept.remove(collection);
+      }
+    }
+  }
+
+  @Override
+  public void advance(long now, boolean serving) {
+    clock.advance(now, serving);
+  }
+
+  @Override
+  public long leaseTime() {
+    return clock.millis();
+  }
+
+  @Override
+  public @Nullable Write nextChore(Gtid gtid, Gtid commit, boolean leisure) {
+    Lease overdue = deadlines.overdue(latest, clock.confirmedBefore(commit));
+    if (overdue != null) {
+      var revoke = new Command.Operation(Bytes.EMPTY, new Command.Revoke(overdue.id()), null);
+      return evaluate(new Command(List.of(revoke)), null, gtid, LEVEL);
+    }
+    var draft = new Draft(latest, gtid);
+    if (!deadlines.isEmpty() && clock.isDueForLog(deadlines.first())) {
+      clock.log(draft);
+    } else if (leisure && !unswept.isEmpty()) {
+      Bytes collection = unswept.iterator().next();
+      unswept.remove(collection);
+      Sweeper.step(draft, collection);
+    } else {
+      return null;
+    }
+    return new Write(draft.mutations(), null, List.of(), null);
+  }
+}

@@ -1,0 +1,126 @@
+package dev.arkdb.daemon.server.calls;
+
+import dev.arkdb.daemon.log.FrozenRows;
+import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.log.Span;
+import java.security.SecureRandom;
+import java.time.Duration;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.SplittableRandom;
+import java.util.function.LongSupplier;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/** The snapshots that a member keeps between the pages of scans, bounded in every way. */
+final class HeldScans {
+  static final int MAX_SNAPSHOTS = 1_024;
+  static final Duration IDLE = Duration.ofMinutes(2);
+  static final Duration LIFE = Duration.ofHours(1);
+  static final long MAX_WEIGHT = 32 << 20;
+
+  /** The answer with the last page may be lost, and that page asked for again. */
+  static final Duration AFTER_LAST_PAGE = Duration.ofSeconds(10);
+
+  /** One scan's snapshot. */
+  static final class Held {
+    final FrozenRows rows;
+    final Span span;
+    final Gtid position;
+    private final long endsAt;
+    private boolean firm;
+    private long idleAt;
+
+    private Held(FrozenRows rows, Span span, Gtid position, long now) {
+      this.rows = rows;
+      this.span = span;
+      this.position = position;
+      endsAt = now + LIFE.toNanos();
+      idleAt = now + IDLE.toNanos();
+    }
+  }
+
+  private final LongSupplier clock;
+
+  /** So that an id means nothing to another member, or after a restart. */
+  private final SplittableRandom ids = new SplittableRandom(new SecureRandom().nextLong());
+
+  /** The least lately used comes first. */
+  private final Map<Long, Held> held = new LinkedHashMap<>(16, 0.75f, true);
+
+  private long weight;
+
+  HeldScans(LongSupplier clock) {
+    this.clock = clock;
+  }
+
+  /** Takes the rows and returns their id, or returns 0 if there is no room. */
+  long add(FrozenRows rows, Span span, Gtid position, boolean firm) {
+    for (var each = held.values().iterator(); !hasRoomFor(rows) && each.hasNext(); ) {
+      Held other = each.next();
+      if (!other.firm) {
+        each.remove();
+        close(other);
+      }
+    }
+    if (!hasRoomFor(rows)) {
+      return 0;
+    }
+    var snapshot = new Held(rows, span, position, clock.getAsLong());
+    snapshot.firm = firm;
+    long id = ids.nextLong() | 1;
+    held.put(id, snapshot);
+    weight += rows.weight();
+    return id;
+  }
+
+  private boolean hasRoomFor(FrozenRows rows) {
+    return held.size() < MAX_SNAPSHOTS && (held.isEmpty() || weight + rows.weight() <= MAX_WEIGHT);
+  }
+
+  boolean has(long id) {
+    return held.containsKey(id);
+  }
+
+  @Nullable Held use(long id) {
+    Held snapshot = held.get(id);
+    if (snapshot != null) {
+      snapshot.idleAt = clock.getAsLong() + IDLE.toNanos();
+    }
+    return snapshot;
+  }
+
+  void noteLastPage(Held snapshot) {
+    snapshot.firm = false;
+    snapshot.idleAt = clock.getAsLong() + AFTER_LAST_PAGE.toNanos();
+  }
+
+  void release(long id) {
+    Held snapshot = held.remove(id);
+    if (snapshot != null) {
+      close(snapshot);
+    }
+  }
+
+  void sweep() {
+    long now = clock.getAsLong();
+    releaseIf(snapshot -> now >= Math.min(snapshot.idleAt, snapshot.endsAt));
+  }
+
+  void releaseAll() {
+    releaseIf(snapshot -> true);
+  }
+
+  private void releaseIf(Predicate<Held> over) {
+    held.entrySet().stream()
+        .filter(each -> over.test(each.getValue()))
+        .map(Map.Entry::getKey)
+        .toList()
+        .forEach(this::release);
+  }
+
+  private void close(Held snapshot) {
+    weight -= snapshot.rows.weight();
+    snapshot.rows.close();
+  }
+}

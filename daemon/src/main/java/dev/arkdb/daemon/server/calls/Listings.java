@@ -1,0 +1,109 @@
+package dev.arkdb.daemon.server.calls;
+
+import dev.arkdb.api.v1.Answer;
+import dev.arkdb.api.v1.CollectionsRequest;
+import dev.arkdb.api.v1.CollectionsResponse;
+import dev.arkdb.api.v1.LeasesRequest;
+import dev.arkdb.api.v1.LeasesResponse;
+import dev.arkdb.daemon.codec.RowCodec;
+import dev.arkdb.daemon.consensus.contract.ReadConcern;
+import dev.arkdb.daemon.data.Catalogue;
+import dev.arkdb.daemon.data.Lease;
+import dev.arkdb.daemon.data.Limits;
+import dev.arkdb.daemon.data.Revisions;
+import dev.arkdb.daemon.data.StoredKeys;
+import dev.arkdb.daemon.log.Bytes;
+import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.log.RowPage;
+import dev.arkdb.daemon.log.Rows;
+import dev.arkdb.daemon.log.Span;
+import java.util.List;
+import java.util.function.LongSupplier;
+
+/** The reads that list collections and leases. */
+final class Listings {
+  private Listings() {}
+
+  static Query of(CollectionsRequest request) throws InvalidRequest {
+    Bytes start = request.getStart().isEmpty() ? Bytes.EMPTY : Keys.name(request.getStartBytes());
+    return new Query(
+        Query.concern(request.getReadConcern()),
+        Gtid.ZERO,
+        "",
+        Query.reading(List.of(Span.ALL), rows -> collections(rows, start)));
+  }
+
+  private static Answer.Builder collections(Rows rows, Bytes start) {
+    var response = CollectionsResponse.newBuilder();
+    for (Catalogue.Listed listed : Catalogue.read(rows, start, Limits.PAGE_ITEMS + 1)) {
+      if (response.getCollectionsCount() == Limits.PAGE_ITEMS) {
+        response.setNext(listed.name().toString());
+        break;
+      }
+      var collection = response.addCollectionsBuilder().setName(listed.name().toString());
+      collection
+          .getSettingsBuilder()
+          .setHistory(listed.settings().history())
+          .setKeptRevisions(listed.settings().keptRevisions())
+          .setWriteConcern(listed.settings().concern());
+      Revisions revisions = listed.revisions();
+      if (revisions != null) {
+        collection.setRevision(revisions.latest()).setOldestRevision(revisions.oldest());
+      }
+    }
+    return Answer.newBuilder().setCollections(response);
+  }
+
+  /** The time is that by which leases end. */
+  static Query of(LeasesRequest request, LongSupplier time) {
+    long id = request.getLease();
+    return new Query(
+        ReadConcern.LINEARIZABLE,
+        Gtid.ZERO,
+        "",
+        (view, then) -> {
+          long now = time.getAsLong();
+          Query.reading(
+                  List.of(id == 0 ? Lease.ROWS : Span.ALL),
+                  rows ->
+                      Answer.newBuilder()
+                          .setLeases(
+                              id == 0
+                                  ? leases(rows, request.getStart(), now)
+                                  : lease(rows, id, now)))
+              .answer(view, then);
+        });
+  }
+
+  private static LeasesResponse.Builder leases(Rows rows, long start, long now) {
+    RowPage page = Keys.page(Lease.rowsFrom(start), false, 0).read(rows);
+    var response = LeasesResponse.newBuilder();
+    page.rows().forEach(row -> response.addLeases(describe(Lease.decode(row), now)));
+    return page.next() == null
+        ? response
+        : response.setNext(response.getLeases(page.rows().size() - 1).getId() + 1);
+  }
+
+  private static LeasesResponse.Builder lease(Rows rows, long id, long now) {
+    Lease lease = Lease.of(rows, id);
+    if (lease == null) {
+      return LeasesResponse.newBuilder();
+    }
+    var shown = describe(lease, now);
+    for (Bytes key : lease.ownKeys(rows)) {
+      shown
+          .addKeysBuilder()
+          .setCollection(StoredKeys.collection(key).toString())
+          .setKey(RowCodec.userKey(key));
+    }
+    return LeasesResponse.newBuilder().addLeases(shown);
+  }
+
+  /** After a failover the clock may be a little behind where it was at the last renewal. */
+  private static LeasesResponse.Lease.Builder describe(Lease lease, long now) {
+    return LeasesResponse.Lease.newBuilder()
+        .setId(lease.id())
+        .setTtlMillis(lease.ttlMillis())
+        .setRemainingMillis(Math.max(0, Math.min(lease.ttlMillis(), lease.deadline() - now)));
+  }
+}

@@ -1,0 +1,179 @@
+package dev.arkdb.daemon.server.calls;
+
+import dev.arkdb.api.v1.Answer;
+import dev.arkdb.api.v1.Failure;
+import dev.arkdb.api.v1.ScanRequest;
+import dev.arkdb.api.v1.ScanResponse;
+import dev.arkdb.daemon.codec.ConfigurationCodec;
+import dev.arkdb.daemon.codec.EntryCodec;
+import dev.arkdb.daemon.codec.RowCodec;
+import dev.arkdb.daemon.data.Revisions;
+import dev.arkdb.daemon.data.StoredKeys;
+import dev.arkdb.daemon.data.View;
+import dev.arkdb.daemon.log.Bytes;
+import dev.arkdb.daemon.log.FrozenRows;
+import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.log.RowPage;
+import dev.arkdb.daemon.log.Rows;
+import dev.arkdb.daemon.log.Span;
+import java.util.List;
+import java.util.function.Consumer;
+
+/** One page of a scan: of the present, of a snapshot that is held, or of an earlier revision. */
+final class ScanQuery implements Query.Answering {
+  /** What one page of a count looks at, so that no call keeps a reader for long. */
+  private static final int COUNTED_ROWS = 100_000;
+
+  private static final int COUNTED_BYTES = 64 << 20;
+  private static final String GONE =
+      "The scan's snapshot is gone. A member keeps one for an hour at most, for 2 minutes between"
+          + " pages, and not through a restart. Scan again.";
+  private static final String NO_ROOM =
+      "This member holds as many snapshots as it can: "
+          + HeldScans.MAX_SNAPSHOTS
+          + ", or fewer under heavy writes. Close scans that you have done with, or try again.";
+
+  private final ScanRequest request;
+  private final Span span;
+  private final HeldScans snapshots;
+  private final String setId;
+
+  ScanQuery(ScanRequest request, HeldScans snapshots, long setId) throws InvalidRequest {
+    this.request = request;
+    this.snapshots = snapshots;
+    this.setId = ConfigurationCodec.idText(setId);
+    span =
+        Keys.span(
+            request.getCollectionBytes(),
+            request.getPrefix(),
+            request.getStart(),
+            request.hasEnd() ? request.getEnd() : null);
+    if (Operations.revision(request.getRevision()) != 0 && request.getSnapshot() != 0) {
+      throw new InvalidRequest("A scan reads a revision or a snapshot, but this one names both.");
+    }
+  }
+
+  Query query() throws InvalidRequest {
+    return new Query(
+        Query.concern(request.getReadConcern()),
+        EntryCodec.decode(request.getAfter()),
+        request.getSetId(),
+        this);
+  }
+
+  /** Such a page needs nothing of the replica, whatever has become of this member's role. */
+  boolean isHeldHere() {
+    return snapshots.has(request.getSnapshot());
+  }
+
+  @Override
+  public void answer(View view, Consumer<Answer.Builder> then) {
+    if (request.getSnapshot() != 0 || request.getRelease()) {
+      goOn(then);
+    } else if (request.getRevision() != 0) {
+      atRevision(view, then);
+    } else {
+      begin(view, then);
+    }
+  }
+
+  private void atRevision(View view, Consumer<Answer.Builder> then) {
+    long revision = request.getRevision();
+    PastReads.at(span, revision, past -> word(page(past).setRevision(revision), Gtid.ZERO))
+        .answer(view, then);
+  }
+
+  private void begin(View view, Consumer<Answer.Builder> then) {
+    Gtid position = view.position();
+    FrozenRows rows = view.freeze(List.of(span, Revisions.spanOf(collection())));
+    rows.fetch(
+        present -> present(present, position),
+        Query::weigh,
+        answer -> {
+          boolean wanted = request.getHold() != ScanRequest.Hold.NO && answer.getScan().hasNext();
+          boolean firm = request.getHold() == ScanRequest.Hold.FIRMLY;
+          long id = wanted ? snapshots.add(rows, span, position, firm) : 0;
+          if (id == 0) {
+            rows.close();
+          }
+          answer.getScanBuilder().setSnapshot(id);
+          then.accept(
+              wanted && firm && id == 0 ? Query.failure(Failure.Code.OVERLOADED, NO_ROOM) : answer);
+        });
+  }
+
+  void goOn(Consumer<Answer.Builder> then) {
+    long id = request.getSnapshot();
+    if (request.getRelease()) {
+      snapshots.release(id);
+      then.accept(word(ScanResponse.newBuilder(), Gtid.ZERO));
+      return;
+    }
+    HeldScans.Held held = snapshots.use(id);
+    if (held == null) {
+      then.accept(Query.failure(Failure.Code.TRIMMED, GONE));
+    } else if (!span.isEmpty() && !span.within(held.span).equals(span)) {
+      then.accept(
+          Query.failure(
+              Failure.Code.INVALID,
+              "The snapshot is of another range. Stay within the first page's."));
+    } else {
+      held.rows.fetch(
+          present -> present(present, held.position),
+          Query::weigh,
+          answer -> {
+            if (answer.getScan().hasNext()) {
+              answer.getScanBuilder().setSnapshot(id);
+            } else {
+              snapshots.noteLastPage(held);
+            }
+            then.accept(answer);
+          });
+    }
+  }
+
+  private Bytes collection() {
+    return StoredKeys.collection(span.from());
+  }
+
+  private Answer.Builder present(Rows rows, Gtid position) {
+    Revisions revisions = Revisions.of(rows, collection());
+    return word(page(rows).setRevision(revisions == null ? 0 : revisions.latest()), position);
+  }
+
+  private Answer.Builder word(ScanResponse.Builder page, Gtid position) {
+    return Answer.newBuilder()
+        .setScan(page.setPosition(EntryCodec.encode(position)).setSetId(setId));
+  }
+
+  private ScanResponse.Builder page(Rows rows) {
+    if (request.getCountOnly()) {
+      return count(rows);
+    }
+    RowPage page =
+        Keys.page(span, request.getReverse(), request.getLimit())
+            .read(request.getKeysOnly() ? rows.keysOnly() : rows);
+    var response = ScanResponse.newBuilder();
+    page.rows().forEach(row -> response.addItems(RowCodec.item(row)));
+    return page.next() == null ? response : response.setNext(RowCodec.userKey(page.next()));
+  }
+
+  private ScanResponse.Builder count(Rows rows) {
+    var response = ScanResponse.newBuilder();
+    int name = collection().size() + 1;
+    rows.scan(
+        span,
+        request.getReverse(),
+        row -> {
+          if (response.getCount() >= COUNTED_ROWS || response.getBytes() >= COUNTED_BYTES) {
+            response.setNext(
+                RowCodec.userKey(request.getReverse() ? row.key().successor() : row.key()));
+            return false;
+          }
+          response.setCount(response.getCount() + 1);
+          response.setBytes(response.getBytes() + row.key().size() - name + row.value().size());
+          return true;
+        });
+    return response;
+  }
+}

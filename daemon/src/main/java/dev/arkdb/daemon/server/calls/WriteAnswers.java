@@ -1,0 +1,161 @@
+package dev.arkdb.daemon.server.calls;
+
+import static java.util.Objects.requireNonNull;
+
+import com.google.protobuf.ByteString;
+import dev.arkdb.api.v1.Answer;
+import dev.arkdb.api.v1.Failure;
+import dev.arkdb.api.v1.Item;
+import dev.arkdb.api.v1.WriteResponse;
+import dev.arkdb.client.transport.Failures;
+import dev.arkdb.daemon.codec.EntryCodec;
+import dev.arkdb.daemon.codec.RowCodec;
+import dev.arkdb.daemon.consensus.contract.WriteOutcome;
+import dev.arkdb.daemon.data.Command;
+import dev.arkdb.daemon.data.Limits;
+import dev.arkdb.daemon.data.StoredKeys;
+import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.log.Row;
+import dev.arkdb.daemon.log.Write;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Words the outcome of a write. It keeps no more of the command than this, since a write may wait
+ * long for its concern.
+ */
+record WriteAnswers(int comparisons, int operations, int otherwise) {
+  private static final int SHOWN_CHARACTERS = 60;
+
+  static WriteAnswers to(Command command) {
+    return new WriteAnswers(
+        command.comparisons().size(), command.operations().size(), command.otherwise().size());
+  }
+
+  Answer.Builder answer(WriteOutcome written) {
+    Write.Rejection rejection = written.rejection();
+    if (rejection != null && rejection.reason() != Write.Reason.COMPARISON_FAILED) {
+      boolean condition = rejection.reason() == Write.Reason.CONDITION_FAILED;
+      Failure.Code code = condition ? Failure.Code.CONDITION_FAILED : Failure.Code.REFUSED;
+      return Answer.newBuilder().setFailure(Failures.of(code, explain(rejection)));
+    }
+    if (written.results().size() != (rejection == null ? operations : otherwise)
+        || (rejection != null && comparisons == 0)) {
+      String message =
+          "The retry id belongs to another write. Nothing was written. Give each write its own.";
+      return Answer.newBuilder().setFailure(Failures.of(Failure.Code.INVALID, message));
+    }
+    var response = WriteResponse.newBuilder().setVersion(EntryCodec.encode(written.version()));
+    written
+        .results()
+        .forEach(result -> response.addResults(RowCodec.encode(result, RowCodec::item)));
+    if (rejection != null) {
+      Row found = requireNonNull(rejection.found());
+      Item.Builder item = RowCodec.item(found);
+      response
+          .getMismatchBuilder()
+          .setComparison(rejection.operation())
+          .setFound(found.version().equals(Gtid.ZERO) ? item.clearVersion() : item)
+          .setMessage(explain(rejection));
+    }
+    return Answer.newBuilder().setWrite(response);
+  }
+
+  private String explain(Write.Rejection rejection) {
+    int place = rejection.operation() + 1;
+    String where =
+        comparisons > 0
+            ? " in operation " + place + " of its branch"
+            : operations == 1 ? "" : " in operation " + place + " of " + operations;
+    Row found = rejection.found();
+    long revision = found == null ? 0 : found.stamp().revision();
+    String nothing = " Nothing was written.";
+    return switch (rejection.reason()) {
+      case CONDITION_FAILED ->
+          "The condition"
+              + where
+              + " does not hold"
+              + state(found)
+              + "."
+              + nothing
+              + " Read the key again.";
+      case COMPARISON_FAILED ->
+          "Comparison " + place + " of " + comparisons + " does not hold" + state(found) + ".";
+      case NOT_A_NUMBER ->
+          "The value to increment" + where + " is not a whole decimal number of 64 bits." + nothing;
+      case OVERFLOW -> "The increment" + where + " would overflow 64 bits." + nothing;
+      case READS_TOO_MUCH ->
+          "The ranges of one write may look at %s keys and %s MiB in all.%s Narrow them, or split the write."
+              .formatted(Limits.ROWS_READ, Limits.BYTES_READ >> 20, nothing);
+      case WRITES_TOO_MUCH ->
+          "What one write changes and returns must come to about 2 MiB at most, and a collection"
+              + " with history counts each value twice."
+              + nothing
+              + " Split it.";
+      case NO_SUCH_LEASE ->
+          "The lease" + where + " has ended, or never existed." + nothing + " Get a new lease.";
+      case LEASE_EXISTS ->
+          "A lease with the id" + where + " exists." + nothing + " Choose another id.";
+      case LEASE_FULL ->
+          "A lease holds at most %s keys, with %s KiB of keys and %s MiB of values.%s Use another lease."
+              .formatted(
+                  Limits.KEYS_OF_LEASE,
+                  Limits.KEY_BYTES_OF_LEASE >> 10,
+                  Limits.VALUE_BYTES_OF_LEASE >> 20,
+                  nothing);
+      case TOO_MANY_LEASES ->
+          "The set has %s leases, which is the limit.%s Revoke some, or let keys share a lease."
+              .formatted(Limits.LEASES, nothing);
+      case TOO_MANY_SETTINGS ->
+          "%s collections have settings, which is the limit.%s Take those of another away."
+              .formatted(Limits.SETTINGS, nothing);
+      case NO_HISTORY -> PastReads.NO_HISTORY + nothing;
+      case FUTURE_REVISION ->
+          "The collection's latest revision is "
+              + revision
+              + "."
+              + nothing
+              + " Give that or an earlier one.";
+      case ALREADY_COMPACTED ->
+          "The collection's history already begins at revision " + revision + "." + nothing;
+      case TOO_LARGE_FOR_HISTORY ->
+          "History can begin only in a collection of up to %s keys and about 1 MiB.%s Turn it on in a new collection, and copy the keys there."
+              .formatted(Limits.PAGE_ITEMS, nothing);
+      case NOT_EMPTY ->
+          "History can end only in an empty collection." + nothing + " Drop its keys first.";
+    };
+  }
+
+  private static String state(@Nullable Row found) {
+    if (found == null) {
+      return "";
+    }
+    String collection = quoted(EntryCodec.encode(StoredKeys.collection(found.key())));
+    String key = quoted(RowCodec.userKey(found.key()));
+    if (found.version().equals(Gtid.ZERO)) {
+      return ": there is no key " + key + " in " + collection;
+    }
+    long lease = found.stamp().lease();
+    return ": the key %s in %s has the version %s%s and the value %s"
+        .formatted(
+            key,
+            collection,
+            found.version(),
+            lease == 0 ? "" : ", the lease %016x".formatted(lease),
+            quoted(EntryCodec.encode(found.value())));
+  }
+
+  /** Users' bytes must not pass for more of the message, or move a terminal's cursor. */
+  private static String quoted(ByteString bytes) {
+    String text = bytes.toStringUtf8();
+    var shown = new StringBuilder("\"");
+    text.codePoints()
+        .limit(SHOWN_CHARACTERS)
+        .forEach(
+            c ->
+                shown.append(
+                    Character.isISOControl(c) || c == '"'
+                        ? "\\x%02x".formatted(c)
+                        : Character.toString(c)));
+    return shown + (text.codePointCount(0, text.length()) > SHOWN_CHARACTERS ? "...\"" : "\"");
+  }
+}
