@@ -2,13 +2,20 @@ package dev.arkdb.client;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.protobuf.ByteString;
 import dev.arkdb.api.v1.Call;
+import dev.arkdb.api.v1.CollectionsRequest;
+import dev.arkdb.api.v1.CollectionsResponse;
 import dev.arkdb.api.v1.SetStatus;
 import dev.arkdb.api.v1.StatusRequest;
 import dev.arkdb.client.routing.Router;
 import dev.arkdb.client.transport.Address;
+import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -29,11 +36,13 @@ import org.jspecify.annotations.Nullable;
 public final class ArkClient implements AutoCloseable {
   private final Router router;
   private final Options options;
+  private final Leases leases;
 
   private ArkClient(Builder builder) {
     this.router =
         new Router(builder.endpoints, builder.discover, builder.tls, Futures::exceptionOf);
     this.options = builder.options;
+    this.leases = new Leases(router, options);
   }
 
   /** A client in plain text, with the default options. See {@link #builder(String)}. */
@@ -65,7 +74,7 @@ public final class ArkClient implements AutoCloseable {
   }
 
   public BatchResult write(Batch batch, Options options) {
-    return Futures.await(AsyncCollection.write(router, batch, options, true), true);
+    return Futures.await(AsyncCollection.write(router, batch::toRequest, options, true), true);
   }
 
   /** As {@link #write(Batch)}. See {@link AsyncCollection} for where the future completes. */
@@ -74,7 +83,68 @@ public final class ArkClient implements AutoCloseable {
   }
 
   public CompletableFuture<BatchResult> writeAsync(Batch batch, Options options) {
-    return AsyncCollection.write(router, batch, options, false);
+    return AsyncCollection.write(router, batch::toRequest, options, false);
+  }
+
+  /** Applies one of its branches. {@link BatchResult#succeeded} says which. */
+  public BatchResult write(Transaction transaction) {
+    return write(transaction, options);
+  }
+
+  public BatchResult write(Transaction transaction, Options options) {
+    return Futures.await(
+        AsyncCollection.write(router, transaction::toRequest, options, true), true);
+  }
+
+  public CompletableFuture<BatchResult> writeAsync(Transaction transaction, Options options) {
+    return AsyncCollection.write(router, transaction::toRequest, options, false);
+  }
+
+  /**
+   * Reads, decides and writes as one step. If another write changes a key that the work read, it
+   * runs again, so it must have no other effects.
+   *
+   * @throws ConditionFailedException if that goes on for the whole timeout
+   */
+  public <T> T transact(Function<Attempt, T> work) {
+    return Attempt.repeat(this, options, work);
+  }
+
+  public Leases leases() {
+    return leases;
+  }
+
+  /**
+   * Waits its turn for a lock, for as long as that takes. An interrupt ends the wait.
+   *
+   * @param timeToLive how long the lock outlasts a holder that dies
+   */
+  public Lock lock(String name, Duration timeToLive) {
+    return Lock.acquire(this, name, ByteString.EMPTY, timeToLive, null).orElseThrow();
+  }
+
+  /** As {@link #lock}, but gives up its place after so long. Zero takes only a free lock. */
+  public Optional<Lock> tryLock(String name, Duration timeToLive, Duration patience) {
+    return Lock.acquire(this, name, ByteString.EMPTY, timeToLive, patience);
+  }
+
+  /** This makes no call. */
+  public Election election(String name) {
+    return new Election(this, name);
+  }
+
+  /** The collections that have keys or settings, by name. */
+  public List<CollectionInfo> collections() {
+    var all = new ArrayList<CollectionInfo>();
+    var request = CollectionsRequest.newBuilder().setReadConcern(options.readConcern.toMessage());
+    do {
+      Call call = Call.newBuilder().setCollections(request).build();
+      CollectionsResponse page =
+          Futures.await(router.submit(() -> call, options.settings, true), false).getCollections();
+      page.getCollectionsList().forEach(each -> all.add(CollectionInfo.of(each)));
+      request.setStart(page.getNext());
+    } while (!request.getStart().isEmpty());
+    return all;
   }
 
   /** The set as its primary sees it, or as some member does if there is no primary. */

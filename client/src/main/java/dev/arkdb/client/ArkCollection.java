@@ -3,13 +3,13 @@ package dev.arkdb.client;
 import static dev.arkdb.client.Futures.await;
 
 import com.google.protobuf.ByteString;
+import dev.arkdb.api.v1.Operation;
+import dev.arkdb.api.v1.ScanResponse;
 import dev.arkdb.client.routing.Router;
-import java.util.Collections;
-import java.util.Iterator;
-import java.util.NoSuchElementException;
+import java.util.ArrayList;
 import java.util.Optional;
 import java.util.Spliterator;
-import java.util.Spliterators;
+import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import java.util.stream.StreamSupport;
@@ -58,6 +58,19 @@ public final class ArkCollection {
     return await(calls.put(key, value, condition), true);
   }
 
+  /** Sets a key until the lease ends. A later put without a lease makes it permanent. */
+  public Version put(String key, String value, Lease lease) {
+    return await(calls.apply(new Batch().put(name, key, value, lease)), true).version();
+  }
+
+  /**
+   * Deletes every key of the range in one write, however many there are. Returns their number, or
+   * -1 if they were too many to count.
+   */
+  public long delete(Range range) {
+    return await(calls.apply(new Batch().delete(name, range)), true).number(0);
+  }
+
   /** Removes a key, and returns whether it existed. */
   public boolean delete(String key) {
     return await(calls.delete(key), true);
@@ -88,42 +101,69 @@ public final class ArkCollection {
     return await(calls.get(key), false);
   }
 
+  /** The key as it was at this revision of a collection with history. */
+  public Optional<Item> get(String key, long revision) {
+    return get(ByteString.copyFromUtf8(key), revision);
+  }
+
+  public Optional<Item> get(ByteString key, long revision) {
+    return await(calls.get(key, Range.checkedRevision(revision)), false);
+  }
+
   /** The first page of a range. */
   public Page page(Range range) {
     return await(calls.page(range), false);
   }
 
-  /**
-   * The items of a range in key order, fetched a page at a time as they are used. Each page is
-   * consistent; a later page may show later writes.
-   */
+  /** The items of {@link #pages}. Nothing is fetched until the stream is used. */
   public Stream<Item> scan(Range range) {
-    var items =
-        new Iterator<Item>() {
-          private Iterator<Item> current = Collections.emptyIterator();
-          private Optional<Range> rest = Optional.of(range);
-
-          @Override
-          public boolean hasNext() {
-            while (!current.hasNext() && rest.isPresent()) {
-              Page page = page(rest.get());
-              current = page.items().iterator();
-              rest = page.next();
-            }
-            return current.hasNext();
-          }
-
-          @Override
-          public Item next() {
-            if (!hasNext()) {
-              throw new NoSuchElementException();
-            }
-            return current.next();
-          }
+    var opened = new ArrayList<Scan>(1);
+    Supplier<Spliterator<Item>> items =
+        () -> {
+          opened.add(pages(range));
+          return opened.get(0).items().spliterator();
         };
-    return StreamSupport.stream(
-        Spliterators.spliteratorUnknownSize(items, Spliterator.ORDERED | Spliterator.NONNULL),
-        false);
+    return StreamSupport.stream(items, Spliterator.ORDERED | Spliterator.NONNULL, false)
+        .onClose(() -> opened.forEach(Scan::close));
+  }
+
+  /**
+   * Reads a range from one snapshot. If that is lost, as when its member stops, it goes on from a
+   * later state, and {@link Scan#isWhole} turns false.
+   */
+  public Scan pages(Range range) {
+    return new Scan(calls, range, false, false);
+  }
+
+  /** As {@link #pages}, but it fails rather than mix two states. */
+  public Scan snapshot(Range range) {
+    return new Scan(calls, range, true, false);
+  }
+
+  /** Counts a range in one snapshot. The member reads all of it. */
+  public Size size(Range range) {
+    var total = new Size(0, 0);
+    try (var scan = new Scan(calls, range, true, true)) {
+      for (Optional<ScanResponse> page = scan.next(); page.isPresent(); page = scan.next()) {
+        total =
+            new Size(total.keys() + page.get().getCount(), total.bytes() + page.get().getBytes());
+      }
+    }
+    return total;
+  }
+
+  /** Needs the role admin. */
+  public void change(Settings settings) {
+    apply(Operation.newBuilder().setSettings(settings.message));
+  }
+
+  /** Gives up the history before a revision. Its room comes back in the background. */
+  public void compact(long revision) {
+    apply(Operation.newBuilder().setCompact(Range.checkedRevision(revision)));
+  }
+
+  private void apply(Operation.Builder operation) {
+    await(calls.apply(new Batch().add(operation.setCollection(name), Condition.NONE)), true);
   }
 
   /**
@@ -136,5 +176,23 @@ public final class ArkCollection {
 
   public Watch watch(ByteString prefix) {
     return await(calls.watch(prefix), false);
+  }
+
+  /**
+   * As {@link #watch(String)}, for any range or for {@link Range#key one key}. A large range delete
+   * comes as a {@link Change#deletedRange}, where it ends a watch of a prefix with TRIMMED.
+   */
+  public Watch watch(Range range) {
+    return await(calls.watch(range), false);
+  }
+
+  /** Follows a collection with history from now on, with the previous values. */
+  public HistoryWatch history(Range range) {
+    return new HistoryWatch(calls, range, 0);
+  }
+
+  /** The same, beginning with the changes of this revision. */
+  public HistoryWatch history(Range range, long firstRevision) {
+    return new HistoryWatch(calls, range, Range.checkedRevision(firstRevision));
   }
 }

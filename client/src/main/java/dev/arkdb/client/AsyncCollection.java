@@ -5,12 +5,22 @@ import static com.google.protobuf.ByteString.copyFromUtf8;
 import com.google.protobuf.ByteString;
 import dev.arkdb.api.v1.Answer;
 import dev.arkdb.api.v1.Call;
+import dev.arkdb.api.v1.ChangesRequest;
+import dev.arkdb.api.v1.ChangesResponse;
+import dev.arkdb.api.v1.Failure;
 import dev.arkdb.api.v1.GetRequest;
+import dev.arkdb.api.v1.GetResponse;
+import dev.arkdb.api.v1.KeyRange;
+import dev.arkdb.api.v1.ScanRequest;
+import dev.arkdb.api.v1.ScanResponse;
 import dev.arkdb.api.v1.WatchRequest;
+import dev.arkdb.api.v1.WriteRequest;
+import dev.arkdb.client.routing.Affinity;
 import dev.arkdb.client.routing.ClientFuture;
 import dev.arkdb.client.routing.Router;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
 
 /**
  * The calls of {@link ArkCollection}, as futures that fail with an {@link ArkException}.
@@ -33,10 +43,9 @@ public final class AsyncCollection {
   }
 
   static CompletableFuture<BatchResult> write(
-      Router router, Batch batch, Options options, boolean blocking) {
+      Router router, Supplier<WriteRequest> write, Options options, boolean blocking) {
     return router
-        .submit(
-            () -> Call.newBuilder().setWrite(batch.toRequest()).build(), options.settings, blocking)
+        .submit(() -> Call.newBuilder().setWrite(write.get()).build(), options.settings, blocking)
         .thenApply(answer -> new BatchResult(answer.getWrite()));
   }
 
@@ -82,10 +91,16 @@ public final class AsyncCollection {
   }
 
   public CompletableFuture<Optional<Item>> get(ByteString key) {
+    return get(key, 0);
+  }
+
+  /** The revision is 0 for the present. */
+  CompletableFuture<Optional<Item>> get(ByteString key, long revision) {
     var request =
         GetRequest.newBuilder()
             .setCollection(name)
             .setKey(key)
+            .setRevision(revision)
             .setReadConcern(options.readConcern.toMessage());
     if (options.after != null) {
       request.setAfter(options.after.version().toGtid()).setSetId(options.after.setId());
@@ -93,26 +108,68 @@ public final class AsyncCollection {
     return router
         .submit(() -> Call.newBuilder().setGet(request).build(), options.settings, blocking)
         .thenApply(
-            answer ->
-                answer.getGet().hasItem()
-                    ? Optional.of(Item.of(answer.getGet().getItem()))
-                    : Optional.empty());
+            answer -> {
+              GetResponse found = answer.getGet();
+              requireUnderstood(found.getRevision() == revision);
+              return found.hasItem() ? Optional.of(Item.of(found.getItem())) : Optional.empty();
+            });
   }
 
   public CompletableFuture<Page> page(Range range) {
-    var request =
-        range.toRequest().setCollection(name).setReadConcern(options.readConcern.toMessage());
-    if (options.after != null) {
-      request.setAfter(options.after.version().toGtid()).setSetId(options.after.setId());
-    }
-    return router
-        .submit(() -> Call.newBuilder().setScan(request).build(), options.settings, blocking)
-        .thenApply(Answer::getScan)
+    return scan(range.toRequest(), new Affinity())
         .thenApply(
             page ->
                 new Page(
                     page.getItemsList().stream().map(Item::of).toList(),
-                    page.hasNext() ? Optional.of(range.from(page.getNext())) : Optional.empty()));
+                    page.hasNext() ? Optional.of(range.after(page.getNext())) : Optional.empty()));
+  }
+
+  CompletableFuture<ScanResponse> scan(ScanRequest.Builder request, Affinity member) {
+    request.setCollection(name).setReadConcern(options.readConcern.toMessage());
+    if (options.after != null) {
+      request.setAfter(options.after.version().toGtid()).setSetId(options.after.setId());
+    }
+    boolean plain =
+        !request.getReverse()
+            && !request.getKeysOnly()
+            && !request.getCountOnly()
+            && request.getRevision() == 0
+            && request.getHold() != ScanRequest.Hold.FIRMLY;
+    return router
+        .submit(
+            () -> Call.newBuilder().setScan(request).build(),
+            options.settings.with(member),
+            blocking)
+        .thenApply(
+            answer -> {
+              requireUnderstood(plain || answer.getScan().hasPosition());
+              return answer.getScan();
+            });
+  }
+
+  /** The first release passes over the fields that it does not know, and answers something else. */
+  private static void requireUnderstood(boolean understood) {
+    if (!understood) {
+      throw new NotAppliedException(
+          Failure.Code.REFUSED,
+          "The member runs a release that cannot read this way. Upgrade the set.");
+    }
+  }
+
+  /** Always linearizable, since a member that lags would take the revision for a future one. */
+  CompletableFuture<ChangesResponse> changes(ChangesRequest.Builder request) {
+    Call call = Call.newBuilder().setChanges(request.setCollection(name)).build();
+    return router
+        .submit(() -> call, options.readConcern(ReadConcern.LINEARIZABLE).settings, blocking)
+        .thenApply(Answer::getChanges);
+  }
+
+  AsyncCollection async() {
+    return new AsyncCollection(router, name, options, false);
+  }
+
+  AsyncCollection fromNow() {
+    return new AsyncCollection(router, name, options.withoutAfter(), blocking);
   }
 
   public CompletableFuture<Watch> watch(String prefix) {
@@ -120,14 +177,23 @@ public final class AsyncCollection {
   }
 
   public CompletableFuture<Watch> watch(ByteString prefix) {
+    return watch(WatchRequest.newBuilder().setPrefix(prefix));
+  }
+
+  public CompletableFuture<Watch> watch(Range range) {
+    KeyRange keys = range.keys();
+    var request = WatchRequest.newBuilder().setPrefix(keys.getPrefix()).setStart(keys.getStart());
+    return watch((keys.hasEnd() ? request.setEnd(keys.getEnd()) : request).setTakesRanges(true));
+  }
+
+  private CompletableFuture<Watch> watch(WatchRequest.Builder request) {
     if (blocking) {
       ClientFuture.requireMayBlock(router.loop());
     }
-    return Watch.open(
-        router, WatchRequest.newBuilder().setCollection(name).setPrefix(prefix).build(), options);
+    return Watch.open(router, request.setCollection(name).build(), options);
   }
 
-  private CompletableFuture<BatchResult> apply(Batch batch) {
-    return write(router, batch, options, blocking);
+  CompletableFuture<BatchResult> apply(Batch batch) {
+    return write(router, batch::toRequest, options, blocking);
   }
 }

@@ -25,6 +25,15 @@ final class Futures {
     }
   }
 
+  static void pause(long millis) {
+    try {
+      Thread.sleep(millis);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw ArkException.of(Failures.broken("The thread was interrupted.", false));
+    }
+  }
+
   /** What a call's future fails with. */
   static RuntimeException exceptionOf(Failure failure) {
     return failure.getCode() == Failure.Code.OVERLOADED

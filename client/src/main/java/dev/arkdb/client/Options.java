@@ -38,7 +38,11 @@ public final class Options {
     this.timeout = timeout;
     settings =
         new CallSettings(
-            writeConcern, readConcern == ReadConcern.LINEARIZABLE, readFrom.preference, timeout);
+            writeConcern,
+            readConcern == ReadConcern.LINEARIZABLE,
+            readFrom.preference,
+            timeout,
+            null);
   }
 
   /** "0", "1", any number of members, "majority", or a name that the set defines. */
@@ -62,6 +66,10 @@ public final class Options {
   /** As {@link #after(Version)}, and any other set than the position's refuses the call. */
   public Options after(Position saved) {
     return new Options(writeConcern, readConcern, readFrom, requireNonNull(saved), timeout);
+  }
+
+  Options withoutAfter() {
+    return new Options(writeConcern, readConcern, readFrom, null, timeout);
   }
 
   /** How long a call may take, with all its retries. */

@@ -1,9 +1,15 @@
 package dev.arkdb.client;
 
 import com.google.protobuf.ByteString;
+import dev.arkdb.api.v1.KeyRange;
 import dev.arkdb.api.v1.ScanRequest;
+import java.util.Comparator;
+import java.util.Optional;
 
-/** The keys that a scan covers. Keys are ordered as unsigned bytes. Immutable. */
+/**
+ * Some keys of a collection, and how a scan reads them. Keys are ordered as unsigned bytes.
+ * Immutable.
+ */
 public final class Range {
   public static final Range ALL = new Range(ScanRequest.getDefaultInstance());
 
@@ -19,6 +25,20 @@ public final class Range {
 
   public static Range prefix(ByteString prefix) {
     return new Range(ScanRequest.newBuilder().setPrefix(prefix).build());
+  }
+
+  /** This key alone. */
+  public static Range key(String key) {
+    return key(ByteString.copyFromUtf8(key));
+  }
+
+  public static Range key(ByteString key) {
+    return prefix(key).before(key.concat(ByteString.copyFrom(new byte[1])));
+  }
+
+  static Range of(KeyRange keys) {
+    Range open = prefix(keys.getPrefix()).from(keys.getStart());
+    return keys.hasEnd() ? open.before(keys.getEnd()) : open;
   }
 
   /** Only this key and later ones. */
@@ -45,6 +65,55 @@ public final class Range {
       throw new IllegalArgumentException("A page holds at least one item, not " + items + ".");
     }
     return new Range(request.toBuilder().setLimit(items).build());
+  }
+
+  /** From the last key to the first. */
+  public Range reversed() {
+    return new Range(request.toBuilder().setReverse(true).build());
+  }
+
+  /** With empty values. */
+  public Range keysOnly() {
+    return new Range(request.toBuilder().setKeysOnly(true).build());
+  }
+
+  /** As the keys were at this revision of a collection with history. */
+  public Range atRevision(long revision) {
+    return new Range(request.toBuilder().setRevision(checkedRevision(revision)).build());
+  }
+
+  static long checkedRevision(long revision) {
+    if (revision < 1) {
+      throw new IllegalArgumentException(
+          "Revisions count from 1, so there is no " + revision + ".");
+    }
+    return revision;
+  }
+
+  public boolean contains(ByteString key) {
+    Comparator<ByteString> order = ByteString.unsignedLexicographicalComparator();
+    return key.startsWith(request.getPrefix())
+        && order.compare(key, request.getStart()) >= 0
+        && (!request.hasEnd() || order.compare(key, request.getEnd()) < 0);
+  }
+
+  /** The key that {@link #before} gave. */
+  public Optional<ByteString> end() {
+    return request.hasEnd() ? Optional.of(request.getEnd()) : Optional.empty();
+  }
+
+  /** What is left after a page that ended here. */
+  Range after(ByteString next) {
+    return request.getReverse() ? before(next) : from(next);
+  }
+
+  /** For a write or a watch, which are always of the present. */
+  KeyRange keys() {
+    if (request.getRevision() != 0) {
+      throw new IllegalArgumentException("Only a scan by itself can read an earlier revision.");
+    }
+    var keys = KeyRange.newBuilder().setPrefix(request.getPrefix()).setStart(request.getStart());
+    return (request.hasEnd() ? keys.setEnd(request.getEnd()) : keys).build();
   }
 
   ScanRequest.Builder toRequest() {

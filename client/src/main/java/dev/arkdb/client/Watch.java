@@ -17,6 +17,7 @@ import dev.arkdb.client.transport.Address;
 import dev.arkdb.client.transport.Failures;
 import io.grpc.netty.shaded.io.netty.channel.EventLoop;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
@@ -256,7 +257,18 @@ public final class Watch implements AutoCloseable {
     trimmed.clear();
     lastFailure = null;
     pauseMillis = FIRST_PAUSE_MILLIS;
-    takeWanted().complete(new Changes(Change.allIn(response), position));
+    takeWanted().complete(new Changes(wantedIn(response), position));
+  }
+
+  /** The first release knows only prefixes. */
+  private List<Change> wantedIn(WatchResponse response) {
+    List<Change> all = Change.allIn(response);
+    if (!response.getSetId().isEmpty() || (request.getStart().isEmpty() && !request.hasEnd())) {
+      return all;
+    }
+    Range open = Range.ALL.from(request.getStart());
+    Range keys = request.hasEnd() ? open.before(request.getEnd()) : open;
+    return all.stream().filter(change -> keys.contains(change.key())).toList();
   }
 
   private void broke(Link link, Failure failure) {

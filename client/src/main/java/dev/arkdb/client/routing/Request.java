@@ -66,6 +66,20 @@ final class Request {
     }
   }
 
+  /** The member that an earlier call of its series went to, unless that has just failed it. */
+  @Nullable Link accustomedLink() {
+    Affinity affinity = settings.affinity();
+    Link link = affinity == null ? null : affinity.link;
+    return link != null && link.isUp() && !link.isQuiet() ? link : null;
+  }
+
+  void answeredBy(Link link, Answer answer) {
+    Affinity affinity = settings.affinity();
+    if (affinity != null && answer.getFailure().getCode() != Failure.Code.OVERLOADED) {
+      affinity.link = answer.hasFailure() ? null : link;
+    }
+  }
+
   boolean isDue(long now) {
     return now - retryAt >= 0;
   }

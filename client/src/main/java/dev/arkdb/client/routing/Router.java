@@ -100,7 +100,12 @@ public final class Router {
           exceptions.apply(Failures.of(Failure.Code.OVERLOADED, refusal)));
       return refused;
     }
-    var request = new Request(call.get(), settings, new ClientFuture<>(loop), exceptions);
+    return submitAlways(call.get(), settings);
+  }
+
+  /** Starts a call however many wait. The caller bounds the number of such calls. */
+  public CompletableFuture<Answer> submitAlways(Call call, CallSettings settings) {
+    var request = new Request(call, settings, new ClientFuture<>(loop), exceptions);
     backlog.add(request.bytes);
     arrivals.add(request);
     if (closed) {
@@ -147,7 +152,7 @@ public final class Router {
   }
 
   private void dispatch(Request request, long now, boolean due) {
-    Link link = request.readFrom == null ? links.toPrimary() : links.toReadFrom(request.readFrom);
+    Link link = linkFor(request);
     if (closed) {
       request.abandon(CLOSED);
     } else if (request.isExpired(now)) {
@@ -163,6 +168,14 @@ public final class Router {
           .call(request.attempt(now, this::newRetryId, links.commit()))
           .thenAccept(answer -> answered(request, link, answer));
     }
+  }
+
+  private @Nullable Link linkFor(Request request) {
+    Link accustomed = request.accustomedLink();
+    if (accustomed != null) {
+      return accustomed;
+    }
+    return request.readFrom == null ? links.toPrimary() : links.toReadFrom(request.readFrom);
   }
 
   /** The first pauses are much shorter than a tick. */
@@ -189,6 +202,7 @@ public final class Router {
   private void answered(Request request, Link link, Answer answer) {
     // Counted off first, because completing the future runs a callback that may make the next call.
     backlog.remove(request.bytes);
+    request.answeredBy(link, answer);
     if (!answer.hasFailure()) {
       request.result.complete(answer);
       return;
