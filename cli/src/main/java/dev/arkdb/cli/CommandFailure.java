@@ -13,6 +13,9 @@ public final class CommandFailure extends RuntimeException {
 
   public static final int DAMAGED_DATA = 5;
 
+  /** A comparison of a transaction failed, and its other branch applied. */
+  public static final int OTHER_BRANCH = 6;
+
   private final int exitCode;
 
   public CommandFailure(String message) {

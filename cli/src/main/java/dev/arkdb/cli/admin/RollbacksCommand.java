@@ -82,10 +82,10 @@ public final class RollbacksCommand implements Runnable {
       table.add(
           cursor.gtid(),
           cursor.name,
-          operation.hasPut() ? "put" : "delete",
+          BatchFormat.op(operation),
           operation.getCollection(),
-          operation.getKey(),
-          operation.getPut());
+          BatchFormat.key(operation),
+          BatchFormat.value(operation));
     }
     table.takeLines().forEach(out::line);
   }

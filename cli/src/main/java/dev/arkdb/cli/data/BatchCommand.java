@@ -12,7 +12,7 @@ import picocli.CommandLine.Parameters;
     description = {
       "Apply batches in order. Each is a JSON object, and applies whole or not at all.",
       "An operation has op (put, delete or incr), collection, key, value or by, and perhaps"
-          + " ifVersion or ifAbsent."
+          + " ifVersion, ifAbsent or lease. The op delete-range has prefix, from or before."
     },
     footer = {
       "  echo '{\"operations\": [",

@@ -11,7 +11,9 @@ import picocli.CommandLine.Mixin;
 
 @Command(
     name = "export",
-    description = "Print each value on a line, in key order. With -o json, keys and versions too.",
+    description =
+        "Print each value of one snapshot on a line, in key order. With -o json, keys and versions"
+            + " too.",
     footer = {"  ark export regions > regions.jsonl", "  ark export regions --prefix IE-"})
 public final class ExportCommand implements Runnable {
   @Mixin private RangeArguments range;
@@ -24,7 +26,7 @@ public final class ExportCommand implements Runnable {
   public void run() {
     try (ArkClient ark = flags.connect();
         var out = new Output()) {
-      range.forEachPage(ark, items -> items.forEach(item -> print(item, out)));
+      range.forEachPage(ark, false, items -> items.forEach(item -> print(item, out)));
     }
     if (multiline > 0) {
       Output.note(

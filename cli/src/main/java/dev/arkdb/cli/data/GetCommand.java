@@ -4,6 +4,7 @@ import dev.arkdb.cli.FormatOption;
 import dev.arkdb.cli.Json;
 import dev.arkdb.cli.Output;
 import dev.arkdb.client.ArkClient;
+import dev.arkdb.client.ArkCollection;
 import dev.arkdb.client.Item;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -24,6 +25,13 @@ public final class GetCommand implements Runnable {
   @Option(names = "--raw", description = "Print the value's bytes with no newline after them.")
   private boolean raw;
 
+  @Option(
+      names = "--revision",
+      paramLabel = "N",
+      converter = RevisionNumber.class,
+      description = "As it was at this revision of a collection with history.")
+  private long revision;
+
   @Mixin private FormatOption format;
   @Mixin private ReadFlags flags;
 
@@ -31,7 +39,10 @@ public final class GetCommand implements Runnable {
   public void run() {
     try (ArkClient ark = flags.connect();
         var out = new Output()) {
-      Item item = ark.collection(target.collection).get(target.key).orElseThrow(target::missing);
+      ArkCollection collection = ark.collection(target.collection);
+      Item item =
+          (revision == 0 ? collection.get(target.key) : collection.get(target.key, revision))
+              .orElseThrow(target::missing);
       if (format.isJson()) {
         out.line(Json.write(RangeArguments.json(item)));
       } else if (raw) {

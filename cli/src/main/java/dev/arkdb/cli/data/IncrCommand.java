@@ -22,12 +22,14 @@ public final class IncrCommand implements Runnable {
   private long by = 1;
 
   @Mixin private ConditionFlags only;
+  @Mixin private FenceFlag fence;
   @Mixin private WriteFlags flags;
 
   @Override
   public void run() {
     BatchResult result =
-        flags.write(new Batch().increment(target.collection, target.key, by, only.condition()));
+        flags.write(
+            new Batch().increment(target.collection, target.key, by, only.condition()), fence);
     long number = result.number(0);
     flags.print(Json.of("number", number).and("version", result.version()), number);
   }

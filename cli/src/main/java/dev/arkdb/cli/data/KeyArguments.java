@@ -14,6 +14,10 @@ final class KeyArguments {
   ByteString key;
 
   CommandFailure missing() {
+    return missing(collection, key);
+  }
+
+  static CommandFailure missing(String collection, ByteString key) {
     return new CommandFailure(
         CommandFailure.NO_SUCH_KEY,
         "There is no key "

@@ -6,11 +6,15 @@ import dev.arkdb.cli.Json;
 import dev.arkdb.cli.Words;
 import dev.arkdb.cli.records.KeyedRecord;
 import dev.arkdb.client.Batch;
-import dev.arkdb.client.Version;
+import dev.arkdb.client.BatchResult;
+import dev.arkdb.client.Leases;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 @Command(
@@ -19,7 +23,8 @@ import picocli.CommandLine.Parameters;
     footer = {
       "  ark put colours sky blue",
       "  ark put images logo - < logo.png",
-      "  ark put locks nightly host-1 --if-absent",
+      "  ark put users ada 17 --if-absent",
+      "  ark put sessions 4f1c ada --ttl 30m",
       "  ark put orders 17 paid --if-version 3.41 -w two-sites"
     })
 public final class PutCommand implements Callable<Integer> {
@@ -31,16 +36,42 @@ public final class PutCommand implements Callable<Integer> {
       description = "The value, or - for standard input.")
   private String value;
 
+  @Option(
+      names = "--ttl",
+      paramLabel = "TIME",
+      description = "Delete the key after so long, by a new lease.")
+  private @Nullable Duration ttl;
+
+  @Option(
+      names = "--lease",
+      paramLabel = "ID",
+      converter = LeaseId.class,
+      description = "Delete the key when this lease ends.")
+  private long lease;
+
   @Mixin private ConditionFlags only;
+  @Mixin private FenceFlag fence;
   @Mixin private WriteFlags flags;
 
   @Override
   public Integer call() throws IOException {
-    Version version =
-        flags
-            .write(new Batch().put(target.collection, target.key, value(), only.condition()))
-            .version();
-    flags.print(Json.of("version", version), version);
+    var batch = new Batch();
+    if (ttl != null) {
+      if (lease != 0) {
+        throw new CommandFailure(
+            CommandFailure.USAGE, "--ttl makes a new lease. Give --ttl or --lease, not both.");
+      }
+      lease = Leases.newId();
+      batch.grant(lease, ttl);
+    }
+    if (lease == 0) {
+      batch.put(target.collection, target.key, value(), only.condition());
+    } else {
+      batch.put(target.collection, target.key, value(), only.condition(), lease);
+    }
+    BatchResult result = flags.write(batch, fence);
+    Json.Fields json = WriteFlags.json(result, batch.size() - 1);
+    flags.print(lease == 0 ? json : json.and("lease", LeaseId.text(lease)), result.version());
     return 0;
   }
 

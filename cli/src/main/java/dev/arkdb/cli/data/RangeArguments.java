@@ -3,10 +3,12 @@ package dev.arkdb.cli.data;
 import com.google.protobuf.ByteString;
 import dev.arkdb.cli.CommandFailure;
 import dev.arkdb.cli.Json;
+import dev.arkdb.cli.Output;
 import dev.arkdb.client.ArkClient;
+import dev.arkdb.client.ArkCollection;
 import dev.arkdb.client.Item;
-import dev.arkdb.client.Page;
 import dev.arkdb.client.Range;
+import dev.arkdb.client.Scan;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
@@ -31,23 +33,82 @@ final class RangeArguments {
   @Option(names = "--limit", paramLabel = "N", description = "At most this many keys.")
   private long limit = Long.MAX_VALUE;
 
-  /** Hands over the items a page at a time. */
-  void forEachPage(ArkClient ark, Consumer<List<Item>> action) {
+  @Option(names = "--reverse", description = "From the last key to the first.")
+  private boolean reverse;
+
+  @Option(
+      names = "--revision",
+      paramLabel = "N",
+      converter = RevisionNumber.class,
+      description = "As it was at this revision of a collection with history.")
+  private long revision;
+
+  @Option(
+      names = "--position",
+      description =
+          "Print the snapshot's position on standard error, for \"watch --after\". Fail if the"
+              + " snapshot is lost, instead of going on with a warning.")
+  private boolean position;
+
+  private Range range() {
     if (limit < 1) {
       throw new CommandFailure(CommandFailure.USAGE, "--limit must be 1 or more.");
+    } else if (position && revision != 0) {
+      throw new CommandFailure(
+          CommandFailure.USAGE,
+          "An earlier revision has no position. Give --position or --revision.");
     }
-    Range whole = Range.prefix(prefix).from(from);
-    Optional<Range> rest = Optional.of(before == null ? whole : whole.before(before));
-    long left = limit;
-    while (left > 0 && rest.isPresent()) {
-      Page page = ark.collection(collection).page(rest.get().pageSize((int) Math.min(left, 1_000)));
-      action.accept(page.items());
-      left -= page.items().size();
-      rest = page.next();
+    Range range = Range.prefix(prefix).from(from).pageSize((int) Math.min(limit, 1_000));
+    range = before == null ? range : range.before(before);
+    range = revision == 0 ? range : range.atRevision(revision);
+    return reverse ? range.reversed() : range;
+  }
+
+  long count(ArkClient ark) {
+    if (position) {
+      throw new CommandFailure(
+          CommandFailure.USAGE, "A count has no position. Give --position or --count.");
+    }
+    return Math.min(limit, ark.collection(collection).size(range()).keys());
+  }
+
+  /** Hands over the items a page at a time. */
+  void forEachPage(ArkClient ark, boolean keysOnly, Consumer<List<Item>> action) {
+    Range range = keysOnly ? range().keysOnly() : range();
+    ArkCollection source = ark.collection(collection);
+    try (Scan scan = position ? source.snapshot(range) : source.pages(range)) {
+      if (position) {
+        Output.note(scan.position().orElseThrow().toString());
+      }
+      for (long left = limit; left > 0; ) {
+        Optional<List<Item>> page = scan.nextPage();
+        if (page.isEmpty()) {
+          break;
+        }
+        action.accept(page.get().stream().limit(left).toList());
+        left -= page.get().size();
+      }
+      if (!scan.isWhole()) {
+        Output.note(
+            "Warning: the member did not keep the snapshot, so later keys may show later writes."
+                + " For one moment's data, run this again.");
+      }
     }
   }
 
   static Json.Fields json(Item item) {
-    return Json.of("key", item.key()).and("value", item.value()).and("version", item.version());
+    return described(Json.of("key", item.key()).and("value", item.value()), item);
+  }
+
+  static Json.Fields described(Json.Fields json, Item item) {
+    json.and("version", item.version());
+    if (item.lease() != 0) {
+      json.and("lease", LeaseId.text(item.lease()));
+    }
+    return item.revision() == 0
+        ? json
+        : json.and("revision", item.revision())
+            .and("created", item.created())
+            .and("writes", item.writes());
   }
 }

@@ -15,9 +15,11 @@ import dev.arkdb.client.Change;
 import dev.arkdb.client.Changes;
 import dev.arkdb.client.Options;
 import dev.arkdb.client.Position;
+import dev.arkdb.client.Range;
 import dev.arkdb.client.Version;
 import dev.arkdb.client.Watch;
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -27,13 +29,38 @@ import picocli.CommandLine.Parameters;
 @Command(
     name = "watch",
     description = "Print committed changes as they happen, through failovers, until Ctrl-C.",
-    footer = {"  ark watch orders", "  ark watch orders --prefix 2026- --after 3.41 -o json"})
+    footer = {
+      "  ark watch orders",
+      "  ark watch config timeout --previous",
+      "  ark watch orders --prefix 2026- --after 3.41 -o json"
+    })
 public final class WatchCommand implements Runnable {
   @Parameters(index = "0", paramLabel = "COLLECTION", description = "The collection.")
   private String collection;
 
+  @Parameters(index = "1", arity = "0..1", paramLabel = "KEY", description = "Only this key.")
+  private @Nullable ByteString key;
+
   @Option(names = "--prefix", paramLabel = "P", description = "Only keys that begin with this.")
   private ByteString prefix = ByteString.EMPTY;
+
+  @Option(names = "--from", paramLabel = "KEY", description = "Only this key and later ones.")
+  private ByteString from = ByteString.EMPTY;
+
+  @Option(names = "--before", paramLabel = "KEY", description = "Only keys before this one.")
+  private @Nullable ByteString before;
+
+  @Option(
+      names = "--previous",
+      description = "In a collection with history, print revisions and previous values.")
+  private boolean previous;
+
+  @Option(
+      names = "--revision",
+      paramLabel = "N",
+      converter = RevisionNumber.class,
+      description = "As --previous, beginning with the changes of this revision.")
+  private long revision;
 
   @Option(
       names = "--after",
@@ -63,9 +90,39 @@ public final class WatchCommand implements Runnable {
 
   @Override
   public void run() {
+    if (previous || revision != 0) {
+      followHistory();
+    } else {
+      followLog();
+    }
+  }
+
+  private Range range() {
+    if (key == null) {
+      Range open = Range.prefix(prefix).from(from);
+      return before == null ? open : open.before(before);
+    } else if (!prefix.isEmpty() || !from.isEmpty() || before != null) {
+      throw new CommandFailure(
+          CommandFailure.USAGE, "Give a KEY, or --prefix, --from and --before, not both.");
+    }
+    return Range.key(key);
+  }
+
+  private void followHistory() {
+    if (after != null || withSetId) {
+      throw new CommandFailure(
+          CommandFailure.USAGE,
+          "A watch of history resumes by --revision, and takes no --after or --with-set-id.");
+    }
+    try (ArkClient ark = set.client(Options.DEFAULT).build()) {
+      new HistoryPrinter(format, limit).follow(ark.collection(collection), range(), revision);
+    }
+  }
+
+  private void followLog() {
     Options options = after == null ? Options.DEFAULT : Options.DEFAULT.after(after);
     try (ArkClient ark = set.client(options).build();
-        Watch watch = ark.collection(collection).watch(prefix);
+        Watch watch = ark.collection(collection).watch(range());
         var out = new Output()) {
       Changes next = watch.next();
       if (after == null) {
@@ -96,13 +153,18 @@ public final class WatchCommand implements Runnable {
       if (printed >= limit && !change.version().equals(lastPrinted)) {
         break;
       }
-      String op = change.value().isPresent() ? "put" : "delete";
+      String op =
+          change.deletedRange().isPresent()
+              ? "delete-range"
+              : change.value().isPresent() ? "put" : "delete";
+      Optional<ByteString> end = change.deletedRange().flatMap(Range::end);
       String version = (withSetId ? watch.toSave(change.version()) : change.version()).toString();
       if (format.isJson()) {
         Json.Fields json = Json.of("version", version).and("op", op).and("key", change.key());
+        end.ifPresent(bound -> json.and("before", bound));
         out.line(Json.write(change.value().map(value -> json.and("value", value)).orElse(json)));
       } else {
-        table.add(version, op, change.key(), change.value().orElse(ByteString.EMPTY));
+        table.add(version, op, change.key(), change.value().or(() -> end).orElse(ByteString.EMPTY));
         table.takeLines().forEach(out::line);
       }
       printed++;

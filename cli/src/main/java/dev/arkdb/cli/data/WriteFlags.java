@@ -1,12 +1,15 @@
 package dev.arkdb.cli.data;
 
+import dev.arkdb.cli.CommandFailure;
 import dev.arkdb.cli.FormatOption;
 import dev.arkdb.cli.Json;
 import dev.arkdb.cli.SetOptions;
 import dev.arkdb.client.ArkClient;
 import dev.arkdb.client.Batch;
 import dev.arkdb.client.BatchResult;
+import dev.arkdb.client.Compare;
 import dev.arkdb.client.Options;
+import dev.arkdb.client.Transaction;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
@@ -26,10 +29,31 @@ final class WriteFlags {
     return set.client(Options.DEFAULT.writeConcern(concern)).build();
   }
 
-  BatchResult write(Batch batch) {
+  BatchResult write(Batch batch, FenceFlag fence) {
+    Compare held = fence.held;
     try (ArkClient ark = connect()) {
-      return ark.write(batch);
+      BatchResult result =
+          held == null ? ark.write(batch) : ark.write(Transaction.when(held).then(batch));
+      if (!result.succeeded()) {
+        throw new CommandFailure(
+            "The lock is not held with that token. "
+                + result.mismatch().orElseThrow().message()
+                + " Nothing was written.");
+      }
+      return result;
     }
+  }
+
+  /** Of a write with one operation. */
+  static Json.Fields json(BatchResult result) {
+    return json(result, 0);
+  }
+
+  static Json.Fields json(BatchResult result, int operation) {
+    Json.Fields json = Json.of("version", result.version());
+    return result.revision(operation) == 0
+        ? json
+        : json.and("revision", result.revision(operation));
   }
 
   /** With concern 0 the set answers before it has done anything, so its answer holds nothing. */

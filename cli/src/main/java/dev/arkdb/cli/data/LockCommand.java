@@ -1,0 +1,159 @@
+package dev.arkdb.cli.data;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
+import dev.arkdb.cli.CommandFailure;
+import dev.arkdb.cli.Output;
+import dev.arkdb.cli.SetOptions;
+import dev.arkdb.cli.Words;
+import dev.arkdb.client.ArkClient;
+import dev.arkdb.client.ArkException;
+import dev.arkdb.client.Lock;
+import dev.arkdb.client.Options;
+import dev.arkdb.client.OutcomeUnknownException;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "lock",
+    description = {
+      "Wait for a lock, run a command while holding it, and exit as the command does.",
+      "The command finds its fencing token in ARK_FENCING_TOKEN. If the lock is lost, the command"
+          + " is stopped, and the exit code is 4."
+    },
+    footer = {
+      "  ark lock nightly -- ./report.sh",
+      "  ark lock deploy --ttl 30s --wait 5m -- sh -c 'ark put site v 2 --if-lock"
+          + " deploy=$ARK_FENCING_TOKEN'"
+    })
+public final class LockCommand implements Callable<Integer> {
+  @Parameters(index = "0", paramLabel = "NAME", description = "The lock.")
+  private String name;
+
+  @Parameters(
+      index = "1..*",
+      arity = "1..*",
+      paramLabel = "COMMAND",
+      description = "The command, after --.")
+  private List<String> command;
+
+  @Option(
+      names = "--ttl",
+      paramLabel = "TIME",
+      defaultValue = "10s",
+      description = "How long the lock outlasts a holder that dies. Default: 10s.")
+  private Duration ttl;
+
+  @Option(
+      names = "--wait",
+      paramLabel = "TIME",
+      description = "Exit with 1 after waiting so long. Default: no limit.")
+  private @Nullable Duration wait;
+
+  @Option(names = "--no-wait", description = "Exit with 1 unless the lock is free.")
+  private boolean noWait;
+
+  @Mixin private SetOptions set;
+
+  /** On Ctrl-C or SIGTERM, the command is stopped and the lock or the place given up. */
+  @Override
+  public Integer call() throws IOException {
+    var over = new CompletableFuture<Void>();
+    Thread main = Thread.currentThread();
+    Runnable stop =
+        () -> {
+          if (!over.isDone()) {
+            main.interrupt();
+            over.join();
+          }
+        };
+    Runtime.getRuntime().addShutdownHook(new Thread(stop));
+    try (ArkClient ark = set.client(Options.DEFAULT).build()) {
+      Lock lock = acquire(ark);
+      try {
+        return run(lock);
+      } finally {
+        release(lock);
+      }
+    } finally {
+      over.complete(null);
+    }
+  }
+
+  private Lock acquire(ArkClient ark) {
+    Duration patience = noWait ? Duration.ZERO : wait;
+    try {
+      return patience == null
+          ? ark.lock(name, ttl)
+          : ark.tryLock(name, ttl, patience)
+              .orElseThrow(
+                  () ->
+                      new CommandFailure(
+                          "Another holds the lock "
+                              + Words.quoted(name)
+                              + ", so the command did not run."));
+    } catch (IllegalArgumentException e) {
+      throw new CommandFailure(CommandFailure.USAGE, String.valueOf(e.getMessage()));
+    } catch (OutcomeUnknownException e) {
+      throw new CommandFailure(e.getMessage() + " The command did not run.");
+    }
+  }
+
+  private int run(Lock lock) throws IOException {
+    var builder = new ProcessBuilder(command).inheritIO();
+    builder.environment().put("ARK_FENCING_TOKEN", Long.toString(lock.token()));
+    Process process = builder.start();
+    try {
+      CompletableFuture.anyOf(process.onExit(), lock.lost()).get();
+    } catch (InterruptedException | ExecutionException e) {
+      stop(process, Duration.ofSeconds(10), lock.lost());
+      return process.onExit().join().exitValue();
+    }
+    if (!process.isAlive()) {
+      return process.exitValue();
+    }
+    // Doubt comes a tenth of the time to live before another can have the lock.
+    stop(process, ttl.dividedBy(20), new CompletableFuture<>());
+    throw new CommandFailure(
+        CommandFailure.OUTCOME_UNKNOWN,
+        "The lock "
+            + Words.quoted(name)
+            + " was lost, so the command was stopped. Its lease was revoked, or could not be"
+            + " renewed in time; a longer --ttl outlasts a longer outage.");
+  }
+
+  /** Asks the command and all that it started to end, and kills what is left after a while. */
+  private static void stop(Process process, Duration grace, CompletableFuture<Void> noMoreTime) {
+    List<ProcessHandle> all =
+        Stream.concat(Stream.of(process.toHandle()), process.descendants()).toList();
+    all.forEach(ProcessHandle::destroy);
+    var ended =
+        CompletableFuture.allOf(
+            all.stream().map(ProcessHandle::onExit).toArray(CompletableFuture<?>[]::new));
+    CompletableFuture.anyOf(ended, noMoreTime)
+        .completeOnTimeout(true, grace.toMillis(), MILLISECONDS)
+        .join();
+    all.stream()
+        .flatMap(each -> Stream.concat(Stream.of(each), each.descendants()))
+        .toList()
+        .forEach(ProcessHandle::destroyForcibly);
+  }
+
+  private void release(Lock lock) {
+    try {
+      lock.close();
+    } catch (ArkException e) {
+      Output.note("The lock could not be released, and will run out by itself. " + e.getMessage());
+    }
+  }
+}
