@@ -6,6 +6,7 @@ import dev.arkdb.client.Condition;
 import dev.arkdb.client.ConditionFailedException;
 import dev.arkdb.client.Item;
 import dev.arkdb.client.NotAppliedException;
+import dev.arkdb.client.Range;
 import dev.arkdb.e2e.faults.History.Call;
 import dev.arkdb.e2e.faults.History.Kind;
 import dev.arkdb.e2e.faults.History.Outcome;
@@ -42,9 +43,10 @@ final class Caller {
   }
 
   void change(Keys.Key key, RandomGenerator random) {
-    switch (key.counter ? 0 : random.nextInt(4)) {
+    switch (key.counter ? 0 : random.nextInt(5)) {
       case 0 -> increment(key);
       case 1 -> write(key);
+      case 2 -> delete(key, random.nextBoolean());
       default -> compareAndSet(key);
     }
   }
@@ -68,6 +70,23 @@ final class Caller {
 
   private void write(Keys.Key key) {
     put(key, Kind.WRITE, 0, Condition.NONE);
+  }
+
+  /** To the checker, a missing key holds 0. */
+  private void delete(Keys.Key key, boolean asRange) {
+    record(
+        key,
+        Kind.WRITE,
+        0,
+        0,
+        () -> {
+          if (asRange) {
+            collection.delete(Range.key(key.name));
+          } else {
+            collection.delete(key.name);
+          }
+          return 0;
+        });
   }
 
   private void compareAndSet(Keys.Key key) {

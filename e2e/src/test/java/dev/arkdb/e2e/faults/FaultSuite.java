@@ -24,6 +24,8 @@ final class FaultSuite {
   private final Duration length;
   private final Random random;
   private final Cluster cluster;
+  private final Bank bank = new Bank("bank");
+  private final Fence fence = new Fence("fenced");
   private int passed;
   private int failed;
 
@@ -71,10 +73,31 @@ final class FaultSuite {
         "The faults caused %d elections, %d rollbacks, %d snapshots."
             .formatted(elections, cluster.countInLogs("Rolling back"), snapshots));
 
+    judgeCoordination();
+
     round(ReadConcern.LOCAL, this::strandPrimary);
     judge(ReadConcern.LOCAL, VIOLATION, "Local reads, which must be caught");
     cluster.checkAlive();
     check(true, "No member exited by itself, and writes resumed after every fault.");
+  }
+
+  private void judgeCoordination() throws IOException {
+    var tornBank = new Bank("torn-bank");
+    var noFence = new Fence("unfenced");
+    try (var history = new History(workspace.history("audit"));
+        var audits = new Workload(cluster, history, ReadConcern.LINEARIZABLE, 0)) {
+      audits.insist("the bank is audited", bank::audit);
+      audits.insist("the fenced writes are read", fence::audit);
+      audits.insist("a second bank is open", tornBank::open);
+      audits.insist("it is audited without a snapshot", tornBank::auditTorn);
+      audits.insist("an old holder writes unfenced", noFence::writeUnfenced);
+      audits.insist("those writes are read", noFence::audit);
+    }
+    check(bank.keptItsTotal() && bank.wasBusy(), "The bank: " + bank + ".");
+    check(fence.held() && fence.wasBusy(), "The lock: " + fence + ".");
+    check(
+        !tornBank.keptItsTotal() && !noFence.held(),
+        "A scan with no snapshot, and a write with no fence, are caught.");
   }
 
   private History round(ReadConcern reads, Consumer<Workload> faults) throws IOException {
@@ -92,6 +115,7 @@ final class FaultSuite {
   /** Deals the faults like a pack of cards, so that even the shortest run has each of them. */
   private void injectFaults(Workload workload) {
     workload.overrunOplogs();
+    workload.coordinate(bank, fence);
     var nemesis =
         new Nemesis(cluster, workload, random, Duration.ofSeconds(length.isZero() ? 2 : 8));
     long end = System.nanoTime() + length.toNanos();

@@ -15,6 +15,7 @@ import java.util.SplittableRandom;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.random.RandomGenerator;
 
 /**
@@ -62,6 +63,38 @@ final class Workload implements AutoCloseable {
     }
     ArkCollection ballast = roaming().collection("ballast");
     repeat(random -> weighDown(ballast, random));
+  }
+
+  /** Adds clients that transfer, audit and lock, wherever the primary is and from each member. */
+  void coordinate(Bank bank, Fence fence) {
+    ArkClient teller = roaming();
+    cluster.await("the bank is open", () -> succeeds(() -> bank.open(teller)));
+    for (int i = 0; i < 2; i++) {
+      ArkClient client = roaming();
+      repeat(random -> succeeds(() -> bank.transfer(client, random)));
+      repeat(random -> succeeds(() -> fence.takeTurn(client, random)));
+    }
+    List<ArkClient> pinned = cluster.hosts().stream().map(this::pinned).toList();
+    Function<RandomGenerator, ArkClient> any = random -> pinned.get(random.nextInt(pinned.size()));
+    repeat(random -> succeeds(() -> bank.audit(teller)));
+    repeat(random -> succeeds(() -> bank.audit(any.apply(random))));
+    repeat(random -> succeeds(() -> bank.merge(any.apply(random))));
+    repeat(random -> succeeds(() -> fence.takeTurn(any.apply(random), random)));
+  }
+
+  /** Runs calls on a client of their own, until they all succeed. */
+  void insist(String what, Consumer<ArkClient> calls) {
+    ArkClient client = roaming();
+    cluster.await(what, () -> succeeds(() -> calls.accept(client)));
+  }
+
+  private static boolean succeeds(Runnable calls) {
+    try {
+      calls.run();
+      return true;
+    } catch (ArkException e) {
+      return false;
+    }
   }
 
   /** Has every oplog trimmed, so that a new disk needs a snapshot however early it comes. */
@@ -124,12 +157,7 @@ final class Workload implements AutoCloseable {
   }
 
   private static boolean weighDown(ArkCollection ballast, RandomGenerator random) {
-    try {
-      ballast.put("weight-" + random.nextInt(32), BALLAST);
-      return true;
-    } catch (ArkException e) {
-      return false;
-    }
+    return succeeds(() -> ballast.put("weight-" + random.nextInt(32), BALLAST));
   }
 
   private void repeat(Consumer<RandomGenerator> step) {
