@@ -149,6 +149,8 @@ class LeasesTest {
     a.kill();
     a.start();
     MemberProcess b = set.add("b").start();
+    b.awaitListening();
+    set.awaitHealthy();
     set.cliOf(a.address()).run("member", "add", b.spec()).ok();
     assertThat(b.log()).contains("Installed a snapshot");
     set.cliOf(a.address()).run("step-down", "--to", "b").ok();

@@ -152,6 +152,7 @@ class CopiesAndMovesTest {
     moved.get(1).wipe();
     moved.get(2).wipe();
     moved.forEach(MemberProcess::start);
+    moved.forEach(MemberProcess::awaitListening);
     cli.run("init", moved.get(0).spec(), moved.get(1).spec(), moved.get(2).spec()).ok();
 
     assertThat(cli.run("get", "c", "k").ok()).isEqualTo("v");

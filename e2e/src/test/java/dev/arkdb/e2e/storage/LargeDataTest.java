@@ -73,6 +73,7 @@ class LargeDataTest {
     }
 
     MemberProcess newcomer = set.add("d").start();
+    newcomer.awaitListening();
     set.cli().run("member", "add", newcomer.spec()).ok();
     set.awaitHealthy();
     System.out.printf("The newcomer has %.0f MB%n", megabytesOf(newcomer));

@@ -153,6 +153,7 @@ class RollingUpgradeTest {
     awaitLevel(2);
     Cli cli = set.cli();
     MemberProcess newcomer = released("d").start();
+    newcomer.awaitListening();
     assertThat(cli.run("member", "add", newcomer.spec()).failed(1))
         .contains("supports feature level 1", "Nothing changed", "Upgrade");
     assertThat(set.status().getMembersCount()).isEqualTo(3);
