@@ -88,7 +88,7 @@ final class StatusBuilder {
     if (self.log.isStalled()) {
       return "Its disk does not finish syncing.";
     }
-    if (self.log.hasStoppedApplying() && !self.log.isWorkingOffBacklog()) {
+    if (self.log.isApplyingHung()) {
       return "Its disk does not finish writing the data, so it applies no entries. Check the disk.";
     }
     if (self.log.isNearlyFull()) {

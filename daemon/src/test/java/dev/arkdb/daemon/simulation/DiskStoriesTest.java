@@ -51,6 +51,20 @@ class DiskStoriesTest {
   }
 
   @Test
+  void aMemberWhoseStorageTakesNoCommitsDoesNotStandThoughNoneWaits() {
+    set.succeed(set.reconfigure(a, World.member(a, true, 9), World.member(b, true, 5), voter(c)));
+    set.run(1_000);
+    stall(b);
+    set.run(4_000);
+
+    set.kill(a);
+    set.runUntil(() -> b.isPrimary() || c.isPrimary());
+
+    assertThat(c.isPrimary()).isTrue();
+    assertThat(b.replica.status().self().note()).contains("slower than the writes");
+  }
+
+  @Test
   void aPrimaryWhoseSecondariesStallStays() {
     List.of(b, c).forEach(this::stall);
     for (int i = 0; i < 200; i++) {

@@ -40,6 +40,9 @@ public final class ReplicaLog {
   /** When the commit point last moved, or began to wait. */
   private long appliedAt;
 
+  /** When the storage last had room for more commits. */
+  private long keptUpAt;
+
   private long activity;
   private long activeAt = Clock.NEVER;
   private int stepsLeft = STEPS_PER_TURN;
@@ -57,6 +60,7 @@ public final class ReplicaLog {
     this.data = data;
     retries = new RetryIndex(settings.retries());
     synced = last();
+    keptUpAt = clock.now();
     if (history().configuration() == null && last().isAfter(commit())) {
       commitTo(after(commit()).get(0).gtid());
     }
@@ -167,9 +171,18 @@ public final class ReplicaLog {
     return decided.isAfter(commit());
   }
 
-  /** Whether it has waited so long that this member would be no use as primary (E10). */
+  /**
+   * Whether the storage has taken no commit for so long that this member would be no use as primary
+   * (E10). That can be so while no commit waits.
+   */
   public boolean hasStoppedApplying() {
-    return isApplying() && !clock.within(appliedAt, 3);
+    return (isApplying() && !clock.within(appliedAt, 3))
+        || (storage.isBehind() && !clock.within(keptUpAt, 3));
+  }
+
+  /** Whether it has stopped because the disk hangs, and not because the disk is slow. */
+  public boolean isApplyingHung() {
+    return hasStoppedApplying() && !clock.within(activeAt, 3);
   }
 
   /** Whether the commit point waits for a storage that is slow, and not for one that hangs. */
@@ -187,6 +200,9 @@ public final class ReplicaLog {
 
   /** Goes in small steps, so that the storage can say stop in time. */
   private void applyDecided() {
+    if (!storage.isBehind()) {
+      keptUpAt = clock.now();
+    }
     if (storage.activity() != activity) {
       activity = storage.activity();
       activeAt = storage.isBehind() ? clock.now() : activeAt;
