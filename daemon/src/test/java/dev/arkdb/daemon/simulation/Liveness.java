@@ -2,6 +2,7 @@ package dev.arkdb.daemon.simulation;
 
 import dev.arkdb.daemon.consensus.contract.Reply;
 import dev.arkdb.daemon.consensus.contract.WriteOutcome;
+import dev.arkdb.daemon.consensus.replication.LongTransfer;
 import dev.arkdb.daemon.log.Configuration;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -165,14 +166,29 @@ final class Liveness {
   private void awaitWrite(String circumstances) {
     var confirmed = new AtomicBoolean();
     long start = world.time.now();
+    long patience = patience();
     for (long waited = 0;
-        waited < PATIENCE && !confirmed.get();
+        waited < patience && !confirmed.get();
         waited = world.time.now() - start) {
       clients.probe(outcome -> confirmed.compareAndSet(false, outcome.succeeded()));
       // The probes thin out, or they alone would swamp a primary on a slow link.
       world.time.runUntil(confirmed::get, Timeline.SECOND / 10 + waited / 4);
     }
     Violation.unless(
-        confirmed.get(), "Writes resume", () -> "none in 60 election timeouts, " + circumstances);
+        confirmed.get(),
+        "Writes resume",
+        () -> "none in " + patience / Timeline.SECOND + " election timeouts, " + circumstances);
+  }
+
+  /**
+   * A primary whose storage is busy and gets nowhere has a long wait before it makes way (E10). The
+   * usual patience covers one such primary, but its successor's storage may fail in the same way.
+   */
+  private long patience() {
+    long failing =
+        world.hosts.stream()
+            .filter(host -> host.storage.working && host.storage.commitsAllowed < Integer.MAX_VALUE)
+            .count();
+    return PATIENCE + Math.max(0, failing - 1) * LongTransfer.PATIENCE * Timeline.SECOND;
   }
 }
