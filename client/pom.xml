@@ -13,6 +13,12 @@
   <artifactId>ark-client</artifactId>
   <description>The public gRPC API and the Java client</description>
 
+  <properties>
+    <!-- Generated code refuses a runtime older than its generator, and runs on later ones. So the client is built
+         with the protobuf that gRPC itself asks for, and an application's own version is new enough. -->
+    <least.protobuf.version>3.25.9</least.protobuf.version>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>io.grpc</groupId>
@@ -29,6 +35,7 @@
     <dependency>
       <groupId>com.google.protobuf</groupId>
       <artifactId>protobuf-java</artifactId>
+      <version>${least.protobuf.version}</version>
     </dependency>
     <dependency>
       <groupId>org.awaitility</groupId>
@@ -42,6 +49,39 @@
       <plugin>
         <groupId>io.github.ascopes</groupId>
         <artifactId>protobuf-maven-plugin</artifactId>
+        <configuration>
+          <protocVersion>${least.protobuf.version}</protocVersion>
+        </configuration>
+      </plugin>
+      <!-- Both come after the phase "package", which is as far as ./ark builds. -->
+      <plugin>
+        <artifactId>maven-source-plugin</artifactId>
+        <version>3.4.0</version>
+        <executions>
+          <execution>
+            <phase>verify</phase>
+            <goals>
+              <goal>jar-no-fork</goal>
+            </goals>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
+        <artifactId>maven-javadoc-plugin</artifactId>
+        <version>3.12.0</version>
+        <configuration>
+          <doclint>none</doclint>
+          <quiet>true</quiet>
+          <excludePackageNames>dev.arkdb.client.routing:dev.arkdb.client.tls</excludePackageNames>
+        </configuration>
+        <executions>
+          <execution>
+            <phase>verify</phase>
+            <goals>
+              <goal>jar</goal>
+            </goals>
+          </execution>
+        </executions>
       </plugin>
     </plugins>
   </build>

@@ -46,9 +46,18 @@ public record Address(String host, int port) {
     return new Address(host, Integer.parseInt(port));
   }
 
-  /** Reads one or more addresses with commas between them. */
+  /** Reads one or more addresses with commas or spaces between them, and perhaps around them. */
   public static List<Address> parseList(String text) {
-    return Arrays.stream(text.split(",", -1)).map(Address::parse).distinct().toList();
+    List<Address> addresses =
+        Arrays.stream(text.split("[,\\s]+", -1))
+            .filter(word -> !word.isEmpty())
+            .map(Address::parse)
+            .distinct()
+            .toList();
+    if (addresses.isEmpty()) {
+      throw malformed(text, "is empty");
+    }
+    return addresses;
   }
 
   private static boolean isHost(String host) {

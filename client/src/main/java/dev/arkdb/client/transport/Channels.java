@@ -7,12 +7,10 @@ import io.grpc.netty.shaded.io.netty.channel.Channel;
 import io.grpc.netty.shaded.io.netty.channel.ChannelFactory;
 import io.grpc.netty.shaded.io.netty.channel.EventLoop;
 import io.grpc.netty.shaded.io.netty.channel.EventLoopGroup;
-import io.grpc.netty.shaded.io.netty.channel.IoEventLoopGroup;
-import io.grpc.netty.shaded.io.netty.channel.MultiThreadIoEventLoopGroup;
 import io.grpc.netty.shaded.io.netty.channel.epoll.Epoll;
-import io.grpc.netty.shaded.io.netty.channel.epoll.EpollIoHandler;
+import io.grpc.netty.shaded.io.netty.channel.epoll.EpollEventLoopGroup;
 import io.grpc.netty.shaded.io.netty.channel.epoll.EpollSocketChannel;
-import io.grpc.netty.shaded.io.netty.channel.nio.NioIoHandler;
+import io.grpc.netty.shaded.io.netty.channel.nio.NioEventLoopGroup;
 import io.grpc.netty.shaded.io.netty.channel.socket.nio.NioSocketChannel;
 import io.grpc.netty.shaded.io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.UncheckedIOException;
@@ -61,7 +59,7 @@ public final class Channels {
    * Callbacks run on the network thread and must not block. A channel remembers the addresses of
    * its host and backs off after a failure, so open a fresh one to reconnect.
    *
-   * @param loops an NIO or epoll group, or one loop of it; null for gRPC's own threads
+   * @param loops from {@link #newEventLoop}; null for gRPC's own threads
    */
   public static ManagedChannel open(
       Address address, @Nullable Credentials tls, @Nullable EventLoopGroup loops) {
@@ -69,7 +67,7 @@ public final class Channels {
     if (loops != null) {
       builder
           .eventLoopGroup(loops)
-          .channelType(isEpoll(loops) ? EpollSocketChannel.class : NioSocketChannel.class);
+          .channelType(Epoll.isAvailable() ? EpollSocketChannel.class : NioSocketChannel.class);
     }
     return builder.build();
   }
@@ -84,7 +82,7 @@ public final class Channels {
     }
     ChannelFactory<Channel> sockets =
         () -> {
-          Channel socket = isEpoll(loop) ? new EpollSocketChannel() : new NioSocketChannel();
+          Channel socket = Epoll.isAvailable() ? new EpollSocketChannel() : new NioSocketChannel();
           Handshakes.moveAfterwards(socket, loop);
           return socket;
         };
@@ -102,16 +100,12 @@ public final class Channels {
   }
 
   /** Starts one network thread, which does not keep the JVM alive. Shut it down when done. */
+  @SuppressWarnings("deprecation") // Their successors need the Netty 4.2 of gRPC 1.83.
   public static EventLoop newEventLoop(String threadName) {
-    var handlers = Epoll.isAvailable() ? EpollIoHandler.newFactory() : NioIoHandler.newFactory();
-    return new MultiThreadIoEventLoopGroup(1, new DefaultThreadFactory(threadName, true), handlers)
-        .next();
-  }
-
-  private static boolean isEpoll(EventLoopGroup loops) {
+    var threads = new DefaultThreadFactory(threadName, true);
     return Epoll.isAvailable()
-        && loops instanceof IoEventLoopGroup group
-        && group.isIoType(EpollIoHandler.class);
+        ? new EpollEventLoopGroup(1, threads).next()
+        : new NioEventLoopGroup(1, threads).next();
   }
 
   private static String escaped(Address address) {

@@ -104,7 +104,13 @@ final class RunningMember implements Effects {
         BoundedParsing.of(new AdminService(calls)),
         new BackupService(thread, store).bindService(),
         health.healthService().bindService(),
-        ProtoReflectionServiceV1.newInstance().bindService());
+        ProtoReflectionServiceV1.newInstance().bindService(),
+        alphaReflection());
+  }
+
+  @SuppressWarnings("deprecation") // Python's stock client speaks no other version.
+  private static ServerServiceDefinition alphaReflection() {
+    return io.grpc.protobuf.services.ProtoReflectionService.newInstance().bindService();
   }
 
   EarlyRefusals earlyRefusals() {
