@@ -2,38 +2,9 @@ package dev.arkdb.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.arkdb.cli.admin.InitCommand;
-import dev.arkdb.cli.admin.MemberCommand;
-import dev.arkdb.cli.admin.RollbacksCommand;
-import dev.arkdb.cli.admin.StatusCommand;
-import dev.arkdb.cli.admin.StepDownCommand;
-import dev.arkdb.cli.admin.WriteConcernCommand;
-import dev.arkdb.cli.bench.BenchCommand;
-import dev.arkdb.cli.data.BatchCommand;
-import dev.arkdb.cli.data.CollectionCommand;
-import dev.arkdb.cli.data.CollectionsCommand;
-import dev.arkdb.cli.data.CompactCommand;
-import dev.arkdb.cli.data.DeleteCommand;
-import dev.arkdb.cli.data.DropCommand;
-import dev.arkdb.cli.data.ExportCommand;
-import dev.arkdb.cli.data.GetCommand;
-import dev.arkdb.cli.data.ImportCommand;
-import dev.arkdb.cli.data.IncrCommand;
-import dev.arkdb.cli.data.LeaseCommand;
-import dev.arkdb.cli.data.LockCommand;
-import dev.arkdb.cli.data.PutCommand;
-import dev.arkdb.cli.data.ScanCommand;
-import dev.arkdb.cli.data.TxnCommand;
-import dev.arkdb.cli.data.WatchCommand;
-import dev.arkdb.cli.dev.DevCommand;
-import dev.arkdb.cli.storage.BackupCommand;
-import dev.arkdb.cli.storage.RecoverCommand;
-import dev.arkdb.cli.storage.RestoreCommand;
-import dev.arkdb.cli.storage.VerifyCommand;
 import java.io.OutputStreamWriter;
 import java.io.PrintWriter;
 import java.security.Security;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import picocli.CommandLine;
@@ -57,49 +28,25 @@ public final class Ark {
     Security.setProperty("networkaddress.cache.ttl", "0");
     Security.setProperty("networkaddress.cache.negative.ttl", "0");
     System.setProperty("networkaddress.cache.ttl", "0");
-    System.exit(commandLine().execute(arguments));
+    System.exit(commandLineFor(arguments).execute(arguments));
   }
 
-  private static List<Object> commands() {
-    var commands = new ArrayList<Object>();
-    commands.add(new DevCommand());
-    commands.add(new ServeCommand());
-    commands.add(new OperatorCommand());
-    commands.add(new PutCommand());
-    commands.add(new GetCommand());
-    commands.add(new DeleteCommand());
-    commands.add(new IncrCommand());
-    commands.add(new BatchCommand());
-    commands.add(new TxnCommand());
-    commands.add(new ScanCommand());
-    commands.add(new WatchCommand());
-    commands.add(new ImportCommand());
-    commands.add(new ExportCommand());
-    commands.add(new CollectionsCommand());
-    commands.add(new CollectionCommand());
-    commands.add(new DropCommand());
-    commands.add(new CompactCommand());
-    commands.add(new LeaseCommand());
-    commands.add(new LockCommand());
-    commands.add(new InitCommand());
-    commands.add(new StatusCommand());
-    commands.add(new MemberCommand());
-    commands.add(new WriteConcernCommand());
-    commands.add(new StepDownCommand());
-    commands.add(new RollbacksCommand());
-    commands.add(new BackupCommand());
-    commands.add(new RestoreCommand());
-    commands.add(new VerifyCommand());
-    commands.add(new RecoverCommand());
-    commands.add(new BenchCommand());
-    commands.add(new CompletionCommand());
-    return commands;
+  /** With every command. */
+  public static CommandLine commandLine() {
+    return commandLine(Commands.NAMES);
   }
 
-  static CommandLine commandLine() {
+  /** Reading the annotations of all commands would take longer than most of them run. */
+  public static CommandLine commandLineFor(String... arguments) {
+    boolean named = arguments.length > 0 && Commands.NAMES.contains(arguments[0]);
+    return named ? commandLine(List.of(arguments[0])) : commandLine();
+  }
+
+  private static CommandLine commandLine(List<String> names) {
     var root = new CommandLine(new Ark());
-    commands().forEach(root::addSubcommand);
-
+    for (String name : names) {
+      root.addSubcommand(Commands.named(name));
+    }
     root.getCommandSpec().usageMessage().footer("  ark dev", "  ark put colours sky blue");
     headExamples(root);
     return configured(root);
@@ -112,7 +59,8 @@ public final class Ark {
         .setCaseInsensitiveEnumValuesAllowed(true)
         .setOut(new PrintWriter(new OutputStreamWriter(System.out, UTF_8), true))
         .setErr(new PrintWriter(new OutputStreamWriter(System.err, UTF_8), true))
-        .setParameterExceptionHandler(Errors::wrongUsage)
+        .setExecutionStrategy(HelpFlags::execute)
+        .setParameterExceptionHandler(WrongUsage::report)
         .setExecutionExceptionHandler(Errors::failed);
   }
 

@@ -8,57 +8,13 @@ import java.nio.file.AccessDeniedException;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.NotDirectoryException;
-import java.util.List;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ExecutionException;
 import picocli.CommandLine;
-import picocli.CommandLine.ParameterException;
-import picocli.CommandLine.UnmatchedArgumentException;
 
 /** Turns whatever ended a command into one message and an exit code. */
 public final class Errors {
   private Errors() {}
-
-  static int wrongUsage(ParameterException error, String[] arguments) {
-    CommandLine command = error.getCommandLine();
-    String message = String.valueOf(error.getMessage());
-    if (error instanceof UnmatchedArgumentException unmatched) {
-      message = unexpected(unmatched);
-    }
-    if (message.equals("Missing required subcommand")) {
-      command.usage(command.getErr());
-      return CommandFailure.USAGE;
-    }
-    command
-        .getErr()
-        .println(
-            sentence(message)
-                + " See \""
-                + command.getCommandSpec().qualifiedName()
-                + " --help\".");
-    return CommandFailure.USAGE;
-  }
-
-  private static String unexpected(UnmatchedArgumentException error) {
-    String word = error.getUnmatched().get(0);
-    boolean wantsCommand = !error.getCommandLine().getSubcommands().isEmpty();
-    if (!error.isUnknownOption() && !wantsCommand) {
-      return "\"" + word + "\" is one argument too many. Quote a value that has spaces.";
-    }
-    if (wantsCommand
-        && error.getCommandLine().getSubcommands().values().stream()
-            .anyMatch(
-                sub -> sub.getCommandSpec().optionsMap().containsKey(word.split("=", 2)[0]))) {
-      return "Put " + word + " after the name of the command.";
-    }
-    List<String> similar = error.getSuggestions();
-    return "There is no "
-        + (error.isUnknownOption() ? "option" : "command")
-        + " \""
-        + word
-        + "\"."
-        + (similar.isEmpty() ? "" : " Did you mean " + similar.get(0) + "?");
-  }
 
   static int failed(Exception error, CommandLine command, CommandLine.ParseResult parsed) {
     if (error instanceof Output.ReaderGone) {
@@ -89,6 +45,8 @@ public final class Errors {
       return new CommandFailure(CommandFailure.OUTCOME_UNKNOWN, message);
     } else if (error instanceof ArkException) {
       return new CommandFailure(message);
+    } else if (error instanceof InterruptedException) {
+      return new CommandFailure("Interrupted.");
     } else if (error instanceof NoSuchFileException) {
       return new CommandFailure(message + " does not exist.");
     } else if (error instanceof AccessDeniedException) {
@@ -104,7 +62,7 @@ public final class Errors {
         "Ark has a bug: " + error + ". Run again with ARK_DEBUG=1, and report what it prints.");
   }
 
-  private static String sentence(String text) {
+  static String sentence(String text) {
     return text.endsWith(".") || text.endsWith("?") ? text : text + ".";
   }
 }

@@ -72,7 +72,8 @@ public final class KubectlArk implements Callable<Integer> {
         new CommandLine(new KubectlArk())
             .setExpandAtFiles(false)
             .setStopAtPositional(true)
-            .setParameterExceptionHandler(Errors::wrongUsage)
+            .setExecutionStrategy(HelpFlags::execute)
+            .setParameterExceptionHandler(WrongUsage::report)
             .setExecutionExceptionHandler(Errors::failed)
             .execute(arguments));
   }
@@ -104,10 +105,11 @@ public final class KubectlArk implements Callable<Integer> {
           .execute(command.stream().skip(1).toArray(String[]::new));
     }
     Map<String, String> defaults = new Tunnel(kubectl).open(set, member);
-    return Ark.commandLine()
+    String[] words = command.toArray(String[]::new);
+    return Ark.commandLineFor(words)
         .setDefaultValueProvider(
             argument ->
                 argument instanceof OptionSpec option ? defaults.get(option.longestName()) : null)
-        .execute(command.toArray(String[]::new));
+        .execute(words);
   }
 }

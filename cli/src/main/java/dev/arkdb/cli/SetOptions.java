@@ -21,7 +21,14 @@ public final class SetOptions {
       description = "One or more members. Default: ARK_ENDPOINTS, or " + DEFAULT_ENDPOINT + ".")
   private @Nullable String endpoints;
 
-  @Mixin private CallOptions calls;
+  @Option(
+      names = "--timeout",
+      paramLabel = "TIME",
+      defaultValue = "${env:ARK_TIMEOUT:-5s}",
+      description = "How long each call may take, with its retries. Default: ARK_TIMEOUT, or 5s.")
+  private Duration timeout;
+
+  @Mixin private TlsOption tls;
 
   public List<Address> endpoints() {
     try {
@@ -34,12 +41,12 @@ public final class SetOptions {
   }
 
   public Duration timeout() {
-    return calls.timeout();
+    return timeout;
   }
 
   /** The certificates, or null for plain text. */
   public @Nullable Tls tls() {
-    return calls.tls();
+    return tls.load();
   }
 
   /** A client with these flags, and the given options but for their timeout. */

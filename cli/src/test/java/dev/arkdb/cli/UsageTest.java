@@ -41,7 +41,28 @@ class UsageTest {
         "get c k --after 3 | \"3\" is not a GTID",
         "get c k --read-from nearest | give -r majority",
         "status --endpoints db1 | has no port",
-        "import c file | --key",
+        "put c k -hQ3x9_kT | Put -- before",
+        "put c k -Vx | Put -- before",
+        "put c k -h | Put -- before",
+        "put c -V v | Put -- before",
+        "put c k v --help | Nothing was done",
+        "put c k -x9 | Put -- before",
+        "put c k -wX9 | Put -- before",
+        "get c -hash | Put -- before",
+        "delete c -Van | Put -- before",
+        "status -hurry | Nothing was done",
+        "-V put c k v | Nothing was done",
+        "lock job ls -h | Nothing was done",
+        "member remove -h a | Nothing was done",
+        "scan c --prefix -h | --flag=VALUE",
+        "gte c k | Did you mean get?",
+        "set c k v | Did you mean put?",
+        "members | Did you mean member list?",
+        "member ls | Did you mean list?",
+        "hello | There is no command \"hello\". See",
+        "help pt | There is no command \"pt\".",
+        "help member ad | There is no command \"ad\".",
+        "status --endpoints , | is empty",
         "init db1:7400 | NAME=HOST:PORT",
         "init a=db1:7400 a=db2:7400 | Two members have the name \"a\"",
         "init a=db1:7400,zone | TAG=VALUE",
@@ -58,6 +79,43 @@ class UsageTest {
 
     assertThat(errors.toString()).contains(message).hasLineCount(1);
     assertThat(exitCode).isEqualTo(2);
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "help, Usage: ark [",
+    "--help, Usage: ark [",
+    "help put, Usage: ark put",
+    "put -h, Usage: ark put",
+    "--help put, Usage: ark put",
+    "help member add, Usage: ark member add",
+    "init --endpoints db1:7400 --help, Usage: ark init",
+    "version, 'ark '",
+    "-V, 'ark '"
+  })
+  void helpAndTheVersionAreGivenWhenTheyAreAllThatIsAsked(String arguments, String beginning) {
+    var out = new StringWriter();
+    String[] words = arguments.split(" ");
+
+    int exitCode = Ark.commandLineFor(words).setOut(new PrintWriter(out, true)).execute(words);
+
+    assertThat(out.toString()).startsWith(beginning);
+    assertThat(exitCode).isZero();
+  }
+
+  @Test
+  void everyCommandIsFoundByItsOwnName() {
+    assertThat(Ark.commandLine().getSubcommands().keySet())
+        .containsExactlyElementsOf(Commands.NAMES);
+  }
+
+  @Test
+  void aCommandThatTakesOneCommonFlagTakesAll() {
+    assertThat(descendants(Ark.commandLine()))
+        .map(command -> command.getCommandSpec().optionsMap().keySet())
+        .filteredOn(flags -> flags.contains("--timeout") && flags.contains("--tls-dir"))
+        .hasSizeGreaterThan(25)
+        .allMatch(flags -> flags.contains("--endpoints"));
   }
 
   @Test

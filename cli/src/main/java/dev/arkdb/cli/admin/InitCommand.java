@@ -4,9 +4,9 @@ import dev.arkdb.api.v1.Configuration;
 import dev.arkdb.api.v1.Member;
 import dev.arkdb.api.v1.Role;
 import dev.arkdb.api.v1.SetStatus;
-import dev.arkdb.cli.CallOptions;
 import dev.arkdb.cli.CommandFailure;
 import dev.arkdb.cli.FormatOption;
+import dev.arkdb.cli.SetOptions;
 import dev.arkdb.cli.Words;
 import dev.arkdb.client.Version;
 import dev.arkdb.client.transport.Address;
@@ -25,8 +25,10 @@ import picocli.CommandLine.Parameters;
 
 @Command(
     name = "init",
-    description =
-        "Found a set on members that are running and empty. Running it again changes nothing.",
+    description = {
+      "Found a set on members that are running and empty. Running it again changes nothing.",
+      "It calls the members at the addresses that it is given, whatever --endpoints says."
+    },
     footer = {
       "  ark init a=127.0.0.1:7400 b=127.0.0.1:7401 c=127.0.0.1:7402",
       "  ark init a=db1:7400,site=dub b=db2:7400,site=dub c=db3:7400,site=fra \\",
@@ -62,7 +64,9 @@ public final class InitCommand implements Runnable {
   private List<String> nonVoting = new ArrayList<>();
 
   @Mixin private FormatOption format;
-  @Mixin private CallOptions calls;
+
+  /** Its endpoints are unused, and taken so that one list of flags serves every command. */
+  @Mixin private SetOptions calls;
 
   @Override
   public void run() {

@@ -19,8 +19,13 @@ import picocli.CommandLine.Parameters;
 
 @Command(
     name = "member",
-    description = "Add, change or remove members while the set takes writes.",
-    subcommands = {MemberAddCommand.class, MemberCommand.Edit.class, MemberCommand.Remove.class},
+    description = "List members, or add, change or remove them while the set takes writes.",
+    subcommands = {
+      MemberListCommand.class,
+      MemberAddCommand.class,
+      MemberCommand.Edit.class,
+      MemberCommand.Remove.class
+    },
     footer = {"  ark member add d=db4:7400,zone=fra-a", "  ark member remove a"})
 public final class MemberCommand {
   @Command(

@@ -157,7 +157,7 @@ final class StatusView {
         : ">" + newest.opid();
   }
 
-  private static Json.Fields json(MemberStatus member) {
+  static Json.Fields json(MemberStatus member) {
     Member about = member.getMember();
     return Json.of("name", about.getName())
         .and("address", about.getAddress())

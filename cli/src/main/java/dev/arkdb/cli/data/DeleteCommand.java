@@ -3,6 +3,7 @@ package dev.arkdb.cli.data;
 import com.google.protobuf.ByteString;
 import dev.arkdb.cli.CommandFailure;
 import dev.arkdb.cli.Words;
+import dev.arkdb.client.ArkClient;
 import dev.arkdb.client.Batch;
 import dev.arkdb.client.BatchResult;
 import dev.arkdb.client.Condition;
@@ -60,7 +61,9 @@ public final class DeleteCommand implements Runnable {
   private void delete(ByteString one) {
     BatchResult result = flags.write(new Batch().delete(collection, one, only.condition()), fence);
     if (flags.isAcknowledged() && !result.existed(0)) {
-      throw KeyArguments.missing(collection, one);
+      try (ArkClient ark = flags.connect()) {
+        throw KeyArguments.missing(ark, collection, one);
+      }
     }
     flags.print(WriteFlags.json(result), result.version());
   }
@@ -69,9 +72,16 @@ public final class DeleteCommand implements Runnable {
       String collection, Range range, String which, FenceFlag fence, WriteFlags flags) {
     BatchResult result = flags.write(new Batch().delete(collection, range), fence);
     if (flags.isAcknowledged() && !result.existed(0)) {
-      throw new CommandFailure(
-          CommandFailure.NO_SUCH_KEY,
-          "There are no " + which + " in " + Words.quoted(collection) + ".");
+      try (ArkClient ark = flags.connect()) {
+        throw new CommandFailure(
+            CommandFailure.NO_SUCH_KEY,
+            "There are no "
+                + which
+                + " in "
+                + Words.quoted(collection)
+                + "."
+                + MissingCollection.hint(ark, collection));
+      }
     }
     flags.print(
         WriteFlags.json(result).and("deleted", result.number(0) < 0 ? null : result.number(0)),

@@ -42,7 +42,7 @@ public final class GetCommand implements Runnable {
       ArkCollection collection = ark.collection(target.collection);
       Item item =
           (revision == 0 ? collection.get(target.key) : collection.get(target.key, revision))
-              .orElseThrow(target::missing);
+              .orElseThrow(() -> KeyArguments.missing(ark, target.collection, target.key));
       if (format.isJson()) {
         out.line(Json.write(RangeArguments.json(item)));
       } else if (raw) {

@@ -5,14 +5,20 @@ import dev.arkdb.cli.Output;
 import dev.arkdb.cli.Progress;
 import dev.arkdb.cli.Table;
 import dev.arkdb.cli.Words;
+import dev.arkdb.cli.records.ImportFile;
 import dev.arkdb.cli.records.KeyedRecord;
+import dev.arkdb.cli.records.KeyedRecords;
+import dev.arkdb.cli.records.Remarks;
 import dev.arkdb.cli.records.RepeatedKeys;
 import dev.arkdb.client.ArkClient;
 import dev.arkdb.client.Batch;
 import dev.arkdb.client.Condition;
+import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -21,17 +27,21 @@ import picocli.CommandLine.Parameters;
 @Command(
     name = "import",
     description = {
-      "Store each record of a JSON Lines file, or of one JSON array, under one of its fields.",
+      "Store each record of a JSON, CSV or TSV file under one of its fields. With no --key, restore"
+          + " the keys and values of \"ark export -o json\", \"consul kv export\" or \"etcdctl get"
+          + " -w json\". The file may be compressed with gzip.",
       "A file is checked whole before anything is written. Importing it again does no harm."
     },
     footer = {
       "  ark import regions regions.jsonl --key code",
-      "  zcat orders.jsonl.gz | ark import orders - --key id"
+      "  ark import items items.csv.gz --key sku",
+      "  mongoexport -d shop -c orders | ark import orders - --key _id",
+      "  consul kv export | ark import config -"
     })
 public final class ImportCommand implements Callable<Integer> {
   private static final int BATCH_RECORDS = 1_000;
 
-  /** With the largest record on top, a batch is still within the 2 MiB of one write. */
+  /** A larger record goes alone, since a collection with history counts each value twice. */
   private static final int BATCH_BYTES = 512 << 10;
 
   @Parameters(index = "0", paramLabel = "COLLECTION", description = "The collection.")
@@ -42,15 +52,17 @@ public final class ImportCommand implements Callable<Integer> {
 
   @Option(
       names = "--key",
-      required = true,
       paramLabel = "FIELD",
-      description = "The field that holds each record's key: a string or a number.")
-  private String field;
+      description =
+          "The field or column that holds each record's key. In JSON it may be a path, such as"
+              + " customer.id.")
+  private @Nullable String field;
 
   @Mixin private RecordFile.Encoding encoding;
   @Mixin private WriteFlags flags;
 
   private final RepeatedKeys repeated = new RepeatedKeys();
+  private final Remarks remarks = new Remarks();
   private final List<KeyedRecord> pending = new ArrayList<>();
   private long pendingBytes;
 
@@ -64,16 +76,26 @@ public final class ImportCommand implements Callable<Integer> {
       written =
           loader.run(
               () -> {
-                file.check(record -> KeyedRecord.of(record, field));
-                file.forEach(
+                if (file.canBeReadTwice()) {
+                  forEach(
+                      file,
+                      new Remarks(),
+                      record ->
+                          progress.report(
+                              () -> "Checked " + Words.count(record.line(), "line") + "..."));
+                }
+                forEach(
+                    file,
+                    remarks,
                     record -> {
-                      add(KeyedRecord.of(record, field), loader);
+                      add(record, loader);
                       progress.report(
                           () -> "Imported " + Words.count(loader.written(), "record") + "...");
                     });
                 flush(loader);
               });
     }
+    remarks.report().forEach(Output::note);
     repeated.report().forEach(Output::note);
     flags.format.print(
         Json.of("records", written).and("repeatedKeys", repeated.count()),
@@ -85,11 +107,26 @@ public final class ImportCommand implements Callable<Integer> {
     return 0;
   }
 
+  private void forEach(RecordFile file, Remarks heard, Consumer<KeyedRecord> action)
+      throws IOException {
+    file.read(
+        (in, name, charset) -> {
+          KeyedRecords records = ImportFile.open(in, name, charset, field, heard);
+          for (KeyedRecord next = records.next(); next != null; next = records.next()) {
+            action.accept(next);
+          }
+        });
+  }
+
   private void add(KeyedRecord record, Loader loader) {
     repeated.see(record);
+    int bytes = record.key().size() + record.value().size();
+    if (pendingBytes + bytes > BATCH_BYTES) {
+      flush(loader);
+    }
     pending.add(record);
-    pendingBytes += record.key().size() + record.value().size();
-    if (pending.size() == BATCH_RECORDS || pendingBytes >= BATCH_BYTES) {
+    pendingBytes += bytes;
+    if (pending.size() == BATCH_RECORDS) {
       flush(loader);
     }
   }

@@ -3,6 +3,7 @@ package dev.arkdb.cli.data;
 import com.google.protobuf.ByteString;
 import dev.arkdb.cli.CommandFailure;
 import dev.arkdb.cli.Words;
+import dev.arkdb.client.ArkClient;
 import picocli.CommandLine.Parameters;
 
 /** The first two arguments of a command on one key. */
@@ -13,17 +14,14 @@ final class KeyArguments {
   @Parameters(index = "1", paramLabel = "KEY", description = "The key.")
   ByteString key;
 
-  CommandFailure missing() {
-    return missing(collection, key);
-  }
-
-  static CommandFailure missing(String collection, ByteString key) {
+  static CommandFailure missing(ArkClient ark, String collection, ByteString key) {
     return new CommandFailure(
         CommandFailure.NO_SUCH_KEY,
         "There is no key "
             + Words.quoted(key.toStringUtf8())
             + " in "
             + Words.quoted(collection)
-            + ".");
+            + "."
+            + MissingCollection.hint(ark, collection));
   }
 }

@@ -112,6 +112,11 @@ public final class LockCommand implements Callable<Integer> {
   private int run(Lock lock) throws IOException {
     var builder = new ProcessBuilder(command).inheritIO();
     builder.environment().put("ARK_FENCING_TOKEN", Long.toString(lock.token()));
+    // The launcher may have replaced a locale that Java could not use.
+    String locale = System.getProperty("ark.replacedLocale");
+    if (locale != null) {
+      builder.environment().compute("LC_ALL", (variable, ours) -> locale.isEmpty() ? null : locale);
+    }
     Process process = builder.start();
     try {
       CompletableFuture.anyOf(process.onExit(), lock.lost()).get();

@@ -69,7 +69,11 @@ final class RangeArguments {
       throw new CommandFailure(
           CommandFailure.USAGE, "A count has no position. Give --position or --count.");
     }
-    return Math.min(limit, ark.collection(collection).size(range()).keys());
+    long keys = ark.collection(collection).size(range()).keys();
+    if (keys == 0) {
+      MissingCollection.note(ark, collection);
+    }
+    return Math.min(limit, keys);
   }
 
   /** Hands over the items a page at a time. */
@@ -80,13 +84,18 @@ final class RangeArguments {
       if (position) {
         Output.note(scan.position().orElseThrow().toString());
       }
-      for (long left = limit; left > 0; ) {
+      long left = limit;
+      while (left > 0) {
         Optional<List<Item>> page = scan.nextPage();
         if (page.isEmpty()) {
           break;
         }
         action.accept(page.get().stream().limit(left).toList());
         left -= page.get().size();
+      }
+      // With --position, standard error is the position alone.
+      if (left == limit && !position) {
+        MissingCollection.note(ark, collection);
       }
       if (!scan.isWhole()) {
         Output.note(

@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 import picocli.CommandLine.Option;
 
-/** The FILE argument of a command that reads JSON records. */
+/** The FILE argument of a command that reads records. */
 final class RecordFile {
   private final String name;
   private final @Nullable Charset encoding;
@@ -46,9 +46,19 @@ final class RecordFile {
     }
   }
 
-  /** Tries every record first, unless this is a pipe, which can be read only once. */
+  /** Reads the file from its beginning. */
+  interface Reading {
+    void read(InputStream in, String name, @Nullable Charset encoding) throws IOException;
+  }
+
+  /** A pipe can be read only once, so its records cannot be tried first. */
+  boolean canBeReadTwice() {
+    return !name.equals("-") && Files.isRegularFile(Path.of(name));
+  }
+
+  /** Tries every record first, if it can. */
   void check(Consumer<JsonRecords.Parsed> validation) throws IOException {
-    if (!name.equals("-") && Files.isRegularFile(Path.of(name))) {
+    if (canBeReadTwice()) {
       try (var progress = new Progress()) {
         forEach(
             record -> {
@@ -60,14 +70,22 @@ final class RecordFile {
   }
 
   void forEach(Consumer<JsonRecords.Parsed> action) throws IOException {
+    read(
+        (in, unused, charset) -> {
+          try (var records = new JsonRecords(in, charset)) {
+            for (JsonRecords.Parsed next = records.next(); next != null; next = records.next()) {
+              action.accept(next);
+            }
+          }
+        });
+  }
+
+  void read(Reading reading) throws IOException {
     if (!name.equals("-") && Files.isDirectory(Path.of(name))) {
       throw new CommandFailure(name + " is a directory. Name one file.");
     }
-    try (InputStream in = name.equals("-") ? System.in : Files.newInputStream(Path.of(name));
-        var records = new JsonRecords(in, encoding)) {
-      for (JsonRecords.Parsed next = records.next(); next != null; next = records.next()) {
-        action.accept(next);
-      }
+    try (InputStream in = name.equals("-") ? System.in : Files.newInputStream(Path.of(name))) {
+      reading.read(in, name, encoding);
     }
   }
 }

@@ -126,7 +126,8 @@ public final class WatchCommand implements Runnable {
         var out = new Output()) {
       Changes next = watch.next();
       if (after == null) {
-        Output.note("Watching " + Words.quoted(collection) + ".");
+        Output.note(
+            "Watching " + Words.quoted(collection) + "." + MissingCollection.hint(ark, collection));
       }
       while (print(watch, next.changes(), out)) {
         next = following(watch, next.position());

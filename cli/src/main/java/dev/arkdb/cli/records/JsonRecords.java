@@ -43,14 +43,30 @@ public final class JsonRecords implements Closeable {
 
   private final TextInput input;
   private final JsonParser parser;
+  private final Map<String, @Nullable Object> envelope = new LinkedHashMap<>();
+  private @Nullable String enveloped;
   private boolean begun;
   private boolean inArray;
   private boolean arrayEnded;
 
   /** Reads UTF-8, UTF-16 or UTF-32, or else the given encoding. */
   public JsonRecords(InputStream in, @Nullable Charset encoding) throws IOException {
-    this.input = new TextInput(in, encoding);
+    this(new TextInput(in, encoding));
+  }
+
+  JsonRecords(TextInput input) throws IOException {
+    this.input = input;
     this.parser = FACTORY.createParser(input);
+  }
+
+  /** The file is one object, and the records are the array in this field of it, if it has that. */
+  void expectEnvelope(String field) {
+    enveloped = field;
+  }
+
+  /** The other fields of that object, as far as they have been read. */
+  Map<String, @Nullable Object> envelope() {
+    return envelope;
   }
 
   /**
@@ -84,6 +100,10 @@ public final class JsonRecords implements Closeable {
 
   private boolean findObject() throws IOException {
     JsonToken token = parser.nextToken();
+    if (!begun && enveloped != null) {
+      arrayEnded = !readEnvelope();
+      token = parser.nextToken();
+    }
     if (!begun && token == JsonToken.START_ARRAY) {
       inArray = true;
       token = parser.nextToken();
@@ -91,6 +111,11 @@ public final class JsonRecords implements Closeable {
     begun = true;
     if (inArray && token == JsonToken.END_ARRAY) {
       arrayEnded = true;
+      if (enveloped != null && readEnvelope()) {
+        throw new BadRecord(
+            parser.currentLocation().getLineNr(),
+            "The field " + Words.quoted(enveloped) + " comes twice.");
+      }
       token = parser.nextToken();
     }
     if (token == null) {
@@ -107,6 +132,18 @@ public final class JsonRecords implements Closeable {
           line, Words.quoted(parser.getText()) + " does not begin an object. " + EXPECTED);
     }
     return true;
+  }
+
+  /** Reads fields up to the one with the records, and returns whether that came. */
+  private boolean readEnvelope() throws IOException {
+    while (parser.nextToken() != JsonToken.END_OBJECT) {
+      String name = parser.currentName();
+      if (name.equals(enveloped)) {
+        return true;
+      }
+      envelope.put(name, value(parser.nextToken()));
+    }
+    return false;
   }
 
   private Map<String, @Nullable Object> object() throws IOException {

@@ -14,7 +14,7 @@ import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** The fields of one operation or comparison in a JSON record. */
+/** The fields of one JSON object, such as an operation or a comparison. */
 final class ObjectFields {
   static final List<String> RANGE = List.of("prefix", "from", "before");
   private static final Set<String> BYTES = Set.of("key", "value", "prefix", "from", "before");
@@ -71,10 +71,14 @@ final class ObjectFields {
     } else if (fields.containsKey(name)) {
       throw bad(kind + " has both \"" + name + "\" and \"" + encoded + "\".");
     }
+    return base64(encoded);
+  }
+
+  ByteString base64(String name) {
     try {
-      return ByteString.copyFrom(Base64.getDecoder().decode(text(encoded)));
+      return ByteString.copyFrom(Base64.getDecoder().decode(text(name)));
     } catch (IllegalArgumentException e) {
-      throw bad("The field \"" + encoded + "\" is not Base64.");
+      throw bad("The field \"" + name + "\" is not Base64.");
     }
   }
 

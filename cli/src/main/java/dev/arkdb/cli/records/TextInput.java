@@ -35,26 +35,23 @@ final class TextInput extends Reader {
   private final CharsetDecoder decoder;
   private final ByteBuffer bytes = ByteBuffer.allocate(1 << 16);
   private final StringBuilder kept = new StringBuilder();
+  private CharBuffer peeked = CharBuffer.allocate(0);
+  private @Nullable Unreadable afterPeeked;
   private long keptFrom;
   private boolean atLineStart = true;
   private boolean endOfInput;
 
   /** A byte-order mark outranks {@code encoding}, which is for the code pages that have none. */
   TextInput(InputStream in, @Nullable Charset encoding) throws IOException {
-    this.in = in;
-    byte[] head = in.readNBytes(4);
+    this.in = Unpacking.of(in);
+    byte[] head = this.in.readNBytes(4);
     this.decoder = detect(HexFormat.of().formatHex(head), encoding).newDecoder();
     bytes.put(head).flip();
   }
 
   private static Charset detect(String head, @Nullable Charset stated) {
-    if (head.startsWith("1f8b")) {
-      throw new BadRecord(
-          1, "The file is compressed. Unpack it into the command: zcat FILE | ark ... -");
-    } else if (head.equals("504b0304") || head.equals("d0cf11e0")) {
-      throw new BadRecord(1, "The file is a workbook or an archive. Save the records as JSON.");
-    }
-    // JSON begins with an ASCII character, so the zero bytes around it tell the rest.
+    // Without a mark, the first character is taken for ASCII, so the zero bytes around it tell the
+    // rest.
     String name;
     if (head.matches("0000feff|000000..")) {
       name = "UTF-32BE";
@@ -78,11 +75,54 @@ final class TextInput extends Reader {
     return text;
   }
 
+  /** Forgets the text so far, for a reader that takes none. */
+  void forget() {
+    keptFrom += kept.length();
+    kept.setLength(0);
+  }
+
+  /** The beginning of the text, which is still to be read. Call it once, before any reading. */
+  String peek(int characters) throws IOException {
+    char[] head = new char[characters];
+    int length = 0;
+    try {
+      // A surrogate pair needs room for two.
+      for (int count = 0; count >= 0 && length < characters - 1; length += Math.max(0, count)) {
+        count = decode(head, length, characters - length);
+      }
+    } catch (Unreadable e) {
+      afterPeeked = e;
+    }
+    peeked = CharBuffer.wrap(head, 0, length);
+    return peeked.toString();
+  }
+
+  /** Throws if {@link #peek} ended early, because the rest cannot be read. */
+  void requirePeekWasWhole() {
+    if (afterPeeked != null) {
+      throw new BadRecord((peeked + " ").lines().count(), String.valueOf(afterPeeked.getMessage()));
+    }
+  }
+
   @Override
   public int read(char[] buffer, int offset, int length) throws IOException {
     if (kept.length() > MAX_KEPT_CHARACTERS) {
       throw new Unreadable("The record is longer than 8 MiB, or never ends. Split it.");
     }
+    int count = Math.min(length, peeked.remaining());
+    peeked.get(buffer, offset, count);
+    if (count == 0 && afterPeeked != null) {
+      throw afterPeeked;
+    }
+    while (count == 0) {
+      count = decode(buffer, offset, length);
+    }
+    kept.append(buffer, offset, Math.max(0, count));
+    return count;
+  }
+
+  /** Returns -1 at the end, and 0 if there were only marks. */
+  private int decode(char[] buffer, int offset, int length) throws IOException {
     CharBuffer chars = CharBuffer.wrap(buffer, offset, length);
     while (chars.position() == offset) {
       CoderResult result = decoder.decode(bytes, chars, endOfInput);
@@ -99,10 +139,7 @@ final class TextInput extends Reader {
       }
       fill();
     }
-    int count = chars.position() - offset;
-    blankMarks(buffer, offset, count);
-    kept.append(buffer, offset, count);
-    return count;
+    return dropMarks(buffer, offset, chars.position() - offset);
   }
 
   private void fill() throws IOException {
@@ -112,15 +149,16 @@ final class TextInput extends Reader {
     bytes.position(bytes.position() + Math.max(0, count)).flip();
   }
 
-  /** Joined files have marks in their middle. No JSON string spans lines, so none is altered. */
-  private void blankMarks(char[] buffer, int offset, int count) {
+  /** Joined files have marks in their middle. Returns how many characters are left. */
+  private int dropMarks(char[] buffer, int offset, int count) {
+    int end = offset;
     for (int i = offset; i < offset + count; i++) {
-      if (atLineStart && (buffer[i] == BYTE_ORDER_MARK || buffer[i] == DOS_END_OF_FILE)) {
-        buffer[i] = ' ';
-      } else {
+      if (!atLineStart || (buffer[i] != BYTE_ORDER_MARK && buffer[i] != DOS_END_OF_FILE)) {
         atLineStart = buffer[i] == '\n' || buffer[i] == '\r';
+        buffer[end++] = buffer[i];
       }
     }
+    return end - offset;
   }
 
   @Override

@@ -24,21 +24,31 @@ public class ImportFuzzTest {
    * Any input is refused by line, or gives values that are one line and mean what the input did.
    */
   public static void fuzzerTestOneInput(byte[] input) throws IOException {
+    for (String key : new String[] {"id", null}) {
+      try {
+        Imported.of(input, "-", null, key);
+      } catch (BadRecord refused) {
+        requireOneLine(refused);
+      }
+    }
     try (var records = new JsonRecords(new ByteArrayInputStream(input), null)) {
       for (var record = records.next(); record != null; record = records.next()) {
         byte[] stored = record.text().getBytes(UTF_8);
         if (record.text().lines().count() != 1 || !reread(stored).equals(record.fields())) {
           throw new AssertionError("The stored text differs from the record: " + record);
         }
-        KeyedRecord.of(record, "id");
         if (record.fields().containsKey("operations")) {
           BatchFormat.read(record);
         }
       }
     } catch (BadRecord refused) {
-      if (!refused.getMessage().matches("(?s)Line [1-9]\\d*: [^\\n]+")) {
-        throw new AssertionError("The refusal is not one line that names a line.", refused);
-      }
+      requireOneLine(refused);
+    }
+  }
+
+  private static void requireOneLine(BadRecord refused) {
+    if (!refused.getMessage().matches("(?s)Line [1-9]\\d*: [^\\n]+")) {
+      throw new AssertionError("The refusal is not one line that names a line.", refused);
     }
   }
 
@@ -57,6 +67,9 @@ public class ImportFuzzTest {
     Files.writeString(
         corpus.resolve("array"), "[" + RECORD.replace(", ", ",\n ") + ", {\"id\": \"x\"}]");
     Files.writeString(corpus.resolve("utf-16"), RECORD, Charset.forName("UTF-16"));
+    Files.writeString(corpus.resolve("table"), "Title\r\n\r\nID; name;\r\n1;\"a\"\"\n\";\r\n");
+    Files.writeString(
+        corpus.resolve("dump"), "{\"header\":{\"revision\":2},\"kvs\":[{\"key\":\"YQ==\"}]}");
     Path log = Path.of("target/import-fuzz.log");
     Process jazzer =
         new ProcessBuilder(

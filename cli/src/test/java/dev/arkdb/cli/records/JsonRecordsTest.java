@@ -8,7 +8,6 @@ import static org.junit.jupiter.params.provider.Arguments.arguments;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.nio.charset.Charset;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -25,13 +24,7 @@ class JsonRecordsTest {
   private static final String MARK = "\ufeff";
 
   static List<KeyedRecord> read(byte[] file, Charset encoding) throws IOException {
-    var all = new ArrayList<KeyedRecord>();
-    try (var records = new JsonRecords(new ByteArrayInputStream(file), encoding)) {
-      for (var next = records.next(); next != null; next = records.next()) {
-        all.add(KeyedRecord.of(next, "id"));
-      }
-    }
-    return all;
+    return Imported.of(file, "file.json", encoding, "id").records();
   }
 
   private static List<KeyedRecord> read(String text) throws IOException {
@@ -126,8 +119,8 @@ class JsonRecordsTest {
         arguments("[" + good, "Line 2: The input ends inside the array"),
         arguments("[" + good + "]\n" + good, "Line 3: More follows the end of the array"),
         arguments(
-            good + "{\"ID\":2}",
-            "Line 2: The record has no field \"id\" for --key. It has \"ID\"."),
+            good + "{\"ident\":2}",
+            "Line 2: The record has no field \"id\" for --key. It has \"ident\"."),
         arguments("{\"a\":{\"id\":2}}", "no field \"id\""),
         arguments("{\"id\":null}", "is null, but a key is a string or a number"),
         arguments("{\"id\":1,\"id\":2}", "comes twice"),

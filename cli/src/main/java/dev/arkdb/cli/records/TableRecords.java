@@ -1,0 +1,179 @@
+package dev.arkdb.cli.records;
+
+import com.google.protobuf.ByteString;
+import dev.arkdb.cli.Json;
+import dev.arkdb.cli.Words;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.util.HashSet;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import org.apache.commons.csv.CSVException;
+import org.apache.commons.csv.CSVParser;
+import org.apache.commons.csv.CSVRecord;
+import org.jspecify.annotations.Nullable;
+
+/** The rows of a CSV or TSV file, each as a JSON object of strings. */
+final class TableRecords implements KeyedRecords {
+  /** A comment, or the count that psql prints. */
+  private static final Pattern NO_ROW = Pattern.compile("#(\\s.*|#.*)?|\\(\\d+ rows?\\)");
+
+  private final TextInput input;
+  private final Remarks remarks;
+  private final TableLayout layout;
+  private final List<String> names;
+  private final CSVParser parser;
+  private final Iterator<CSVRecord> rows;
+
+  TableRecords(TextInput input, String head, String key, Remarks remarks) throws IOException {
+    this.input = input;
+    this.remarks = remarks;
+    input.requirePeekWasWhole();
+    layout = TableLayout.find(head, key).orElseThrow(() -> noHeader(head, key));
+    if (layout.followsRows(head)) {
+      throw new BadRecord(
+          layout.line(),
+          "This is the first line with "
+              + Words.quoted(key)
+              + ", but those above it look like rows. Correct --key, or delete the lines above the"
+              + " header.");
+    } else if (head.substring(0, layout.offset()).matches("(?s).*[^\\s,;|\"].*")) {
+      remarks.add(layout.line(), "This is the header, and the lines above it were passed over");
+    }
+    names = names();
+    input.skip(layout.offset());
+    parser = CSVParser.parse(input, layout.format());
+    rows = parser.iterator();
+    nextRow();
+  }
+
+  @Override
+  public @Nullable KeyedRecord next() throws IOException {
+    while (true) {
+      long line = nextLine();
+      List<String> cells = nextRow();
+      if (cells == null) {
+        return null;
+      } else if (TableLayout.filled(cells) == 0) {
+        continue;
+      }
+      if (names.size() > 1 && cells.equals(layout.header())) {
+        remarks.add(line, "The header came again, and was passed over");
+      } else if (names.size() > 1
+          && TableLayout.filled(cells) == 1
+          && NO_ROW.matcher(cells.get(0)).matches()) {
+        remarks.add(line, "A comment was passed over");
+      } else {
+        return record(line, cells);
+      }
+    }
+  }
+
+  private KeyedRecord record(long line, List<String> cells) {
+    if (cells.size() > names.size()
+        && TableLayout.filled(cells.subList(names.size(), cells.size())) > 0) {
+      throw new BadRecord(
+          line,
+          "The row has "
+              + Words.count(cells.size(), "cell")
+              + ", but the header has "
+              + names.size()
+              + ". Put a cell that contains "
+              + Words.quoted(layout.format().getDelimiterString())
+              + " in double quotes.");
+    }
+    String key =
+        layout.keyColumn() < cells.size() ? TableLayout.trim(cells.get(layout.keyColumn())) : "";
+    if (key.isEmpty()) {
+      throw new BadRecord(
+          line,
+          "The row has nothing in the column "
+              + Words.quoted(names.get(layout.keyColumn()))
+              + ". Give it a key, or delete it if it is a total or a note.");
+    }
+    var object = new LinkedHashMap<String, String>();
+    boolean isShort = false;
+    for (int column = 0; column < names.size(); column++) {
+      String cell = column < cells.size() ? cells.get(column) : "";
+      boolean named = !TableLayout.trim(layout.header().get(column)).isEmpty();
+      isShort |= named && column >= cells.size();
+      if (named || !cell.isEmpty()) {
+        object.put(names.get(column), cell);
+      }
+      if (!named && !cell.isEmpty()) {
+        remarks.add(line, "A column has no name, so it is called \"column\" and its number");
+      }
+    }
+    if (isShort) {
+      remarks.add(
+          line, "The row has fewer cells than the header, and the rest were stored as empty");
+    }
+    return new KeyedRecord(
+        line, ByteString.copyFromUtf8(key), ByteString.copyFromUtf8(Json.write(object)));
+  }
+
+  private List<String> names() {
+    List<String> written = layout.header().stream().map(TableLayout::trim).toList();
+    String key = written.get(layout.keyColumn());
+    if (written.lastIndexOf(key) != layout.keyColumn()) {
+      throw new BadRecord(
+          layout.line(),
+          "Two columns are called " + Words.quoted(key) + ". Rename the one that is not the key.");
+    }
+    var taken = new HashSet<>(written);
+    var distinct = new LinkedHashSet<String>();
+    for (String name : written) {
+      if (name.isEmpty() || !distinct.add(name)) {
+        String other = (name.isEmpty() ? "column" : name) + " " + (distinct.size() + 1);
+        while (!taken.add(other)) {
+          other += "_";
+        }
+        distinct.add(other);
+        if (!name.isEmpty()) {
+          remarks.add(
+              layout.line(), "A name comes twice, so the later column has its number after it");
+        }
+      }
+    }
+    return List.copyOf(distinct);
+  }
+
+  private long nextLine() {
+    return layout.line() + parser.getCurrentLineNumber();
+  }
+
+  private @Nullable List<String> nextRow() throws IOException {
+    long line = nextLine();
+    input.forget();
+    try {
+      return rows.hasNext() ? rows.next().toList() : null;
+    } catch (UncheckedIOException e) {
+      if (e.getCause() instanceof TextInput.Unreadable) {
+        throw new BadRecord(line, String.valueOf(e.getCause().getMessage()));
+      } else if (e.getCause() instanceof CSVException) {
+        throw new BadRecord(
+            line,
+            "A cell in quotes is not closed, or text follows its closing quote. Put the whole cell"
+                + " in double quotes, and write a quote inside it twice.");
+      }
+      throw e;
+    }
+  }
+
+  private static BadRecord noHeader(String head, String key) {
+    return new BadRecord(
+        1,
+        "This is not JSON, and no header names the column "
+            + Words.quoted(key)
+            + " for --key. The likeliest header has "
+            + TableLayout.likelyHeader(head).stream()
+                .limit(10)
+                .map(Words::quoted)
+                .collect(Collectors.joining(", "))
+            + ".");
+  }
+}

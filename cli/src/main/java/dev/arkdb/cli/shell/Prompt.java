@@ -1,0 +1,92 @@
+package dev.arkdb.cli.shell;
+
+import dev.arkdb.cli.Ark;
+import dev.arkdb.cli.Output;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import org.jline.reader.Candidate;
+import org.jline.reader.EndOfFileException;
+import org.jline.reader.LineReader;
+import org.jline.reader.LineReaderBuilder;
+import org.jline.reader.ParsedLine;
+import org.jline.reader.UserInterruptException;
+import org.jline.terminal.Terminal;
+import org.jline.terminal.TerminalBuilder;
+import picocli.AutoComplete;
+import picocli.CommandLine.Model.CommandSpec;
+
+/** The shell on a terminal. */
+final class Prompt {
+  private static final int HISTORY_LINES = 1_000;
+
+  private Prompt() {}
+
+  static boolean isPossible() {
+    return Output.isTerminal();
+  }
+
+  /** Ctrl-C ends the command that runs, and Ctrl-D the shell. */
+  static void run(Interpreter interpreter) throws IOException {
+    Thread main = Thread.currentThread();
+    CommandSpec commands = Ark.commandLine().getCommandSpec();
+    Interpreter.ELSEWHERE.forEach(commands::removeSubcommand);
+    // The provider that runs stty needs no native library in the temporary directory.
+    try (Terminal terminal = TerminalBuilder.builder().provider("exec").dumb(true).build()) {
+      terminal.handle(Terminal.Signal.INT, signal -> main.interrupt());
+      LineReaderBuilder builder =
+          LineReaderBuilder.builder()
+              .terminal(terminal)
+              .completer((reader, line, candidates) -> complete(commands, line, candidates))
+              .variable(LineReader.HISTORY_SIZE, HISTORY_LINES)
+              .variable(LineReader.HISTORY_FILE_SIZE, HISTORY_LINES)
+              .option(LineReader.Option.DISABLE_EVENT_EXPANSION, true);
+      historyFile().ifPresent(file -> builder.variable(LineReader.HISTORY_FILE, file));
+      LineReader reader = builder.build();
+      for (String line = read(reader); !Interpreter.isExit(line); line = read(reader)) {
+        interpreter.run(line);
+        Thread.interrupted();
+      }
+    }
+  }
+
+  private static String read(LineReader reader) {
+    try {
+      return reader.readLine("ark> ");
+    } catch (UserInterruptException e) {
+      return "";
+    } catch (EndOfFileException e) {
+      return "exit";
+    }
+  }
+
+  private static void complete(CommandSpec commands, ParsedLine line, List<Candidate> candidates) {
+    var found = new ArrayList<CharSequence>();
+    // From the start of the word, since JLine itself keeps those that match.
+    AutoComplete.complete(
+        commands, line.words().toArray(String[]::new), line.wordIndex(), 0, line.cursor(), found);
+    found.forEach(word -> candidates.add(new Candidate(word.toString())));
+  }
+
+  /** Values may be secrets, so the folder is the user's alone. */
+  private static Optional<Path> historyFile() {
+    String state = System.getenv().getOrDefault("XDG_STATE_HOME", "");
+    String home = System.getenv().getOrDefault("HOME", "");
+    if (state.isEmpty() && home.isEmpty()) {
+      return Optional.empty();
+    }
+    Path folder = state.isEmpty() ? Path.of(home, ".local/state/ark") : Path.of(state, "ark");
+    try {
+      Files.createDirectories(folder);
+      Files.setPosixFilePermissions(folder, PosixFilePermissions.fromString("rwx------"));
+      return Optional.of(folder.resolve("history"));
+    } catch (IOException e) {
+      Output.note("The history will not be saved, since " + folder + " cannot be written.");
+      return Optional.empty();
+    }
+  }
+}

@@ -1,0 +1,2 @@
+/** Many commands in one process, typed or piped. */
+package dev.arkdb.cli.shell;

@@ -1,0 +1,35 @@
+package dev.arkdb.cli.records;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.nio.charset.Charset;
+import java.util.ArrayList;
+import java.util.List;
+
+/** All that an import of a file would store and say. */
+record Imported(List<KeyedRecord> records, List<String> remarks) {
+  static Imported of(byte[] file, String name, Charset encoding, String key) throws IOException {
+    var remarks = new Remarks();
+    var all = new ArrayList<KeyedRecord>();
+    KeyedRecords records =
+        ImportFile.open(new ByteArrayInputStream(file), name, encoding, key, remarks);
+    for (KeyedRecord next = records.next(); next != null; next = records.next()) {
+      all.add(next);
+    }
+    return new Imported(all, remarks.report());
+  }
+
+  /** As from a pipe, whose name says nothing. */
+  static Imported of(String text, String key) throws IOException {
+    return of(text.getBytes(UTF_8), "-", null, key);
+  }
+
+  /** Each record as KEY=VALUE. */
+  List<String> pairs() {
+    return records.stream()
+        .map(record -> record.key().toStringUtf8() + "=" + record.value().toStringUtf8())
+        .toList();
+  }
+}
