@@ -170,9 +170,17 @@ final class Liveness {
     for (long waited = 0;
         waited < patience && !confirmed.get();
         waited = world.time.now() - start) {
-      clients.probe(outcome -> confirmed.compareAndSet(false, outcome.succeeded()));
-      // The probes thin out, or they alone would swamp a primary on a slow link.
-      world.time.runUntil(confirmed::get, Timeline.SECOND / 10 + waited / 4);
+      var refused = new AtomicBoolean();
+      clients.probe(
+          outcome -> {
+            confirmed.compareAndSet(false, outcome.succeeded());
+            refused.set(wasRefused(outcome));
+          });
+      world.time.runUntil(confirmed::get, Timeline.SECOND / 10);
+      // Probes that are logged thin out, or they alone would swamp a primary on a slow link. One
+      // that is refused may only have gone to the wrong member, and the next follows at once.
+      world.time.runUntil(
+          () -> confirmed.get() || refused.get(), Math.min(waited / 4, patience - waited));
     }
     Violation.unless(
         confirmed.get(),
