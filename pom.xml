@@ -37,6 +37,7 @@
     <rocksdb.version>11.8.1</rocksdb.version>
     <aws.version>2.59.7</aws.version>
     <fabric8.version>7.9.0</fabric8.version>
+    <formatter.version>1.28.0</formatter.version>
     <!-- .ci/run runs the slow tests, and e2e/run those that need a cluster. -->
     <excludedGroups>slow,kubernetes</excludedGroups>
     <!-- A first sentence is not always a summary, and futures that only carry a callback need no reader. -->
@@ -305,7 +306,7 @@
           <configuration>
             <java>
               <googleJavaFormat>
-                <version>1.28.0</version>
+                <version>${formatter.version}</version>
                 <reflowLongStrings>true</reflowLongStrings>
               </googleJavaFormat>
               <removeUnusedImports/>
@@ -317,6 +318,16 @@
   </build>
 
   <profiles>
+    <!-- The formatter uses the compiler's inner classes, and no version suits both 17 and 25. -->
+    <profile>
+      <id>later-jdk</id>
+      <activation>
+        <jdk>[21,)</jdk>
+      </activation>
+      <properties>
+        <formatter.version>1.30.0</formatter.version>
+      </properties>
+    </profile>
     <!-- On unless -Dquick is given, as the launcher does. -->
     <profile>
       <id>lint</id>

@@ -13,6 +13,12 @@
   <artifactId>ark-cli</artifactId>
   <description>The ark command, and the container image</description>
 
+  <properties>
+    <image.arch>amd64</image.arch>
+    <!-- RocksDB's name for the image's platform. With -musl at its end, it suits a base such as Alpine. -->
+    <image.rocksdb>linux64</image.rocksdb>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.arkdb</groupId>
@@ -152,26 +158,96 @@
         </plugins>
       </build>
     </profile>
+    <!-- The image is for this machine's processor, unless -Dimage.arch names the other. The last profile wins. -->
+    <profile>
+      <id>arm64-machine</id>
+      <activation>
+        <os>
+          <arch>aarch64</arch>
+        </os>
+      </activation>
+      <properties>
+        <image.arch>arm64</image.arch>
+        <image.rocksdb>linux-aarch64</image.rocksdb>
+      </properties>
+    </profile>
+    <profile>
+      <id>amd64</id>
+      <activation>
+        <property>
+          <name>image.arch</name>
+          <value>amd64</value>
+        </property>
+      </activation>
+      <properties>
+        <image.rocksdb>linux64</image.rocksdb>
+      </properties>
+    </profile>
+    <profile>
+      <id>arm64</id>
+      <activation>
+        <property>
+          <name>image.arch</name>
+          <value>arm64</value>
+        </property>
+      </activation>
+      <properties>
+        <image.rocksdb>linux-aarch64</image.rocksdb>
+      </properties>
+    </profile>
     <!-- Writes target/image.tar. No container engine is needed. -->
     <profile>
       <id>image</id>
       <properties>
         <image.base>eclipse-temurin:17-jre</image.base>
         <image.name>localhost/ark:${project.version}</image.name>
-        <!-- A classifier of rocksdbjni: linux64-musl suits a base such as Alpine. -->
-        <image.rocksdb>linux64</image.rocksdb>
       </properties>
-      <dependencies>
-        <dependency>
-          <groupId>org.rocksdb</groupId>
-          <artifactId>rocksdbjni</artifactId>
-          <version>${rocksdb.version}</version>
-          <classifier>${image.rocksdb}</classifier>
-          <scope>runtime</scope>
-        </dependency>
-      </dependencies>
       <build>
         <plugins>
+          <plugin>
+            <artifactId>maven-enforcer-plugin</artifactId>
+            <version>3.6.2</version>
+            <executions>
+              <execution>
+                <goals>
+                  <goal>enforce</goal>
+                </goals>
+                <configuration>
+                  <rules>
+                    <requireProperty>
+                      <property>image.arch</property>
+                      <regex>amd64|arm64</regex>
+                      <regexMessage>Give -Dimage.arch=amd64 or -Dimage.arch=arm64.</regexMessage>
+                    </requireProperty>
+                    <requireProperty>
+                      <property>image.rocksdb</property>
+                      <regex>linux(64|-aarch64)(-musl)?</regex>
+                      <regexMessage>Give -Dimage.rocksdb=linux64 or linux-aarch64, with -musl after it for Alpine.</regexMessage>
+                    </requireProperty>
+                  </rules>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <artifactId>maven-assembly-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>rocksdb</id>
+                <phase>package</phase>
+                <goals>
+                  <goal>single</goal>
+                </goals>
+                <configuration>
+                  <finalName>rocksdbjni</finalName>
+                  <outputDirectory>${project.build.directory}/image-libs</outputDirectory>
+                  <descriptors>
+                    <descriptor>src/main/dist/rocksdb.xml</descriptor>
+                  </descriptors>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
           <plugin>
             <groupId>com.google.cloud.tools</groupId>
             <artifactId>jib-maven-plugin</artifactId>
@@ -199,6 +275,12 @@
               </pluginExtensions>
               <from>
                 <image>${image.base}</image>
+                <platforms>
+                  <platform>
+                    <architecture>${image.arch}</architecture>
+                    <os>linux</os>
+                  </platform>
+                </platforms>
               </from>
               <to>
                 <image>${image.name}</image>
@@ -217,11 +299,15 @@
                   <path>
                     <from>src/main/dist/bin</from>
                     <into>/usr/local/bin</into>
-                    <includes>ark</includes>
+                    <includes>ark,ark-class-archive</includes>
                   </path>
                   <path>
                     <from>src/main/image</from>
                     <into>/usr/local/bin</into>
+                  </path>
+                  <path>
+                    <from>${project.build.directory}/image-libs</from>
+                    <into>/app/libs</into>
                   </path>
                 </paths>
                 <permissions>

@@ -17,6 +17,7 @@
     <!-- Generated code refuses a runtime older than its generator, and runs on later ones. So the client is built
          with the protobuf that gRPC itself asks for, and an application's own version is new enough. -->
     <least.protobuf.version>3.25.9</least.protobuf.version>
+    <linked.protobuf.version>${protobuf.version}</linked.protobuf.version>
   </properties>
 
   <dependencies>
@@ -35,7 +36,7 @@
     <dependency>
       <groupId>com.google.protobuf</groupId>
       <artifactId>protobuf-java</artifactId>
-      <version>${least.protobuf.version}</version>
+      <version>${linked.protobuf.version}</version>
     </dependency>
     <dependency>
       <groupId>org.awaitility</groupId>
@@ -85,4 +86,20 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <!-- Only where the client is compiled. An application that names no protobuf gets the current one, which its
+         own generated code may need. -->
+    <profile>
+      <id>in-the-sources</id>
+      <activation>
+        <file>
+          <exists>${basedir}/src/main/proto</exists>
+        </file>
+      </activation>
+      <properties>
+        <linked.protobuf.version>${least.protobuf.version}</linked.protobuf.version>
+      </properties>
+    </profile>
+  </profiles>
 </project>

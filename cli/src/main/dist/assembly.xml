@@ -16,10 +16,6 @@
     <dependencySet>
       <outputDirectory>lib</outputDirectory>
       <scope>runtime</scope>
-      <!-- The image's own, which the jar for all platforms makes needless here. -->
-      <excludes>
-        <exclude>org.rocksdb:rocksdbjni:jar:linux*:*</exclude>
-      </excludes>
     </dependencySet>
   </dependencySets>
 </assembly>

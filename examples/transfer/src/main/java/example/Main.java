@@ -1,6 +1,8 @@
 package example;
 
 import dev.arkdb.client.ArkClient;
+import dev.arkdb.client.Tls;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
@@ -21,7 +23,9 @@ public final class Main {
   public static void main(String[] arguments) {
     String endpoints = System.getenv().getOrDefault("ARK_ENDPOINTS", "127.0.0.1:7400");
     ExecutorService threads = Executors.newFixedThreadPool(4);
-    try (ArkClient ark = ArkClient.connect(endpoints)) {
+    String certificates = System.getenv().getOrDefault("ARK_TLS_DIR", "");
+    Tls tls = certificates.isEmpty() ? null : Tls.fromDirectory(Path.of(certificates));
+    try (ArkClient ark = ArkClient.builder(endpoints).tls(tls).build()) {
       var bank = new Bank(ark);
       ACCOUNTS.forEach(account -> bank.open(account, 1_000));
       System.out.println("Total before: " + ACCOUNTS.stream().mapToLong(bank::balance).sum());

@@ -2,10 +2,13 @@ package dev.arkdb.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.arkdb.cli.startup.ClassArchive;
+import dev.arkdb.cli.startup.HeadStart;
 import java.io.OutputStreamWriter;
 import java.io.PrintWriter;
 import java.security.Security;
 import java.util.List;
+import java.util.Locale;
 import java.util.Objects;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -28,7 +31,16 @@ public final class Ark {
     Security.setProperty("networkaddress.cache.ttl", "0");
     Security.setProperty("networkaddress.cache.negative.ttl", "0");
     System.setProperty("networkaddress.cache.ttl", "0");
-    System.exit(commandLineFor(arguments).execute(arguments));
+    ClassArchive.discardIfRefused();
+    HeadStart.beginIfAsked();
+    System.exit(run(arguments));
+  }
+
+  /** Returns the command's exit code. */
+  public static int run(String... arguments) {
+    // The messages are English, and Java formats for this locale without loading any locale's data.
+    Locale.setDefault(Locale.US);
+    return commandLineFor(arguments).execute(arguments);
   }
 
   /** With every command. */

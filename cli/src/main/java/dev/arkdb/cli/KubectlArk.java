@@ -3,6 +3,7 @@ package dev.arkdb.cli;
 import dev.arkdb.cli.kubectl.Chore;
 import dev.arkdb.cli.kubectl.Kubectl;
 import dev.arkdb.cli.kubectl.Tunnel;
+import dev.arkdb.cli.startup.ClassArchive;
 import java.io.IOException;
 import java.util.List;
 import java.util.Map;
@@ -68,6 +69,7 @@ public final class KubectlArk implements Callable<Integer> {
   private KubectlArk() {}
 
   public static void main(String[] arguments) {
+    ClassArchive.discardIfRefused();
     System.exit(
         new CommandLine(new KubectlArk())
             .setExpandAtFiles(false)

@@ -3,12 +3,17 @@ package dev.arkdb.cli;
 import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAnyPackage;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static org.assertj.core.api.Assertions.assertThat;
 
 import com.tngtech.archunit.base.DescribedPredicate;
 import com.tngtech.archunit.core.domain.JavaAccess;
+import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
+import java.util.ArrayDeque;
+import java.util.HashSet;
+import java.util.List;
 import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -97,6 +102,32 @@ class ArchitectureTest {
         .dependOnClassesThat()
         .resideInAnyPackage("dev.arkdb.operator..", "dev.arkdb.crds..", "io.fabric8..")
         .check(ARK);
+  }
+
+  /** The launcher gives these commands a few jars alone. */
+  @ParameterizedTest
+  @ValueSource(strings = {"put", "get", "delete", "incr", "scan", "export", "status", "health"})
+  void anEverydayCommandNeedsOnlyTheJarsThatItIsGiven(String name) {
+    var reached = new HashSet<JavaClass>();
+    var queue =
+        new ArrayDeque<>(List.of(ARK.get(Ark.class), ARK.get(Commands.named(name).getClass())));
+    while (!queue.isEmpty()) {
+      JavaClass next = queue.remove();
+      if (reached.add(next)
+          && next.getName().startsWith("dev.arkdb.")
+          && !next.isEquivalentTo(Commands.class)) {
+        next.getDirectDependenciesFromSelf()
+            .forEach(use -> queue.add(use.getTargetClass().getBaseComponentType()));
+      }
+    }
+    String given =
+        "(dev.arkdb.(cli|client|api)|java|javax|picocli|io.grpc|com.google.(protobuf|common)"
+            + "|com.fasterxml.jackson.core|org.apache.commons.text|org.jspecify)\\..*|[a-z]+";
+    assertThat(reached)
+        .extracting(JavaClass::getName)
+        .contains("io.grpc.ManagedChannel")
+        .filteredOn(type -> !type.matches(given))
+        .isEmpty();
   }
 
   @Test

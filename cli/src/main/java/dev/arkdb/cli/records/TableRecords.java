@@ -19,8 +19,11 @@ import org.jspecify.annotations.Nullable;
 
 /** The rows of a CSV or TSV file, each as a JSON object of strings. */
 final class TableRecords implements KeyedRecords {
-  /** A comment, or the count that psql prints. */
-  private static final Pattern NO_ROW = Pattern.compile("#(\\s.*|#.*)?|\\(\\d+ rows?\\)");
+  private static final Pattern TOTAL =
+      Pattern.compile("(?i)\\s*((grand |sub-?)?totals?|sum):?\\s*");
+
+  /** A comment, the end of a block of Markdown, or the count that psql prints. */
+  private static final Pattern NO_ROW = Pattern.compile("#(\\s.*|#.*)?|```|\\(\\d+ rows?\\)");
 
   private final TextInput input;
   private final Remarks remarks;
@@ -67,6 +70,8 @@ final class TableRecords implements KeyedRecords {
           && TableLayout.filled(cells) == 1
           && NO_ROW.matcher(cells.get(0)).matches()) {
         remarks.add(line, "A comment was passed over");
+      } else if (key(cells).isEmpty() && cells.stream().anyMatch(TOTAL.asMatchPredicate())) {
+        remarks.add(line, "A row of totals was passed over");
       } else {
         return record(line, cells);
       }
@@ -86,14 +91,15 @@ final class TableRecords implements KeyedRecords {
               + Words.quoted(layout.format().getDelimiterString())
               + " in double quotes.");
     }
-    String key =
-        layout.keyColumn() < cells.size() ? TableLayout.trim(cells.get(layout.keyColumn())) : "";
-    if (key.isEmpty()) {
+    String key = key(cells);
+    if (TOTAL.matcher(key).matches()) {
+      remarks.add(line, "The row was stored, though its key suggests a row of totals");
+    } else if (key.isEmpty()) {
       throw new BadRecord(
           line,
           "The row has nothing in the column "
               + Words.quoted(names.get(layout.keyColumn()))
-              + ". Give it a key, or delete it if it is a total or a note.");
+              + ". Give it a key, or delete it if it is a note.");
     }
     var object = new LinkedHashMap<String, String>();
     boolean isShort = false;
@@ -114,6 +120,10 @@ final class TableRecords implements KeyedRecords {
     }
     return new KeyedRecord(
         line, ByteString.copyFromUtf8(key), ByteString.copyFromUtf8(Json.write(object)));
+  }
+
+  private String key(List<String> cells) {
+    return layout.keyColumn() < cells.size() ? TableLayout.trim(cells.get(layout.keyColumn())) : "";
   }
 
   private List<String> names() {

@@ -15,6 +15,7 @@ import org.jline.reader.LineReader;
 import org.jline.reader.LineReaderBuilder;
 import org.jline.reader.ParsedLine;
 import org.jline.reader.UserInterruptException;
+import org.jline.terminal.Size;
 import org.jline.terminal.Terminal;
 import org.jline.terminal.TerminalBuilder;
 import picocli.AutoComplete;
@@ -37,6 +38,11 @@ final class Prompt {
     Interpreter.ELSEWHERE.forEach(commands::removeSubcommand);
     // The provider that runs stty needs no native library in the temporary directory.
     try (Terminal terminal = TerminalBuilder.builder().provider("exec").dumb(true).build()) {
+      // A container's terminal may have no size yet, and JLine would then show nothing that is
+      // typed.
+      if (terminal.getWidth() == 0) {
+        terminal.setSize(new Size(80, 24));
+      }
       terminal.handle(Terminal.Signal.INT, signal -> main.interrupt());
       LineReaderBuilder builder =
           LineReaderBuilder.builder()

@@ -6,7 +6,6 @@ import java.util.List;
 
 /**
  * Splits a line into words by the quoting of a POSIX shell, so that a command means the same here.
- * JLine's parser does not: it drops a backslash between double quotes, as in a JSON value.
  */
 final class Quoting {
   private static final String OPERATORS = "|<>";

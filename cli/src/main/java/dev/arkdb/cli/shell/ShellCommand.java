@@ -31,7 +31,6 @@ public final class ShellCommand implements Callable<Integer> {
   @Override
   public Integer call() throws IOException {
     // Wrong flags are reported once, and not by every command.
-    set.endpoints();
     set.tls();
     var defaults = new HashMap<String, String>();
     defaults.put(

@@ -39,6 +39,8 @@ class TableRecordsTest {
         "\ufeff\"code\",\"name\"\n\"K-1\",\"Köln\"\n\"K-2\",\"pan, 9\\\"; large\"\n",
         "'code','name'\n'K-1','Köln'\n'K-2','pan, 9\"; large'\n",
         "code, name \nK-1 , Köln\nK-2, \"pan, 9\"\"; large\" \n",
+        "```csv\n" + CSV + "```\n",
+        CSV + ",Grand total\n",
         "Stock list\n" + CSV,
         "Code\n\n" + CSV,
         "[Stock] \"list\" of May,\n,\n" + CSV,
@@ -49,6 +51,14 @@ class TableRecordsTest {
         CSV.replace("\n", ",,\n"),
         CSV.replace("Köln", "Köln,"),
         "code,name\nK-1,Köln\n\ufeffcode,name\nK-2,\"pan, 9\"\"; large\"\n");
+  }
+
+  @Test
+  void aRowWhoseKeyIsTotalIsStoredAndPointedOut() throws IOException {
+    Imported imported = Imported.of("code,n\na,1\nTotal,1\n", "code");
+
+    assertThat(imported.pairs()).endsWith("Total={\"code\":\"Total\",\"n\":\"1\"}");
+    assertThat(imported.remarks()).singleElement().asString().contains("Line 3", "row of totals");
   }
 
   @ParameterizedTest

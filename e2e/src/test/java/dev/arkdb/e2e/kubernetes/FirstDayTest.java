@@ -2,10 +2,10 @@ package dev.arkdb.e2e.kubernetes;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import dev.arkdb.crds.ReplicaSetStatus;
-import java.io.IOException;
-import java.nio.file.Path;
+import java.util.Locale;
+import java.util.Map;
 import java.util.TreeMap;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -13,7 +13,6 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 
 @Tag("kubernetes")
 class FirstDayTest {
-  private static final Path SUBDIVISIONS = Path.of("/usr/share/iso-codes/json/iso_3166-2.json");
   @RegisterExtension static final Sandbox SANDBOX = new Sandbox();
 
   private static String shown(Cluster.Result result) {
@@ -26,15 +25,28 @@ class FirstDayTest {
     return shown(SANDBOX.attempt("", arguments));
   }
 
-  @Test
-  void realDataSurvivesTheLossOfThePrimary() throws IOException {
-    assertThat(SUBDIVISIONS).as("Install the package iso-codes").exists();
+  /** The names of the countries in twenty languages, as the JDK has them, by their keys. */
+  private static Map<String, String> places() {
     var records = new TreeMap<String, String>();
-    new ObjectMapper()
-        .readTree(SUBDIVISIONS.toFile())
-        .path("3166-2")
-        .forEach(record -> records.put(record.path("code").asText(), record + "\n"));
+    for (String language :
+        "ar cs de el en es fi fr ga he hi ja ko pl ru th tr uk vi zh".split(" ", -1)) {
+      for (String country : Locale.getISOCountries()) {
+        String code = country + "/" + language;
+        String name =
+            Locale.forLanguageTag("und-" + country)
+                .getDisplayCountry(Locale.forLanguageTag(language));
+        records.put(
+            code, JsonNodeFactory.instance.objectNode().put("code", code).put("name", name) + "\n");
+      }
+    }
+    return records;
+  }
+
+  @Test
+  void realDataSurvivesTheLossOfThePrimary() {
+    Map<String, String> records = places();
     assertThat(records).hasSizeGreaterThan(4000);
+    assertThat(records.get("IE/ga")).contains("Éire");
     String input = String.join("", records.values());
 
     kubectl("apply", "-f", "crds/examples/three-zones.yaml");

@@ -2,6 +2,7 @@ package dev.arkdb.e2e.kubernetes;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import java.io.IOException;
 import java.nio.file.Files;
@@ -172,11 +173,16 @@ class OperationsTest {
 
   @Test
   void volumesGrow() {
+    String name = SET.claims(".spec.storageClassName").split(" ", -1)[0];
+    assumeTrue(
+        Boolean.getBoolean("ark.ownCluster")
+            || SANDBOX.get("storageclass", name).path("allowVolumeExpansion").asBoolean(),
+        "This test needs a default storage class that allows expansion, and "
+            + name
+            + " does not.");
     Map<String, String> pods = SET.pods();
     SET.patch("storage: {size: 11Gi}").awaitReady();
-    assertThat(SET.status().warnings())
-        .as("The storage class must allow expansion")
-        .noneMatch(warning -> warning.contains("cannot grow"));
+    assertThat(SET.status().warnings()).noneMatch(warning -> warning.contains("cannot grow"));
     assertThat(
             SANDBOX.kubectl(
                 "get", "pvc", "-o", "jsonpath={.items[*].spec.resources.requests.storage}"))

@@ -16,7 +16,8 @@ import org.junit.jupiter.api.extension.BeforeAllCallback;
 import org.junit.jupiter.api.extension.ExtensionContext;
 
 /** A namespace for one class of tests, which enforces the restricted Pod Security Standard. */
-final class Sandbox implements BeforeAllCallback, AfterTestExecutionCallback, AfterAllCallback {
+final class Sandbox
+    implements SkipNotice, BeforeAllCallback, AfterTestExecutionCallback, AfterAllCallback {
   static final Duration PATIENCE = Duration.ofSeconds(Long.getLong("ark.patienceSeconds", 240));
 
   final String namespace = "ark-e2e-" + UUID.randomUUID().toString().substring(0, 6);

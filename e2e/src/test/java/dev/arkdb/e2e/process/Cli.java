@@ -85,6 +85,8 @@ public final class Cli {
             "",
             "ARK_JAVA_OPTS",
             "",
+            "ARK_CACHE",
+            ROOT.resolve("e2e/target/cache").toString(),
             "LC_ALL",
             "C.UTF-8"));
   }

@@ -14,19 +14,58 @@ import java.util.List;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 /**
  * Runs docs/using/java.md in a copy of the sources, so the example sees only the installed client.
  */
-@OnRequest
+@Tag("slow")
 class ExampleTest {
+  /** The versions that a project gets, and the BOMs that manage them. */
+  private record Libraries(String grpc, String protobuf, List<String> boms) {
+    String management() {
+      return boms.stream()
+          .map(
+              bom ->
+                  ("<dependency><groupId>%s</groupId><artifactId>%s</artifactId><version>%s</version>"
+                       + "<type>pom</type><scope>import</scope></dependency>")
+                      .formatted((Object[]) bom.split(":", -1)))
+          .collect(
+              Collectors.joining(
+                  "",
+                  "<dependencyManagement><dependencies>",
+                  "</dependencies></dependencyManagement>"));
+    }
+
+    static Libraries of(String grpc, String protobuf) {
+      return new Libraries(
+          grpc,
+          protobuf,
+          List.of("io.grpc:grpc-bom:" + grpc, "com.google.protobuf:protobuf-bom:" + protobuf));
+    }
+  }
+
+  /** The last are the least that docs/using/java.md promises. */
+  private static final List<Libraries> LIBRARIES =
+      List.of(
+          new Libraries("1.85", "4.36", List.of()),
+          new Libraries(
+              "1.83", "4.35", List.of("org.springframework.boot:spring-boot-dependencies:4.1.1")),
+          Libraries.of("1.81.0", "4.28.3"),
+          Libraries.of("1.64.0", "3.25.1"));
+
   @RegisterExtension final LocalSet set = new LocalSet();
 
-  @Test
-  void aProjectOutsideTheCheckoutKeepsItsAccountsRightThroughAFailover() throws Exception {
-    Cli maven =
+  private Cli maven;
+  private List<Transcript.Step> steps;
+
+  /** Installs the client as the page says, and removes its sources. */
+  @BeforeEach
+  void install() throws IOException {
+    maven =
         set.cli()
             .with("ROOT", Cli.ROOT.toString())
             .with(
@@ -37,10 +76,46 @@ class ExampleTest {
             "(cd \"$ROOT\" && tar c pom.xml .mvn */pom.xml client/src"
                 + " examples/transfer/{pom.xml,src}) | tar x")
         .ok();
-    List<Transcript.Step> steps = Transcript.of("docs/using/java.md");
+    steps = Transcript.of("docs/using/java.md");
     assertThat(steps).hasSize(2);
     steps.get(0).check(maven.shell(steps.get(0).command()));
     maven.shell("rm -r pom.xml .mvn client").ok();
+  }
+
+  @Test
+  void theExampleRunsOnTheLibrariesThatItsProjectAlreadyHas() throws IOException {
+    assertThat(set.scratch().resolve("repository/dev/arkdb/ark-client/0.1.0"))
+        .isDirectoryContaining("glob:**-sources.jar")
+        .isDirectoryContaining("glob:**-javadoc.jar");
+    var certificates = new Certificates(set);
+    certificates.authority("ours");
+    Path member = certificates.issue("member", "ours", "bank", "member");
+    set.administerWith(member);
+    set.found(List.of(set.add("a").flags("--tls-dir", member.toString())));
+    Cli shell = maven.with("ARK_ENDPOINTS", set.endpoints()).with("ARK_TLS_DIR", member.toString());
+    Path pom = set.scratch().resolve("examples/transfer/pom.xml");
+    String plain = Files.readString(pom);
+
+    for (Libraries libraries : LIBRARIES) {
+      Files.writeString(
+          pom, plain.replace("<dependencies>", libraries.management() + "<dependencies>"));
+      assertThat(
+              shell
+                  .shell(
+                      "mvn -B -X -f examples/transfer/pom.xml compile exec:exec | grep -E"
+                          + " '^Total|Executing command|ERROR'")
+                  .ok())
+          .as(libraries.toString())
+          .contains(
+              "Total after: 10000",
+              "grpc-netty-shaded-" + libraries.grpc(),
+              "protobuf-java-" + libraries.protobuf());
+    }
+  }
+
+  @Test
+  @OnRequest
+  void aProjectOutsideTheCheckoutKeepsItsAccountsRightThroughAFailover() throws Exception {
     set.found("a", "b", "c");
     ArkClient ark = set.client();
     MemberProcess primary = set.primary();

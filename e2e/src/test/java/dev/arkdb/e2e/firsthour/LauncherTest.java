@@ -1,0 +1,115 @@
+package dev.arkdb.e2e.firsthour;
+
+import static dev.arkdb.e2e.process.LocalSet.eventually;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.arkdb.client.Item;
+import dev.arkdb.e2e.process.Certificates;
+import dev.arkdb.e2e.process.Cli;
+import dev.arkdb.e2e.process.LocalSet;
+import dev.arkdb.e2e.process.MemberProcess;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import org.assertj.core.api.Assertions;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
+@Tag("slow")
+class LauncherTest {
+  @RegisterExtension final LocalSet set = new LocalSet();
+
+  @Test
+  void textIsStoredAsTypedInALocaleThatIsNotInstalled() {
+    set.found("a");
+    List<String> locales =
+        List.of(
+            "LANG=xx_XX.UTF-8",
+            "LC_CTYPE=UTF-8",
+            "LC_ALL=xx_XX.UTF-8",
+            "LANG=C.UTF-8 LC_TIME=xx_XX",
+            "LANG=C");
+    for (String locale : locales) {
+      String ark = "env -u LC_ALL -u LC_CTYPE -u LANG " + locale + " ark ";
+      set.cli().shell(ark + "put towns Köln '" + locale + "'").ok();
+      assertThat(set.client().collection("towns").get("Köln").map(Item::text)).contains(locale);
+    }
+    assertThat(
+            set.cli().shell("env -u LC_ALL LANG=C ark lock l -- sh -c 'echo ${LC_ALL-unset}'").ok())
+        .as("the locale of a command under a lock")
+        .isEqualTo("unset");
+  }
+
+  @Test
+  void javaWarnsOfNothing() {
+    Certificates certificates = new Certificates(set);
+    certificates.authority("ours");
+    Path admin = certificates.issue("admin", "ours", "orders", "admin");
+    set.administerWith(admin);
+    MemberProcess member =
+        set.add("a")
+            .flags(
+                "--tls-dir", certificates.issue("member", "ours", "orders", "member").toString());
+    set.found(List.of(member));
+
+    Cli.Result put =
+        set.cli().run("put", "c", "k", "v", "--tls-dir", admin.toString(), "--timeout=30s");
+
+    put.ok();
+    assertThat(put.err()).isEmpty();
+    assertThat(member.log()).doesNotContain("WARNING:");
+  }
+
+  @Test
+  void theClassArchiveIsMadeOnFirstUseAndAgainWhenAJarChanges() throws IOException {
+    set.found("a");
+    set.client().collection("c").put("k", "v");
+    Path cache = set.scratch().resolve("a cache");
+    Cli shell =
+        set.cli()
+            .with("ARK_CACHE", cache.toString())
+            .with("FROM", Cli.LAUNCHER.getParent().getParent().toString());
+    shell.shell("cp -a \"$FROM\" copy").ok();
+    String get = "copy/bin/ark get c k";
+
+    assertThat(shell.with("ARK_CACHE", "off").shell(get).ok()).isEqualTo("v");
+    assertThat(set.scratch().resolve("off")).doesNotExist();
+    assertThat(shell.shell(get).ok()).isEqualTo("v");
+    awaitArchive(cache);
+    assertUsesArchive(shell, get);
+    assertUsesArchive(shell, "echo get c k | copy/bin/ark shell");
+
+    shell.shell("touch -t 200001010000 copy/lib/ark-cli-*.jar").ok();
+    Cli.Result outdated = shell.shell(get);
+    assertThat(outdated.out() + outdated.err()).isEqualTo("v\n");
+    assertThat(cache).isDirectoryNotContaining("glob:**.jsa");
+    shell.shell(get).ok();
+    awaitArchive(cache);
+    assertUsesArchive(shell, get);
+  }
+
+  private static void awaitArchive(Path cache) {
+    eventually("the class archive")
+        .untilAsserted(
+            () ->
+                assertThat(cache.toFile().list())
+                    .as(() -> Assertions.contentOf(cache.resolve("classes.log").toFile()))
+                    .anyMatch(name -> name.endsWith(".jsa"))
+                    .noneMatch(name -> name.endsWith(".work")));
+  }
+
+  private void assertUsesArchive(Cli shell, String command) throws IOException {
+    Cli.Result result =
+        shell.with("ARK_JAVA_OPTS", "-Xlog:class+load:file=loaded.txt").shell(command);
+    assertThat(result.out() + result.err()).isEqualTo("v\n");
+    assertThat(Files.readAllLines(set.scratch().resolve("loaded.txt")))
+        .filteredOn(
+            line ->
+                line.matches(
+                    ".* (dev.arkdb.cli.data.GetCommand|io.grpc.internal.ManagedChannelImpl) .*"))
+        .hasSize(2)
+        .allMatch(line -> line.contains("shared objects file"));
+  }
+}
