@@ -103,9 +103,12 @@ public final class Channels {
   @SuppressWarnings("deprecation") // Their successors need the Netty 4.2 of gRPC 1.83.
   public static EventLoop newEventLoop(String threadName) {
     var threads = new DefaultThreadFactory(threadName, true);
-    return Epoll.isAvailable()
-        ? new EpollEventLoopGroup(1, threads).next()
-        : new NioEventLoopGroup(1, threads).next();
+    // Only the interface has the same next() in Netty 4.1 and 4.2.
+    EventLoopGroup group =
+        Epoll.isAvailable()
+            ? new EpollEventLoopGroup(1, threads)
+            : new NioEventLoopGroup(1, threads);
+    return group.next();
   }
 
   private static String escaped(Address address) {

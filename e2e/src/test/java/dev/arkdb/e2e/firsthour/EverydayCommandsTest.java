@@ -106,6 +106,7 @@ class EverydayCommandsTest {
   @Test
   void onATerminalTheShellCompletesRemembersAndSurvivesCtrlC() throws Exception {
     set.found("a");
+    set.client().collection("c").put("first", "a change to see");
     Path keys = set.scratch().resolve("keys");
     Cli shell = set.cli().with("XDG_STATE_HOME", set.scratch().toString()).with("TERM", "xterm");
     shell.shell("mkfifo keys").ok();
@@ -115,7 +116,7 @@ class EverydayCommandsTest {
         shell.startShell(terminal),
         keys,
         "watch c --after 0.0 --limit 9\r",
-        "VERSION",
+        "a change to see",
         "\003",
         "",
         "inc\tc n 20\r",
