@@ -12,7 +12,8 @@ import org.jspecify.annotations.Nullable;
 final class DumpRecords implements KeyedRecords {
   private static final Pattern ETCDS =
       Pattern.compile(
-          "\\s*\\{\\s*\"(header\"\\s*:\\s*\\{[^{}]*\"revision\"|kvs\"|count\"\\s*:\\s*\\d+\\s*,\\s*\"header\")");
+          "\\s*\\{(\\s*\"(count|more)\"\\s*:\\s*\\w+\\s*,){0,2}"
+              + "\\s*\"(kvs\"|header\"\\s*:\\s*\\{[^{}]*\"revision\")");
   private static final Set<String> ARKS_FIELDS =
       Set.of(
           "key",

@@ -4,8 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HexFormat;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -65,6 +67,22 @@ class DumpRecordsTest {
     assertThat(Imported.of(dump, null).records()).hasSize(12_000);
     assertThatThrownBy(() -> Imported.of(dump.substring(0, dump.length() - 1), null))
         .hasMessageContaining("cut short");
+  }
+
+  @Test
+  void etcdsFieldsMayComeInAnyOrder() throws IOException {
+    var fields =
+        new ArrayList<>(
+            List.of(
+                "\"count\":1",
+                "\"more\":false",
+                "\"kvs\":[{\"key\":\"YQ==\"}]",
+                HEADER.substring(1)));
+    for (int turn = 0; turn < fields.size(); turn++) {
+      Collections.rotate(fields, 1);
+      String dump = "{" + String.join(",", fields) + "}";
+      assertThat(Imported.of(dump, null).records()).as(dump).hasSize(1);
+    }
   }
 
   @Test
