@@ -3,6 +3,7 @@ package dev.arkdb.e2e.upgrade;
 import static dev.arkdb.e2e.process.LocalSet.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.arkdb.daemon.consensus.messages.Release;
 import dev.arkdb.e2e.process.Cli;
 import dev.arkdb.e2e.process.LocalSet;
 import dev.arkdb.e2e.process.MemberProcess;
@@ -75,8 +76,9 @@ class RollingUpgradeTest {
     assertThat(member.log()).contains("is in format 2");
   }
 
-  private void awaitLevel(int level) {
-    eventually("feature level " + level).until(() -> set.awaitHealthy().getFeatureLevel() == level);
+  private void awaitTodaysLevel() {
+    eventually("feature level " + Release.LEVEL)
+        .until(() -> set.awaitHealthy().getFeatureLevel() == Release.LEVEL);
   }
 
   @Test
@@ -94,7 +96,8 @@ class RollingUpgradeTest {
           releasedCli("step-down --to " + leader).ok();
           awaitProgress(old, relinked);
           assertThat(set.cli().run("status").ok())
-              .containsPattern("Feature level 1. Release .*, which supports level 3: a")
+              .containsPattern(
+                  "Feature level 1. Release .*, which supports level " + Release.LEVEL + ": a")
               .containsPattern("An earlier release, which supports level 1: (b, )?c");
         }
       }
@@ -109,7 +112,7 @@ class RollingUpgradeTest {
         restart(member, TODAY);
         set.awaitHealthy();
       }
-      awaitLevel(2);
+      awaitTodaysLevel();
       awaitProgress(old, relinked);
 
       Files.createFile(set.scratch().resolve("stop"));
@@ -144,13 +147,13 @@ class RollingUpgradeTest {
     releasedCli("restore all.ark --dir restored").ok();
     releasedCli("member remove a").ok();
     assertThat(releasedCli("get c k").ok()).isEqualTo("v");
-    assertThat(set.status().getFeatureLevel()).isEqualTo(3);
+    assertThat(set.status().getFeatureLevel()).isEqualTo(Release.LEVEL);
   }
 
   @Test
-  void aReleasedMemberTakesNoPartInASetOfLevelTwo() {
+  void aReleasedMemberTakesNoPartInASetOfTodaysLevel() {
     set.found("a", "b", "c");
-    awaitLevel(2);
+    awaitTodaysLevel();
     Cli cli = set.cli();
     MemberProcess newcomer = released("d").start();
     newcomer.awaitListening();
@@ -182,7 +185,7 @@ class RollingUpgradeTest {
       restart(member, TODAY);
       set.awaitHealthy();
     }
-    awaitLevel(2);
+    awaitTodaysLevel();
     set.cli().run("put", "c", "k", "v", "-w", "3").ok();
   }
 }
