@@ -12,6 +12,7 @@ import (
 func main() {
 	cluster, err := encoding.Load(os.Args[1])
 	if err == nil {
+		cluster.Name = "ark-e2e" // The name comes from --name, not from the file.
 		err = cluster.Validate()
 	}
 	if err != nil {
