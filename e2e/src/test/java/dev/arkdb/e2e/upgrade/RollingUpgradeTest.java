@@ -133,6 +133,7 @@ class RollingUpgradeTest {
   void theReleasedCommandLineRunsASetOfNewMembers() {
     List<MemberProcess> members =
         Stream.of("a", "b", "c").map(name -> set.add(name).start()).toList();
+    members.forEach(MemberProcess::awaitListening);
     releasedCli("init " + members.get(0).spec() + " " + members.get(1).spec()).ok();
     releasedCli("member add " + members.get(2).spec()).ok();
     releasedCli("member set c --tag rack=7").ok();
@@ -169,6 +170,7 @@ class RollingUpgradeTest {
     assertRefusedByTheRelease(downgraded);
 
     downgraded.runs(TODAY.resolve("bin/ark")).start();
+    set.awaitHealthy();
     cli.run("put", "c", "k", "v", "-w", "3").ok();
   }
 
