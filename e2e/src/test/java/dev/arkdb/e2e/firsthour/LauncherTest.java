@@ -90,6 +90,17 @@ class LauncherTest {
     assertUsesArchive(shell, get);
   }
 
+  @Test
+  void theClassArchiveIsMadeWithoutTheToolsThatBusyboxMayLack() {
+    Path cache = set.scratch().resolve("cache");
+    Cli shell = new Cli(set.scratch(), "").with("ARK_CACHE", cache.toString());
+    shell.shell("mkdir lacks && cd lacks && echo 'exit 127' | tee cksum nice && chmod +x *").ok();
+
+    shell.shell("PATH=\"$PWD/lacks:$PATH\" ark version").ok();
+
+    awaitArchive(cache);
+  }
+
   private static void awaitArchive(Path cache) {
     eventually("the class archive")
         .untilAsserted(
