@@ -2129,6 +2129,13 @@ spec:
                   \ is lost for good or on copied volumes. This can lose confirmed\
                   \ writes."
                 properties:
+                  raiseRevision:
+                    description: "Added to the revision of each collection with history,\
+                      \ whose earlier revisions are given up. Clients that remember\
+                      \ a later revision, as Kubernetes does, then read afresh."
+                    maximum: 1.0E15
+                    minimum: 0.0
+                    type: "integer"
                   setId:
                     description: "Confirms which set is given up: copy status.setId."
                     maxLength: 63
@@ -2197,6 +2204,13 @@ spec:
                     maxLength: 1024
                     minLength: 1
                     type: "string"
+                  raiseRevision:
+                    description: "Added to the revision of each collection with history,\
+                      \ whose earlier revisions are given up. Clients that remember\
+                      \ a later revision, as Kubernetes does, then read afresh."
+                    maximum: 1.0E15
+                    minimum: 0.0
+                    type: "integer"
                   s3:
                     description: "Object storage that holds the backup, in place of\
                       \ a claim."

@@ -30,6 +30,7 @@ class LayoutTest {
       List.of(
           "server",
           "server.rehearsal",
+          "server.etcd",
           "server.api",
           "server.watches",
           "server.calls",

@@ -162,6 +162,14 @@ public final class ArkCollection {
     apply(Operation.newBuilder().setCompact(Range.checkedRevision(revision)));
   }
 
+  /**
+   * If the latest revision is lower, makes this the latest, and gives up the history before it. It
+   * needs the role admin.
+   */
+  public void raiseRevision(long revision) {
+    apply(Operation.newBuilder().setRaiseRevision(Range.checkedRevision(revision)));
+  }
+
   private void apply(Operation.Builder operation) {
     await(calls.apply(new Batch().add(operation.setCollection(name), Condition.NONE)), true);
   }

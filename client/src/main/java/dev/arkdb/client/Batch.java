@@ -89,7 +89,16 @@ public final class Batch {
 
   /** Begins a lease that later operations of this batch can use. See {@link Leases#newId}. */
   public Batch grant(long lease, Duration timeToLive) {
-    var grant = Operation.Grant.newBuilder().setLease(lease).setTtlMillis(timeToLive.toMillis());
+    return grant(lease, timeToLive, timeToLive);
+  }
+
+  /** The same, for a lease that has only so long until its first renewal. */
+  public Batch grant(long lease, Duration timeToLive, Duration remaining) {
+    var grant =
+        Operation.Grant.newBuilder()
+            .setLease(lease)
+            .setTtlMillis(timeToLive.toMillis())
+            .setRemainingMillis(Math.max(1, remaining.toMillis()));
     return add(Operation.newBuilder().setGrant(grant), Condition.NONE);
   }
 

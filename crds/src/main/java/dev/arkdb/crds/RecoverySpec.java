@@ -2,9 +2,13 @@ package dev.arkdb.crds;
 
 import static java.util.Objects.requireNonNullElse;
 
+import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import io.fabric8.generator.annotation.Max;
+import io.fabric8.generator.annotation.Min;
 import io.fabric8.generator.annotation.Required;
 import io.fabric8.generator.annotation.Size;
+import org.jspecify.annotations.Nullable;
 
 /** An administrator's decision to give up a set that has lost its majority. */
 public record RecoverySpec(
@@ -22,7 +26,12 @@ public record RecoverySpec(
         @JsonPropertyDescription(
             "Confirms which outage this is for: copy status.term. If the set elects a primary after"
                 + " all, the recovery is void.")
-        long term) {
+        long term,
+    @Min(0)
+        @Max(RestoreSpec.MAX_RAISE)
+        @JsonInclude(JsonInclude.Include.NON_NULL)
+        @JsonPropertyDescription(RestoreSpec.RAISE)
+        @Nullable Long raiseRevision) {
   public RecoverySpec {
     survivor = requireNonNullElse(survivor, "");
     setId = requireNonNullElse(setId, "");

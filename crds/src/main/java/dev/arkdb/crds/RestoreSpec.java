@@ -1,6 +1,9 @@
 package dev.arkdb.crds;
 
+import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import io.fabric8.generator.annotation.Max;
+import io.fabric8.generator.annotation.Min;
 import io.fabric8.generator.annotation.Size;
 import io.fabric8.generator.annotation.ValidationRule;
 import org.jspecify.annotations.Nullable;
@@ -19,4 +22,14 @@ public record RestoreSpec(
                 + " backed up, means its newest backup.")
         @Nullable String path,
     @JsonPropertyDescription("Object storage that holds the backup, in place of a claim.")
-        @Nullable S3Spec s3) {}
+        @Nullable S3Spec s3,
+    @Min(0)
+        @Max(RestoreSpec.MAX_RAISE)
+        @JsonInclude(JsonInclude.Include.NON_NULL)
+        @JsonPropertyDescription(RestoreSpec.RAISE)
+        @Nullable Long raiseRevision) {
+  static final double MAX_RAISE = 1e15;
+  static final String RAISE =
+      "Added to the revision of each collection with history, whose earlier revisions are given up."
+          + " Clients that remember a later revision, as Kubernetes does, then read afresh.";
+}

@@ -1,10 +1,13 @@
 package dev.arkdb.cli.data;
 
+import dev.arkdb.cli.CommandFailure;
 import dev.arkdb.cli.Json;
 import dev.arkdb.cli.Output;
 import dev.arkdb.cli.Progress;
 import dev.arkdb.cli.Table;
 import dev.arkdb.cli.Words;
+import dev.arkdb.cli.etcd.EtcdImport;
+import dev.arkdb.cli.etcd.EtcdSource;
 import dev.arkdb.cli.records.ImportFile;
 import dev.arkdb.cli.records.KeyedRecord;
 import dev.arkdb.cli.records.KeyedRecords;
@@ -13,7 +16,9 @@ import dev.arkdb.cli.records.RepeatedKeys;
 import dev.arkdb.client.ArkClient;
 import dev.arkdb.client.Batch;
 import dev.arkdb.client.Condition;
+import dev.arkdb.client.transport.KeyLimits;
 import java.io.IOException;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
@@ -30,13 +35,15 @@ import picocli.CommandLine.Parameters;
       "Store each record of a JSON, CSV or TSV file under one of its fields. With no --key, restore"
           + " the keys and values of \"ark export -o json\", \"consul kv export\" or \"etcdctl get"
           + " -w json\". The file may be compressed with gzip.",
+      "In place of a file, etcd://HOST:PORT copies the keys and leases of a running etcd.",
       "A file is checked whole before anything is written. Importing it again does no harm."
     },
     footer = {
       "  ark import regions regions.jsonl --key code",
       "  ark import items items.csv.gz --key sku",
       "  mongoexport -d shop -c orders | ark import orders - --key _id",
-      "  consul kv export | ark import config -"
+      "  consul kv export | ark import config -",
+      "  ark import etcd etcd://127.0.0.1:2379"
     })
 public final class ImportCommand implements Callable<Integer> {
   private static final int BATCH_RECORDS = 1_000;
@@ -47,7 +54,10 @@ public final class ImportCommand implements Callable<Integer> {
   @Parameters(index = "0", paramLabel = "COLLECTION", description = "The collection.")
   private String collection;
 
-  @Parameters(index = "1", paramLabel = "FILE", description = "The file, or - for standard input.")
+  @Parameters(
+      index = "1",
+      paramLabel = "FILE",
+      description = "The file, - for standard input, or etcd://HOST:PORT.")
   private String fileName;
 
   @Option(
@@ -57,6 +67,13 @@ public final class ImportCommand implements Callable<Integer> {
           "The field or column that holds each record's key. In JSON it may be a path, such as"
               + " customer.id.")
   private @Nullable String field;
+
+  @Option(
+      names = "--etcd-tls-dir",
+      paramLabel = "DIR",
+      description =
+          "For an etcd that uses TLS: its ca.crt, and tls.crt and tls.key if it asks for them.")
+  private @Nullable Path etcdCertificates;
 
   @Mixin private RecordFile.Encoding encoding;
   @Mixin private WriteFlags flags;
@@ -68,6 +85,34 @@ public final class ImportCommand implements Callable<Integer> {
 
   @Override
   public Integer call() {
+    if (!fileName.startsWith(EtcdSource.SCHEME)) {
+      importFile();
+    } else if (field == null) {
+      importEtcd();
+    } else {
+      throw new CommandFailure(CommandFailure.USAGE, "An etcd has its own keys. Leave out --key.");
+    }
+    return 0;
+  }
+
+  private void importEtcd() {
+    try (ArkClient ark = flags.connect();
+        var source = new EtcdSource(fileName, etcdCertificates)) {
+      EtcdImport.Outcome outcome = new EtcdImport(source, ark, collection).run();
+      flags.format.print(
+          Json.of("records", outcome.keys())
+              .and("leases", outcome.leases())
+              .and("etcdRevision", outcome.revision()),
+          "Imported %s and %s into %s, as of etcd's revision %s."
+              .formatted(
+                  Words.count(outcome.keys(), "key"),
+                  Words.count(outcome.leases(), "lease"),
+                  Table.printable(collection),
+                  outcome.revision()));
+    }
+  }
+
+  private void importFile() {
     var file = new RecordFile(fileName, encoding);
     long written;
     try (ArkClient ark = flags.connect();
@@ -104,14 +149,14 @@ public final class ImportCommand implements Callable<Integer> {
             + " into "
             + Table.printable(collection)
             + ".");
-    return 0;
   }
 
   private void forEach(RecordFile file, Remarks heard, Consumer<KeyedRecord> action)
       throws IOException {
     file.read(
         (in, name, charset) -> {
-          KeyedRecords records = ImportFile.open(in, name, charset, field, heard);
+          KeyedRecords records =
+              ImportFile.open(in, name, charset, field, KeyLimits.of(collection), heard);
           for (KeyedRecord next = records.next(); next != null; next = records.next()) {
             action.accept(next);
           }

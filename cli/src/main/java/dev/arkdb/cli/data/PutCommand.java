@@ -4,10 +4,10 @@ import com.google.protobuf.ByteString;
 import dev.arkdb.cli.CommandFailure;
 import dev.arkdb.cli.Json;
 import dev.arkdb.cli.Words;
-import dev.arkdb.cli.records.KeyedRecord;
 import dev.arkdb.client.Batch;
 import dev.arkdb.client.BatchResult;
 import dev.arkdb.client.Leases;
+import dev.arkdb.client.transport.KeyLimits;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.concurrent.Callable;
@@ -79,11 +79,12 @@ public final class PutCommand implements Callable<Integer> {
     if (!value.equals("-")) {
       return ByteString.copyFromUtf8(value);
     }
-    byte[] bytes = System.in.readNBytes(KeyedRecord.MAX_VALUE_BYTES + 1);
-    if (bytes.length > KeyedRecord.MAX_VALUE_BYTES) {
+    int most = KeyLimits.of(target.collection).value();
+    byte[] bytes = System.in.readNBytes(most + 1);
+    if (bytes.length > most) {
       throw new CommandFailure(
           "Standard input has more than the "
-              + Words.count(KeyedRecord.MAX_VALUE_BYTES, "byte")
+              + Words.count(most, "byte")
               + " that a value may have. Nothing was written. Split it over several keys.");
     }
     return ByteString.copyFrom(bytes);

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.protobuf.ByteString;
 import dev.arkdb.cli.Words;
+import dev.arkdb.client.transport.KeyLimits;
 import java.math.BigDecimal;
 import java.util.List;
 import java.util.Map;
@@ -91,7 +92,7 @@ final class DocumentKey {
     if (value instanceof String text) {
       return text;
     } else if (value instanceof BigDecimal number
-        && Math.abs((long) number.scale()) <= KeyedRecord.MAX_KEY_BYTES) {
+        && Math.abs((long) number.scale()) <= KeyLimits.USUAL.key()) {
       return number.stripTrailingZeros().toPlainString();
     }
     String fault;

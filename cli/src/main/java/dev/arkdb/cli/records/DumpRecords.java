@@ -73,7 +73,7 @@ final class DumpRecords implements KeyedRecords {
     long line = record.line();
     var fields = new ObjectFields(line, "A record of a dump", record.fields());
     if (etcds) {
-      remarkUnlessZero(record, "lease", LEASED);
+      remarkUnlessZero(record, "lease", LEASED + ". An import from etcd://HOST:PORT keeps leases");
       // etcd leaves out what is empty.
       return new KeyedRecord(
           line,

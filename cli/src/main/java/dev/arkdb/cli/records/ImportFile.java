@@ -1,5 +1,6 @@
 package dev.arkdb.cli.records;
 
+import dev.arkdb.client.transport.KeyLimits;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.charset.Charset;
@@ -27,9 +28,18 @@ public final class ImportFile {
       String name,
       @Nullable Charset encoding,
       @Nullable String key,
+      KeyLimits limits,
       Remarks remarks)
       throws IOException {
-    var input = new TextInput(in, encoding);
+    KeyedRecords records = readerOf(new TextInput(in, encoding), name, key, remarks);
+    return () -> {
+      KeyedRecord next = records.next();
+      return next == null ? null : next.within(limits);
+    };
+  }
+
+  private static KeyedRecords readerOf(
+      TextInput input, String name, @Nullable String key, Remarks remarks) throws IOException {
     String head = input.peek(HEAD_CHARACTERS);
     if (key == null) {
       return new DumpRecords(input, head, remarks);

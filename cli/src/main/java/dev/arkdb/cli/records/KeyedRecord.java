@@ -2,25 +2,29 @@ package dev.arkdb.cli.records;
 
 import com.google.protobuf.ByteString;
 import dev.arkdb.cli.Words;
+import dev.arkdb.client.transport.KeyLimits;
+import java.util.Locale;
 
-/** A record of an import: a key and a value that the set would take. */
+/** A record of an import. */
 public record KeyedRecord(long line, ByteString key, ByteString value) {
-  public static final int MAX_KEY_BYTES = 1_024;
-  public static final int MAX_VALUE_BYTES = (1 << 20) + (64 << 10);
-
-  /** Throws {@link BadRecord} if either is too long, or the key is empty. */
-  public KeyedRecord {
-    if (key.isEmpty() || key.size() > MAX_KEY_BYTES) {
+  /** Throws {@link BadRecord} if the key or the value is too long, or the key is empty. */
+  KeyedRecord within(KeyLimits limits) {
+    if (key.isEmpty() || key.size() > limits.key()) {
       throw new BadRecord(
-          line, "The key has " + Words.count(key.size(), "byte") + ", but must have 1 to 1,024.");
-    } else if (value.size() > MAX_VALUE_BYTES) {
+          line,
+          "The key has %s, but must have 1 to %s."
+              .formatted(
+                  Words.count(key.size(), "byte"),
+                  String.format(Locale.ROOT, "%,d", limits.key())));
+    } else if (value.size() > limits.value()) {
       throw new BadRecord(
           line,
           "The record has "
               + Words.count(value.size(), "byte")
               + ", but a value may have "
-              + Words.count(MAX_VALUE_BYTES, "byte")
+              + Words.count(limits.value(), "byte")
               + ". Split it.");
     }
+    return this;
   }
 }

@@ -31,11 +31,12 @@ public final class RecoverCommand extends StorageCommand {
       description = "The id of the set to give up. Without it, shows what the survivor holds.")
   private @Nullable String confirmed;
 
+  @Mixin private RaiseOption raise;
   @Mixin private FormatOption format;
 
   @Override
   void run() {
-    Offline.Summary member = Offline.recover(directory, this::requireConfirmation);
+    Offline.Summary member = Offline.recover(directory, raise.by(), this::requireConfirmation);
     format.print(
         Summaries.json(member),
         "%s has left its set, with %s as of %s.\n%s"

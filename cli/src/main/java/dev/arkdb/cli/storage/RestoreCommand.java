@@ -32,6 +32,7 @@ public final class RestoreCommand extends StorageCommand {
       description = "A directory that is empty or does not exist.")
   private Path directory;
 
+  @Mixin private RaiseOption raise;
   @Mixin private FormatOption format;
 
   @Override
@@ -40,7 +41,7 @@ public final class RestoreCommand extends StorageCommand {
   }
 
   private void restore(InputStream in, String name) throws IOException {
-    BackupFile.Summary backup = Offline.restore(in, name, directory);
+    BackupFile.Summary backup = Offline.restore(in, name, directory, raise.by());
     format.print(
         Summaries.json(backup),
         "Restored "

@@ -2,6 +2,7 @@ package dev.arkdb.cli.records;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.arkdb.client.transport.KeyLimits;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.nio.charset.Charset;
@@ -14,7 +15,8 @@ record Imported(List<KeyedRecord> records, List<String> remarks) {
     var remarks = new Remarks();
     var all = new ArrayList<KeyedRecord>();
     KeyedRecords records =
-        ImportFile.open(new ByteArrayInputStream(file), name, encoding, key, remarks);
+        ImportFile.open(
+            new ByteArrayInputStream(file), name, encoding, key, KeyLimits.USUAL, remarks);
     for (KeyedRecord next = records.next(); next != null; next = records.next()) {
       all.add(next);
     }

@@ -65,7 +65,7 @@ public final class Pem {
     }
   }
 
-  static List<X509Certificate> certificates(String pem, String name) {
+  public static List<X509Certificate> certificates(String pem, String name) {
     var certificates = new ArrayList<X509Certificate>();
     try {
       var factory = CertificateFactory.getInstance("X.509");
@@ -85,7 +85,7 @@ public final class Pem {
   }
 
   /** Reads the key that belongs to a public key, from PKCS#8, PKCS#1 or SEC1. */
-  static PrivateKey privateKey(String pem, PublicKey owner, String name) {
+  public static PrivateKey privateKey(String pem, PublicKey owner, String name) {
     Matcher block = KEY.matcher(pem);
     if (!block.find()) {
       throw new IllegalArgumentException(

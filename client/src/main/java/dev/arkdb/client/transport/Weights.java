@@ -37,11 +37,11 @@ public final class Weights {
       for (Operation operation : operations(call.getWrite())) {
         text +=
             utf8(operation.getCollection()) + operation.getKey().size() + operation.getPut().size();
-        text += operation.getLeasedPut().getValue().size();
+        text += operation.getLeasedPut().getValue().size() + operation.getAmend().getValue().size();
         text += size(operation.getDeleteRange()) + size(operation.getScan().getRange());
         parts++;
       }
-      for (Comparison comparison : call.getWrite().getTransaction().getCompareList()) {
+      for (Comparison comparison : comparisons(call.getWrite())) {
         text += utf8(comparison.getCollection()) + comparison.getKey().size();
         text += size(comparison.getRange()) + comparison.getValue().size();
         parts++;
@@ -55,6 +55,8 @@ public final class Weights {
               + scan.getPrefix().size()
               + scan.getStart().size()
               + scan.getEnd().size();
+    } else if (call.hasChanges()) {
+      text = size(call.getChanges().getRange()) + call.getChanges().getStart().size();
     }
     // Of any other field, known or not, a few bytes can become several objects.
     long other = Math.max(0, call.getSerializedSize() - text - (parts + 2L) * FRAMING);
@@ -77,14 +79,40 @@ public final class Weights {
         || call.hasLeases();
   }
 
-  /** Those of a plain write, or of both branches of a transaction, in order. */
+  /** Those of a plain write, and of both branches of every transaction, in order. */
   public static List<Operation> operations(WriteRequest write) {
-    if (!write.hasTransaction()) {
+    boolean flat = !write.hasTransaction();
+    for (int i = 0; i < write.getOperationsCount(); i++) {
+      flat &= !write.getOperations(i).hasTransaction();
+    }
+    if (flat) {
       return write.getOperationsList();
     }
-    var all = new ArrayList<>(write.getOperationsList());
-    all.addAll(write.getTransaction().getThenList());
-    all.addAll(write.getTransaction().getOtherwiseList());
+    var all = new ArrayList<Operation>();
+    gather(write.getOperationsList(), all);
+    gather(write.getTransaction().getThenList(), all);
+    gather(write.getTransaction().getOtherwiseList(), all);
+    return all;
+  }
+
+  private static void gather(List<Operation> operations, List<Operation> all) {
+    for (Operation operation : operations) {
+      all.add(operation);
+      if (operation.hasTransaction()) {
+        gather(operation.getTransaction().getThenList(), all);
+        gather(operation.getTransaction().getOtherwiseList(), all);
+      }
+    }
+  }
+
+  /** Those of every transaction in a write. */
+  public static List<Comparison> comparisons(WriteRequest write) {
+    var all = new ArrayList<>(write.getTransaction().getCompareList());
+    for (Operation operation : operations(write)) {
+      if (operation.hasTransaction()) {
+        all.addAll(operation.getTransaction().getCompareList());
+      }
+    }
     return all;
   }
 

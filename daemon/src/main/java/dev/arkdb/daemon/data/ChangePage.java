@@ -1,18 +1,23 @@
 package dev.arkdb.daemon.data;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Gtid;
-import dev.arkdb.daemon.log.Invariant;
 import dev.arkdb.daemon.log.Row;
+import dev.arkdb.daemon.log.RowPage;
 import dev.arkdb.daemon.log.Rows;
 import dev.arkdb.daemon.log.Span;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.TreeSet;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Part of what happened to some keys of a collection with history, by revision and then by key.
+ * Part of what happened to some keys of a collection with history, by revision. Within one, the
+ * keys are in the order of its operations, or sorted if it has a large range delete.
  *
  * @param nextKey where the next page begins within its revision, or empty for the beginning
  */
@@ -35,50 +40,87 @@ public record ChangePage(List<Happening> changes, long nextRevision, Bytes nextK
   public static ChangePage read(
       Rows rows, Span keys, long first, Bytes firstKey, long latest, int maxItems) {
     Bytes collection = StoredKeys.collection(keys.from());
-    long last = Math.min(latest, first + MAX_REVISIONS);
-    var changes = new ArrayList<Happening>();
-    long weight = 0;
-    for (long revision = first; revision <= last; revision++) {
-      Row record = rows.get(StoredKeys.record(collection, revision));
-      if (record == null) {
-        Invariant.check(revision == 1, "revisions have no gaps");
-        continue;
-      }
-      Span wanted = revision == first ? keys.notBelow(firstKey) : keys;
-      var changed = new TreeSet<>(wanted.of(RevisionRecord.decode(record.value()).keys).keySet());
-      List<Clearance> clearances = Clearance.between(rows, collection, revision, revision);
-      if (changed.isEmpty() && clearances.isEmpty()) {
-        continue;
-      }
-      var before = new PastRows(rows, collection, revision - 1);
-      for (Clearance clearance : clearances) {
-        // More than fit, so that this page ends before any key that is left out here.
-        int enough = 2 * maxItems + changed.size();
-        var found = new ArrayList<Bytes>();
-        before.scan(
-            clearance.keys().within(wanted),
-            false,
-            row -> found.add(row.key()) && found.size() < enough);
-        changed.addAll(found);
-      }
+    // A raised revision leaves a gap, so the records are scanned and not counted off.
+    Span left = StoredKeys.records(collection, first, latest);
+    RowPage records = new RowPage.Range(left, false, MAX_REVISIONS, Limits.PAGE_BYTES).read(rows);
+    long last =
+        records.next() == null
+            ? latest
+            : StoredKeys.lastNumber(records.rows().get(records.rows().size() - 1).key());
+    Map<Long, List<Clearance>> clearances =
+        Clearance.between(rows, collection, first, last).stream()
+            .collect(Collectors.groupingBy(Clearance::revision));
+    var page = new Filler(maxItems);
+    for (Row row : records.rows()) {
+      long revision = StoredKeys.lastNumber(row.key());
+      var record = RevisionRecord.decode(row.value());
+      Bytes from = revision == first ? firstKey : Bytes.EMPTY;
+      List<Clearance> cleared = clearances.get(revision);
+      Rows before = cleared == null ? null : new PastRows(rows, collection, revision - 1);
+      List<Bytes> changed =
+          cleared == null || before == null
+              ? startingAt(record.keysIn(keys), from)
+              : sorted(record, cleared, before, keys.notBelow(from), maxItems);
       for (Bytes key : changed) {
-        if (changes.size() >= maxItems || weight >= Limits.PAGE_BYTES) {
-          boolean begun = changes.get(changes.size() - 1).revision() == revision;
-          return new ChangePage(changes, revision, begun ? key : Bytes.EMPTY);
-        }
-        Row now = rows.get(StoredKeys.version(key, revision));
-        Row row =
-            now == null || now.stamp().writes() == 0
-                ? null
-                : new Row(key, now.value(), now.version(), now.stamp());
-        Row previous = before.get(key);
-        if (row != null || previous != null) {
-          var change = new Happening(revision, record.version(), key, row, previous);
-          changes.add(change);
-          weight += change.weight();
+        Row previous =
+            before != null
+                ? before.get(key)
+                : version(rows, key, requireNonNull(record.keys.get(key)).previous());
+        var change =
+            new Happening(revision, row.version(), key, version(rows, key, revision), previous);
+        if (!page.add(change)) {
+          boolean begun = page.changes.get(page.changes.size() - 1).revision() == revision;
+          return new ChangePage(page.changes, revision, begun ? key : Bytes.EMPTY);
         }
       }
     }
-    return new ChangePage(changes, last + 1, Bytes.EMPTY);
+    return new ChangePage(page.changes, last + 1, Bytes.EMPTY);
+  }
+
+  private static List<Bytes> startingAt(List<Bytes> keys, Bytes first) {
+    return keys.subList(Math.max(0, keys.indexOf(first)), keys.size());
+  }
+
+  private static List<Bytes> sorted(
+      RevisionRecord record, List<Clearance> clearances, Rows before, Span wanted, int maxItems) {
+    var changed = new TreeSet<>(record.keysIn(wanted));
+    // More than fit, so that the page ends before any key that is left out here.
+    int enough = 2 * maxItems + changed.size();
+    for (Clearance clearance : clearances) {
+      Span gone = clearance.keys().within(wanted);
+      new RowPage.Range(gone, false, enough, 2 * Limits.PAGE_BYTES)
+          .read(before)
+          .rows()
+          .forEach(row -> changed.add(row.key()));
+    }
+    return List.copyOf(changed);
+  }
+
+  /** The key as this revision wrote it, or null if it did not, or deleted it. */
+  private static @Nullable Row version(Rows rows, Bytes key, long revision) {
+    Row row = revision == 0 ? null : rows.get(StoredKeys.version(key, revision));
+    return row == null || row.stamp().writes() == 0
+        ? null
+        : new Row(key, row.value(), row.version(), row.stamp());
+  }
+
+  private static final class Filler {
+    final List<Happening> changes = new ArrayList<>();
+    private final int maxItems;
+    private long weight;
+
+    Filler(int maxItems) {
+      this.maxItems = maxItems;
+    }
+
+    /** Returns false if it is for the next page. The largest fills a gRPC message by itself. */
+    boolean add(Happening change) {
+      if (change.row() == null && change.previous() == null) {
+        return true;
+      }
+      weight += change.weight();
+      return (changes.isEmpty() || (changes.size() < maxItems && weight <= Limits.PAGE_BYTES))
+          && changes.add(change);
+    }
   }
 }

@@ -6,6 +6,7 @@ import dev.arkdb.daemon.log.Rows;
 import dev.arkdb.daemon.log.Span;
 import java.util.ArrayList;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** A range delete in a collection with history. It ends every version below its revision. */
 record Clearance(Bytes rowKey, long revision, Span keys) {
@@ -25,6 +26,13 @@ record Clearance(Bytes rowKey, long revision, Span keys) {
         false,
         row -> found.add(decode(row)));
     return found;
+  }
+
+  /** The first that is not before this revision, or null. */
+  static @Nullable Clearance first(Rows rows, Bytes collection, long revision) {
+    Span all = StoredKeys.clearances(collection);
+    Row row = rows.first(all.notBelow(StoredKeys.clearance(collection, revision, 0)), false);
+    return row == null ? null : decode(row);
   }
 
   private static Clearance decode(Row row) {

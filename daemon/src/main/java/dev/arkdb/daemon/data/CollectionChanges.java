@@ -67,17 +67,35 @@ final class CollectionChanges {
   }
 
   static void compact(Draft draft, Bytes collection, long revision) {
+    Revisions revisions = requireReadable(draft, collection, revision);
+    if (revision <= revisions.oldest()) {
+      throw pastBound(Write.Reason.ALREADY_COMPACTED, collection, revisions.oldest());
+    }
+    revisions.compactedTo(revision).store(draft, collection);
+  }
+
+  static void raise(Draft draft, Bytes collection, long revision) {
+    Revisions revisions = requireReadable(draft, collection, 0);
+    if (revision > revisions.latest()) {
+      revisions.raisedTo(revision).store(draft, collection);
+    }
+  }
+
+  /** Rejects the write unless there is a history, and this revision in it if that is not 0. */
+  static Revisions requireReadable(Draft draft, Bytes collection, long revision) {
     Revisions revisions = Revisions.of(draft, collection);
     if (revisions == null) {
       throw new Rejected(Write.Reason.NO_HISTORY);
+    } else if (revision > revisions.latest()) {
+      throw pastBound(Write.Reason.FUTURE_REVISION, collection, revisions.latest());
+    } else if (revision != 0 && revision < revisions.oldest()) {
+      throw pastBound(Write.Reason.ALREADY_COMPACTED, collection, revisions.oldest());
     }
-    boolean future = revision > revisions.latest();
-    if (future || revision <= revisions.oldest()) {
-      long bound = future ? revisions.latest() : revisions.oldest();
-      throw new Rejected(
-          future ? Write.Reason.FUTURE_REVISION : Write.Reason.ALREADY_COMPACTED,
-          new Row(collection, Bytes.EMPTY, Gtid.ZERO, new Stamp(0, 0, bound, 0)));
-    }
-    revisions.compactedTo(revision).store(draft, collection);
+    return revisions;
+  }
+
+  private static Rejected pastBound(Write.Reason reason, Bytes collection, long bound) {
+    return new Rejected(
+        reason, new Row(collection, Bytes.EMPTY, Gtid.ZERO, new Stamp(0, 0, bound, 0)));
   }
 }

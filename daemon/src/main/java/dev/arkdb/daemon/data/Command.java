@@ -4,9 +4,9 @@ import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.RowPage;
 import dev.arkdb.daemon.log.Span;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -18,9 +18,6 @@ import org.jspecify.annotations.Nullable;
  */
 public record Command(
     List<Comparison> comparisons, List<Operation> operations, List<Operation> otherwise) {
-  /** The largest value that a key can have. */
-  public static final int MAX_VALUE_BYTES = (1 << 20) + (64 << 10);
-
   public Command(List<Operation> operations) {
     this(List.of(), operations, List.of());
   }
@@ -43,6 +40,9 @@ public record Command(
     }
   }
 
+  /** Writes a key that exists again. What is null stays as it is. */
+  public record Amend(@Nullable Bytes value, @Nullable Long lease) implements Action {}
+
   /** Removes the key. */
   public record Delete() implements Action {}
 
@@ -58,8 +58,16 @@ public record Command(
   /** Removes keys of one collection, however many. Up to {@code listed} are logged one by one. */
   public record DeleteRange(Span span, int listed) implements Action {}
 
-  /** Begins a lease. If that is 0, its id is made from the entry's position. */
-  public record Grant(long lease, long ttlMillis) implements Action {}
+  /**
+   * Begins a lease. If that is 0, its id is made from the entry's position.
+   *
+   * @param firstMillis its time until the first renewal
+   */
+  public record Grant(long lease, long ttlMillis, long firstMillis) implements Action {
+    public Grant(long lease, long ttlMillis) {
+      this(lease, ttlMillis, ttlMillis);
+    }
+  }
 
   /** Gives a lease its whole time again. */
   public record Renew(long lease) implements Action {}
@@ -75,22 +83,53 @@ public record Command(
   /** Gives up a collection's history before a revision. */
   public record Compact(long revision) implements Action {}
 
-  /** The operations of both branches. */
-  public Stream<Operation> allOperations() {
-    return Stream.concat(operations.stream(), otherwise.stream());
+  /** Makes a higher revision the latest and the oldest of a collection. */
+  public record Raise(long revision) implements Action {}
+
+  /**
+   * Gives a collection's revision. If {@code readable} is not 0, that one must be there to read.
+   */
+  public record ReadRevision(long readable) implements Action {}
+
+  /** A command within a command. Its comparisons see the data as it was before the outermost. */
+  public record Nested(Command command) implements Action {}
+
+  /** The operations of every branch, but for those that only hold others. */
+  public List<Operation> allOperations() {
+    var all = new ArrayList<Operation>();
+    visit(comparison -> {}, all::add);
+    return all;
+  }
+
+  private void visit(Consumer<Comparison> comparison, Consumer<Operation> operation) {
+    comparisons.forEach(comparison);
+    for (List<Operation> branch : List.of(operations, otherwise)) {
+      for (Operation each : branch) {
+        if (each.action() instanceof Nested nested) {
+          nested.command().visit(comparison, operation);
+        } else {
+          operation.accept(each);
+        }
+      }
+    }
   }
 
   /** What evaluating it is likely to read, so that the disk can be asked beforehand. */
   public void forEachRead(Consumer<Bytes> key, Consumer<RowPage.Range> page) {
-    for (Comparison comparison : comparisons) {
-      if (comparison.isOfOneKey()) {
-        key.accept(comparison.span().from());
-      } else {
-        page.accept(
-            new RowPage.Range(comparison.span(), false, Limits.PAGE_ITEMS, Limits.PAGE_BYTES));
-      }
-    }
-    for (Operation operation : allOperations().toList()) {
+    var all = new ArrayList<Operation>();
+    visit(
+        comparison -> {
+          if (comparison.isOfOneKey()) {
+            key.accept(comparison.span().from());
+          } else {
+            page.accept(
+                new RowPage.Range(comparison.span(), false, Limits.PAGE_ITEMS, Limits.PAGE_BYTES));
+          }
+        },
+        all::add);
+    // A plain put reads the key only in a collection with history.
+    boolean history = all.stream().anyMatch(each -> each.action() instanceof ReadRevision);
+    for (Operation operation : all) {
       Action action = operation.action();
       if (action instanceof Scan scan) {
         page.accept(scan.range());
@@ -100,8 +139,11 @@ public record Command(
         key.accept(StoredKeys.lease(renew.lease()));
       } else if (action instanceof Revoke revoke) {
         key.accept(StoredKeys.lease(revoke.lease()));
-      } else if (operation.key().size() > 0
-          && !(action instanceof Put put && put.lease() == 0 && operation.expected() == null)) {
+      } else if (action instanceof Put put) {
+        if (history || put.lease() != 0 || operation.expected() != null) {
+          key.accept(operation.key());
+        }
+      } else if (StoredKeys.nameLength(operation.key()) < operation.key().size()) {
         key.accept(operation.key());
       }
     }

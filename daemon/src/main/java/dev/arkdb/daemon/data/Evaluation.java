@@ -7,9 +7,11 @@ import dev.arkdb.daemon.log.Row;
 import dev.arkdb.daemon.log.RowPage;
 import dev.arkdb.daemon.log.Span;
 import dev.arkdb.daemon.log.Write;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.Queue;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -28,6 +30,9 @@ final class Evaluation {
   private final List<Write.Result> results = new ArrayList<>();
   private long resultWeight;
 
+  /** Whether the comparisons of each nested command that is yet to apply have held. */
+  private final Queue<Boolean> verdicts = new ArrayDeque<>(0);
+
   /** The comparison or the operation that is being worked on. */
   private int index;
 
@@ -45,10 +50,10 @@ final class Evaluation {
     try {
       // Every comparison sees the data as it was before the write (D4).
       Write.Rejection mismatch = compare(command.comparisons());
-      List<Command.Operation> branch =
-          mismatch == null ? command.operations() : command.otherwise();
+      var branch = new ArrayList<Command.Operation>(command.operations().size());
+      choose(mismatch == null ? command.operations() : command.otherwise(), branch);
       // The limits of a lease keep its end within an entry, and nothing may refuse that.
-      boolean bounded = branch.size() == 1 && branch.get(0).action() instanceof Command.Revoke;
+      boolean bounded = isOneRevoke(branch);
       for (index = 0; index < branch.size(); index++) {
         Write.Result result = apply(branch.get(index));
         results.add(result);
@@ -63,6 +68,26 @@ final class Evaluation {
       Row found = level < Author.LEVEL || e.found == null ? null : shortened(e.found);
       return new Write(List.of(), retry, List.of(), new Write.Rejection(e.reason, index, found));
     }
+  }
+
+  /** Lists the operations, each nested command followed by those of the branch that it takes. */
+  private void choose(List<Command.Operation> operations, List<Command.Operation> chosen) {
+    for (Command.Operation operation : operations) {
+      chosen.add(operation);
+      if (operation.action() instanceof Command.Nested nested) {
+        Command inner = nested.command();
+        boolean holds = compare(inner.comparisons()) == null;
+        verdicts.add(holds);
+        choose(holds ? inner.operations() : inner.otherwise(), chosen);
+      }
+    }
+  }
+
+  private static boolean isOneRevoke(List<Command.Operation> branch) {
+    return !branch.isEmpty()
+        && branch.get(0).action() instanceof Command.Revoke
+        && (branch.size() == 1
+            || (branch.size() == 2 && branch.get(1).action() instanceof Command.ReadRevision));
   }
 
   private long roomLeft() {
@@ -94,6 +119,12 @@ final class Evaluation {
     }
     if (action instanceof Command.Put put) {
       return changed(false, 0, keys.put(key, put.value(), put.lease()));
+    } else if (action instanceof Command.ReadRevision read) {
+      return readRevision(key, read.readable());
+    } else if (action instanceof Command.Nested) {
+      return new Write.Result(verdicts.remove(), 0);
+    } else if (action instanceof Command.Amend amend) {
+      return amend(key, amend);
     } else if (action instanceof Command.Delete) {
       Row old = draft.get(key);
       return old == null ? NOTHING : changed(true, 0, keys.delete(old));
@@ -115,6 +146,8 @@ final class Evaluation {
       return withLease(revoke.lease(), keys::revoke);
     } else if (action instanceof Command.Compact compact) {
       CollectionChanges.compact(draft, key, compact.revision());
+    } else if (action instanceof Command.Raise raise) {
+      CollectionChanges.raise(draft, key, raise.revision());
     } else {
       CollectionChanges.configure(draft, keys, settings, key, (Command.Configure) action);
     }
@@ -123,6 +156,26 @@ final class Evaluation {
 
   private static Write.Result changed(boolean existed, long number, long revision) {
     return new Write.Result(existed, number, revision, List.of(), false);
+  }
+
+  private Write.Result readRevision(Bytes collection, long readable) {
+    long made = keys.revisionMade(collection);
+    if (made != 0 && readable == 0) {
+      return changed(true, 0, made);
+    }
+    long latest = CollectionChanges.requireReadable(draft, collection, readable).latest();
+    return changed(made != 0, 0, Math.max(made, latest));
+  }
+
+  private Write.Result amend(Bytes key, Command.Amend amend) {
+    Row old = draft.get(key);
+    long lease = Objects.requireNonNullElse(amend.lease(), old == null ? 0 : old.stamp().lease());
+    Rejected.unless(lease == 0 || Lease.of(draft, lease) != null, Write.Reason.NO_SUCH_LEASE);
+    if (old == null) {
+      throw new Rejected(Write.Reason.NO_SUCH_KEY);
+    }
+    Bytes value = Objects.requireNonNullElse(amend.value(), old.value());
+    return changed(true, 0, keys.put(key, value, lease));
   }
 
   private Write.Result add(Bytes key, long by) {

@@ -6,7 +6,6 @@ import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Row;
 import dev.arkdb.daemon.log.Span;
 import dev.arkdb.daemon.log.Stamp;
-import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -60,7 +59,7 @@ final class HistoryWriter {
     draft.clear(keys);
     Clearance.store(draft, collection, revision, clearances++, keys);
     // A clearance spares its own revision, for the sake of the puts that follow it.
-    List.copyOf(keys.of(record.keys).keySet()).forEach(key -> markDeleted(key, null));
+    record.keysIn(keys).forEach(key -> markDeleted(key, null));
   }
 
   void finish() {

@@ -86,6 +86,12 @@ final class KeyWriter {
     }
   }
 
+  /** The revision that the changes so far give the collection, or 0. */
+  long revisionMade(Bytes collection) {
+    HistoryWriter history = histories == null ? null : histories.get(collection);
+    return history == null ? 0 : history.revision();
+  }
+
   /** Call it once, after the last change. */
   void finish() {
     if (histories != null) {

@@ -36,7 +36,7 @@ final class LeaseWriter {
     Rejected.unless(Lease.of(draft, id) == null, Write.Reason.LEASE_EXISTS);
     long count = count(draft);
     Rejected.unless(count < Limits.LEASES, Write.Reason.TOO_MANY_LEASES);
-    new Lease(id, grant.ttlMillis(), 0, 0, 0, 0).renewedAt(now).store(draft);
+    new Lease(id, grant.ttlMillis(), now + grant.firstMillis(), 0, 0, 0).store(draft);
     draft.put(StoredKeys.LEASE_COUNT, Bytes.numbers(count + 1));
     return id;
   }

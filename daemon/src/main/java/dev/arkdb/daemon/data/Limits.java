@@ -2,8 +2,11 @@ package dev.arkdb.daemon.data;
 
 /** The bounds of the data model. docs/using/concepts.md states each. */
 public final class Limits {
-  /** Of an entry. With a page of rows beside it, a part of a backup still fits a gRPC message. */
-  static final int ENTRY_WEIGHT = (2 << 20) + (384 << 10);
+  /** Of an entry. It holds the largest value twice, for a history, and fits a gRPC message. */
+  static final int ENTRY_WEIGHT = (3 << 20) + (384 << 10);
+
+  /** A raised revision stays far from overflow. */
+  public static final long HIGHEST_RAISE = 1L << 62;
 
   /** What the scans and comparisons of one write may look at, on the protocol's thread. */
   public static final int ROWS_READ = 10_000;
@@ -27,7 +30,7 @@ public final class Limits {
   /** These keep the end of a lease within one entry. */
   public static final int KEYS_OF_LEASE = 4_000;
 
-  public static final int KEY_BYTES_OF_LEASE = 256 << 10;
+  public static final int KEY_BYTES_OF_LEASE = 512 << 10;
   public static final int VALUE_BYTES_OF_LEASE = 16 << 20;
 
   /** The collections that have settings. The primary keeps them all in memory. */

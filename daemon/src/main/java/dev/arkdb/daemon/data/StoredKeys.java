@@ -91,6 +91,10 @@ public final class StoredKeys {
     return keysOf(RECORDS.plus(collection));
   }
 
+  static Span records(Bytes collection, long first, long last) {
+    return new Span(record(collection, first), record(collection, last + 1));
+  }
+
   /** The row of one large range delete. A revision may have several. */
   static Bytes clearance(Bytes collection, long revision, long index) {
     return clearances(collection).from().plus(Bytes.numbers(revision, index));

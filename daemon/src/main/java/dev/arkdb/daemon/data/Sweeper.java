@@ -6,7 +6,6 @@ import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Row;
 import dev.arkdb.daemon.log.RowPage;
 import dev.arkdb.daemon.log.Span;
-import java.util.List;
 import java.util.Objects;
 
 /**
@@ -18,22 +17,29 @@ final class Sweeper {
 
   private Sweeper() {}
 
-  static void step(Draft draft, Bytes collection) {
+  /** Sweeps revisions below {@code until}, which is at most the oldest. */
+  static void step(Draft draft, Bytes collection, long until) {
     Revisions revisions = requireNonNull(Revisions.of(draft, collection));
-    while (revisions.hasLeftovers()
-        && draft.mutations().size() < ROWS
-        && draft.weight() < Limits.PAGE_BYTES / 4) {
-      long revision = revisions.swept();
-      List<Clearance> clearances = Clearance.between(draft, collection, revision, revision);
-      if (!clearances.isEmpty()) {
-        Bytes next = sweep(draft, clearances.get(0), revisions.sweptTo());
-        revisions = revisions.sweptThrough(revision, next);
+    long revision = revisions.swept();
+    Clearance clearance = Clearance.first(draft, collection, revision);
+    if (clearance != null && clearance.revision() == revision) {
+      Bytes next = sweep(draft, clearance, revisions.sweptTo());
+      revisions.sweptThrough(revision, next).store(draft, collection);
+      return;
+    }
+    long end = clearance == null ? until : Math.min(until, clearance.revision());
+    Span left = StoredKeys.records(collection, revision, end - 1);
+    RowPage records = new RowPage.Range(left, false, ROWS / 2, Limits.PAGE_BYTES / 4).read(draft);
+    boolean whole = records.next() == null;
+    for (Row record : records.rows()) {
+      if (draft.mutations().size() >= ROWS || draft.weight() >= Limits.PAGE_BYTES / 4) {
+        whole = false;
         break;
       }
-      sweepRecord(draft, collection, revision);
-      revisions = revisions.sweptThrough(revision + 1, Bytes.EMPTY);
+      sweepRecord(draft, record);
+      revision = StoredKeys.lastNumber(record.key()) + 1;
     }
-    revisions.store(draft, collection);
+    revisions.sweptThrough(whole ? end : revision, Bytes.EMPTY).store(draft, collection);
   }
 
   /** Returns where to go on, or empty when the clearance is done with. */
@@ -49,11 +55,8 @@ final class Sweeper {
     return Objects.requireNonNullElse(page.next(), Bytes.EMPTY);
   }
 
-  private static void sweepRecord(Draft draft, Bytes collection, long revision) {
-    Row record = draft.get(StoredKeys.record(collection, revision));
-    if (record == null) {
-      return;
-    }
+  private static void sweepRecord(Draft draft, Row record) {
+    long revision = StoredKeys.lastNumber(record.key());
     RevisionRecord.decode(record.value())
         .keys
         .forEach(

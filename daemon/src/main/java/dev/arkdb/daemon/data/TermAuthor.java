@@ -3,12 +3,9 @@ package dev.arkdb.daemon.data;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
-import dev.arkdb.daemon.log.Span;
 import dev.arkdb.daemon.log.Update;
 import dev.arkdb.daemon.log.Write;
-import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Set;
 import java.util.SortedSet;
 import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
@@ -19,19 +16,20 @@ final class TermAuthor implements Author {
   private final KnownSettings settings;
   private final LeaseClock clock;
   private final LeaseDeadlines deadlines = new LeaseDeadlines();
-
-  /** The collections whose compaction has left rows to delete. They take turns. */
-  private final Set<Bytes> unswept = new LinkedHashSet<>();
+  private final Leftovers leftovers;
+  private long now;
 
   TermAuthor(Overlay latest, long timeout, long now) {
     this.latest = latest;
+    this.now = now;
+    leftovers = new Leftovers(timeout);
     settings = new KnownSettings(latest);
     clock = new LeaseClock(latest, timeout, now);
     latest.scan(
-        Span.prefixed(StoredKeys.REVISIONS),
+        Revisions.ROWS,
         false,
         row -> {
-          noteRevisions(Update.of(row));
+          leftovers.note(Update.of(row), now);
           return true;
         });
     if (LeaseWriter.count(latest) > 0) {
@@ -46,8 +44,7 @@ final class TermAuthor implements Author {
 
   @Override
   public boolean addsNothing(Command command) {
-    return command
-        .allOperations()
+    return command.allOperations().stream()
         .map(Command.Operation::action)
         .allMatch(
             action ->
@@ -55,7 +52,8 @@ final class TermAuthor implements Author {
                     || action instanceof Command.DeleteRange
                     || action instanceof Command.Renew
                     || action instanceof Command.Revoke
-                    || action instanceof Command.Compact);
+                    || action instanceof Command.Compact
+                    || action instanceof Command.ReadRevision);
   }
 
   @Override
@@ -95,25 +93,14 @@ final class TermAuthor implements Author {
         Update update = mutation.at(entry.gtid());
         settings.note(update);
         deadlines.note(update);
-        noteRevisions(update);
-      }
-    }
-  }
-
-  private void noteRevisions(Update update) {
-    if (update.key().startsWith(StoredKeys.REVISIONS)) {
-      Bytes collection = StoredKeys.rest(update.key(), StoredKeys.REVISIONS.size());
-      Bytes value = update.value();
-      if (value != null && Revisions.decode(value).hasLeftovers()) {
-        unswept.add(collection);
-      } else {
-        unswept.remove(collection);
+        leftovers.note(update, now);
       }
     }
   }
 
   @Override
   public void advance(long now, boolean serving) {
+    this.now = now;
     clock.advance(now, serving);
   }
 
@@ -132,11 +119,7 @@ final class TermAuthor implements Author {
     var draft = new Draft(latest, gtid);
     if (!deadlines.isEmpty() && clock.isDueForLog(deadlines.first())) {
       clock.log(draft);
-    } else if (leisure && !unswept.isEmpty()) {
-      Bytes collection = unswept.iterator().next();
-      unswept.remove(collection);
-      Sweeper.step(draft, collection);
-    } else {
+    } else if (!leisure || !leftovers.sweep(draft, now)) {
       return null;
     }
     return new Write(draft.mutations(), null, List.of(), null);

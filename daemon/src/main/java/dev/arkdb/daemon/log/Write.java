@@ -85,6 +85,7 @@ public record Write(
     FUTURE_REVISION,
     ALREADY_COMPACTED,
     TOO_LARGE_FOR_HISTORY,
-    NOT_EMPTY
+    NOT_EMPTY,
+    NO_SUCH_KEY
   }
 }

@@ -14,6 +14,7 @@ import dev.arkdb.daemon.server.api.UnaryCalls;
 import dev.arkdb.daemon.server.calls.Scheduler;
 import dev.arkdb.daemon.server.connections.Acceptor;
 import dev.arkdb.daemon.server.connections.BoundedParsing;
+import dev.arkdb.daemon.server.etcd.EtcdProtocol;
 import dev.arkdb.daemon.server.health.MemberHealth;
 import dev.arkdb.daemon.server.health.Metrics;
 import dev.arkdb.daemon.server.peers.PeerLinks;
@@ -29,6 +30,7 @@ import java.util.List;
 import java.util.SplittableRandom;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -51,6 +53,7 @@ final class RunningMember implements Effects {
   private final Scheduler scheduler;
   private final PipelineService pipeline;
   private final Watches watches;
+  private final EtcdProtocol etcd;
   private @Nullable CompletableFuture<Boolean> retired;
   private final long tickNanos;
   private long tickedAt;
@@ -93,19 +96,30 @@ final class RunningMember implements Effects {
         new Scheduler(thread, replica, store, store::rollbacks, budget, metrics, options.tls());
     watches = new Watches(thread, replica, scheduler, store, options.electionTimeout());
     pipeline = new PipelineService(thread, replica, store, scheduler, watches);
+    etcd =
+        new EtcdProtocol(
+            thread,
+            replica,
+            store,
+            scheduler,
+            budget,
+            options.electionTimeout(),
+            options.tls() != null);
   }
 
   List<ServerServiceDefinition> services() {
     var calls = new UnaryCalls(thread, scheduler);
-    return List.of(
-        new PeerService(thread, replica, links, options.electionTimeout()).bindService(),
-        BoundedParsing.of(pipeline),
-        BoundedParsing.of(new KeyValueService(thread, calls, watches)),
-        BoundedParsing.of(new AdminService(calls)),
-        new BackupService(thread, store).bindService(),
-        health.healthService().bindService(),
-        ProtoReflectionServiceV1.newInstance().bindService(),
-        alphaReflection());
+    var own =
+        Stream.of(
+            new PeerService(thread, replica, links, options.electionTimeout()).bindService(),
+            BoundedParsing.of(pipeline),
+            BoundedParsing.of(new KeyValueService(thread, calls, watches)),
+            BoundedParsing.of(new AdminService(calls)),
+            new BackupService(thread, store).bindService(),
+            health.healthService().bindService(),
+            ProtoReflectionServiceV1.newInstance().bindService(),
+            alphaReflection());
+    return Stream.concat(own, etcd.services().stream()).toList();
   }
 
   @SuppressWarnings("deprecation") // Python's stock client speaks no other version.
@@ -148,6 +162,7 @@ final class RunningMember implements Effects {
 
   void close() {
     watches.shutDown();
+    etcd.shutDown();
     scheduler.close();
     links.close();
   }
@@ -195,8 +210,10 @@ final class RunningMember implements Effects {
       scheduler.sweep();
       pipeline.sweep();
       watches.sweep();
+      etcd.sweep();
       acceptor.sweep();
-      metrics.describeClients(budget.held() + acceptor.bytesHeld(), watches.count());
+      metrics.describeClients(
+          budget.held() + acceptor.bytesHeld(), watches.count() + etcd.watchCount());
       health.update(replica, retired != null);
     }
     if (retired != null && !replica.isHandingOver() && budget.held() == 0) {
@@ -217,6 +234,7 @@ final class RunningMember implements Effects {
     links.flush();
     pipeline.flush();
     boolean more = watches.flush();
+    more |= etcd.flush();
     more |= acceptor.flush();
     store.endTurn();
     if (more || scheduler.wasCutShort() || replica.hasWorkLeft()) {

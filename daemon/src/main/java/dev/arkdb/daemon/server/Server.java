@@ -8,6 +8,7 @@ import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.server.connections.CallerInterceptor;
 import dev.arkdb.daemon.server.connections.InboundConnection;
 import dev.arkdb.daemon.server.connections.IncomingCall;
+import dev.arkdb.daemon.server.etcd.EtcdProtocol;
 import dev.arkdb.daemon.server.health.HttpPort;
 import dev.arkdb.daemon.server.health.MemberHealth;
 import dev.arkdb.daemon.server.health.Metrics;
@@ -149,6 +150,7 @@ public final class Server implements AutoCloseable {
             // The last one added runs first.
             .intercept(served.earlyRefusals())
             .intercept(new CallerInterceptor())
+            .fallbackHandlerRegistry(EtcdProtocol.unspoken())
             .addStreamTracerFactory(IncomingCall.tracers(served.acceptor()))
             .maxInboundMessageSize(Channels.MAX_MESSAGE_BYTES)
             .maxConcurrentCallsPerConnection(InboundConnection.MAX_CALLS)

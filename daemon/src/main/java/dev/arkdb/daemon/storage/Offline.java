@@ -2,13 +2,16 @@ package dev.arkdb.daemon.storage;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.arkdb.daemon.data.Revisions;
 import dev.arkdb.daemon.log.Change;
 import dev.arkdb.daemon.log.Configuration;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.History;
-import dev.arkdb.daemon.log.LogState;
+import dev.arkdb.daemon.log.Update;
 import dev.arkdb.daemon.storage.backup.BackupFile;
+import dev.arkdb.daemon.storage.collections.Applier;
+import dev.arkdb.daemon.storage.collections.Engine;
 import dev.arkdb.daemon.storage.disk.Disk;
 import dev.arkdb.daemon.storage.disk.LocalDisk;
 import dev.arkdb.daemon.storage.disk.StorageException;
@@ -20,6 +23,7 @@ import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
@@ -62,20 +66,22 @@ public final class Offline {
   /**
    * Fills an empty directory from a backup, whole or not at all. The member is in no set, and its
    * log goes on from the backup's position, so that no version is used twice.
+   *
+   * @param raise how many revisions each history skips, or 0
    */
-  public static BackupFile.Summary restore(InputStream in, String name, Path directory)
+  public static BackupFile.Summary restore(InputStream in, String name, Path directory, long raise)
       throws IOException {
     BackupFile backup = BackupFile.open(in, name);
     Platform platform = Platform.lock(directory, SIZES);
     try {
-      return restore(backup, platform, SIZES);
+      return restore(backup, platform, SIZES, raise);
     } finally {
       platform.disk().close();
     }
   }
 
-  static BackupFile.Summary restore(BackupFile backup, Platform platform, StoreSizes sizes)
-      throws IOException {
+  static BackupFile.Summary restore(
+      BackupFile backup, Platform platform, StoreSizes sizes, long raise) throws IOException {
     Disk disk = platform.disk();
     if (Directory.exists(disk)
         || !disk.list().stream()
@@ -91,7 +97,11 @@ public final class Offline {
           sizes,
           staging -> {
             try {
-              BackupFile.Summary read = backup.read(staging::write);
+              BackupFile.Summary read =
+                  backup.read(
+                      rows ->
+                          staging.write(
+                              rows.stream().map(row -> Revisions.raising(row, raise)).toList()));
               summary.set(read);
               return read.at();
             } catch (IOException e) {
@@ -108,18 +118,20 @@ public final class Offline {
    * Takes a survivor out of its set, with a new storage id and all that its log holds, so that a
    * new set can be founded on it. It may be repeated.
    *
+   * @param raise how many revisions each history skips, or 0
    * @param confirm sees what the directory holds, and throws to leave it unchanged
    */
-  public static Summary recover(Path directory, Consumer<Summary> confirm) {
+  public static Summary recover(Path directory, long raise, Consumer<Summary> confirm) {
     Platform platform = lockMember(directory);
     try {
-      return recover(platform, SIZES, confirm);
+      return recover(platform, SIZES, raise, confirm);
     } finally {
       platform.disk().close();
     }
   }
 
-  static Summary recover(Platform platform, StoreSizes sizes, Consumer<Summary> confirm) {
+  static Summary recover(
+      Platform platform, StoreSizes sizes, long raise, Consumer<Summary> confirm) {
     Summary before = Verification.of(platform, sizes);
     if (before.last().equals(Gtid.ZERO)) {
       throw new StorageException(
@@ -131,22 +143,35 @@ public final class Offline {
     long id = before.setId() == 0 ? before.storageId() : platform.newStorageId();
     // The member leaves first. Were it to crash after committing entries that the old set never
     // committed, it must not be able to return there.
-    leaveSet(platform, sizes, id, false);
+    leaveSet(platform, sizes, id, directory -> {});
     // The tail is kept: a majority may have confirmed it without this member hearing so.
-    leaveSet(platform, sizes, id, true);
+    leaveSet(
+        platform,
+        sizes,
+        id,
+        directory -> {
+          directory.contents.apply(new Change.Commit(directory.contents.log().last()));
+          directory.beginEpoch();
+          raiseRevisions(directory.applier, raise);
+        });
     return Verification.of(platform, sizes);
+  }
+
+  /** The oplog is about to be forgotten, so other members will copy these rows. */
+  private static void raiseRevisions(Applier applier, long by) {
+    var raised = new ArrayList<Update>();
+    try (Engine.Moment rows = applier.engine().now()) {
+      rows.scan(Revisions.ROWS, false, row -> raised.add(Revisions.raising(Update.of(row), by)));
+    }
+    applier.write(raised, applier.applied());
   }
 
   /** Forgets every configuration, and with the oplog the entries that would teach one to others. */
   private static void leaveSet(
-      Platform platform, StoreSizes sizes, long storageId, boolean commitTail) {
+      Platform platform, StoreSizes sizes, long storageId, Consumer<Directory> first) {
     Manifest left;
     try (Directory directory = Startup.openOnce(platform, sizes)) {
-      LogState log = directory.contents.log();
-      if (commitTail) {
-        directory.contents.apply(new Change.Commit(log.last()));
-        directory.beginEpoch();
-      }
+      first.accept(directory);
       directory.applier.engine().flush();
       Manifest last = directory.contents.checkpoint();
       left =

@@ -335,6 +335,11 @@ public final class Store implements Storage, AutoCloseable {
     return rollbacks.page(start);
   }
 
+  /** About what the rows take, in their files and in memory. */
+  public long rowBytes() {
+    return data.figures().fileBytes() + data.figures().memoryBytes();
+  }
+
   /** Any thread may call this. */
   public Usage usage() {
     return new Usage(disk.freeBytes(), disk.totalBytes(), disk.usedBytes());

@@ -117,7 +117,7 @@ class DiskStoriesTest {
     var refused = set.await(set.put(primary, "other", "v", "majority"));
     set.succeed(set.write(primary, set.proposal("k", new Command.Delete(), null, "majority")));
 
-    assertThat(refused.problem()).isEqualTo(Reply.Problem.UNAVAILABLE);
+    assertThat(refused.problem()).isEqualTo(Reply.Problem.NO_ROOM);
     assertThat(refused.message()).contains("takes only deletes", "Nothing was written");
     assertThat(set.get(primary, "k", LINEARIZABLE)).isEmpty();
     assertThat(set.get(primary, "other", LINEARIZABLE)).isEmpty();

@@ -53,6 +53,6 @@ final class Backups {
 
   static void restore(byte[] backup, SimulatedDisk disk) throws IOException {
     BackupFile file = BackupFile.open(new ByteArrayInputStream(backup), "backup");
-    Offline.restore(file, Rig.platform(disk), Rig.SMALL);
+    Offline.restore(file, Rig.platform(disk), Rig.SMALL, 0);
   }
 }

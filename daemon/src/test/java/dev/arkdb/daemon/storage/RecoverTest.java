@@ -30,7 +30,7 @@ class RecoverTest {
   }
 
   private Offline.Summary recover(SimulatedDisk disk) {
-    return Offline.recover(Rig.platform(disk), Rig.SMALL, summary -> {});
+    return Offline.recover(Rig.platform(disk), Rig.SMALL, 0, summary -> {});
   }
 
   @Test
@@ -76,6 +76,7 @@ class RecoverTest {
                 Offline.recover(
                     Rig.platform(rig.disk),
                     Rig.SMALL,
+                    0,
                     summary -> {
                       throw new IllegalArgumentException("not set " + summary.setId());
                     }))

@@ -53,7 +53,7 @@ class ReleasedFormatsTest {
   void aSurvivorIsRecovered(int format) throws IOException {
     Fixtures.write(Fixtures.files(format, "killed/"), directory);
 
-    assertThat(Offline.recover(directory, summary -> {}).setId()).isZero();
+    assertThat(Offline.recover(directory, 0, summary -> {}).setId()).isZero();
 
     try (var real = new RealStore(directory, Rig.SMALL)) {
       Model all = Sample.model().committing(Sample.model().log().size());
@@ -66,7 +66,7 @@ class ReleasedFormatsTest {
   void aBackupRestores(int format) throws IOException {
     byte[] backup = Fixtures.files(format, "backup").get("");
 
-    Offline.restore(new ByteArrayInputStream(backup), "backup", directory);
+    Offline.restore(new ByteArrayInputStream(backup), "backup", directory, 0);
 
     try (var real = new RealStore(directory, Rig.SMALL)) {
       assertThat(real.allRows()).isEqualTo(List.copyOf(Sample.model().rows().values()));
@@ -82,7 +82,7 @@ class ReleasedFormatsTest {
   void leasesAndHistoryOpen(boolean fromBackup) throws IOException {
     if (fromBackup) {
       byte[] backup = Fixtures.files(2, "level-3/backup").get("");
-      Offline.restore(new ByteArrayInputStream(backup), "backup", directory);
+      Offline.restore(new ByteArrayInputStream(backup), "backup", directory, 0);
     } else {
       Fixtures.write(Fixtures.files(2, "level-3/killed/"), directory);
     }

@@ -1,5 +1,6 @@
 package dev.arkdb.operator.reconcile;
 
+import dev.arkdb.crds.RecoverySpec;
 import dev.arkdb.operator.plan.Observed;
 import dev.arkdb.operator.plan.Step;
 import dev.arkdb.operator.resources.Blueprint;
@@ -108,7 +109,7 @@ final class Restarts {
           restart.member(),
           restart.data() == Step.Data.SET_ASIDE
               ? "set-aside " + token + "\n"
-              : "recover " + token + " " + observed.setId() + "\n");
+              : "recover " + token + " " + observed.setId() + raise() + "\n");
     }
     children.apply(
         ConfigMap.class,
@@ -116,6 +117,13 @@ final class Restarts {
             .withMetadata(blueprint.metadata(blueprint.names().orders()))
             .withData(orders)
             .build());
+  }
+
+  private String raise() {
+    RecoverySpec recovery = blueprint.spec().recovery();
+    return recovery == null || recovery.raiseRevision() == null
+        ? ""
+        : " " + recovery.raiseRevision();
   }
 
   private Optional<Pod> pod(String name) {

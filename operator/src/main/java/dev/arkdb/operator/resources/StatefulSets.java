@@ -53,6 +53,9 @@ public final class StatefulSets {
     } else {
       Pods.reaching(s3, container).addToEnv(Pods.variable("ARK_RESTORE", s3.url()));
     }
+    if (restore.raiseRevision() != null) {
+      container.addToEnv(Pods.variable("ARK_RAISE_REVISION", restore.raiseRevision().toString()));
+    }
     return build(
             blueprint,
             group,

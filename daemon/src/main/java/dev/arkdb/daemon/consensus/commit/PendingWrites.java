@@ -96,7 +96,7 @@ public final class PendingWrites {
       write
           .reply()
           .failed(
-              Reply.Problem.UNAVAILABLE,
+              Reply.Problem.NO_ROOM,
               "The primary's disk is nearly full, so it takes only deletes. Nothing was written."
                   + " Delete keys, or make room on it.");
     } else {
@@ -169,10 +169,11 @@ public final class PendingWrites {
         log.isFull()
             ? "The primary's disk is full. Nothing was written. Make room on it."
             : "The primary could not take the write in time. Nothing was written. Try again.";
+    Reply.Problem problem = log.isFull() ? Reply.Problem.NO_ROOM : Reply.Problem.UNAVAILABLE;
     held.removeIf(
         write ->
             (now >= write.deadline() || write.reply().isAbandoned())
-                && fail(write.reply(), Reply.Problem.UNAVAILABLE, cause));
+                && fail(write.reply(), problem, cause));
     waiters.forEach(
         (concern, queue) -> {
           String objection = ConcernCheck.objection(concern, self.configuration());

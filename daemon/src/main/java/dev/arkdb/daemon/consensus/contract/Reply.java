@@ -11,6 +11,8 @@ public interface Reply<T> {
     /** It was based on a state that has since changed. */
     OUTDATED,
     UNAVAILABLE,
+    /** The primary's disk has no room for it. */
+    NO_ROOM,
     RETRY_TOO_OLD,
     UNKNOWN
   }

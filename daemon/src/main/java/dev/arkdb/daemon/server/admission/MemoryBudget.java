@@ -1,6 +1,6 @@
 package dev.arkdb.daemon.server.admission;
 
-import dev.arkdb.daemon.data.Command;
+import dev.arkdb.client.transport.KeyLimits;
 
 /**
  * The memory that clients' calls may hold until they are answered or logged. The more of it is in
@@ -56,7 +56,7 @@ public final class MemoryBudget {
 
   /** Whether the largest value would fit, from a caller that holds nothing. */
   public boolean hasRoomForLargeCalls() {
-    return held + 2 * Command.MAX_VALUE_BYTES <= limit * 3 / 2;
+    return held + 2L * KeyLimits.ETCD.value() <= limit * 3 / 2;
   }
 
   void charge(Caller caller, long change, boolean byInvitation) {

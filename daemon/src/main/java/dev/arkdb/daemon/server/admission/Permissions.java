@@ -2,10 +2,13 @@ package dev.arkdb.daemon.server.admission;
 
 import dev.arkdb.api.v1.Call;
 import dev.arkdb.api.v1.Failure;
+import dev.arkdb.api.v1.Operation;
 import dev.arkdb.api.v1.WriteRequest;
 import dev.arkdb.client.Tls;
 import dev.arkdb.client.transport.Failures;
+import dev.arkdb.client.transport.Weights;
 import dev.arkdb.daemon.wire.PeerGrpc;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** What the role in a caller's certificate allows. Without TLS, everyone may do everything. */
@@ -26,7 +29,8 @@ public final class Permissions {
 
   /** Such an operation is refused unless it stands alone. */
   private static boolean changesSettings(WriteRequest write) {
-    return write.getOperationsCount() > 0 && write.getOperations(0).hasSettings();
+    List<Operation> all = Weights.operations(write);
+    return !all.isEmpty() && (all.get(0).hasSettings() || all.get(0).hasRaiseRevision());
   }
 
   /** Why the role may not use this gRPC service at all, or null if it may. */

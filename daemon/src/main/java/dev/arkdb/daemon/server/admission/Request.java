@@ -24,6 +24,11 @@ public final class Request {
 
     boolean isGone();
 
+    /** Whether it keeps a logged write so as to send it again, and so goes on paying for it. */
+    default boolean keepsCall() {
+      return false;
+    }
+
     /** Tells the caller to send the write that it has offered. */
     default void invite(long id) {}
   }
@@ -82,6 +87,9 @@ public final class Request {
    * A logged write may wait long for its concern, and needs only room for its results meanwhile.
    */
   public void forgetCall() {
+    if (recipient.keepsCall()) {
+      return;
+    }
     long left =
         Math.min(weight, WAITING_BYTES + RESULT_BYTES * Weights.operations(call.getWrite()).size());
     hold(0);

@@ -2,6 +2,7 @@ package dev.arkdb.daemon.server.api;
 
 import com.google.protobuf.ByteString;
 import dev.arkdb.api.v1.Failure;
+import dev.arkdb.client.transport.Channels;
 import dev.arkdb.client.transport.Failures;
 import dev.arkdb.daemon.codec.EntryCodec;
 import dev.arkdb.daemon.codec.RowCodec;
@@ -26,9 +27,10 @@ import java.util.function.Consumer;
  * copied up to date from the oplog, so the whole is consistent at the last part's position.
  */
 public final class BackupService extends BackupGrpc.BackupImplBase {
-  /** With the largest entry and the largest row on top, a part still fits a gRPC message. */
-  private static final int ROW_WEIGHT = 512 << 10;
+  /** With its other fields, a part then fits a gRPC message. The largest entry does so alone. */
+  private static final int PART_BYTES = Channels.MAX_MESSAGE_BYTES - (256 << 10);
 
+  private static final int ROW_WEIGHT = 512 << 10;
   private static final int ENTRY_WEIGHT = 2 << 20;
   private static final int MAX_CALLS = 4;
   private static final String FIRST_USE =
@@ -135,6 +137,10 @@ public final class BackupService extends BackupGrpc.BackupImplBase {
     storage.fetchPage(
         RowPage.Range.from(from, ROW_WEIGHT),
         page -> {
+          if (part.build().getSerializedSize() + page.weight() > PART_BYTES) {
+            then.accept(part);
+            return;
+          }
           page.rows().forEach(row -> part.addRows(encode(Update.of(row))));
           Bytes next = page.next();
           then.accept(next == null ? part.clearNext() : part.setNext(EntryCodec.encode(next)));

@@ -62,7 +62,7 @@ final class CallStream implements StreamObserver<Calls>, Request.Recipient {
     this.thread = thread;
     this.scheduler = scheduler;
     this.home = home;
-    responses = new ResponseStream<>(answers, thread, caller.answers);
+    responses = ResponseStream.of(answers, thread, caller.answers);
   }
 
   void refuse(Failure failure) {

@@ -34,7 +34,7 @@ public final class UnaryCalls {
       call.setTimeoutMillis((int) Math.max(1, left - Math.min(200, left / 5)));
     }
     Caller caller = CallerInterceptor.caller();
-    var reply = new Response<>(new ResponseStream<>(stream, thread, caller.answers), response);
+    var reply = new Response<>(ResponseStream.of(stream, thread, caller.answers), response);
     thread.handle(
         () ->
             scheduler.submit(

@@ -21,7 +21,7 @@ final class UnaryWatch implements Watcher.Sink {
   private boolean counted;
 
   private UnaryWatch(StreamObserver<WatchResponse> stream, ProtocolThread thread) {
-    responses = new ResponseStream<>(stream, thread, connection.changes);
+    responses = ResponseStream.of(stream, thread, connection.changes);
   }
 
   static void open(

@@ -45,7 +45,7 @@ final class WatchStream implements StreamObserver<WatchCommands> {
   WatchStream(StreamObserver<WatchUpdates> stream, ProtocolThread thread, Watches watches) {
     this.thread = thread;
     this.watches = watches;
-    responses = new ResponseStream<>(stream, thread, connection.changes);
+    responses = ResponseStream.of(stream, thread, connection.changes);
     responses.onChange(
         () -> {
           if (responses.isClosed()) {

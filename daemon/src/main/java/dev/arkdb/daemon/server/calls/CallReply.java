@@ -1,6 +1,8 @@
 package dev.arkdb.daemon.server.calls;
 
+import dev.arkdb.api.v1.Answer;
 import dev.arkdb.api.v1.Failure;
+import dev.arkdb.client.transport.Failures;
 import dev.arkdb.daemon.consensus.contract.Reply;
 import dev.arkdb.daemon.server.admission.Request;
 import java.util.function.Consumer;
@@ -34,6 +36,12 @@ final class CallReply<T> implements Reply<T> {
       case REFUSED -> request.fail(Failure.Code.REFUSED, message);
       case OUTDATED -> request.fail(Failure.Code.CONDITION_FAILED, message);
       case UNAVAILABLE -> request.fail(Failure.Code.UNAVAILABLE, message);
+      case NO_ROOM ->
+          request.answer(
+              Answer.newBuilder()
+                  .setFailure(
+                      Failures.of(Failure.Code.UNAVAILABLE, message).toBuilder()
+                          .setReason(Failure.Reason.DISK_FULL)));
       case RETRY_TOO_OLD -> request.fail(Failure.Code.RETRY_TOO_OLD, message);
       case UNKNOWN -> request.fail(Failure.Code.OUTCOME_UNKNOWN, message);
     }

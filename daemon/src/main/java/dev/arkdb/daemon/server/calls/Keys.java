@@ -2,6 +2,7 @@ package dev.arkdb.daemon.server.calls;
 
 import com.google.protobuf.ByteString;
 import dev.arkdb.api.v1.KeyRange;
+import dev.arkdb.client.transport.KeyLimits;
 import dev.arkdb.daemon.data.Limits;
 import dev.arkdb.daemon.data.StoredKeys;
 import dev.arkdb.daemon.log.Bytes;
@@ -11,15 +12,20 @@ import org.jspecify.annotations.Nullable;
 
 /** A stored key is the collection's name, a zero byte, and the user's key. */
 public final class Keys {
-  static final int MAX_KEY_BYTES = 1_024;
+  private static final ByteString ETCD = ByteString.copyFromUtf8(KeyLimits.ETCD_COLLECTION);
   private static final int MAX_COLLECTION_BYTES = 128;
 
   private Keys() {}
 
+  static KeyLimits limits(ByteString collection) {
+    return collection.equals(ETCD) ? KeyLimits.ETCD : KeyLimits.USUAL;
+  }
+
   static Bytes of(ByteString collection, ByteString key) throws InvalidRequest {
-    if (key.isEmpty() || key.size() > MAX_KEY_BYTES) {
+    int most = limits(collection).key();
+    if (key.isEmpty() || key.size() > most) {
       throw new InvalidRequest(
-          "A key has 1 to " + MAX_KEY_BYTES + " bytes, but this one has " + key.size() + ".");
+          "A key has 1 to " + most + " bytes, but this one has " + key.size() + ".");
     }
     return bound(collection, key);
   }
@@ -35,9 +41,10 @@ public final class Keys {
               + length
               + ".");
     }
-    if (key.size() > MAX_KEY_BYTES + 1) {
+    int most = limits(collection).key();
+    if (key.size() > most + 1) {
       throw new InvalidRequest(
-          "A prefix, start or end is no longer than a key: " + MAX_KEY_BYTES + " bytes.");
+          "A prefix, start or end is no longer than a key: " + most + " bytes.");
     }
     var stored = new byte[length + 1 + key.size()];
     collection.copyTo(stored, 0);

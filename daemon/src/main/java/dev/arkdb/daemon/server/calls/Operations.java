@@ -3,6 +3,8 @@ package dev.arkdb.daemon.server.calls;
 import com.google.protobuf.ByteString;
 import dev.arkdb.api.v1.Condition;
 import dev.arkdb.api.v1.Operation;
+import dev.arkdb.api.v1.Transaction;
+import dev.arkdb.client.transport.KeyLimits;
 import dev.arkdb.daemon.codec.EntryCodec;
 import dev.arkdb.daemon.data.Command;
 import dev.arkdb.daemon.data.Comparison;
@@ -10,6 +12,8 @@ import dev.arkdb.daemon.data.Limits;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Span;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 
@@ -17,10 +21,36 @@ import org.jspecify.annotations.Nullable;
 final class Operations {
   private static final int MAX_CONCERN_LENGTH = 320;
 
+  /** Much deeper, and protobuf would refuse the message that forwards the write. */
+  private static final int MAX_DEPTH = 32;
+
   private Operations() {}
 
-  static Command.Operation read(Operation operation) throws InvalidRequest {
-    Command.Action action = action(operation);
+  /** The depth is the number of transactions around this one. */
+  static Command read(Transaction transaction, int depth) throws InvalidRequest {
+    if (depth >= MAX_DEPTH) {
+      throw new InvalidRequest("Transactions nest at most " + MAX_DEPTH + " deep. Flatten them.");
+    }
+    var comparisons = new ArrayList<Comparison>(transaction.getCompareCount());
+    for (var comparison : transaction.getCompareList()) {
+      comparisons.add(read(comparison));
+    }
+    return new Command(
+        comparisons,
+        read(transaction.getThenList(), depth + 1),
+        read(transaction.getOtherwiseList(), depth + 1));
+  }
+
+  static List<Command.Operation> read(List<Operation> wire, int depth) throws InvalidRequest {
+    var operations = new ArrayList<Command.Operation>(wire.size());
+    for (Operation operation : wire) {
+      operations.add(read(operation, depth));
+    }
+    return operations;
+  }
+
+  private static Command.Operation read(Operation operation, int depth) throws InvalidRequest {
+    Command.Action action = action(operation, depth);
     Gtid expected = expected(operation.getCondition());
     ByteString collection = operation.getCollectionBytes();
     if (takesKey(operation)) {
@@ -31,30 +61,48 @@ final class Operations {
           "An operation on a range, a lease or a collection takes no key and no condition. To make"
               + " it conditional, put it in a transaction.");
     }
-    boolean named = operation.hasSettings() || operation.hasCompact();
+    boolean named = standsAlone(operation) || operation.hasCompact() || operation.hasReadRevision();
     return new Command.Operation(named ? Keys.name(collection) : Bytes.EMPTY, action, null);
   }
 
-  /** Whether the first release has this action. */
+  /** Whether the first release would take this operation. */
   static boolean isPlain(Operation operation) {
+    return hasPlainAction(operation)
+        && operation.getKey().size() <= KeyLimits.USUAL.key()
+        && operation.getPut().size() <= KeyLimits.USUAL.value();
+  }
+
+  private static boolean hasPlainAction(Operation operation) {
     return operation.hasPut() || operation.hasDelete() || operation.hasIncrement();
   }
 
-  private static boolean takesKey(Operation operation) {
-    return isPlain(operation) || operation.hasLeasedPut() || operation.hasGet();
+  /** Others in its write would go by what it replaces. */
+  static boolean standsAlone(Operation operation) {
+    return operation.hasSettings() || operation.hasRaiseRevision();
   }
 
-  private static Command.Action action(Operation operation) throws InvalidRequest {
+  private static boolean takesKey(Operation operation) {
+    return hasPlainAction(operation)
+        || operation.hasLeasedPut()
+        || operation.hasGet()
+        || operation.hasAmend();
+  }
+
+  private static Command.Action action(Operation operation, int depth) throws InvalidRequest {
     ByteString collection = operation.getCollectionBytes();
     return switch (operation.getActionCase()) {
-      case PUT -> new Command.Put(value(operation.getPut()));
+      case PUT -> new Command.Put(value(collection, operation.getPut()));
       case DELETE -> new Command.Delete();
       case INCREMENT -> new Command.Increment(operation.getIncrement());
       case LEASED_PUT ->
           new Command.Put(
-              value(operation.getLeasedPut().getValue()),
+              value(collection, operation.getLeasedPut().getValue()),
               lease(operation.getLeasedPut().getLease()));
+      case AMEND -> amend(collection, operation.getAmend());
       case GET -> new Command.Get();
+      case TRANSACTION -> new Command.Nested(read(operation.getTransaction(), depth));
+      case READ_REVISION -> new Command.ReadRevision(revision(operation.getReadRevision()));
+      case RAISE_REVISION -> raise(operation.getRaiseRevision());
       case SCAN -> scan(collection, operation.getScan());
       case DELETE_RANGE ->
           new Command.DeleteRange(
@@ -69,6 +117,21 @@ final class Operations {
               "An operation needs an action that this release knows, such as put, delete or"
                   + " increment.");
     };
+  }
+
+  private static Command.Amend amend(ByteString collection, Operation.Amendment amendment)
+      throws InvalidRequest {
+    long lease = amendment.getLease() == 0 ? 0 : lease(amendment.getLease());
+    return new Command.Amend(
+        amendment.hasValue() ? value(collection, amendment.getValue()) : null,
+        amendment.hasLease() ? lease : null);
+  }
+
+  private static Command.Raise raise(long revision) throws InvalidRequest {
+    if (revision < 1 || revision > Limits.HIGHEST_RAISE) {
+      throw new InvalidRequest("A revision can be raised to a number from 1 to 2^62.");
+    }
+    return new Command.Raise(revision);
   }
 
   private static Command.Scan scan(ByteString collection, Operation.Scan scan)
@@ -86,7 +149,12 @@ final class Operations {
               + Long.toUnsignedString(ttl)
               + " ms.");
     }
-    return new Command.Grant(grant.getLease() == 0 ? 0 : lease(grant.getLease()), ttl);
+    long remaining = grant.getRemainingMillis();
+    if (remaining < 0 || remaining > ttl) {
+      throw new InvalidRequest("A lease cannot have more time remaining than its time to live.");
+    }
+    return new Command.Grant(
+        grant.getLease() == 0 ? 0 : lease(grant.getLease()), ttl, remaining == 0 ? ttl : remaining);
   }
 
   private static Command.Configure configure(Operation.Settings settings) throws InvalidRequest {
@@ -117,11 +185,12 @@ final class Operations {
     return id;
   }
 
-  private static Bytes value(ByteString value) throws InvalidRequest {
-    if (value.size() > Command.MAX_VALUE_BYTES) {
+  private static Bytes value(ByteString collection, ByteString value) throws InvalidRequest {
+    int most = Keys.limits(collection).value();
+    if (value.size() > most) {
       throw new InvalidRequest(
           "A value has at most "
-              + Command.MAX_VALUE_BYTES
+              + most
               + " bytes, but this one has "
               + value.size()
               + ". Split it over several keys.");
@@ -142,7 +211,7 @@ final class Operations {
     return version;
   }
 
-  static Comparison read(dev.arkdb.api.v1.Comparison wire) throws InvalidRequest {
+  private static Comparison read(dev.arkdb.api.v1.Comparison wire) throws InvalidRequest {
     Span span =
         wire.hasRange()
             ? Keys.span(wire.getCollectionBytes(), wire.getRange())
@@ -164,7 +233,8 @@ final class Operations {
         (target, operand) -> new Comparison(span, target, relation, operand);
     return switch (wire.getTargetCase()) {
       case EXISTS -> Comparison.exists(span, wire.getExists());
-      case VALUE -> of.apply(Comparison.Target.VALUE, value(wire.getValue()));
+      case VALUE ->
+          of.apply(Comparison.Target.VALUE, value(wire.getCollectionBytes(), wire.getValue()));
       case VERSION ->
           of.apply(
               Comparison.Target.VERSION,

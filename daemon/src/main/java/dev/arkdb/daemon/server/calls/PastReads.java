@@ -17,8 +17,7 @@ import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Rows;
 import dev.arkdb.daemon.log.Span;
 import java.util.Optional;
-import java.util.function.Function;
-import org.jspecify.annotations.Nullable;
+import java.util.function.BiFunction;
 
 /** Reads of a collection's history. */
 final class PastReads {
@@ -28,13 +27,25 @@ final class PastReads {
   private PastReads() {}
 
   /** The function is given the keys as they were at the revision. */
-  static Query.Answering at(Span keys, long revision, Function<Rows, Answer.Builder> read) {
+  static Query.Answering at(
+      Span keys,
+      long revision,
+      boolean takesCompacted,
+      BiFunction<Rows, Revisions, Answer.Builder> read) {
     Bytes collection = StoredKeys.collection(keys.from());
     return Query.reading(
-        Revisions.spansOf(keys),
+        Revisions.spansOfPast(keys),
         rows -> {
-          Answer.Builder refusal = refusal(Revisions.of(rows, collection), revision, 0);
-          return refusal != null ? refusal : read.apply(new PastRows(rows, collection, revision));
+          Revisions revisions = Revisions.of(rows, collection);
+          if (revisions == null) {
+            return noHistory();
+          } else if (revision < (takesCompacted ? revisions.swept() : revisions.oldest())) {
+            return compacted(revision, revisions);
+          } else if (revision > revisions.latest()) {
+            return future(revision, revisions);
+          }
+          boolean present = revision == revisions.latest();
+          return read.apply(present ? rows : new PastRows(rows, collection, revision), revisions);
         });
   }
 
@@ -42,22 +53,30 @@ final class PastReads {
     Span keys = Keys.span(request.getCollectionBytes(), request.getRange());
     Bytes start = Keys.bound(request.getCollectionBytes(), request.getStart());
     long first = Operations.revision(request.getRevision());
+    boolean takesCompacted = request.getTakesCompacted();
     ReadConcern concern = Query.concern(request.getReadConcern());
     return new Query(
         // A rollback would give a revision a second meaning.
         concern == ReadConcern.LOCAL ? ReadConcern.MAJORITY : concern,
         Gtid.ZERO,
         "",
-        Query.reading(Revisions.spansOf(keys), rows -> changes(rows, keys, first, start)));
+        Query.reading(
+            Revisions.spansOf(keys), rows -> changes(rows, keys, first, start, takesCompacted)));
   }
 
-  private static Answer.Builder changes(Rows rows, Span keys, long wanted, Bytes start) {
+  private static Answer.Builder changes(
+      Rows rows, Span keys, long wanted, Bytes start, boolean takesCompacted) {
     Revisions revisions = Revisions.of(rows, StoredKeys.collection(keys.from()));
-    long latest = revisions == null ? 0 : revisions.latest();
+    if (revisions == null) {
+      return noHistory();
+    }
+    long latest = revisions.latest();
     long first = wanted == 0 ? latest + 1 : wanted;
-    Answer.Builder refusal = refusal(revisions, first, 1);
-    if (refusal != null) {
-      return refusal;
+    // The sweep of a revision deletes the values that it replaced.
+    if (first < revisions.oldest() && !(takesCompacted && first > revisions.swept())) {
+      return compacted(first, revisions);
+    } else if (first > latest + 1) {
+      return future(first, revisions);
     }
     ChangePage page = ChangePage.read(rows, keys, first, start, latest, Limits.PAGE_ITEMS);
     var response =
@@ -78,21 +97,32 @@ final class PastReads {
     return Answer.newBuilder().setChanges(response);
   }
 
-  /** The revision may be so far {@code ahead} of the latest. */
-  private static Answer.@Nullable Builder refusal(
-      @Nullable Revisions revisions, long revision, int ahead) {
-    if (revisions == null) {
-      return Query.failure(Failure.Code.REFUSED, NO_HISTORY);
-    } else if (revision < revisions.oldest()) {
-      return Query.failure(
-          Failure.Code.TRIMMED,
-          "Revision %s has been compacted. The oldest that can be read is %s."
-              .formatted(revision, revisions.oldest()));
-    } else if (revision > revisions.latest() + ahead) {
-      return Query.failure(
-          Failure.Code.REFUSED,
-          "There is no revision %s yet. The latest is %s.".formatted(revision, revisions.latest()));
-    }
-    return null;
+  private static Answer.Builder noHistory() {
+    Answer.Builder answer = Query.failure(Failure.Code.REFUSED, NO_HISTORY);
+    answer.getFailureBuilder().setReason(Failure.Reason.NO_HISTORY);
+    return answer;
+  }
+
+  private static Answer.Builder compacted(long revision, Revisions revisions) {
+    Answer.Builder answer =
+        Query.failure(
+            Failure.Code.TRIMMED,
+            "Revision %s has been compacted. The oldest that can be read is %s."
+                .formatted(revision, revisions.oldest()));
+    answer
+        .getFailureBuilder()
+        .setReason(Failure.Reason.COMPACTED)
+        .setOldestRevision(revisions.oldest());
+    return answer;
+  }
+
+  private static Answer.Builder future(long revision, Revisions revisions) {
+    Answer.Builder answer =
+        Query.failure(
+            Failure.Code.REFUSED,
+            "There is no revision %s yet. The latest is %s."
+                .formatted(revision, revisions.latest()));
+    answer.getFailureBuilder().setReason(Failure.Reason.FUTURE_REVISION);
+    return answer;
   }
 }

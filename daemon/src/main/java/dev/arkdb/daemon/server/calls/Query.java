@@ -43,7 +43,8 @@ record Query(ReadConcern concern, Gtid after, String setId, Answering answering)
         request.getSetId(),
         revision == 0
             ? (view, then) -> view.get(key, row -> then.accept(word.apply(row)))
-            : PastReads.at(Span.of(key), revision, past -> word.apply(past.get(key))));
+            : PastReads.at(
+                Span.of(key), revision, false, (past, revisions) -> word.apply(past.get(key))));
   }
 
   /** One that works out its answer off the protocol's thread, from these spans. */

@@ -13,6 +13,7 @@ import dev.arkdb.daemon.data.View;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.FrozenRows;
 import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.log.Row;
 import dev.arkdb.daemon.log.RowPage;
 import dev.arkdb.daemon.log.Rows;
 import dev.arkdb.daemon.log.Span;
@@ -79,7 +80,12 @@ final class ScanQuery implements Query.Answering {
 
   private void atRevision(View view, Consumer<Answer.Builder> then) {
     long revision = request.getRevision();
-    PastReads.at(span, revision, past -> word(page(past).setRevision(revision), Gtid.ZERO))
+    PastReads.at(
+            span,
+            revision,
+            request.getTakesCompacted(),
+            (past, revisions) ->
+                word(within(revisions, page(past)).setRevision(revision), Gtid.ZERO))
         .answer(view, then);
   }
 
@@ -138,7 +144,14 @@ final class ScanQuery implements Query.Answering {
 
   private Answer.Builder present(Rows rows, Gtid position) {
     Revisions revisions = Revisions.of(rows, collection());
-    return word(page(rows).setRevision(revisions == null ? 0 : revisions.latest()), position);
+    ScanResponse.Builder page = page(rows);
+    return word(
+        revisions == null ? page : within(revisions, page).setRevision(revisions.latest()),
+        position);
+  }
+
+  private static ScanResponse.Builder within(Revisions revisions, ScanResponse.Builder page) {
+    return page.setLatestRevision(revisions.latest()).setOldestRevision(revisions.oldest());
   }
 
   private Answer.Builder word(ScanResponse.Builder page, Gtid position) {
@@ -149,6 +162,13 @@ final class ScanQuery implements Query.Answering {
   private ScanResponse.Builder page(Rows rows) {
     if (request.getCountOnly()) {
       return count(rows);
+    }
+    if (span.to().equals(span.from().successor())) {
+      // A lookup can use the engine's filters, which an iterator cannot.
+      Row row = (request.getKeysOnly() ? rows.keysOnly() : rows).get(span.from());
+      return row == null
+          ? ScanResponse.newBuilder()
+          : ScanResponse.newBuilder().addItems(RowCodec.item(row));
     }
     RowPage page =
         Keys.page(span, request.getReverse(), request.getLimit())

@@ -17,18 +17,31 @@ import dev.arkdb.daemon.data.StoredKeys;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Row;
 import dev.arkdb.daemon.log.Write;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Words the outcome of a write. It keeps no more of the command than this, since a write may wait
  * long for its concern.
  */
-record WriteAnswers(int comparisons, int operations, int otherwise) {
+record WriteAnswers(int comparisons, int operations, int otherwise, boolean nested) {
   private static final int SHOWN_CHARACTERS = 60;
 
   static WriteAnswers to(Command command) {
     return new WriteAnswers(
-        command.comparisons().size(), command.operations().size(), command.otherwise().size());
+        command.comparisons().size(),
+        command.operations().size(),
+        command.otherwise().size(),
+        nests(command.operations()) || nests(command.otherwise()));
+  }
+
+  private static boolean nests(List<Command.Operation> operations) {
+    for (Command.Operation operation : operations) {
+      if (operation.action() instanceof Command.Nested) {
+        return true;
+      }
+    }
+    return false;
   }
 
   Answer.Builder answer(WriteOutcome written) {
@@ -36,9 +49,10 @@ record WriteAnswers(int comparisons, int operations, int otherwise) {
     if (rejection != null && rejection.reason() != Write.Reason.COMPARISON_FAILED) {
       boolean condition = rejection.reason() == Write.Reason.CONDITION_FAILED;
       Failure.Code code = condition ? Failure.Code.CONDITION_FAILED : Failure.Code.REFUSED;
-      return Answer.newBuilder().setFailure(Failures.of(code, explain(rejection)));
+      Failure.Builder failure = Failures.of(code, explain(rejection)).toBuilder();
+      return Answer.newBuilder().setFailure(failure.setReason(reason(rejection.reason())));
     }
-    if (written.results().size() != (rejection == null ? operations : otherwise)
+    if ((!nested && written.results().size() != (rejection == null ? operations : otherwise))
         || (rejection != null && comparisons == 0)) {
       String message =
           "The retry id belongs to another write. Nothing was written. Give each write its own.";
@@ -60,12 +74,26 @@ record WriteAnswers(int comparisons, int operations, int otherwise) {
     return Answer.newBuilder().setWrite(response);
   }
 
+  private static Failure.Reason reason(Write.Reason reason) {
+    return switch (reason) {
+      case NO_SUCH_KEY -> Failure.Reason.NO_SUCH_KEY;
+      case NO_SUCH_LEASE -> Failure.Reason.NO_SUCH_LEASE;
+      case LEASE_EXISTS -> Failure.Reason.LEASE_EXISTS;
+      case NO_HISTORY -> Failure.Reason.NO_HISTORY;
+      case FUTURE_REVISION -> Failure.Reason.FUTURE_REVISION;
+      case ALREADY_COMPACTED -> Failure.Reason.COMPACTED;
+      default -> Failure.Reason.OTHER;
+    };
+  }
+
   private String explain(Write.Rejection rejection) {
     int place = rejection.operation() + 1;
     String where =
-        comparisons > 0
-            ? " in operation " + place + " of its branch"
-            : operations == 1 ? "" : " in operation " + place + " of " + operations;
+        nested
+            ? ""
+            : comparisons > 0
+                ? " in operation " + place + " of its branch"
+                : operations == 1 ? "" : " in operation " + place + " of " + operations;
     Row found = rejection.found();
     long revision = found == null ? 0 : found.stamp().revision();
     String nothing = " Nothing was written.";
@@ -87,10 +115,11 @@ record WriteAnswers(int comparisons, int operations, int otherwise) {
           "The ranges of one write may look at %s keys and %s MiB in all.%s Narrow them, or split the write."
               .formatted(Limits.ROWS_READ, Limits.BYTES_READ >> 20, nothing);
       case WRITES_TOO_MUCH ->
-          "What one write changes and returns must come to about 2 MiB at most, and a collection"
+          "What one write changes and returns must come to about 3 MiB at most, and a collection"
               + " with history counts each value twice."
               + nothing
               + " Split it.";
+      case NO_SUCH_KEY -> "The key to amend" + where + " does not exist." + nothing + " Put it.";
       case NO_SUCH_LEASE ->
           "The lease" + where + " has ended, or never existed." + nothing + " Get a new lease.";
       case LEASE_EXISTS ->

@@ -1,8 +1,8 @@
 package dev.arkdb.daemon.server.calls;
 
+import dev.arkdb.api.v1.Comparison;
 import dev.arkdb.api.v1.Operation;
 import dev.arkdb.api.v1.RetryId;
-import dev.arkdb.api.v1.Transaction;
 import dev.arkdb.api.v1.WriteOptions;
 import dev.arkdb.api.v1.WriteRequest;
 import dev.arkdb.client.transport.Weights;
@@ -11,9 +11,7 @@ import dev.arkdb.daemon.consensus.contract.Proposal;
 import dev.arkdb.daemon.consensus.contract.WriteConcern;
 import dev.arkdb.daemon.data.Author;
 import dev.arkdb.daemon.data.Command;
-import dev.arkdb.daemon.data.Comparison;
 import dev.arkdb.daemon.log.Write;
-import java.util.ArrayList;
 import java.util.List;
 
 /** Checks a client's write as a whole against the limits. */
@@ -53,34 +51,35 @@ final class WriteRequests {
   }
 
   static Command command(WriteRequest request) throws InvalidRequest {
-    Transaction transaction = request.getTransaction();
     if (request.hasTransaction() && request.getOperationsCount() > 0) {
       throw new InvalidRequest("A write has operations or a transaction, but this one has both.");
     }
     List<Operation> all = Weights.operations(request);
-    int count = all.size() + transaction.getCompareCount();
+    List<Comparison> comparisons = Weights.comparisons(request);
+    int count = all.size() + comparisons.size();
     if (count == 0 || count > MAX_OPERATIONS) {
       throw new InvalidRequest(
           "A write has 1 to %s operations%s, but this one has %s."
-              .formatted(
-                  MAX_OPERATIONS, request.hasTransaction() ? " and comparisons" : "", count));
+              .formatted(MAX_OPERATIONS, comparisons.isEmpty() ? "" : " and comparisons", count));
     }
+    Command command =
+        request.hasTransaction()
+            ? Operations.read(request.getTransaction(), 0)
+            : new Command(Operations.read(request.getOperationsList(), 0));
     long bytes = 0;
-    var comparisons = new ArrayList<Comparison>(transaction.getCompareCount());
-    for (var wire : transaction.getCompareList()) {
-      Comparison comparison = Operations.read(wire);
-      bytes += comparison.span().from().size() + comparison.operand().size();
-      comparisons.add(comparison);
+    for (Comparison comparison : comparisons) {
+      bytes += comparison.getCollectionBytes().size() + 1 + comparison.getKey().size();
+      bytes += comparison.getRange().getSerializedSize() + comparison.getValue().size();
     }
-    var operations = new ArrayList<Command.Operation>(all.size());
-    for (Operation wire : all) {
-      if (wire.hasSettings() && (count > 1 || request.hasTransaction())) {
-        throw new InvalidRequest("A change of settings is the only operation of its write.");
+    for (Operation operation : all) {
+      if (Operations.standsAlone(operation) && (all.size() > 1 || command.operations().isEmpty())) {
+        throw new InvalidRequest(
+            "A change of settings, or a raise of the revision, is the only operation of its"
+                + " write.");
       }
-      Command.Operation operation = Operations.read(wire);
-      bytes +=
-          operation.key().size() + wire.getPut().size() + wire.getLeasedPut().getValue().size();
-      operations.add(operation);
+      bytes += operation.getCollectionBytes().size() + 1 + operation.getKey().size();
+      bytes += operation.getPut().size() + operation.getLeasedPut().getValue().size();
+      bytes += operation.getAmend().getValue().size();
     }
     if (bytes > MAX_WRITE_BYTES) {
       throw new InvalidRequest(
@@ -90,10 +89,6 @@ final class WriteRequests {
               + bytes
               + ". Split it.");
     }
-    int split = all.size() - transaction.getOtherwiseCount();
-    return request.hasTransaction()
-        ? new Command(
-            comparisons, operations.subList(0, split), operations.subList(split, all.size()))
-        : new Command(operations);
+    return command;
   }
 }

@@ -16,6 +16,7 @@ import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.ArrayList;
+import java.util.List;
 
 /**
  * Refuses a request with too many fields before it is parsed. Two bytes on the wire can become an
@@ -24,22 +25,31 @@ import java.util.ArrayList;
 public final class BoundedParsing {
   private static final int MAX_FIELDS = 200_000;
 
+  /** Where protobuf's own parser gives up. */
+  private static final int MAX_DEPTH = 100;
+
   private BoundedParsing() {}
 
   public static ServerServiceDefinition of(BindableService service) {
     ServerServiceDefinition original = service.bindService();
     var methods = new ArrayList<ServerMethodDefinition<?, ?>>();
     original.getMethods().forEach(method -> methods.add(bound(method)));
+    return service(original.getServiceDescriptor(), methods);
+  }
+
+  /** A service like the original, with these methods in place of its own. */
+  public static ServerServiceDefinition service(
+      ServiceDescriptor original, List<ServerMethodDefinition<?, ?>> methods) {
     var descriptor =
-        ServiceDescriptor.newBuilder(original.getServiceDescriptor().getName())
-            .setSchemaDescriptor(original.getServiceDescriptor().getSchemaDescriptor());
+        ServiceDescriptor.newBuilder(original.getName())
+            .setSchemaDescriptor(original.getSchemaDescriptor());
     methods.forEach(method -> descriptor.addMethod(method.getMethodDescriptor()));
     var bounded = ServerServiceDefinition.builder(descriptor.build());
     methods.forEach(bounded::addMethod);
     return bounded.build();
   }
 
-  private static <Q, A> ServerMethodDefinition<Q, A> bound(ServerMethodDefinition<Q, A> method) {
+  public static <Q, A> ServerMethodDefinition<Q, A> bound(ServerMethodDefinition<Q, A> method) {
     MethodDescriptor<Q, A> descriptor = method.getMethodDescriptor();
     var parser = (MethodDescriptor.PrototypeMarshaller<Q>) descriptor.getRequestMarshaller();
     var type =
@@ -68,7 +78,7 @@ public final class BoundedParsing {
         return wire;
       }
       byte[] bytes = wire.readAllBytes();
-      if (count(CodedInputStream.newInstance(bytes), type) > MAX_FIELDS) {
+      if (count(CodedInputStream.newInstance(bytes), type, 0) > MAX_FIELDS) {
         throw Status.INVALID_ARGUMENT
             .withDescription("The message has more than " + MAX_FIELDS + " fields. Split it.")
             .asRuntimeException();
@@ -81,7 +91,11 @@ public final class BoundedParsing {
     }
   }
 
-  private static int count(CodedInputStream input, Descriptors.Descriptor type) throws IOException {
+  private static int count(CodedInputStream input, Descriptors.Descriptor type, int depth)
+      throws IOException {
+    if (depth > MAX_DEPTH) {
+      throw new IOException("No request nests so deep");
+    }
     int fields = 0;
     for (int tag = input.readTag(); tag != 0 && fields <= MAX_FIELDS; tag = input.readTag()) {
       Descriptors.FieldDescriptor field = type.findFieldByNumber(WireFormat.getTagFieldNumber(tag));
@@ -93,7 +107,7 @@ public final class BoundedParsing {
           && field.getType() == Descriptors.FieldDescriptor.Type.MESSAGE
           && wireType == WireFormat.WIRETYPE_LENGTH_DELIMITED) {
         int outer = input.pushLimit(input.readRawVarint32());
-        fields += count(input, field.getMessageType());
+        fields += count(input, field.getMessageType(), depth + 1);
         input.popLimit(outer);
       } else {
         input.skipField(tag);

@@ -1,5 +1,7 @@
 package dev.arkdb.daemon.server.connections;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.arkdb.client.Tls;
 import dev.arkdb.client.transport.Channels;
 import dev.arkdb.daemon.server.admission.Caller;
@@ -53,6 +55,7 @@ public final class InboundConnection extends ChannelDuplexHandler implements Uns
   private long invitedBytes;
   private int watches;
   private int watchStreams;
+  private int plainCalls = MAX_CALLS;
   private long written;
   private long readAt;
 
@@ -147,7 +150,29 @@ public final class InboundConnection extends ChannelDuplexHandler implements Uns
   public void countWatchStream(int change) {
     int before = allowedCalls();
     watchStreams += change;
-    ChannelHandlerContext http2 = channel.pipeline().context(Http2ConnectionHandler.class);
+    announceLimit(before);
+  }
+
+  /** For a client that has no other way to send many calls at once. */
+  public void allowCalls(int calls) {
+    if (calls > plainCalls) {
+      int before = allowedCalls();
+      plainCalls = calls;
+      announceLimit(before);
+    }
+  }
+
+  /** The HTTP/2 stream of the call that this thread is starting. */
+  public RawStream newestStream() {
+    return new RawStream(requireNonNull(http2()), thread);
+  }
+
+  private @Nullable ChannelHandlerContext http2() {
+    return channel.pipeline().context(Http2ConnectionHandler.class);
+  }
+
+  private void announceLimit(int before) {
+    ChannelHandlerContext http2 = http2();
     if (allowedCalls() != before && http2 != null && isOpen()) {
       var settings = new Http2Settings().maxConcurrentStreams(allowedCalls());
       ((Http2ConnectionHandler) http2.handler())
@@ -158,7 +183,7 @@ public final class InboundConnection extends ChannelDuplexHandler implements Uns
   }
 
   private int allowedCalls() {
-    return MAX_CALLS + watchStreams / 16 * 16;
+    return plainCalls + watchStreams / 16 * 16;
   }
 
   @Override

@@ -7,10 +7,11 @@ import dev.arkdb.daemon.server.thread.ProtocolThread;
 import io.grpc.StatusRuntimeException;
 import io.grpc.stub.ServerCallStreamObserver;
 import io.grpc.stub.StreamObserver;
+import java.util.function.ToIntFunction;
 import org.jspecify.annotations.Nullable;
 
 /** A response stream whose unsent bytes count against an account. */
-public final class ResponseStream<T extends com.google.protobuf.Message> {
+public final class ResponseStream<T> {
   /** The buffers and the objects that carry a message. */
   private static final int OVERHEAD = 512;
 
@@ -20,12 +21,22 @@ public final class ResponseStream<T extends com.google.protobuf.Message> {
   private final ServerCallStreamObserver<T> stream;
   private final ProtocolThread thread;
   private final UnsentBytes.Account account;
+  private final ToIntFunction<T> size;
   private @Nullable Runnable listener;
   private long unsent;
   private boolean closed;
 
-  public ResponseStream(
+  public static <T extends com.google.protobuf.Message> ResponseStream<T> of(
       StreamObserver<T> stream, ProtocolThread thread, UnsentBytes.Account account) {
+    return new ResponseStream<>(stream, thread, account, T::getSerializedSize);
+  }
+
+  public ResponseStream(
+      StreamObserver<T> stream,
+      ProtocolThread thread,
+      UnsentBytes.Account account,
+      ToIntFunction<T> size) {
+    this.size = size;
     this.stream = (ServerCallStreamObserver<T>) stream;
     this.thread = thread;
     this.account = account;
@@ -48,6 +59,11 @@ public final class ResponseStream<T extends com.google.protobuf.Message> {
     return !isClosed() && stream.isReady();
   }
 
+  /** What has been sent since the stream was last ready. */
+  public long unsent() {
+    return unsent;
+  }
+
   public void send(T message) {
     if (!isClosed()) {
       stream.onNext(message);
@@ -67,8 +83,8 @@ public final class ResponseStream<T extends com.google.protobuf.Message> {
   }
 
   private void charge(T message) {
-    unsent += message.getSerializedSize() + OVERHEAD;
-    account.add(message.getSerializedSize() + OVERHEAD);
+    unsent += size.applyAsInt(message) + OVERHEAD;
+    account.add(size.applyAsInt(message) + OVERHEAD);
   }
 
   public void complete() {

@@ -52,7 +52,8 @@ final class MessagePieces {
         return envelope;
       }
       joined = joined.concat(envelope.getPiece().getBytes());
-      if (joined.size() > Channels.MAX_MESSAGE_BYTES) {
+      // A part of a snapshot can hold the largest entry and the largest row.
+      if (joined.size() > 2 * Channels.MAX_MESSAGE_BYTES) {
         throw new InvalidProtocolBufferException("The pieces add up to more than a message.");
       }
       if (!envelope.getPiece().getLast()) {

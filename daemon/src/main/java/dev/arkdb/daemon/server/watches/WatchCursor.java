@@ -13,16 +13,12 @@ import dev.arkdb.daemon.log.Span;
 import dev.arkdb.daemon.log.Update;
 import dev.arkdb.daemon.log.Write;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.TreeMap;
-import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /** The watchers that stand at one position of the oplog, indexed by what they watch. */
 final class WatchCursor {
@@ -39,43 +35,10 @@ final class WatchCursor {
     }
   }
 
-  /** The first bytes of a key. Being comparable keeps the map quick when hashes collide. */
-  private record Prefix(Bytes key, int length, int hash) implements Comparable<Prefix> {
-    static Prefix of(Bytes whole) {
-      return new Prefix(whole, whole.size(), extend(0, whole, 0, whole.size()));
-    }
-
-    static int extend(int hash, Bytes key, int from, int to) {
-      int longer = hash;
-      for (int index = from; index < to; index++) {
-        longer = 131 * longer + key.array()[index];
-      }
-      return longer;
-    }
-
-    @Override
-    public int compareTo(Prefix other) {
-      return Arrays.compare(key.array(), 0, length, other.key.array(), 0, other.length);
-    }
-
-    @Override
-    public boolean equals(@Nullable Object other) {
-      return other instanceof Prefix prefix && compareTo(prefix) == 0;
-    }
-
-    @Override
-    public int hashCode() {
-      return hash;
-    }
-  }
-
   Gtid position;
 
-  private final Map<Prefix, Map<Interest, Group>> groups = new HashMap<>(2);
-
-  /** How many watchers have a prefix of each length. */
-  private final TreeMap<Integer, Integer> lengths = new TreeMap<>();
-
+  private final Map<Interest, Group> groups = new HashMap<>(2);
+  private final SpanIndex<Group> index = new SpanIndex<>(group -> group.interest.keys());
   private int size;
 
   WatchCursor(Gtid position) {
@@ -87,36 +50,26 @@ final class WatchCursor {
   }
 
   List<Watcher> watchers() {
-    return allGroups().flatMap(group -> group.watchers.stream()).toList();
-  }
-
-  private Stream<Group> allGroups() {
-    return groups.values().stream().flatMap(alike -> alike.values().stream());
+    return groups.values().stream().flatMap(group -> group.watchers.stream()).toList();
   }
 
   void add(Watcher watcher) {
-    groups
-        .computeIfAbsent(Prefix.of(watcher.prefix), prefix -> new HashMap<>(2))
-        .computeIfAbsent(watcher.interest, Group::new)
-        .watchers
-        .add(watcher);
-    lengths.merge(watcher.prefix.size(), 1, Integer::sum);
+    Group group = groups.computeIfAbsent(watcher.interest, Group::new);
+    if (group.watchers.isEmpty()) {
+      index.add(group);
+    }
+    group.watchers.add(watcher);
     watcher.cursor = this;
     size++;
   }
 
   /** The watcher keeps its position. */
   void remove(Watcher watcher) {
-    var prefix = Prefix.of(watcher.prefix);
-    lengths.computeIfPresent(prefix.length(), (length, count) -> count == 1 ? null : count - 1);
-    Map<Interest, Group> alike = requireNonNull(groups.get(prefix));
-    Group group = requireNonNull(alike.get(watcher.interest));
+    Group group = requireNonNull(groups.get(watcher.interest));
     group.watchers.remove(watcher);
     if (group.watchers.isEmpty()) {
-      alike.remove(watcher.interest);
-    }
-    if (alike.isEmpty()) {
-      groups.remove(prefix);
+      groups.remove(watcher.interest);
+      index.remove(group);
     }
     watcher.ownPosition = watcher.position();
     watcher.cursor = null;
@@ -134,7 +87,7 @@ final class WatchCursor {
           matchRange(mutation.at(entry.gtid()), follows, matches);
           continue;
         }
-        find(mutation.key(), found);
+        index.find(mutation.key(), found);
         if (!found.isEmpty()) {
           var match = new Match(follows, entry.gtid(), change(mutation, entry.gtid()));
           found.forEach(
@@ -152,7 +105,7 @@ final class WatchCursor {
     if (!StoredKeys.isUsers(deletion.key())) {
       return;
     }
-    for (Group group : allGroups().toList()) {
+    for (Group group : groups.values()) {
       Span gone = group.interest.keys().within(deletion.span());
       if (!gone.isEmpty()) {
         var change = KeyChange.newBuilder().setKey(RowCodec.userKey(gone.from()));
@@ -162,27 +115,6 @@ final class WatchCursor {
         matches
             .computeIfAbsent(group, key -> new ArrayList<>())
             .add(new Match(follows, deletion.version(), change.build()));
-      }
-    }
-  }
-
-  /** Looks the key up once for each length of prefix that is watched. */
-  private void find(Bytes key, List<Group> found) {
-    int hash = 0;
-    int hashed = 0;
-    for (int length : lengths.keySet()) {
-      if (length > key.size()) {
-        return;
-      }
-      hash = Prefix.extend(hash, key, hashed, length);
-      hashed = length;
-      Map<Interest, Group> alike = groups.get(new Prefix(key, length, hash));
-      if (alike != null) {
-        for (Group group : alike.values()) {
-          if (group.interest.keys().contains(key)) {
-            found.add(group);
-          }
-        }
       }
     }
   }

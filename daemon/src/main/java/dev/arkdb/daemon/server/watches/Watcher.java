@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 
 import dev.arkdb.api.v1.Failure;
 import dev.arkdb.api.v1.WatchResponse;
-import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.server.admission.UnsentBytes;
 import dev.arkdb.daemon.server.connections.InboundConnection;
@@ -32,7 +31,6 @@ public final class Watcher {
   }
 
   final Interest interest;
-  final Bytes prefix;
   final Sink sink;
   final InboundConnection connection;
 
@@ -47,7 +45,6 @@ public final class Watcher {
 
   Watcher(Interest interest, Gtid position, Sink sink, InboundConnection connection) {
     this.interest = interest;
-    prefix = interest.prefix();
     this.ownPosition = position;
     this.sink = sink;
     this.connection = connection;

@@ -2,8 +2,8 @@ package dev.arkdb.daemon.server.admission;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.arkdb.client.transport.KeyLimits;
 import dev.arkdb.client.transport.Weights;
-import dev.arkdb.daemon.data.Command;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
@@ -36,7 +36,7 @@ class FairSharesTest {
     }
 
     assertThat(budget.held()).isBetween(budget.limit() / 2, budget.limit() * 3 / 2);
-    assertThat(budget.fits(callers.caller(), Command.MAX_VALUE_BYTES)).isTrue();
+    assertThat(budget.fits(callers.caller(), KeyLimits.ETCD.value())).isTrue();
   }
 
   @Test

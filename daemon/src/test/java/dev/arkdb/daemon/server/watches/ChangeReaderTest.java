@@ -142,8 +142,8 @@ class ChangeReaderTest implements ChangeReader.Delivery {
     readers.forEach(
         (watcher, its) ->
             assertThat(its.seen)
-                .as("%s", watcher.prefix)
-                .isEqualTo(expected(watcher.prefix, its.start)));
+                .as("%s", watcher.interest.keys().from())
+                .isEqualTo(expected(watcher.interest.keys().from(), its.start)));
     assertThat(readers.keySet().stream().map(watcher -> watcher.cursor).distinct()).hasSize(1);
   }
 

@@ -1,0 +1,2 @@
+/** Moving in from a running etcd. */
+package dev.arkdb.cli.etcd;

@@ -1,0 +1,57 @@
+package dev.arkdb.daemon.data;
+
+import dev.arkdb.daemon.log.Bytes;
+import dev.arkdb.daemon.log.Update;
+import java.util.LinkedHashMap;
+import java.util.Map;
+
+/**
+ * What compaction has left for a primary to delete. The rows are spared for a while, so that a
+ * reader can finish with a revision that was there when it began.
+ */
+final class Leftovers {
+  private static final int SPARED_FOR_TIMEOUTS = 5;
+
+  /** The revisions below {@code until} may be swept from this time on. */
+  private record Due(long until, long at) {}
+
+  private final long grace;
+
+  /** The collections take turns. */
+  private final Map<Bytes, Due> due = new LinkedHashMap<>();
+
+  /** Times are in nanoseconds. */
+  Leftovers(long electionTimeout) {
+    grace = SPARED_FOR_TIMEOUTS * electionTimeout;
+  }
+
+  void note(Update update, long now) {
+    if (update.key().startsWith(StoredKeys.REVISIONS)) {
+      Bytes value = update.value();
+      Revisions revisions = value == null ? Revisions.FIRST : Revisions.decode(value);
+      due.compute(
+          StoredKeys.rest(update.key(), StoredKeys.REVISIONS.size()),
+          (collection, old) -> {
+            if (old != null && revisions.swept() < old.until() && revisions.hasLeftovers()) {
+              return old;
+            }
+            return revisions.hasLeftovers() ? new Due(revisions.oldest(), now + grace) : null;
+          });
+    }
+  }
+
+  /** Drafts one step of a sweep. Returns false if none is due. */
+  boolean sweep(Draft draft, long now) {
+    for (Map.Entry<Bytes, Due> next : due.entrySet()) {
+      if (now >= next.getValue().at()) {
+        Bytes collection = next.getKey();
+        Due turn = next.getValue();
+        due.remove(collection);
+        due.put(collection, turn);
+        Sweeper.step(draft, collection, turn.until());
+        return true;
+      }
+    }
+    return false;
+  }
+}
