@@ -45,6 +45,7 @@ public final class Bench implements Callable<Integer> {
     LOAD,
     FAILOVER,
     LARGE,
+    ETCD,
     TLS,
     SITES,
     SCALE,
@@ -67,7 +68,7 @@ public final class Bench implements Callable<Integer> {
       names = "--only",
       split = ",",
       paramLabel = "PART",
-      description = "Of load, failover, large, tls, sites, scale, ycsb, watchers, overload.")
+      description = "Of load, failover, large, etcd, tls, sites, scale, ycsb, watchers, overload.")
   private Set<Part> parts = EnumSet.allOf(Part.class);
 
   @Option(
@@ -138,6 +139,9 @@ public final class Bench implements Callable<Integer> {
         }
       }
     }
+    if (parts.contains(Part.ETCD)) {
+      etcdClient(setup);
+    }
     if (parts.contains(Part.TLS)) {
       for (Contender system : systems) {
         step(
@@ -169,6 +173,23 @@ public final class Bench implements Callable<Integer> {
             () -> Results.describe(comparison.turn(Results.PLAIN, system, setup)));
       }
       Collections.rotate(order, -1);
+    }
+  }
+
+  private void etcdClient(Setup setup) throws IOException {
+    var client = new EtcdClient(sizes, results);
+    var order = new ArrayList<>(systems);
+    order.remove(Contender.ZOOKEEPER);
+    for (int round = 1; round <= sizes.rounds; round++) {
+      for (Contender system : order) {
+        step(
+            "etcd's client, round " + round + ", " + system.title(),
+            () -> client.load(system, setup));
+      }
+      Collections.rotate(order, -1);
+    }
+    for (Contender system : order) {
+      step("etcd's client, crashes, " + system.title(), () -> client.crashes(system, setup));
     }
   }
 

@@ -13,7 +13,7 @@ import java.util.Map;
 
 /** The three systems under the same load, each time on fresh processes and empty directories. */
 final class Comparison {
-  private static final List<Layout> LAYOUTS =
+  static final List<Layout> LAYOUTS =
       List.of(Layout.ONE, new Layout(4, true), new Layout(6, false));
 
   private final Sizes sizes;

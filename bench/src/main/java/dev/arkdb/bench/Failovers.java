@@ -46,13 +46,25 @@ final class Failovers {
 
   /** Gives one map of figures for each trial, once every confirmed write has been read back. */
   static List<Map<Measure, Double>> measure(Contender system, Setup setup, Sizes sizes) {
-    try (Cluster cluster = system.start(setup.withOneSecondTimeout())) {
+    return measure(system.start(setup.withOneSecondTimeout()), List.of(Fault.values()), sizes);
+  }
+
+  /** The pause after each of some crashes. It closes the cluster. */
+  static List<Double> crashGaps(Cluster cluster, Sizes sizes) {
+    return measure(cluster, List.of(Fault.CRASH), sizes).stream()
+        .flatMap(gap -> gap.values().stream())
+        .toList();
+  }
+
+  private static List<Map<Measure, Double>> measure(
+      Cluster cluster, List<Fault> faults, Sizes sizes) {
+    try (cluster) {
       var failovers = new Failovers(cluster);
       try (Driver driver = cluster.connect(Layout.ONE)) {
         Load.closed(() -> failovers.ledger.write(driver), 16, sizes.window(), 1);
       }
       var gaps = new ArrayList<Map<Measure, Double>>();
-      for (Fault fault : Fault.values()) {
+      for (Fault fault : faults) {
         for (int trial = 0; trial < sizes.trials; trial++) {
           gaps.add(Map.of(fault.measure, failovers.gap(fault)));
         }

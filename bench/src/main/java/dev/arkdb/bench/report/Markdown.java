@@ -1,6 +1,7 @@
 package dev.arkdb.bench.report;
 
 import dev.arkdb.bench.systems.Contender;
+import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.EnumSet;
 import java.util.List;
@@ -40,7 +41,7 @@ public final class Markdown {
                   .filter(found -> measure.target > 0 && setting.equals(Results.PLAIN))
                   .map(
                       found ->
-                          measure.target
+                          BigDecimal.valueOf(measure.target).stripTrailingZeros().toPlainString()
                               + (found.ratio() >= measure.target ? "×, met" : "×, **missed**"))
                   .orElse(""));
           row(text, cells);

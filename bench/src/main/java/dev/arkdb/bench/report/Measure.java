@@ -13,6 +13,10 @@ public enum Measure {
   LARGE_LOAD("largeLoad", "large data: keys loaded a second", true, 2),
   LARGE_WRITES("largeWrites", "large data: unary puts a second", true, 2),
   LARGE_READS("largeReads", "large data: unary gets a second", true, 2),
+  ETCD_WRITES_1000("etcdWrites1000", "etcd's client: writes a second, 1,000 in flight", true, 1.5),
+  ETCD_WRITES_64("etcdWrites64", "etcd's client: writes a second, 64 in flight", true, 1.5),
+  ETCD_READS("etcdReads", "etcd's client: linearizable reads a second", true, 0),
+  ETCD_CRASH_GAP("etcdCrashGap", "etcd's client: pause after SIGKILL, ms", false, 5),
   WRITES_1000_P50("writes1000p50", "p50, 1,000 in flight, ms", false, 0),
   WRITES_1000_P99("writes1000p99", "p99, 1,000 in flight, ms", false, 0),
   WRITES_64_P50("writes64p50", "p50, 64 in flight, ms", false, 0),
@@ -39,9 +43,9 @@ public enum Measure {
   final boolean moreIsBetter;
 
   /** The advantage that Ark aims for, or 0. */
-  final int target;
+  final double target;
 
-  Measure(String key, String title, boolean moreIsBetter, int target) {
+  Measure(String key, String title, boolean moreIsBetter, double target) {
     this.key = key;
     this.title = title;
     this.moreIsBetter = moreIsBetter;

@@ -26,7 +26,7 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** Ark with its default settings. Each member is a site of its own. */
-public final class ArkCluster extends Cluster {
+public class ArkCluster extends Cluster {
   private static final Duration POLL = Duration.ofMillis(50);
 
   private final List<Integer> ports = freePorts();
@@ -130,7 +130,7 @@ public final class ArkCluster extends Cluster {
     relays.forEach(Relay::close);
   }
 
-  private Address address(int member) {
+  final Address address(int member) {
     return new Address(HOST, ports.get(member));
   }
 

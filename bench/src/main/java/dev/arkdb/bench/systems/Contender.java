@@ -29,4 +29,11 @@ public enum Contender {
     cluster.start();
     return cluster;
   }
+
+  /** The same, for clients that speak etcd's protocol to it. ZooKeeper has none. */
+  public Cluster startForEtcdClients(Setup setup) {
+    Cluster cluster = this == ARK ? new ArkForEtcdClients(setup) : new EtcdCluster(setup);
+    cluster.start();
+    return cluster;
+  }
 }

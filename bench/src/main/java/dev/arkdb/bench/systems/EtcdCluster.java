@@ -5,10 +5,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.arkdb.bench.load.BatchDriver;
 import dev.arkdb.bench.load.Driver;
 import dev.arkdb.client.transport.Address;
-import io.etcd.jetcd.ByteSequence;
 import io.etcd.jetcd.Client;
 import io.etcd.jetcd.ClientBuilder;
-import io.etcd.jetcd.KV;
 import io.grpc.netty.GrpcSslContexts;
 import java.io.IOException;
 import java.io.InputStream;
@@ -19,7 +17,6 @@ import java.net.URLConnection;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import javax.net.ssl.SSLException;
@@ -83,30 +80,7 @@ final class EtcdCluster extends Cluster {
 
   @Override
   Driver connectTo(int member) {
-    Client client = secured(Client.builder().endpoints(url(clientPorts.get(member)))).build();
-    KV store = client.getKVClient();
-    return new Driver() {
-      @Override
-      public CompletableFuture<?> put(String key, byte[] value, boolean first) {
-        return store.put(ByteSequence.from(key, UTF_8), ByteSequence.from(value));
-      }
-
-      @Override
-      public CompletableFuture<byte[]> get(String key) {
-        return store
-            .get(ByteSequence.from(key, UTF_8))
-            .thenApply(
-                found ->
-                    found.getKvs().isEmpty()
-                        ? new byte[0]
-                        : found.getKvs().get(0).getValue().getBytes());
-      }
-
-      @Override
-      public void close() {
-        client.close();
-      }
-    };
+    return new JetcdDriver(secured(Client.builder().endpoints(url(clientPorts.get(member)))));
   }
 
   @Override
