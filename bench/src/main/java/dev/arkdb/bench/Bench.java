@@ -180,6 +180,9 @@ public final class Bench implements Callable<Integer> {
     var client = new EtcdClient(sizes, results);
     var order = new ArrayList<>(systems);
     order.remove(Contender.ZOOKEEPER);
+    for (Contender system : order) {
+      step("etcd's client, pilot, " + system.title(), () -> client.pilot(system, setup));
+    }
     for (int round = 1; round <= sizes.rounds; round++) {
       for (Contender system : order) {
         step(

@@ -5,14 +5,22 @@ import dev.arkdb.bench.report.Results;
 import dev.arkdb.bench.systems.Contender;
 import dev.arkdb.bench.systems.Layout;
 import dev.arkdb.bench.systems.Setup;
-import java.util.Collections;
 import java.util.EnumMap;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
 /** Ark and etcd under the same etcd client, each with the connections that suit it best. */
 final class EtcdClient {
+  private static final Map<Measure, Measure> NAMES =
+      Map.of(
+          Measure.WRITES_1000,
+          Measure.ETCD_WRITES_1000,
+          Measure.WRITES_64,
+          Measure.ETCD_WRITES_64,
+          Measure.READS,
+          Measure.ETCD_READS);
+
+  private final Map<Contender, Map<Measure, Layout>> layouts = new EnumMap<>(Contender.class);
   private final Sizes sizes;
   private final Results results;
 
@@ -21,29 +29,26 @@ final class EtcdClient {
     this.results = results;
   }
 
-  String load(Contender system, Setup setup) {
-    var figures = new EnumMap<Measure, Double>(Measure.class);
-    try (var session =
-        new Session(system.startForEtcdClients(setup), sizes.keys, sizes.window(), Map.of())) {
-      session.warmUp(sizes.warmUp());
-      figures.put(Measure.ETCD_WRITES_1000, best(session, Measure.WRITES_1000));
-      figures.put(Measure.ETCD_WRITES_64, best(session, Measure.WRITES_64));
-      figures.put(Measure.ETCD_READS, best(session, Measure.READS));
-      session.readBack();
-    }
-    results.compare(Results.PLAIN, system, figures);
-    return Results.describe(figures);
+  String pilot(Contender system, Setup setup) {
+    Pilot pilot = Pilot.of(system.startForEtcdClients(setup), sizes);
+    layouts.put(system, pilot.layouts());
+    results.note("Connections of etcd's client to " + system.title() + ": " + pilot + ".");
+    return Results.describe(pilot.rates());
   }
 
-  /** The figure comes from a run of its own, so that it is not the luckiest of several. */
-  private double best(Session session, Measure measure) {
-    var rates = new HashMap<Layout, Double>();
-    for (Layout layout : Comparison.LAYOUTS) {
-      session.run(measure, layout, sizes.window().dividedBy(10));
-      rates.put(layout, session.run(measure, layout, sizes.window().dividedBy(3)).perSecond());
+  String load(Contender system, Setup setup) {
+    Map<Measure, Layout> chosen = layouts.getOrDefault(system, Map.of());
+    try (var session =
+        new Session(system.startForEtcdClients(setup), sizes.keys, sizes.window(), chosen)) {
+      session.warmUp(sizes.warmUp());
+      session.writes1000();
+      session.writes64();
+      Map<Measure, Double> all = session.readBack();
+      var figures = new EnumMap<Measure, Double>(Measure.class);
+      NAMES.forEach((measure, name) -> figures.put(name, all.get(measure)));
+      results.compare(Results.PLAIN, system, figures);
+      return Results.describe(figures);
     }
-    Layout chosen = Collections.max(rates.entrySet(), Map.Entry.comparingByValue()).getKey();
-    return session.run(measure, chosen, sizes.window()).perSecond();
   }
 
   String crashes(Contender system, Setup setup) {

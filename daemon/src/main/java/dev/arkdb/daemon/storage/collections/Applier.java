@@ -4,6 +4,8 @@ import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Row;
 import dev.arkdb.daemon.log.Update;
+import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.concurrent.atomic.AtomicLong;
@@ -48,7 +50,27 @@ public final class Applier {
   }
 
   public void apply(List<Entry> entries) {
-    write(Update.of(entries), entries.get(entries.size() - 1).gtid());
+    write(inKeyOrder(Update.of(entries)), entries.get(entries.size() - 1).gtid());
+  }
+
+  /** The engine takes neighbours faster, and needs only the last update of each key. */
+  private static List<Update> inKeyOrder(List<Update> updates) {
+    if (updates.stream().anyMatch(update -> update.end() != null)) {
+      return updates;
+    }
+    var sorted = new ArrayList<>(updates);
+    sorted.sort(Comparator.comparing(Update::key));
+    var last = new ArrayList<Update>(sorted.size());
+    for (int i = 0; i < sorted.size(); i++) {
+      Update update = sorted.get(i);
+      // A delete stays, for the estimate of what it frees.
+      if (i + 1 == sorted.size()
+          || update.value() == null
+          || !sorted.get(i + 1).key().equals(update.key())) {
+        last.add(update);
+      }
+    }
+    return last;
   }
 
   /** Says with the updates how far the rows then reach. */

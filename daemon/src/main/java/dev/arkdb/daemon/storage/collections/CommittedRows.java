@@ -73,7 +73,7 @@ public final class CommittedRows {
     unindexed.add(commit);
     backlogWeight += weight;
     waitingWeight += weight;
-    cache.forgetChanged(entries);
+    cache.update(entries);
   }
 
   /**

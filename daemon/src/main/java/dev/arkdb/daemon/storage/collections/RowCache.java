@@ -36,13 +36,18 @@ final class RowCache {
     }
   }
 
-  void forgetChanged(List<Entry> entries) {
+  /** A row that was read and is then written is likely to be read again, so it stays. */
+  void update(List<Entry> entries) {
     for (int i = 0; i < entries.size() && !rows.isEmpty(); i++) {
       for (Write.Mutation mutation : entries.get(i).mutations()) {
-        room += weight(rows.remove(mutation.key()));
+        Bytes value = mutation.value();
         if (mutation.end() != null) {
           rows.clear();
           room = bytes;
+        } else if (value == null) {
+          room += weight(rows.remove(mutation.key()));
+        } else if (rows.containsKey(mutation.key())) {
+          add(new Row(mutation.key(), value, entries.get(i).gtid(), mutation.stamp()));
         }
       }
     }
