@@ -19,7 +19,7 @@
       <dependency>
         <groupId>io.netty</groupId>
         <artifactId>netty-bom</artifactId>
-        <version>4.2.17.Final</version>
+        <version>${netty.version}</version>
         <type>pom</type>
         <scope>import</scope>
       </dependency>
@@ -38,7 +38,7 @@
     <dependency>
       <groupId>io.etcd</groupId>
       <artifactId>jetcd-core</artifactId>
-      <version>0.8.5</version>
+      <version>${jetcd.version}</version>
     </dependency>
     <dependency>
       <groupId>org.apache.zookeeper</groupId>

@@ -13,6 +13,19 @@
   <artifactId>ark-e2e</artifactId>
   <description>Tests of real processes and real clusters</description>
 
+  <dependencyManagement>
+    <dependencies>
+      <!-- jetcd and gRPC each name their own Netty, and a mixture does not link. -->
+      <dependency>
+        <groupId>io.netty</groupId>
+        <artifactId>netty-bom</artifactId>
+        <version>${netty.version}</version>
+        <type>pom</type>
+        <scope>import</scope>
+      </dependency>
+    </dependencies>
+  </dependencyManagement>
+
   <dependencies>
     <dependency>
       <groupId>dev.arkdb</groupId>
@@ -27,6 +40,12 @@
     <dependency>
       <groupId>org.awaitility</groupId>
       <artifactId>awaitility</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.etcd</groupId>
+      <artifactId>jetcd-core</artifactId>
+      <version>${jetcd.version}</version>
       <scope>test</scope>
     </dependency>
   </dependencies>

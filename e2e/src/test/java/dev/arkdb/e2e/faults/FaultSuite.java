@@ -7,7 +7,6 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.List;
 import java.util.Random;
 import java.util.function.Consumer;
@@ -36,7 +35,7 @@ final class FaultSuite {
     cluster = new Cluster(workspace);
   }
 
-  /** Takes the run's directory, its minutes (0 for each fault once) and a seed. */
+  /** Takes the run's directory, its minutes (0 for each fault once), a seed, and native or etcd. */
   public static void main(String[] arguments) {
     System.out.println("Seed " + arguments[2] + ". Logs and histories are in " + arguments[0]);
     var suite =
@@ -45,7 +44,12 @@ final class FaultSuite {
             Duration.ofMinutes(Long.parseLong(arguments[1])),
             Long.parseLong(arguments[2]));
     try {
-      suite.run();
+      if (arguments[3].equals("etcd")) {
+        new EtcdRounds(suite.workspace, suite.cluster, suite.random)
+            .run(suite.length, suite::check);
+      } else {
+        suite.run();
+      }
     } catch (SuiteFailure e) {
       suite.check(false, e.getMessage());
     } catch (IOException | RuntimeException e) {
@@ -112,20 +116,12 @@ final class FaultSuite {
     }
   }
 
-  /** Deals the faults like a pack of cards, so that even the shortest run has each of them. */
+  /** Even the shortest run has each kind of fault. */
   private void injectFaults(Workload workload) {
     workload.overrunOplogs();
     workload.coordinate(bank, fence);
-    var nemesis =
-        new Nemesis(cluster, workload, random, Duration.ofSeconds(length.isZero() ? 2 : 8));
-    long end = System.nanoTime() + length.toNanos();
-    var pack = new ArrayList<>(List.of(Fault.values()));
-    for (int dealt = 0; dealt < pack.size() || System.nanoTime() - end < 0; dealt++) {
-      if (dealt % pack.size() == 0) {
-        Collections.shuffle(pack, random);
-      }
-      nemesis.inject(pack.get(dealt % pack.size()));
-    }
+    new Nemesis(cluster, workload::awaitWrite, random, Duration.ofSeconds(length.isZero() ? 2 : 8))
+        .injectFor(length, Fault.values().length);
     System.out.println("All faults are over.");
   }
 

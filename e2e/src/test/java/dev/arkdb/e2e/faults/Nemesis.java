@@ -22,19 +22,31 @@ import java.util.stream.Stream;
 final class Nemesis {
   private final Cluster cluster;
   private final Network network;
-  private final Workload workload;
+  private final Runnable awaitWrite;
   private final Random random;
   private final int longestMillis;
 
-  Nemesis(Cluster cluster, Workload workload, Random random, Duration longest) {
+  Nemesis(Cluster cluster, Runnable awaitWrite, Random random, Duration longest) {
     this.cluster = cluster;
     this.network = cluster.network();
-    this.workload = workload;
+    this.awaitWrite = awaitWrite;
     this.random = random;
     this.longestMillis = Math.toIntExact(longest.toMillis());
   }
 
-  void inject(Fault fault) {
+  /** Deals the faults like a pack of cards, at least so many, and until the time is up. */
+  void injectFor(Duration length, int least) {
+    long end = System.nanoTime() + length.toNanos();
+    var pack = new ArrayList<>(List.of(Fault.values()));
+    for (int dealt = 0; dealt < least || System.nanoTime() - end < 0; dealt++) {
+      if (dealt % pack.size() == 0) {
+        Collections.shuffle(pack, random);
+      }
+      inject(pack.get(dealt % pack.size()));
+    }
+  }
+
+  private void inject(Fault fault) {
     SetStatus status = cluster.settled();
     Host primary = cluster.host(status.getPrimary());
     List<Host> others = shuffled(without(voters(status), List.of(primary)));
@@ -67,13 +79,13 @@ final class Nemesis {
       case STORM -> storm(status);
     }
     cluster.heal();
-    workload.awaitWrite();
+    awaitWrite.run();
   }
 
   private void endure(Runnable fault) {
     fault.run();
     sleep(longestMillis / 2, longestMillis);
-    workload.awaitWrite();
+    awaitWrite.run();
   }
 
   private void isolate(List<Host> group) {
@@ -91,7 +103,7 @@ final class Nemesis {
     network.dropAnswers(primary);
     sleep(300, 1_000);
     Cluster.succeeds(primary.admin().stepDown(""));
-    workload.awaitWrite();
+    awaitWrite.run();
   }
 
   private void stepDown() {

@@ -12,6 +12,10 @@ record Workspace(Path root) {
     return root.resolve("scratch/linearizable");
   }
 
+  Path etcdTraffic() {
+    return root.resolve("scratch/robustness.test");
+  }
+
   Path data(String member) {
     return root.resolve("scratch/data-" + member);
   }

@@ -24,7 +24,7 @@ public final class Certificates {
             authority + ".crt",
             "-CAkey",
             authority + ".key",
-            "-addext basicConstraints=CA:FALSE",
+            "-addext basicConstraints=CA:FALSE -addext subjectAltName=IP:127.0.0.1",
             "-keyout",
             folder + "/tls.key",
             "-out",

@@ -1,0 +1,67 @@
+package dev.arkdb.e2e.etcd;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.arkdb.e2e.process.LocalSet;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** Tests that others wrote for etcd, and a real etcd as the judge. */
+@Tag("etcd")
+class OutsideSuitesTest {
+  @RegisterExtension final LocalSet set = new LocalSet();
+
+  private String run(String endpoints, String script) {
+    String output = EtcdTools.shell(set, endpoints).shell(script).ok();
+    assertThat(output).doesNotContain("--- SKIP", "no tests to run");
+    return output;
+  }
+
+  @Test
+  void kubernetesStorageTestsPassAgainstASecondary() {
+    set.found("a", "b", "c");
+
+    String output = run(set.secondaries().get(0).address(), "storage.test -test.v");
+
+    assertThat(output).doesNotContain("fell back to pages");
+    assertThat(output.lines().filter(line -> line.startsWith("        --- PASS"))).hasSize(122);
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"etcd", "kubernetes"})
+  void robustnessTrafficPassesEveryValidator(String traffic) {
+    set.found("a", "b", "c");
+
+    String output =
+        run(set.endpoints(), "sleep 12 | TRAFFIC=" + traffic + " robustness.test -test.v");
+
+    assertThat(output)
+        .contains(" 0 failed", "linearizable Success, watches Success, old reads Success");
+  }
+
+  /** -Dark.seed and -Dark.calls choose other calls. */
+  @Test
+  void randomCallsGetEtcdsAnswersAndGosRecipesWork() {
+    set.found("a", "b", "c");
+    String secondary = set.secondaries().get(0).address();
+
+    try (var etcd = EtcdTools.startEtcd(set, "http", "")) {
+      String script = "SEED=%s CALLS=%s REAL_ETCD=%s clients.test -test.v -test.run Differential";
+      String output =
+          run(
+              secondary,
+              script.formatted(
+                  Long.getLong("ark.seed", 1), Long.getLong("ark.calls", 4_000), etcd.address()));
+      System.out.println(output);
+      assertThat(output).contains("got equal answers");
+    }
+    assertThat(
+            run(set.endpoints(), "clients.test -test.v -test.run Concurrency")
+                .lines()
+                .filter(line -> line.startsWith("--- PASS")))
+        .hasSize(3);
+  }
+}
