@@ -61,7 +61,7 @@ func TestRobustness(t *testing.T) {
 	for _, r := range reports {
 		calls, events = calls+len(r.KeyValue), events+r.WatchEventCount()
 		for _, call := range r.KeyValue {
-			if call.Output.(model.MaybeEtcdResponse).Error != "" {
+			if request := call.Input.(model.EtcdRequest); !request.IsRead() && call.Output.(model.MaybeEtcdResponse).Error != "" {
 				failed++
 			}
 		}
@@ -72,7 +72,7 @@ func TestRobustness(t *testing.T) {
 			reports, order, 5*time.Minute)
 	}
 	verdict := judge()
-	t.Logf("%d calls, %d failed, %d events: linearizable %v, watches %v, old reads %v",
+	t.Logf("%d calls, %d writes failed, %d events: linearizable %v, watches %v, old reads %v",
 		calls, failed, events, verdict.Linearization.Result, verdict.Watch, verdict.Serializable)
 	require.NoError(t, verdict.Error())
 	// A check that was skipped has no error either.

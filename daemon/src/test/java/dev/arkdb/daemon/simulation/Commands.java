@@ -40,10 +40,16 @@ final class Commands {
       return new Command(List.of(new Command.Operation(history, change, null)));
     }
     if (revisions != null && random.nextInt(10) == 0) {
-      var compact =
-          new Command.Compact(random.nextLong(revisions.oldest(), revisions.latest() + 2));
-      return new Command(List.of(new Command.Operation(history, compact, null)));
+      Command.Action action =
+          random.nextInt(6) == 0
+              ? new Command.Raise(revisions.latest() + random.nextInt(4))
+              : new Command.Compact(random.nextLong(revisions.oldest(), revisions.latest() + 2));
+      return new Command(List.of(new Command.Operation(history, action, null)));
     }
+    return transaction(seen);
+  }
+
+  private Command transaction(MemoryStorage seen) {
     List<Comparison> comparisons =
         Stream.generate(() -> comparison(seen)).limit(Math.max(0, random.nextInt(-3, 3))).toList();
     return new Command(
@@ -58,7 +64,7 @@ final class Commands {
     long lease = random.nextInt(1, 4);
     boolean exists = Lease.of(Rows.in(seen.rows()), lease) != null;
     Bytes value = Bytes.utf8(Long.toString(++values));
-    return switch (random.nextInt(16)) {
+    return switch (random.nextInt(20)) {
       case 0 -> new Command.Operation(key(collection()), new Command.Delete(), null);
       case 1 -> new Command.Operation(key(collection()), new Command.Increment(1), null);
       case 2 -> new Command.Operation(key(collection()), new Command.Get(), null);
@@ -73,8 +79,27 @@ final class Commands {
           exists == (random.nextInt(20) > 0)
               ? new Command.Operation(key(collection()), new Command.Put(value, lease), null)
               : keyless(new Command.Grant(lease, random.nextInt(1_000, 2_000)));
+      case 11 -> keyless(new Command.Nested(transaction(seen)));
+      case 12 ->
+          new Command.Operation(
+              key(collection()),
+              new Command.Amend(
+                  random.nextBoolean() ? value : null,
+                  random.nextBoolean() ? Long.valueOf(exists ? lease : 0) : null),
+              null);
+      case 13 -> readRevision(seen);
       default -> new Command.Operation(key(collection()), new Command.Put(value), null);
     };
+  }
+
+  private Command.Operation readRevision(MemoryStorage seen) {
+    Bytes history = Bytes.utf8(Model.HISTORY);
+    Revisions revisions = Revisions.of(Rows.in(seen.rows()), history);
+    long readable =
+        revisions == null || random.nextBoolean()
+            ? 0
+            : random.nextLong(revisions.oldest() - 1, revisions.latest() + 2);
+    return new Command.Operation(history, new Command.ReadRevision(readable), null);
   }
 
   private Comparison comparison(MemoryStorage seen) {

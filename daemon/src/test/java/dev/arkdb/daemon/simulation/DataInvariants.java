@@ -13,6 +13,7 @@ import dev.arkdb.daemon.log.Span;
 import dev.arkdb.daemon.log.Write;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Comparator;
 import java.util.List;
 import java.util.NavigableMap;
 import java.util.Objects;
@@ -123,18 +124,36 @@ final class DataInvariants {
         "The past stays as it was",
         () -> "changes " + changes + ", not " + expected);
     leftovers(rows, model);
+    spared(rows, model);
   }
 
+  /** A reader that has begun with a revision may finish, until the sweep has passed it. */
+  private static void spared(Rows rows, Model model) {
+    for (long revision = Revisions.of(rows, HISTORY).swept(); revision < model.oldest; revision++) {
+      var seen = new ArrayList<Row>();
+      new PastRows(rows, HISTORY, revision).scan(KEYS, false, seen::add);
+      long at = revision;
+      Violation.unless(
+          seen.equals(List.copyOf(model.past.get((int) revision - 1).values())),
+          "The past stays as it was",
+          () -> "compacted revision " + at + " reads " + seen);
+    }
+  }
+
+  /** By revision, and then by key. */
   private static List<List<Object>> changes(Rows rows, Model model) {
-    var changes = new ArrayList<List<Object>>();
+    var changes = new ArrayList<ChangePage.Happening>();
     var page = new ChangePage(List.of(), model.oldest, Bytes.EMPTY);
     while (page.nextRevision() <= model.past.size()) {
       page = ChangePage.read(rows, KEYS, page.nextRevision(), page.nextKey(), model.past.size(), 2);
-      page.changes()
-          .forEach(
-              each -> changes.add(Arrays.asList(each.revision(), each.row(), each.previous())));
+      changes.addAll(page.changes());
     }
-    return changes;
+    return changes.stream()
+        .sorted(
+            Comparator.comparingLong(ChangePage.Happening::revision)
+                .thenComparing(ChangePage.Happening::key))
+        .map(each -> Arrays.<Object>asList(each.revision(), each.row(), each.previous()))
+        .toList();
   }
 
   /** Of the versions before the oldest revision, only those that lasted until it may be left. */

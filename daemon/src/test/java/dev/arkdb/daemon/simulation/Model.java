@@ -66,14 +66,27 @@ final class Model {
     boolean holds = command.comparisons().stream().allMatch(this::holds);
     var results = new ArrayList<Write.Result>();
     try {
-      for (Command.Operation operation : holds ? command.operations() : command.otherwise()) {
-        results.add(next.apply(operation, served));
-      }
+      applyTo(next, holds ? command.operations() : command.otherwise(), served, results);
     } catch (Refusal e) {
       return new Verdict(this, List.of(), e.reason);
     }
     next.endRevision();
     return new Verdict(next, results, holds ? null : Write.Reason.COMPARISON_FAILED);
+  }
+
+  private void applyTo(
+      Model next, List<Command.Operation> operations, long served, List<Write.Result> results)
+      throws Refusal {
+    for (Command.Operation operation : operations) {
+      if (operation.action() instanceof Command.Nested nested) {
+        Command inner = nested.command();
+        boolean holds = inner.comparisons().stream().allMatch(this::holds);
+        results.add(result(holds, 0, 0));
+        applyTo(next, holds ? inner.operations() : inner.otherwise(), served, results);
+      } else {
+        results.add(next.apply(operation, served));
+      }
+    }
   }
 
   Model expiring(long lease, Gtid at) {
@@ -131,6 +144,22 @@ final class Model {
     if (action instanceof Command.Put put) {
       refuseIf(put.lease() != 0 && !leases.containsKey(put.lease()), Write.Reason.NO_SUCH_LEASE);
       return result(false, 0, put(key, put.value(), put.lease()));
+    } else if (action instanceof Command.Amend amend) {
+      long lease = amend.lease() != null ? amend.lease() : row == null ? 0 : row.stamp().lease();
+      refuseIf(lease != 0 && !leases.containsKey(lease), Write.Reason.NO_SUCH_LEASE);
+      refuseIf(row == null, Write.Reason.NO_SUCH_KEY);
+      return result(true, 0, put(key, amend.value() == null ? row.value() : amend.value(), lease));
+    } else if (action instanceof Command.ReadRevision read) {
+      refuseIf(past.isEmpty(), Write.Reason.NO_HISTORY);
+      refuseIf(read.readable() > past.size(), Write.Reason.FUTURE_REVISION);
+      refuseIf(read.readable() != 0 && read.readable() < oldest, Write.Reason.ALREADY_COMPACTED);
+      return result(revised, 0, past.size() + (revised ? 1 : 0));
+    } else if (action instanceof Command.Raise raise) {
+      refuseIf(past.isEmpty(), Write.Reason.NO_HISTORY);
+      while (past.size() < raise.revision()) {
+        past.add(historyRows());
+        oldest = past.size();
+      }
     } else if (action instanceof Command.Increment increment) {
       String text = row == null ? "0" : row.value().toString();
       refuseIf(!NUMBER.matcher(text).matches(), Write.Reason.NOT_A_NUMBER);

@@ -48,7 +48,7 @@ class EtcdFailoverTest {
                   .toArray(CompletableFuture<?>[]::new));
       try {
         for (String fault : List.of("kill", "freeze", "terminate", "kill")) {
-          inject(fault, written);
+          inject(fault, survivor, written, writers);
         }
       } finally {
         going.set(false);
@@ -77,16 +77,21 @@ class EtcdFailoverTest {
     }
   }
 
-  private void inject(String fault, AtomicLong written) {
+  private void inject(
+      String fault, MemberProcess survivor, AtomicLong written, CompletableFuture<Void> writers) {
     set.awaitHealthy();
-    MemberProcess primary = set.primary();
+    MemberProcess primary =
+        LocalSet.eventually("a primary of higher priority")
+            .until(set::primary, member -> !member.equals(survivor));
     switch (fault) {
       case "kill" -> primary.kill();
       case "freeze" -> primary.freeze();
       default -> primary.terminate();
     }
     long before = written.get();
-    LocalSet.eventually("writes after " + fault).until(() -> written.get() > before + 100);
+    LocalSet.eventually("writes after " + fault)
+        .failFast(() -> assertThat(writers).isNotDone())
+        .until(() -> written.get() > before + 100);
     if (fault.equals("freeze")) {
       primary.thaw();
     } else {

@@ -8,6 +8,7 @@ import static dev.arkdb.e2e.etcd.EtcdCalls.watchUnder;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import com.google.common.util.concurrent.RateLimiter;
 import com.google.protobuf.ByteString;
 import dev.arkdb.client.ArkClient;
 import dev.arkdb.client.Batch;
@@ -83,7 +84,7 @@ class EtcdLimitsTest {
     var writer =
         CompletableFuture.runAsync(
             () -> {
-              while (writing.get()) {
+              for (RateLimiter pace = RateLimiter.create(4); writing.get(); pace.acquire()) {
                 etcd.kv().put(putting("big/0", other).build());
               }
             });

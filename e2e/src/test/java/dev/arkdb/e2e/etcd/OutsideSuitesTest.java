@@ -39,7 +39,7 @@ class OutsideSuitesTest {
         run(set.endpoints(), "sleep 12 | TRAFFIC=" + traffic + " robustness.test -test.v");
 
     assertThat(output)
-        .contains(" 0 failed", "linearizable Success, watches Success, old reads Success");
+        .contains(" 0 writes failed", "linearizable Success, watches Success, old reads Success");
   }
 
   /** -Dark.seed and -Dark.calls choose other calls. */

@@ -4,9 +4,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import dev.arkdb.crds.ReplicaSetStatus;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -42,6 +44,15 @@ class FirstDayTest {
     return records;
   }
 
+  /** If Kubernetes itself runs on Ark, that store loses its primary five times meanwhile. */
+  private static void shakeTheStore() {
+    if (System.getProperty("ark.store", "").equals("ark")) {
+      for (int kill = 0; kill < 5; kill++) {
+        shown(Cluster.run("", List.of("e2e/cluster", "kill-store")));
+      }
+    }
+  }
+
   @Test
   void realDataSurvivesTheLossOfThePrimary() {
     Map<String, String> records = places();
@@ -49,6 +60,7 @@ class FirstDayTest {
     assertThat(records.get("IE/ga")).contains("Éire");
     String input = String.join("", records.values());
 
+    var kills = CompletableFuture.runAsync(FirstDayTest::shakeTheStore);
     kubectl("apply", "-f", "crds/examples/three-zones.yaml");
     kubectl("wait", "--for=condition=Ready", "--timeout=4m", "arkreplicaset/orders");
     assertThat(kubectl("get", "arkreplicasets"))
@@ -65,6 +77,7 @@ class FirstDayTest {
     set.awaitReady();
     assertThat(kubectl("get", "arkreplicasets")).containsPattern("orders-zone-.-0");
 
+    kills.join();
     Cluster.Result export = application.ark("", "export", "places", "--timeout=60s");
     assertThat(export.ok()).isEqualTo(input);
     System.out.println(

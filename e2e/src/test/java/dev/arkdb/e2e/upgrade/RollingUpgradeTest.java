@@ -3,7 +3,6 @@ package dev.arkdb.e2e.upgrade;
 import static dev.arkdb.e2e.process.LocalSet.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.arkdb.daemon.consensus.messages.Release;
 import dev.arkdb.e2e.process.Cli;
 import dev.arkdb.e2e.process.LocalSet;
 import dev.arkdb.e2e.process.MemberProcess;
@@ -77,8 +76,7 @@ class RollingUpgradeTest {
   }
 
   private void awaitTodaysLevel() {
-    eventually("feature level " + Release.LEVEL)
-        .until(() -> set.awaitHealthy().getFeatureLevel() == Release.LEVEL);
+    eventually("feature level 3").until(() -> set.awaitHealthy().getFeatureLevel() == 3);
   }
 
   @Test
@@ -96,8 +94,7 @@ class RollingUpgradeTest {
           releasedCli("step-down --to " + leader).ok();
           awaitProgress(old, relinked);
           assertThat(set.cli().run("status").ok())
-              .containsPattern(
-                  "Feature level 1. Release .*, which supports level " + Release.LEVEL + ": a")
+              .containsPattern("Feature level 1. Release .*, which supports level 3: a")
               .containsPattern("An earlier release, which supports level 1: (b, )?c");
         }
       }
@@ -148,7 +145,7 @@ class RollingUpgradeTest {
     releasedCli("restore all.ark --dir restored").ok();
     releasedCli("member remove a").ok();
     assertThat(releasedCli("get c k").ok()).isEqualTo("v");
-    assertThat(set.status().getFeatureLevel()).isEqualTo(Release.LEVEL);
+    assertThat(set.status().getFeatureLevel()).isEqualTo(3);
   }
 
   @Test

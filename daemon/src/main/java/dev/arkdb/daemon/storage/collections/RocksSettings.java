@@ -29,9 +29,11 @@ final class RocksSettings implements AutoCloseable {
   RocksSettings(long bufferBytes, long cacheBytes, boolean create) {
     // Few shards, so that each holds a block with the largest value.
     cache = new LRUCache(cacheBytes, 1, false, 0.8);
-    // RocksDB's Java API has no setter for this one.
+    // RocksDB's Java API has no setters for these.
     var properties = new Properties();
     properties.setProperty("memtable_op_scan_flush_trigger", Integer.toString(TOMBSTONE_RUN));
+    // Each insert then searches from the one before, which is near, since a batch is sorted.
+    properties.setProperty("memtable_insert_with_hint_prefix_extractor", "rocksdb.FixedPrefix.1");
     try (var database = new DBOptions();
         var family = ColumnFamilyOptions.getColumnFamilyOptionsFromProps(properties);
         var tombstones =
