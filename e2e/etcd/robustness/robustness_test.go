@@ -4,6 +4,7 @@
 package robustness
 
 import (
+	"cmp"
 	"io"
 	"os"
 	"strings"
@@ -27,8 +28,10 @@ func TestRobustness(t *testing.T) {
 	endpoints := strings.Split(os.Getenv("ETCD_ENDPOINT"), ",")
 	load := map[string]traffic.Traffic{"etcd": traffic.EtcdPutDeleteLease, "kubernetes": traffic.Kubernetes}[os.Getenv("TRAFFIC")]
 	require.NotNil(t, load, "Set TRAFFIC to etcd or kubernetes.")
-	// Longer than a failover. Each unknown outcome multiplies the histories that have to be tried.
-	traffic.RequestTimeout = 10 * time.Second
+	// Each unknown outcome multiplies the histories to try, and each long wait thins the traffic.
+	patience, err := time.ParseDuration(cmp.Or(os.Getenv("REQUEST_TIMEOUT"), "10s"))
+	require.NoError(t, err)
+	traffic.RequestTimeout = patience
 
 	ctx, log, ids := t.Context(), zap.NewNop(), identity.NewIDProvider()
 	clients := client.NewSet(ids, time.Now())

@@ -1,5 +1,9 @@
 package dev.arkdb.daemon.storage;
 
+import dev.arkdb.daemon.log.Bytes;
+import dev.arkdb.client.transport.KeyLimits;
+import java.util.List;
+import java.util.stream.Stream;
 import static dev.arkdb.daemon.storage.Backups.restore;
 import static dev.arkdb.daemon.storage.Faults.assertFails;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -18,6 +22,7 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.SplittableRandom;
+import dev.arkdb.daemon.log.Write;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
 
@@ -65,6 +70,29 @@ class BackupTest {
     assertThat(restored.log().maxVotedTermId()).isEqualTo(3);
     assertThat(restored.log().configuration()).isEqualTo(Configuration.NONE);
     assertThat(restored.storageId()).isNotEqualTo(rig.store.storageId());
+  }
+
+  @Test
+  void theLargestEntryAndTheLargestRowDoNotShareAPart() throws IOException {
+    found();
+    String largest = "v".repeat(KeyLimits.ETCD.value());
+    Stream.of("c\0a", "c\0b", "c\0c").forEach(key -> rig.put(key, largest));
+    var parts = new AtomicInteger();
+    var twice = new Write.Mutation(Bytes.utf8("c\0a"), Bytes.utf8(largest));
+
+    byte[] backup =
+        backUp(
+            () -> {
+              if (parts.incrementAndGet() == 2) {
+                Gtid next = rig.store.log().last().next();
+                rig.store.save(new Change.Append(Entries.write(next, List.of(twice, twice))));
+                rig.store.save(new Change.Commit(next));
+              }
+            });
+
+    var disk = new SimulatedDisk();
+    restore(backup, disk);
+    assertThat(new Rig(disk, 2).allRows().equals(rig.allRows())).isTrue();
   }
 
   @Test

@@ -1,5 +1,7 @@
 package dev.arkdb.daemon.storage;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import dev.arkdb.client.transport.Channels;
 import dev.arkdb.daemon.server.api.BackupService;
 import dev.arkdb.daemon.storage.backup.BackupFile;
 import dev.arkdb.daemon.wire.WireBackupPart;
@@ -36,6 +38,7 @@ final class Backups {
     while (!answer.isDone()) {
       driver.awaitReads();
     }
+    assertThat(answer.join().getSerializedSize()).isLessThan(Channels.MAX_MESSAGE_BYTES);
     return answer.join();
   }
 

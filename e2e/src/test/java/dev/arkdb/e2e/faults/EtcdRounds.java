@@ -67,6 +67,7 @@ final class EtcdRounds {
     var builder =
         new ProcessBuilder(workspace.etcdTraffic().toString(), "-test.v", "-test.timeout=20m");
     builder.environment().put("TRAFFIC", traffic);
+    builder.environment().put("REQUEST_TIMEOUT", "2s");
     builder.environment().put("ARK", workspace.launcher().toString());
     builder
         .environment()
