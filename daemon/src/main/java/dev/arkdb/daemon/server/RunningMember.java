@@ -1,5 +1,6 @@
 package dev.arkdb.daemon.server;
 
+import dev.arkdb.api.v1.KeyValueGrpc;
 import dev.arkdb.daemon.consensus.Replica;
 import dev.arkdb.daemon.consensus.contract.Effects;
 import dev.arkdb.daemon.consensus.contract.Settings;
@@ -22,14 +23,18 @@ import dev.arkdb.daemon.server.peers.PeerService;
 import dev.arkdb.daemon.server.thread.ProtocolThread;
 import dev.arkdb.daemon.server.watches.Watches;
 import dev.arkdb.daemon.storage.Store;
+import dev.arkdb.etcd.wire.KVGrpc;
+import io.grpc.MethodDescriptor;
 import io.grpc.ServerServiceDefinition;
 import io.grpc.protobuf.services.ProtoReflectionServiceV1;
 import java.security.SecureRandom;
 import java.time.Duration;
 import java.util.List;
+import java.util.Set;
 import java.util.SplittableRandom;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -40,6 +45,21 @@ final class RunningMember implements Effects {
   private static final Logger LOG = LoggerFactory.getLogger(RunningMember.class);
   private static final long SIGN_OF_LIFE_NANOS = TimeUnit.MILLISECONDS.toNanos(300);
   private static final int TICKS_PER_CHORE = 10;
+
+  /** The methods whose small calls take the shortcut past gRPC. */
+  private static final Set<String> FREQUENT =
+      Stream.of(
+              KeyValueGrpc.getPutMethod(),
+              KeyValueGrpc.getDeleteMethod(),
+              KeyValueGrpc.getIncrementMethod(),
+              KeyValueGrpc.getWriteMethod(),
+              KeyValueGrpc.getGetMethod(),
+              KVGrpc.getPutMethod(),
+              KVGrpc.getDeleteRangeMethod(),
+              KVGrpc.getTxnMethod(),
+              KVGrpc.getRangeMethod())
+          .map(MethodDescriptor::getFullMethodName)
+          .collect(Collectors.toSet());
 
   private final ProtocolThread thread;
   private final ServerOptions options;
@@ -119,7 +139,12 @@ final class RunningMember implements Effects {
             health.healthService().bindService(),
             ProtoReflectionServiceV1.newInstance().bindService(),
             alphaReflection());
-    return Stream.concat(own, etcd.services().stream()).toList();
+    List<ServerServiceDefinition> all = Stream.concat(own, etcd.services().stream()).toList();
+    all.stream()
+        .flatMap(service -> service.getMethods().stream())
+        .filter(method -> FREQUENT.contains(method.getMethodDescriptor().getFullMethodName()))
+        .forEach(acceptor.shortcuts()::add);
+    return all;
   }
 
   @SuppressWarnings("deprecation") // Python's stock client speaks no other version.

@@ -1,19 +1,18 @@
 package dev.arkdb.daemon.storage;
 
-import dev.arkdb.daemon.log.Bytes;
-import dev.arkdb.client.transport.KeyLimits;
-import java.util.List;
-import java.util.stream.Stream;
 import static dev.arkdb.daemon.storage.Backups.restore;
 import static dev.arkdb.daemon.storage.Faults.assertFails;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.arkdb.client.transport.KeyLimits;
 import dev.arkdb.daemon.codec.EntryCodec;
+import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Change;
 import dev.arkdb.daemon.log.Configuration;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.log.Write;
 import dev.arkdb.daemon.storage.backup.BackupFile;
 import dev.arkdb.daemon.storage.disk.StorageException.Kind;
 import dev.arkdb.daemon.wire.WireBackupRequest;
@@ -21,9 +20,10 @@ import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
 import java.util.SplittableRandom;
-import dev.arkdb.daemon.log.Write;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 class BackupTest {

@@ -9,10 +9,7 @@ import dev.arkdb.daemon.server.connections.CallerInterceptor;
 import dev.arkdb.daemon.server.connections.IncomingCall;
 import dev.arkdb.daemon.server.connections.ResponseStream;
 import dev.arkdb.daemon.server.thread.ProtocolThread;
-import io.grpc.Context;
-import io.grpc.Deadline;
 import io.grpc.stub.StreamObserver;
-import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
 
 /** Runs a plain gRPC call as one call of the pipeline. */
@@ -27,9 +24,8 @@ public final class UnaryCalls {
 
   <T extends com.google.protobuf.Message> void run(
       Call.Builder call, StreamObserver<T> stream, Function<Answer, T> response) {
-    Deadline deadline = Context.current().getDeadline();
-    if (deadline != null) {
-      long left = Math.min(deadline.timeRemaining(TimeUnit.MILLISECONDS), Integer.MAX_VALUE);
+    long left = Math.min(IncomingCall.current().millisLeft(), Integer.MAX_VALUE);
+    if (left >= 0) {
       // Giving up a little before the caller does lets us tell it why.
       call.setTimeoutMillis((int) Math.max(1, left - Math.min(200, left / 5)));
     }

@@ -11,6 +11,7 @@ import io.grpc.netty.shaded.io.netty.channel.ChannelHandlerContext;
 import io.grpc.netty.shaded.io.netty.channel.ChannelInboundHandlerAdapter;
 import java.net.SocketAddress;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -30,6 +31,7 @@ public final class Acceptor {
   private final boolean secure;
   private final UnsentBytes answers;
   private final UnsentBytes changes;
+  private final Shortcuts shortcuts;
   private final ReadingTime time;
   private final PartialMessages partials;
   private final Map<Ends, InboundConnection> connections = new HashMap<>();
@@ -40,6 +42,7 @@ public final class Acceptor {
     answers = new UnsentBytes(budget.limit(), thread::now);
     changes = new UnsentBytes(budget.limit(), thread::now);
     this.secure = secure;
+    shortcuts = new Shortcuts(thread);
     partials = new PartialMessages(thread, budget);
     time = new ReadingTime(thread, this::mayReadMuch);
   }
@@ -66,7 +69,8 @@ public final class Acceptor {
   }
 
   private void accept(Channel channel) {
-    var connection = new InboundConnection(channel, thread, answers, changes, budget.limit());
+    var connection =
+        new InboundConnection(channel, thread, answers, changes, budget.limit(), shortcuts);
     var ends = new Ends(channel.localAddress(), channel.remoteAddress());
     connections.put(ends, connection);
     channel.config().setRecvByteBufAllocator(time.allowanceOf(connection));
@@ -85,6 +89,10 @@ public final class Acceptor {
             call.get(Grpc.TRANSPORT_ATTR_LOCAL_ADDR), call.get(Grpc.TRANSPORT_ATTR_REMOTE_ADDR)));
   }
 
+  public Shortcuts shortcuts() {
+    return shortcuts;
+  }
+
   PartialMessages partials() {
     return partials;
   }
@@ -95,11 +103,14 @@ public final class Acceptor {
 
   /** Ends a turn. Returns whether connections wait for nothing but the next. */
   public boolean flush() {
+    shortcuts.flush();
     partials.flush();
     return time.endTurn();
   }
 
   public void sweep() {
+    // gRPC may start a call for each, which is an event of its own.
+    shortcuts.later(() -> List.copyOf(connections.values()).forEach(InboundConnection::sweep));
     partials.hangUpOnSilent(connections.values());
     answers.evictStuck();
     changes.evictStuck();

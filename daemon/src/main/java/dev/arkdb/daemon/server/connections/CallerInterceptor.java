@@ -40,7 +40,11 @@ public final class CallerInterceptor implements ServerInterceptor {
     if (denial != null) {
       return refuse(call, denial);
     }
-    return Contexts.interceptCall(Context.current().withValue(CALLER, caller), call, headers, next);
+    return Contexts.interceptCall(with(Context.current(), caller), call, headers, next);
+  }
+
+  static Context with(Context context, Caller caller) {
+    return context.withValue(CALLER, caller);
   }
 
   /** Ends a call, and returns a listener that ignores the rest of it. */

@@ -47,11 +47,12 @@ public final class InboundConnection extends ChannelDuplexHandler implements Uns
   private final Channel channel;
   private final ProtocolThread thread;
   private final Set<Pause> pauses = EnumSet.noneOf(Pause.class);
+  private final Shortcuts shortcuts;
+  private @Nullable Shortcut shortcut;
   private @Nullable Caller caller;
   private boolean fromMember;
   private boolean forwards;
   private boolean deserted;
-  private boolean copiesFrames;
   private long invitedBytes;
   private int watches;
   private int watchStreams;
@@ -64,7 +65,9 @@ public final class InboundConnection extends ChannelDuplexHandler implements Uns
       ProtocolThread thread,
       UnsentBytes answers,
       UnsentBytes changes,
-      long limit) {
+      long limit,
+      Shortcuts shortcuts) {
+    this.shortcuts = shortcuts;
     this.channel = channel;
     this.thread = thread;
     this.answers = answers.open(this, MAX_UNSENT_ANSWERS);
@@ -77,6 +80,14 @@ public final class InboundConnection extends ChannelDuplexHandler implements Uns
       caller = new Caller(role.get(), answers);
     }
     return caller;
+  }
+
+  boolean hasCaller() {
+    return caller != null;
+  }
+
+  Caller caller() {
+    return requireNonNull(caller);
   }
 
   /** Says that it carries the protocol's messages, which never wait. */
@@ -163,8 +174,8 @@ public final class InboundConnection extends ChannelDuplexHandler implements Uns
   }
 
   /** The HTTP/2 stream of the call that this thread is starting. */
-  public RawStream newestStream() {
-    return new RawStream(requireNonNull(http2()), thread);
+  public RawStream startingStream() {
+    return new RawStream(requireNonNull(http2()), requireNonNull(shortcut).starting(), thread);
   }
 
   private @Nullable ChannelHandlerContext http2() {
@@ -213,18 +224,23 @@ public final class InboundConnection extends ChannelDuplexHandler implements Uns
       ReferenceCountUtil.release(bytes);
       context.close();
     } else {
-      copyFrames();
+      takeOverFrames();
       context.fireChannelRead(bytes);
     }
   }
 
   /** gRPC adds its HTTP/2 handler late, and with TLS only after the handshake. */
-  private void copyFrames() {
-    Http2ConnectionHandler http2 =
-        copiesFrames ? null : channel.pipeline().get(Http2ConnectionHandler.class);
+  private void takeOverFrames() {
+    ChannelHandlerContext http2 = shortcut == null ? http2() : null;
     if (http2 != null) {
-      FrameCopier.install(http2);
-      copiesFrames = true;
+      FrameCopier.install((Http2ConnectionHandler) http2.handler());
+      shortcut = new Shortcut(http2, shortcuts, this);
+    }
+  }
+
+  void sweep() {
+    if (shortcut != null) {
+      shortcut.passOnAll();
     }
   }
 

@@ -3,10 +3,14 @@ package dev.arkdb.daemon.server.connections;
 import static java.util.Objects.requireNonNull;
 
 import dev.arkdb.daemon.wire.PeerGrpc;
+import io.grpc.Attributes;
 import io.grpc.Context;
+import io.grpc.Deadline;
 import io.grpc.Metadata;
 import io.grpc.ServerStreamTracer;
 import io.grpc.Status;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** Follows one gRPC call from its headers on, and counts the bytes of its unfinished message. */
@@ -19,23 +23,53 @@ public final class IncomingCall extends ServerStreamTracer {
 
   private static final Context.Key<IncomingCall> CURRENT = Context.key("ark-arrival");
 
-  private final Acceptor acceptor;
-  private final boolean counted;
+  /** Null if its bytes are not counted. */
+  private final @Nullable PartialMessages partials;
+
+  private final Function<Attributes, @Nullable InboundConnection> connections;
+
+  /** The time that a call on the shortcut may take, or -1. */
+  private long allowedNanos = -1;
+
   private @Nullable InboundConnection connection;
   private @Nullable Runnable refusal;
   private long partial;
   private boolean closed;
 
-  private IncomingCall(Acceptor acceptor, boolean counted) {
-    this.acceptor = acceptor;
-    this.counted = counted;
+  private IncomingCall(
+      @Nullable PartialMessages partials,
+      Function<Attributes, @Nullable InboundConnection> connections) {
+    this.partials = partials;
+    this.connections = connections;
+  }
+
+  /** One stands for each call on a connection's shortcut in turn, since those arrive whole. */
+  static IncomingCall ofShortcut(InboundConnection connection) {
+    var call = new IncomingCall(null, attributes -> connection);
+    call.connection = connection;
+    return call;
+  }
+
+  void allow(long nanos) {
+    allowedNanos = nanos;
+  }
+
+  /** The time that the client has left to wait, or -1 if it has set no deadline. */
+  public long millisLeft() {
+    Deadline deadline = Context.current().getDeadline();
+    if (deadline != null) {
+      return Math.max(0, deadline.timeRemaining(TimeUnit.MILLISECONDS));
+    }
+    return allowedNanos < 0 ? -1 : TimeUnit.NANOSECONDS.toMillis(allowedNanos);
   }
 
   public static ServerStreamTracer.Factory tracers(Acceptor acceptor) {
     return new ServerStreamTracer.Factory() {
       @Override
       public ServerStreamTracer newServerStreamTracer(String method, Metadata headers) {
-        return new IncomingCall(acceptor, !method.startsWith(PeerGrpc.SERVICE_NAME));
+        return new IncomingCall(
+            method.startsWith(PeerGrpc.SERVICE_NAME) ? null : acceptor.partials(),
+            acceptor::connectionOf);
       }
     };
   }
@@ -75,17 +109,17 @@ public final class IncomingCall extends ServerStreamTracer {
 
   @Override
   public void serverCallStarted(ServerCallInfo<?, ?> call) {
-    connection = acceptor.connectionOf(call.getAttributes());
+    connection = connections.apply(call.getAttributes());
     inboundWireSize(STREAM_BYTES);
   }
 
   @Override
   public void inboundWireSize(long bytes) {
-    if (connection != null && counted && !closed && bytes > 0) {
+    if (connection != null && partials != null && !closed && bytes > 0) {
       long charge = Math.max(bytes, LEAST_FRAME_BYTES);
       partial += charge;
       connection.incomingCalls.add(this);
-      acceptor.partials().count(connection, charge);
+      partials.count(connection, charge);
     }
   }
 
@@ -102,9 +136,9 @@ public final class IncomingCall extends ServerStreamTracer {
 
   private void finish() {
     refusal = null;
-    if (connection != null && partial > 0) {
+    if (connection != null && partials != null && partial > 0) {
       connection.incomingCalls.remove(this);
-      acceptor.partials().count(connection, -partial);
+      partials.count(connection, -partial);
       partial = 0;
     }
   }

@@ -22,11 +22,11 @@ public final class RawStream {
   private final ProtocolThread thread;
   private final int id;
 
-  RawStream(ChannelHandlerContext context, ProtocolThread thread) {
+  RawStream(ChannelHandlerContext context, int id, ProtocolThread thread) {
+    this.id = id;
     this.context = context;
     this.thread = thread;
     http2 = (Http2ConnectionHandler) context.handler();
-    id = http2.connection().remote().lastStreamCreated();
   }
 
   /** What comes before an uncompressed message of this size. */
@@ -61,12 +61,16 @@ public final class RawStream {
 
   private void send(ByteString bytes, ChannelPromise promise) {
     Http2Stream stream = http2.connection().stream(id);
-    if (stream == null
-        || !stream.isHeadersSent()
-        || stream.isTrailersSent()
-        || stream.isResetSent()) {
+    if (stream == null || stream.isTrailersSent() || stream.isResetSent()) {
       promise.cancel(false);
       return;
+    }
+    if (!stream.isHeadersSent()) {
+      // A call that has taken the shortcut holds them back.
+      http2
+          .encoder()
+          .writeHeaders(
+              context, id, ShortAnswers.responseHeaders(), 0, false, context.newPromise());
     }
     http2
         .encoder()

@@ -10,6 +10,7 @@ import dev.arkdb.daemon.server.connections.InboundConnection;
 import dev.arkdb.daemon.server.connections.IncomingCall;
 import dev.arkdb.daemon.server.connections.RawStream;
 import dev.arkdb.daemon.server.connections.ResponseStream;
+import dev.arkdb.daemon.server.connections.Shortcuts;
 import io.grpc.Metadata;
 import io.grpc.ServerCall;
 import io.grpc.Status;
@@ -23,8 +24,6 @@ import org.slf4j.LoggerFactory;
 /** One gRPC call of etcd's protocol: who makes it, the memory that it holds, and its responses. */
 final class Exchange {
   private static final Logger LOG = LoggerFactory.getLogger(Exchange.class);
-  private static final Metadata.Key<String> HAS_LEADER =
-      Metadata.Key.of("hasleader", Metadata.ASCII_STRING_MARSHALLER);
 
   /** etcd has no such limit. The member's budget bounds what these calls hold. */
   private static final int CALLS_AT_ONCE = 1_000;
@@ -51,8 +50,8 @@ final class Exchange {
           call,
           CallerInterceptor.caller(),
           connection,
-          connection.newestStream(),
-          "true".equals(headers.get(HAS_LEADER)));
+          connection.startingStream(),
+          "true".equals(headers.get(Shortcuts.HAS_LEADER)));
     }
   }
 
