@@ -93,7 +93,8 @@ class DumpRecordsTest {
             Imported.of(HEADER + ",\"kvs\":[" + leased + "," + leased + "],\"more\":true}", null)
                 .remarks())
         .containsExactly(
-            "Line 1: The key had a lease, and is stored without one (2 times in all).",
+            "Line 1: The key had a lease, and is stored without one. An import from"
+                + " etcd://HOST:PORT keeps leases (2 times in all).",
             "Line 1: etcd had more keys than this dump holds. Make it again without --limit.");
     assertThat(Imported.of("[{\"key\":\"a\",\"flags\":3,\"value\":null}]", null).remarks())
         .containsExactly("Line 1: The key had flags, which Ark does not store.");

@@ -116,8 +116,9 @@ class TransactionsTest {
                         .delete("shop", "sign")
                         .get("large", "k")
                         .get("large", "k")
+                        .get("large", "k")
                         .get("large", "k")))
-        .hasMessageContaining("2 MiB");
+        .hasMessageContaining("3 MiB");
     assertThat(ark.collection("shop").get("sign")).isPresent();
   }
 

@@ -175,7 +175,16 @@ public final class InboundConnection extends ChannelDuplexHandler implements Uns
 
   /** The HTTP/2 stream of the call that this thread is starting. */
   public RawStream startingStream() {
-    return new RawStream(requireNonNull(http2()), requireNonNull(shortcut).starting(), thread);
+    ChannelHandlerContext context = requireNonNull(http2());
+    // The read that ends a TLS handshake can bring a call, before there is a shortcut.
+    int id =
+        shortcut != null
+            ? shortcut.starting()
+            : ((Http2ConnectionHandler) context.handler())
+                .connection()
+                .remote()
+                .lastStreamCreated();
+    return new RawStream(context, id, thread);
   }
 
   private @Nullable ChannelHandlerContext http2() {

@@ -52,7 +52,6 @@ final class ShortAnswers {
   private final Shortcuts shortcuts;
   private final List<ShortCall<?, ?>> buffered = new ArrayList<>();
   private @Nullable ByteBuf buffer;
-  private boolean byNetty;
   private boolean due;
 
   ShortAnswers(ChannelHandlerContext context, Shortcuts shortcuts) {
@@ -63,10 +62,6 @@ final class ShortAnswers {
 
   static Http2Headers responseHeaders() {
     return new DefaultHttp2Headers().status("200").set("content-type", "application/grpc");
-  }
-
-  void leaveToNetty() {
-    byNetty = true;
   }
 
   void add(
@@ -92,7 +87,9 @@ final class ShortAnswers {
   private boolean takesWindow(Http2Stream stream, int bytes) {
     Http2RemoteFlowController flow = http2.encoder().flowController();
     Http2Stream whole = http2.connection().connectionStream();
-    if (byNetty
+    // A client that has shrunk its table expects the next headers to say so, which only Netty can.
+    long table = http2.encoder().configuration().headersConfiguration().maxHeaderTableSize();
+    if (table < Http2CodecUtil.DEFAULT_HEADER_TABLE_SIZE
         || bytes > Http2CodecUtil.DEFAULT_MAX_FRAME_SIZE
         || bytes > Math.min(flow.windowSize(stream), flow.windowSize(whole))
         || !context.channel().isWritable()) {

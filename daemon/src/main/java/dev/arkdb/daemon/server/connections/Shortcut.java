@@ -11,7 +11,6 @@ import io.grpc.netty.shaded.io.netty.handler.codec.http2.Http2ConnectionHandler;
 import io.grpc.netty.shaded.io.netty.handler.codec.http2.Http2Exception;
 import io.grpc.netty.shaded.io.netty.handler.codec.http2.Http2FrameListenerDecorator;
 import io.grpc.netty.shaded.io.netty.handler.codec.http2.Http2Headers;
-import io.grpc.netty.shaded.io.netty.handler.codec.http2.Http2Settings;
 import io.grpc.netty.shaded.io.netty.handler.codec.http2.Http2Stream;
 import io.grpc.netty.shaded.io.netty.util.AsciiString;
 import java.util.LinkedHashMap;
@@ -124,16 +123,6 @@ final class Shortcut extends Http2FrameListenerDecorator {
     data.getBytes(at + PREFIX_BYTES, request);
     start(call.method(), call.headers(), streams.stream(id), request);
     return size + padding;
-  }
-
-  /** The header blocks of short answers could not tell the client of a new size of its table. */
-  @Override
-  public void onSettingsRead(ChannelHandlerContext from, Http2Settings settings)
-      throws Http2Exception {
-    if (connection.hasCaller() && settings.headerTableSize() != null) {
-      answers.leaveToNetty();
-    }
-    super.onSettingsRead(from, settings);
   }
 
   /** Gives gRPC the headers of a call that was awaited. Returns whether it was. */

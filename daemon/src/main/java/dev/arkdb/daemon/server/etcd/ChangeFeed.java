@@ -45,6 +45,9 @@ final class ChangeFeed implements UnsentBytes.Reader {
   /** The commit point as of which the window is complete, or null if there is more to read. */
   private @Nullable Gtid readAt;
 
+  /** Whether this member has been seen to reach the window. The first user may know of more. */
+  private boolean reached;
+
   private boolean reading;
 
   ChangeFeed(Backend backend) {
@@ -77,6 +80,7 @@ final class ChangeFeed implements UnsentBytes.Reader {
   /** It reads only while it has users. The first says where the history stands. */
   void join(long latest) {
     if (users++ == 0) {
+      reached = false;
       restartAt(latest + 1);
     }
   }
@@ -121,6 +125,7 @@ final class ChangeFeed implements UnsentBytes.Reader {
   }
 
   private void take(ChangesResponse page) {
+    reached = true;
     if (ChangeWindow.endsWithin(window.end(), page)) {
       // The revision is too large to keep, so each watcher reads its own part.
       wakeAll(window.end() + 1);
@@ -147,7 +152,7 @@ final class ChangeFeed implements UnsentBytes.Reader {
     switch (failure.getReason()) {
       case COMPACTED -> wakeAll(failure.getOldestRevision());
       case NO_HISTORY, FUTURE_REVISION -> {
-        if (window.end() > FIRST_CHANGE) {
+        if (reached && window.end() > FIRST_CHANGE) {
           generation++;
           wakeAll(FIRST_CHANGE);
         }
@@ -158,11 +163,11 @@ final class ChangeFeed implements UnsentBytes.Reader {
   }
 
   private void wakeAll(long goOnAt) {
-    long reached = window.end();
+    long end = window.end();
     restartAt(goOnAt);
     for (Sleeper sleeper : sleepers.all()) {
       sleepers.remove(sleeper);
-      sleeper.wake(Math.max(reached, sleeper.next()));
+      sleeper.wake(Math.max(end, sleeper.next()));
     }
   }
 

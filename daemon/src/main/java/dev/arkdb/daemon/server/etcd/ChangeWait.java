@@ -1,7 +1,6 @@
 package dev.arkdb.daemon.server.etcd;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
-import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import com.google.protobuf.ByteString;
 import dev.arkdb.api.v1.Failure;
@@ -63,9 +62,7 @@ final class ChangeWait implements ChangeFeed.Sleeper {
             })
         .exceptionallyCompose(
             error -> {
-              if (!EtcdError.is(error, Failure.Reason.COMPACTED)) {
-                return failedFuture(error);
-              }
+              EtcdError.unless(EtcdError.is(error, Failure.Reason.COMPACTED), EtcdError.TIMED_OUT);
               next = EtcdError.failureOf(error).getOldestRevision();
               return completedFuture(false);
             });

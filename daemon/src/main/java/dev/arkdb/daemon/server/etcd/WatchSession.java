@@ -279,7 +279,8 @@ final class WatchSession implements Binder.Dialogue<WatchRequest> {
         watch.wake(2);
       }
     } else {
-      return failedFuture(error);
+      // The stream's client then resumes, perhaps on a member that is not behind.
+      throw new EtcdError(EtcdError.TIMED_OUT);
     }
     return Loops.DONE;
   }
