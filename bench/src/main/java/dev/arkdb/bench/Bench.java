@@ -14,6 +14,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.Collections;
 import java.util.EnumSet;
 import java.util.List;
@@ -22,6 +23,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.Callable;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -43,6 +45,7 @@ import picocli.CommandLine.Option;
 public final class Bench implements Callable<Integer> {
   private enum Part {
     LOAD,
+    COLD,
     FAILOVER,
     LARGE,
     ETCD,
@@ -68,7 +71,8 @@ public final class Bench implements Callable<Integer> {
       names = "--only",
       split = ",",
       paramLabel = "PART",
-      description = "Of load, failover, large, etcd, tls, sites, scale, ycsb, watchers, overload.")
+      description =
+          "Of load, cold, failover, large, etcd, tls, sites, scale, ycsb, watchers, overload.")
   private Set<Part> parts = EnumSet.allOf(Part.class);
 
   @Option(
@@ -127,16 +131,17 @@ public final class Bench implements Callable<Integer> {
     if (parts.contains(Part.LOAD)) {
       load(comparison, setup);
     }
+    if (parts.contains(Part.COLD)) {
+      cold(setup);
+    }
     if (parts.contains(Part.FAILOVER)) {
       for (Contender system : systems) {
         step("failovers, " + system.title(), () -> failovers(system, setup));
       }
     }
     if (parts.contains(Part.LARGE)) {
-      for (Contender system : systems) {
-        if (system != Contender.ZOOKEEPER) {
-          step("large data, " + system.title(), () -> largeData(system, setup));
-        }
+      for (Contender system : withGrpc()) {
+        step("large data, " + system.title(), () -> largeData(system, setup));
       }
     }
     if (parts.contains(Part.ETCD)) {
@@ -165,34 +170,49 @@ public final class Bench implements Callable<Integer> {
           String.format(
               Locale.ROOT, "The fixed rate is %,.0f writes a second.", comparison.fixedRate()));
     }
-    var order = new ArrayList<>(systems);
-    for (int round = 1; round <= sizes.rounds; round++) {
-      for (Contender system : order) {
-        step(
-            "round " + round + ", " + system.title(),
-            () -> Results.describe(comparison.turn(Results.PLAIN, system, setup)));
-      }
-      Collections.rotate(order, -1);
+    rounds("", systems, system -> Results.describe(comparison.turn(Results.PLAIN, system, setup)));
+  }
+
+  /** The pilots warm up the load generator, whose own start is not to be measured. */
+  private void cold(Setup setup) throws IOException {
+    for (Contender system : withGrpc()) {
+      quietStep(
+          "cold start, pilot, " + system.title(), () -> ColdStart.measure(system, setup, sizes));
     }
+    rounds(
+        "cold start, ",
+        withGrpc(),
+        system -> {
+          Map<Measure, Double> figures = ColdStart.measure(system, setup, sizes);
+          results.compare(Results.PLAIN, system, figures);
+          return Results.describe(figures);
+        });
   }
 
   private void etcdClient(Setup setup) throws IOException {
     var client = new EtcdClient(sizes, results);
-    var order = new ArrayList<>(systems);
-    order.remove(Contender.ZOOKEEPER);
-    for (Contender system : order) {
+    for (Contender system : withGrpc()) {
       step("etcd's client, pilot, " + system.title(), () -> client.pilot(system, setup));
     }
+    rounds("etcd's client, ", withGrpc(), system -> client.load(system, setup));
+    for (Contender system : withGrpc()) {
+      step("etcd's client, crashes, " + system.title(), () -> client.crashes(system, setup));
+    }
+  }
+
+  private List<Contender> withGrpc() {
+    return systems.stream().filter(system -> system != Contender.ZOOKEEPER).toList();
+  }
+
+  /** Each round begins with another system. */
+  private void rounds(String name, Collection<Contender> among, Function<Contender, String> turn)
+      throws IOException {
+    var order = new ArrayList<>(among);
     for (int round = 1; round <= sizes.rounds; round++) {
       for (Contender system : order) {
-        step(
-            "etcd's client, round " + round + ", " + system.title(),
-            () -> client.load(system, setup));
+        step(name + "round " + round + ", " + system.title(), () -> turn.apply(system));
       }
       Collections.rotate(order, -1);
-    }
-    for (Contender system : order) {
-      step("etcd's client, crashes, " + system.title(), () -> client.crashes(system, setup));
     }
   }
 

@@ -2,6 +2,8 @@ package dev.arkdb.bench.report;
 
 /** What is measured. Those with a target are named in the JSON under "advantage". */
 public enum Measure {
+  COLD_64("cold64", "unary writes a second, 64 in flight, just after a start", true, 1),
+  UNARY_64("unary64", "unary writes a second, 64 in flight, when warm", true, 3),
   WRITES_1000("writes1000", "writes a second, 1,000 in flight", true, 3),
   WRITES_64("writes64", "writes a second, 64 in flight", true, 2),
   LATENCY_1("latency1", "median write, one in flight, ms", false, 1),
@@ -17,6 +19,7 @@ public enum Measure {
   ETCD_WRITES_64("etcdWrites64", "etcd's client: writes a second, 64 in flight", true, 1.5),
   ETCD_READS("etcdReads", "etcd's client: linearizable reads a second", true, 0),
   ETCD_CRASH_GAP("etcdCrashGap", "etcd's client: pause after SIGKILL, ms", false, 5),
+  COLD_1("cold1", "median unary write, one in flight, just after a start, ms", false, 0),
   WRITES_1000_P50("writes1000p50", "p50, 1,000 in flight, ms", false, 0),
   WRITES_1000_P99("writes1000p99", "p99, 1,000 in flight, ms", false, 0),
   WRITES_64_P50("writes64p50", "p50, 64 in flight, ms", false, 0),

@@ -60,7 +60,9 @@ final class Primary implements Role {
     this.term = term;
     route = new Route(term, List.of(self.id));
     acknowledgements = new Acknowledgements(term);
-    author = self.data.beginTerm(self.clock.timeouts(1), self.clock.now());
+    author =
+        self.data.beginTerm(
+            self.clock.timeouts(1), self.settings.spared().toNanos(), self.clock.now());
     writes =
         new PendingWrites(
             self, author, acknowledgements, level -> FeatureLevels.objection(self, level));

@@ -14,8 +14,8 @@ final class KeyValueStateMachine implements StateMachine {
   }
 
   @Override
-  public Author beginTerm(long electionTimeout, long now) {
-    return new TermAuthor(overlay, electionTimeout, now);
+  public Author beginTerm(long electionTimeout, long spared, long now) {
+    return new TermAuthor(overlay, electionTimeout, spared, now);
   }
 
   @Override

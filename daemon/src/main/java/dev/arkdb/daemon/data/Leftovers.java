@@ -10,8 +10,6 @@ import java.util.Map;
  * reader can finish with a revision that was there when it began.
  */
 final class Leftovers {
-  private static final int SPARED_FOR_TIMEOUTS = 5;
-
   /** The revisions below {@code until} may be swept from this time on. */
   private record Due(long until, long at) {}
 
@@ -21,8 +19,8 @@ final class Leftovers {
   private final Map<Bytes, Due> due = new LinkedHashMap<>();
 
   /** Times are in nanoseconds. */
-  Leftovers(long electionTimeout) {
-    grace = SPARED_FOR_TIMEOUTS * electionTimeout;
+  Leftovers(long grace) {
+    this.grace = grace;
   }
 
   void note(Update update, long now) {

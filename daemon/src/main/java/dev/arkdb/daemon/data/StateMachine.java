@@ -10,8 +10,12 @@ public interface StateMachine {
     return new KeyValueStateMachine(storage);
   }
 
-  /** For a member that has just become primary. Times are in nanoseconds. */
-  Author beginTerm(long electionTimeout, long now);
+  /**
+   * For a member that has just become primary. Times are in nanoseconds.
+   *
+   * @param spared how long compacted revisions stay
+   */
+  Author beginTerm(long electionTimeout, long spared, long now);
 
   /** The data with every entry of the log, committed or not. */
   View latest();

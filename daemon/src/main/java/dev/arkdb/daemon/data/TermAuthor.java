@@ -19,10 +19,10 @@ final class TermAuthor implements Author {
   private final Leftovers leftovers;
   private long now;
 
-  TermAuthor(Overlay latest, long timeout, long now) {
+  TermAuthor(Overlay latest, long timeout, long spared, long now) {
     this.latest = latest;
     this.now = now;
-    leftovers = new Leftovers(timeout);
+    leftovers = new Leftovers(spared);
     settings = new KnownSettings(latest);
     clock = new LeaseClock(latest, timeout, now);
     latest.scan(

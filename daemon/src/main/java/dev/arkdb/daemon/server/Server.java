@@ -157,7 +157,8 @@ public final class Server implements AutoCloseable {
             .flowControlWindow(Channels.MAX_MESSAGE_BYTES)
             .keepAliveTime(60, TimeUnit.SECONDS)
             .keepAliveTimeout(60, TimeUnit.SECONDS)
-            .permitKeepAliveTime(1, TimeUnit.SECONDS)
+            // Go's gRPC pings whenever answers arrive, and gRPC does not see those of the shortcut.
+            .permitKeepAliveTime(0, TimeUnit.SECONDS)
             .permitKeepAliveWithoutCalls(true);
     served.services().forEach(builder::addService);
     return builder;

@@ -179,6 +179,7 @@ class UnaryShortcutTest {
     }
   }
 
+  /** The second message is gRPC's, which gets the call if its frames arrive apart. */
   @Test
   void bytesThatAreNoRequestAreRefused() {
     ManagedChannel channel = connect(1 << 20);
@@ -203,6 +204,7 @@ class UnaryShortcutTest {
                     KeyValueGrpc.getPutMethod().toBuilder(raw, raw).build(),
                     CallOptions.DEFAULT,
                     new byte[] {10, 99}))
-        .hasMessage("INVALID_ARGUMENT: The message is not valid protobuf.");
+        .hasMessageMatching("INVALID_ARGUMENT: .*not valid protobuf.|UNKNOWN: .*");
+    assertThat(KeyValueGrpc.newBlockingStub(channel).get(get("k").build()).hasItem()).isTrue();
   }
 }

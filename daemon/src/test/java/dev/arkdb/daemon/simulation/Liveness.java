@@ -91,7 +91,7 @@ final class Liveness {
     network.limit(0);
     awaitWrite("with nothing broken");
     // A late message is a fault too. It can make a member change its source, and the entry cross
-    // twice.
+    // twice. And compaction must be over, since its steps are not scaled down to these links.
     world.time.run(Network.LATEST + Timeline.SECOND);
     network.limit(CRAWL);
     var outcomes = new ArrayList<Outcome<WriteOutcome>>();

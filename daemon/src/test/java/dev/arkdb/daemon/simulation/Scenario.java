@@ -19,6 +19,7 @@ import dev.arkdb.daemon.log.LogState;
 import dev.arkdb.daemon.log.Member;
 import dev.arkdb.daemon.log.NamedConcern;
 import dev.arkdb.daemon.log.Write;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
@@ -76,7 +77,7 @@ final class Scenario {
   }
 
   Scenario(int level, int oplogEntries, String... dataCenters) {
-    var settings = new Settings(World.TIMEOUT, true, MAX_BACKLOG, 300, RETRIES);
+    var settings = new Settings(World.TIMEOUT, true, MAX_BACKLOG, 300, RETRIES, Duration.ZERO);
     world =
         new World(new SplittableRandom(1), settings, oplogEntries, 10 * Timeline.MILLISECOND, null);
     world.level = level;

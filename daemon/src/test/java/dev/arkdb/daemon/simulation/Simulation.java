@@ -3,6 +3,7 @@ package dev.arkdb.daemon.simulation;
 import dev.arkdb.daemon.consensus.contract.Effects;
 import dev.arkdb.daemon.consensus.contract.Settings;
 import dev.arkdb.daemon.data.Author;
+import java.time.Duration;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.function.BiConsumer;
@@ -24,7 +25,8 @@ final class Simulation {
             random.nextInt(4) > 0,
             2_000L << random.nextInt(5),
             100 << random.nextInt(6),
-            4 << random.nextInt(6));
+            4 << random.nextInt(6),
+            Duration.ofMillis(seed % 2 * 300));
     var world =
         new World(random, settings, 2 << random.nextInt(7), 40 * Timeline.MILLISECOND, trace);
     world.listeners.add(listener);

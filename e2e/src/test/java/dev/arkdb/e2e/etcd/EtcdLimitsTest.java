@@ -112,7 +112,7 @@ class EtcdLimitsTest {
   /** -Dark.keys sets their number. */
   @Test
   void rangesCountsAndDeletesOfAnySizeAreExact() throws Exception {
-    int keys = Integer.getInteger("ark.keys", 200_000);
+    int keys = Integer.getInteger("ark.keys", 100_000);
     ByteString value = noise(200_000_000 / keys, 4);
     etcd.put("other", "");
     ArkClient ark = set.client();

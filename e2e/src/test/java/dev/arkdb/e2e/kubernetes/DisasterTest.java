@@ -20,6 +20,7 @@ class DisasterTest {
   static void create() {
     SET.apply(TestSet.THREE_ZONES).awaitReady();
     SET.importSquares();
+    SET.ark("collection", "set", "config", "--history");
   }
 
   @Test
@@ -42,8 +43,10 @@ class DisasterTest {
                     + " elsewhere}");
     Sandbox.eventually(
         () -> assertThat(copy.awaitStalled("MemberFailing")).contains("There is no backup at"));
-    copy.patch("restore: {path: orders}").awaitReady();
+    copy.patch("restore: {path: orders, raiseRevision: 5000000000}").awaitReady();
     assertThat(copy.ark("export", "squares")).isEqualTo(TestSet.SQUARES);
+    assertThat(copy.ark("put", "config", "k", "v", "-o", "json"))
+        .contains("\"revision\":5000000002");
     assertThat(copy.status().setId()).isNotEqualTo(SET.status().setId());
     assertThat(SANDBOX.kubectl("logs", "job/by-hand")).containsOnlyOnce("Deleted ");
     Sandbox.eventually(
@@ -57,7 +60,8 @@ class DisasterTest {
   @Test
   void aSetThatLostTwoOfThreeVolumesIsRecovered() {
     ReplicaSetStatus healthy = SET.awaitReady().status();
-    String recovery = "recovery: {survivor: orders-zone-3-0, setId: '%s', term: %d}";
+    String recovery =
+        "recovery: {survivor: orders-zone-3-0, setId: '%s', term: %d, raiseRevision: 1000}";
     assertThatThrownBy(() -> SET.patch(recovery.formatted(healthy.setId(), healthy.term())))
         .hasMessageContaining("needs no recovery");
 
@@ -73,5 +77,6 @@ class DisasterTest {
     assertThat(SET.voters()).hasSize(3);
     assertThat(SET.status().setId()).isNotEqualTo(healthy.setId());
     assertThat(SET.ark("export", "squares")).isEqualTo(TestSet.SQUARES);
+    assertThat(SET.ark("put", "config", "k", "v", "-o", "json")).contains("\"revision\":1002");
   }
 }

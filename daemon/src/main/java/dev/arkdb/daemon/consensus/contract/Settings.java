@@ -10,12 +10,19 @@ import java.time.Duration;
  * @param maxBacklog the weight of uncommitted, or of unsynced, entries at which writes wait
  * @param batchWeight the most that one message carries, unless a single entry or row is larger
  * @param retries how many writes are remembered, so that their retries are recognised
+ * @param spared how long compacted revisions stay, so that their readers can finish
  */
 public record Settings(
-    Duration electionTimeout, boolean chaining, long maxBacklog, int batchWeight, int retries) {
+    Duration electionTimeout,
+    boolean chaining,
+    long maxBacklog,
+    int batchWeight,
+    int retries,
+    Duration spared) {
 
   public static Settings of(Duration electionTimeout, boolean chaining) {
-    return new Settings(electionTimeout, chaining, 16 << 20, 512 << 10, 1 << 18);
+    return new Settings(
+        electionTimeout, chaining, 16 << 20, 512 << 10, 1 << 18, electionTimeout.multipliedBy(5));
   }
 
   /** The weight that a source may have sent and not yet heard to be synced. */

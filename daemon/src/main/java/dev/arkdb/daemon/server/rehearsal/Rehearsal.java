@@ -61,7 +61,7 @@ public final class Rehearsal implements Effects {
   private static final Logger LOG = LoggerFactory.getLogger(Rehearsal.class);
   private static final AtomicBoolean STARTED = new AtomicBoolean();
   private static final Settings SETTINGS =
-      new Settings(Duration.ofSeconds(1), true, 1 << 20, 1 << 16, 16);
+      new Settings(Duration.ofSeconds(1), true, 1 << 20, 1 << 16, 16, Duration.ZERO);
   private static final long TICK_NANOS = TimeUnit.MILLISECONDS.toNanos(10);
   private static final int MAX_TICKS = 2_000;
   private static final String COLLECTION = "rehearsal";
