@@ -40,6 +40,8 @@ func followLog(t *testing.T, endpoints []string) *logReader {
 	out, err := watch.StdoutPipe()
 	require.NoError(t, err)
 	require.NoError(t, watch.Start())
+	// The end of the test kills it, unless this program exits first.
+	t.Cleanup(func() { _ = watch.Wait() })
 	go func() { r.ended <- r.read(json.NewDecoder(out)) }()
 	return r
 }
