@@ -41,7 +41,7 @@ import picocli.CommandLine.Option;
     sortOptions = false,
     description =
         "Measure Ark beside etcd and ZooKeeper on loopback. Give it a quiet machine for about an"
-            + " hour.")
+            + " hour and a half.")
 public final class Bench implements Callable<Integer> {
   private enum Part {
     LOAD,
