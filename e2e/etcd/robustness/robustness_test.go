@@ -32,6 +32,8 @@ func TestRobustness(t *testing.T) {
 	patience, err := time.ParseDuration(cmp.Or(os.Getenv("REQUEST_TIMEOUT"), "10s"))
 	require.NoError(t, err)
 	traffic.RequestTimeout = patience
+	// In the usual half second, a member on a busy machine may not get to send any event.
+	traffic.WatchTimeout = 2 * time.Second
 
 	ctx, log, ids := t.Context(), zap.NewNop(), identity.NewIDProvider()
 	clients := client.NewSet(ids, time.Now())

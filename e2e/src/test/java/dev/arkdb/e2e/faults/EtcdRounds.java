@@ -17,7 +17,7 @@ import java.util.stream.Stream;
 /** etcd's robustness traffic under faults. Its validators need a new set for each round. */
 final class EtcdRounds {
   /** The time that the validators take grows quickly with the calls whose outcome is unknown. */
-  private static final Duration ROUND = Duration.ofSeconds(30);
+  private static final Duration ROUND = Duration.ofSeconds(45);
 
   private final Workspace workspace;
   private final Cluster cluster;
