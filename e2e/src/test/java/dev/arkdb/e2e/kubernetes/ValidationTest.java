@@ -6,8 +6,10 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import io.fabric8.kubernetes.client.utils.KubernetesSerialization;
 import java.io.IOException;
+import java.math.BigDecimal;
 import java.nio.file.Files;
 import java.util.function.Function;
+import java.util.regex.Pattern;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -17,6 +19,8 @@ import org.junit.jupiter.params.provider.CsvSource;
 /** What the API server refuses at apply. The sets are paused, so none starts a pod. */
 @Tag("kubernetes")
 class ValidationTest {
+  private static final Pattern BOUND = Pattern.compile("(?<=imum\":)[-0-9.E]+");
+
   @RegisterExtension static final Sandbox SANDBOX = new Sandbox();
 
   private static String refusal(String name, String fields) {
@@ -114,12 +118,19 @@ class ValidationTest {
             .unmarshal(
                 Files.readString(Cluster.ROOT.resolve("crds/arkreplicasets.yaml")), JsonNode.class);
 
-    // The file writes the bound 1 as 1.0, which is the same number in JSON.
-    assertThat(SANDBOX.get("crd", "arkreplicasets.arkdb.dev").at("/spec/versions"))
-        .isEqualTo(
-            new ObjectMapper()
-                .readTree(
-                    file.at("/spec/versions").toString().replaceAll("(imum\":\\d+)\\.0", "$1")));
+    assertThat(
+            withWholeNumbers(SANDBOX.get("crd", "arkreplicasets.arkdb.dev").at("/spec/versions")))
+        .isEqualTo(withWholeNumbers(file.at("/spec/versions")));
+  }
+
+  /** The file writes bounds as 1.0 or 1.0E15, and the API server writes out their digits. */
+  private static JsonNode withWholeNumbers(JsonNode schema) throws IOException {
+    return new ObjectMapper()
+        .readTree(
+            BOUND
+                .matcher(schema.toString())
+                .replaceAll(
+                    bound -> new BigDecimal(bound.group()).stripTrailingZeros().toPlainString()));
   }
 
   @ParameterizedTest
