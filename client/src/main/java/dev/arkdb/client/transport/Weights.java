@@ -81,11 +81,7 @@ public final class Weights {
 
   /** Those of a plain write, and of both branches of every transaction, in order. */
   public static List<Operation> operations(WriteRequest write) {
-    boolean flat = !write.hasTransaction();
-    for (int i = 0; i < write.getOperationsCount(); i++) {
-      flat &= !write.getOperations(i).hasTransaction();
-    }
-    if (flat) {
+    if (isPlain(write)) {
       return write.getOperationsList();
     }
     var all = new ArrayList<Operation>();
@@ -93,6 +89,14 @@ public final class Weights {
     gather(write.getTransaction().getThenList(), all);
     gather(write.getTransaction().getOtherwiseList(), all);
     return all;
+  }
+
+  private static boolean isPlain(WriteRequest write) {
+    boolean plain = !write.hasTransaction();
+    for (int i = 0; i < write.getOperationsCount(); i++) {
+      plain &= !write.getOperations(i).hasTransaction();
+    }
+    return plain;
   }
 
   private static void gather(List<Operation> operations, List<Operation> all) {
@@ -107,6 +111,9 @@ public final class Weights {
 
   /** Those of every transaction in a write. */
   public static List<Comparison> comparisons(WriteRequest write) {
+    if (isPlain(write)) {
+      return List.of();
+    }
     var all = new ArrayList<>(write.getTransaction().getCompareList());
     for (Operation operation : operations(write)) {
       if (operation.hasTransaction()) {

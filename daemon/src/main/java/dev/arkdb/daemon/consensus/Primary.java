@@ -206,6 +206,7 @@ final class Primary implements Role {
     }
     if (log.commit().isAfter(progress)) {
       progress = log.commit();
+      acknowledgements.committed(progress);
       progressAt = self.clock.now();
     }
     reconfiguration.advance();
@@ -215,6 +216,13 @@ final class Primary implements Role {
     writes.confirm();
     reads.flush();
     return this;
+  }
+
+  @Override
+  public boolean canSpare(Peer member) {
+    return acknowledgements.wasLate(member.id)
+        && !handover.isUnderWay()
+        && !writes.needMoreThanMajority();
   }
 
   private void admitWrites() {

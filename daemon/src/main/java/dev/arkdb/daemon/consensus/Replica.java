@@ -203,7 +203,7 @@ public final class Replica {
     self.log.flush();
     become(role.flush());
     self.log.flush();
-    logSender.flush(role.route());
+    logSender.flush(role.route(), role::canSpare);
     self.waits.retry();
     self.log.endTurn();
   }
@@ -211,6 +211,11 @@ public final class Replica {
   /** Whether a flush has left work for the next, which should then not wait for an event. */
   public boolean hasWorkLeft() {
     return self.log.canApply();
+  }
+
+  /** When entries that the last flush held back are due, or {@code Long.MAX_VALUE}. */
+  public long nextFlushAt() {
+    return logSender.heldUntil();
   }
 
   private void become(Role next) {

@@ -14,4 +14,9 @@ sealed interface Role extends PendingReads.Serving permits Secondary, Candidate,
 
   /** Acts on all that has happened since the last call. */
   Role flush();
+
+  /** Whether no write is likely to wait for this member. */
+  default boolean canSpare(Peer member) {
+    return false;
+  }
 }

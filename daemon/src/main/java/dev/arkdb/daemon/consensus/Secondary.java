@@ -58,9 +58,6 @@ final class Secondary implements Role {
     puller.tick();
     if (!wantsElection()) {
       timer.withdraw();
-    } else if (speculativeRound == null && timer.isDue()) {
-      speculativeRound = new ElectionRound(self, timer, 0, 0);
-      speculativeRound.countSelf();
     }
     return this;
   }
@@ -69,7 +66,11 @@ final class Secondary implements Role {
   public Role flush() {
     puller.flush();
     if (speculativeRound == null) {
-      return this;
+      if (!wantsElection() || !timer.isDue()) {
+        return this;
+      }
+      speculativeRound = new ElectionRound(self, timer, 0, 0);
+      speculativeRound.countSelf();
     }
     ElectionRound.Result result =
         wantsElection() ? speculativeRound.result() : ElectionRound.Result.LOST;

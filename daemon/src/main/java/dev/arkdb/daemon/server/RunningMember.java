@@ -264,6 +264,8 @@ final class RunningMember implements Effects {
     store.endTurn();
     if (more || scheduler.wasCutShort() || replica.hasWorkLeft()) {
       thread.wakeAfterReading();
+    } else {
+      thread.wakeAt(replica.nextFlushAt());
     }
   }
 }

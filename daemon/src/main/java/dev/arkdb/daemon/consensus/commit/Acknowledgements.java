@@ -7,8 +7,10 @@ import dev.arkdb.daemon.log.Member;
 import dev.arkdb.daemon.log.NamedConcern;
 import java.util.Collections;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.LongPredicate;
 import java.util.function.Predicate;
 
@@ -18,6 +20,7 @@ import java.util.function.Predicate;
 public final class Acknowledgements {
   private final long term;
   private final Map<Long, Long> opids = new HashMap<>();
+  private final Set<Long> late = new HashSet<>();
   private boolean changed;
 
   public Acknowledgements(long term) {
@@ -40,6 +43,21 @@ public final class Acknowledgements {
 
   public boolean holds(long member, Gtid gtid) {
     return !of(member).isBefore(gtid);
+  }
+
+  /** Notes who was not among those that have just committed this entry. */
+  public void committed(Gtid gtid) {
+    late.clear();
+    for (long member : opids.keySet()) {
+      if (!holds(member, gtid)) {
+        late.add(member);
+      }
+    }
+  }
+
+  /** Whether the latest commit went ahead without this member. */
+  public boolean wasLate(long member) {
+    return late.contains(member);
   }
 
   public Gtid of(long member) {

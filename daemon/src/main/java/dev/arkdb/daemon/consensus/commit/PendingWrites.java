@@ -149,6 +149,19 @@ public final class PendingWrites {
         .add(new Waiter(log.last(), outcome, write.deadline(), write.reply()));
   }
 
+  /** Whether some write waits for a concern that the quickest majority may not meet. */
+  public boolean needMoreThanMajority() {
+    for (Map.Entry<WriteConcern, ArrayDeque<Waiter>> each : waiters.entrySet()) {
+      boolean modest =
+          each.getKey() instanceof WriteConcern.Majority
+              || (each.getKey() instanceof WriteConcern.Count count && count.members() <= 1);
+      if (!modest && !each.getValue().isEmpty()) {
+        return true;
+      }
+    }
+    return false;
+  }
+
   public void confirm() {
     waiters.forEach(
         (concern, queue) -> {

@@ -13,6 +13,7 @@ import java.util.Map;
 public final class ElectionTimer {
   private static final long UNSET = Long.MAX_VALUE;
   private static final int MAX_DOUBLINGS = 6;
+  private static final int LAST_PLACE = 3;
 
   private final Context self;
   private final Map<Long, Long> vetoedSince = new HashMap<>();
@@ -26,9 +27,10 @@ public final class ElectionTimer {
 
   public boolean isDue() {
     if (standAt == UNSET) {
-      standAt = self.clock.now() + sleep();
+      standAt = self.clock.now();
     }
-    return self.clock.now() >= standAt && !self.clock.within(votedAt, 1);
+    long queueing = losses == 0 ? ahead() * span() : 0;
+    return self.clock.now() >= standAt + queueing && !self.clock.within(votedAt, 1);
   }
 
   public void withdraw() {
@@ -65,22 +67,49 @@ public final class ElectionTimer {
   }
 
   /**
+   * The first attempts go in an order that all members agree on, so one begins at once and has no
+   * rival. A voter that is down, unfit or refused gives up its place.
+   */
+  private long ahead() {
+    Member me = self.configuration().member(self.id);
+    long ahead = 0;
+    for (Member voter : self.configuration().voters()) {
+      Peer peer = self.peers.get(voter.id());
+      if (me != null && peer != null && peer.isHeard() && peer.isFit() && !peer.wasJustRefused()) {
+        ahead += voter.priority() > me.priority() ? 2 : 0;
+        ahead += voter.priority() == me.priority() && voter.id() < me.id() ? 1 : 0;
+      }
+    }
+    return Math.min(ahead, LAST_PLACE);
+  }
+
+  /** Later attempts sleep at random, since members that have lost may disagree on the order. */
+  private long sleep() {
+    Member me = self.configuration().member(self.id);
+    boolean outranked = false;
+    for (Member voter : self.configuration().voters()) {
+      Peer peer = self.peers.get(voter.id());
+      outranked |=
+          me != null && peer != null && peer.isReachable() && voter.priority() > me.priority();
+    }
+    long span = span();
+    long widened = Math.max(span, Math.min(span << losses, self.clock.timeouts(0.5)));
+    return self.random.nextLong(widened + 1) + (outranked ? 2 * span : 0);
+  }
+
+  /**
    * Long enough for a rival's election to finish: short within a rack, long across an ocean. An
    * election waits one timeout in all for a slow member (E6), so none counts for more here.
    */
-  private long sleep() {
-    Member me = self.configuration().member(self.id);
-    long span = self.clock.timeouts(0.01);
+  private long span() {
+    long span = self.clock.timeouts(0.02);
     long vote = Math.min(2 * self.log.syncTime(), self.clock.timeouts(0.1));
-    boolean outranked = false;
     for (Member voter : self.configuration().voters()) {
       Peer peer = self.peers.get(voter.id());
       if (peer != null && peer.isReachable()) {
         span = Math.max(span, Math.min(4 * peer.roundTrip() + vote, self.clock.timeouts(1)));
-        outranked |= me != null && voter.priority() > me.priority();
       }
     }
-    long widened = Math.max(span, Math.min(span << losses, self.clock.timeouts(0.5)));
-    return self.random.nextLong(widened + 1) + (outranked ? 2 * span : 0);
+    return span;
   }
 }

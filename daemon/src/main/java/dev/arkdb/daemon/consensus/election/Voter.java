@@ -24,6 +24,9 @@ public final class Voter {
    */
   public void answer(Peer candidate, Message.BallotRequest request, long workingTerm) {
     Message.Verdict verdict = judge(request, workingTerm);
+    if (verdict != Message.Verdict.YES) {
+      candidate.refuse();
+    }
     Runnable send =
         () ->
             self.send(

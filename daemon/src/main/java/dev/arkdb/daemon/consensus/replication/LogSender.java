@@ -13,6 +13,7 @@ import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.History;
 import dev.arkdb.daemon.log.RowPage;
 import dev.arkdb.daemon.log.Storage;
+import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -24,6 +25,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -32,6 +34,15 @@ public final class LogSender {
   private static final Comparator<Message.Acknowledgement> BY_SENDER =
       Comparator.comparingLong(Message.Acknowledgement::member)
           .thenComparing(Message.Acknowledgement::address);
+
+  /**
+   * A member that no write waits for is sent at most one small batch in this time. A batch costs
+   * both ends a message, and the receiver a sync, however little it holds. If a member that was
+   * needed stalls, a commit waits this much longer for its stand-in.
+   */
+  private static final long SPARING_NANOS = Duration.ofMillis(4).toNanos();
+
+  private static final int SMALL_BATCH = 256;
 
   private record Sent(Gtid end, long weight) {}
 
@@ -68,6 +79,7 @@ public final class LogSender {
   private final Map<Peer, Copy> copies = new LinkedHashMap<>();
   private final Set<Peer> readingFor = new HashSet<>();
   private boolean newAcknowledgements;
+  private long heldUntil = Long.MAX_VALUE;
 
   public LogSender(Context self) {
     this.self = self;
@@ -121,12 +133,28 @@ public final class LogSender {
   /**
    * Sends every stream what its window allows. Entries leave before this member has synced them.
    */
-  public void flush(Route route) {
+  public void flush(Route route, Predicate<Peer> spared) {
+    heldUntil = Long.MAX_VALUE;
     for (Iterator<Feed> each = feeds.values().iterator(); each.hasNext(); ) {
-      if (!serve(each.next(), route)) {
+      Feed feed = each.next();
+      if (canWait(feed) && route.equals(feed.route) && spared.test(feed.peer)) {
+        heldUntil = Math.min(heldUntil, feed.sentAt + SPARING_NANOS);
+      } else if (!serve(feed, route)) {
         each.remove();
       }
     }
+  }
+
+  private boolean canWait(Feed feed) {
+    long behind = log.last().opid() - feed.position.opid();
+    return self.clock.now() - feed.sentAt < SPARING_NANOS
+        && feed.position.term() == log.last().term()
+        && behind > 0
+        && behind < SMALL_BATCH;
+  }
+
+  public long heldUntil() {
+    return heldUntil;
   }
 
   public void tick() {

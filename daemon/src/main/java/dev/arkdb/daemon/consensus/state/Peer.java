@@ -23,6 +23,7 @@ public final class Peer {
   private boolean replaced;
   private long heartbeatSentAt = Clock.NEVER;
   private long shunnedAt = Clock.NEVER;
+  private long refusedAt = Clock.NEVER;
 
   public Peer(long id, String address, Clock clock) {
     this.id = id;
@@ -90,6 +91,15 @@ public final class Peer {
   /** Says that it asks for ballots, and so has no path to a primary. */
   public void stood() {
     route = Route.NONE;
+  }
+
+  /** Says that this member has denied it a vote. */
+  public void refuse() {
+    refusedAt = clock.now();
+  }
+
+  public boolean wasJustRefused() {
+    return clock.within(refusedAt, 0.1);
   }
 
   public void endsAt(Gtid end) {

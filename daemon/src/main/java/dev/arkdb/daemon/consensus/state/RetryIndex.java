@@ -3,7 +3,6 @@ package dev.arkdb.daemon.consensus.state;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Write;
-import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -15,22 +14,30 @@ public final class RetryIndex {
   private static final int SEQUENCE = 1;
   private static final int TERM = 2;
   private static final int OPID = 3;
-  private static final int FIELDS = 4;
+
+  /** The serial number of the next older id in the same bucket. */
+  private static final int OLDER = 4;
+
+  private static final int FIELDS = 5;
+  private static final int FIRST_SLOTS = 8;
+
+  /** So many of one client's ids in a row have neighbouring buckets, which spares cache misses. */
+  private static final int RUN_BITS = 8;
 
   private final int capacity;
-  private final long[] ring;
 
-  /** Open addressing. Each cell holds a slot of the ring plus one, or 0. */
-  private final int[] table;
+  /** The ids have serial numbers from 1, in the order of the log. */
+  private long[] ring = new long[FIRST_SLOTS * FIELDS];
 
-  private int oldest;
-  private int size;
+  /** The newest id of each. A chain ends at a number below the oldest, so forgetting is free. */
+  private long[] buckets = new long[FIRST_SLOTS];
+
+  private long oldest = 1;
+  private long next = 1;
   private Gtid horizon = Gtid.ZERO;
 
   RetryIndex(int capacity) {
     this.capacity = capacity;
-    ring = new long[capacity * FIELDS];
-    table = new int[Integer.highestOneBit(capacity) * 4];
   }
 
   /** Every retry id in the log after this position is in the index. */
@@ -39,8 +46,7 @@ public final class RetryIndex {
   }
 
   void reset(Gtid newHorizon) {
-    Arrays.fill(table, 0);
-    size = 0;
+    oldest = next;
     horizon = newHorizon;
   }
 
@@ -49,72 +55,68 @@ public final class RetryIndex {
     if (retry == null) {
       return;
     }
-    if (size == capacity) {
-      horizon = Gtid.max(horizon, gtid(oldest));
-      unlink(oldest);
-      oldest = (oldest + 1) % capacity;
-      size--;
+    if (next - oldest == capacity) {
+      horizon = Gtid.max(horizon, gtid(oldest++));
+    } else if (next - oldest == buckets.length) {
+      grow();
     }
-    int slot = (oldest + size++) % capacity;
-    ring[slot * FIELDS + CLIENT] = retry.client();
-    ring[slot * FIELDS + SEQUENCE] = retry.sequence();
-    ring[slot * FIELDS + TERM] = entry.gtid().term();
-    ring[slot * FIELDS + OPID] = entry.gtid().opid();
-    int cell = home(slot);
-    while (table[cell] != 0) {
-      cell = next(cell);
-    }
-    table[cell] = slot + 1;
+    int at = offset(next);
+    ring[at + CLIENT] = retry.client();
+    ring[at + SEQUENCE] = retry.sequence();
+    ring[at + TERM] = entry.gtid().term();
+    ring[at + OPID] = entry.gtid().opid();
+    link(next++);
   }
 
   public @Nullable Gtid find(Write.Retry retry) {
-    for (int cell = home(retry.client(), retry.sequence()); table[cell] != 0; cell = next(cell)) {
-      int slot = table[cell] - 1;
-      if (ring[slot * FIELDS + CLIENT] == retry.client()
-          && ring[slot * FIELDS + SEQUENCE] == retry.sequence()) {
-        return gtid(slot);
+    long serial = buckets[bucket(retry.client(), retry.sequence())];
+    while (serial >= oldest) {
+      int at = offset(serial);
+      if (ring[at + CLIENT] == retry.client() && ring[at + SEQUENCE] == retry.sequence()) {
+        return gtid(serial);
       }
+      serial = ring[at + OLDER];
     }
     return null;
   }
 
   void truncateAfter(Gtid last) {
-    while (size > 0 && gtid((oldest + size - 1) % capacity).isAfter(last)) {
-      unlink((oldest + --size) % capacity);
+    while (next > oldest && gtid(next - 1).isAfter(last)) {
+      int at = offset(--next);
+      buckets[bucket(ring[at + CLIENT], ring[at + SEQUENCE])] = ring[at + OLDER];
     }
     horizon = Gtid.min(horizon, last);
   }
 
-  /** Empties the slot's cell, and moves up those whose search would now stop short at the hole. */
-  private void unlink(int slot) {
-    int hole = home(slot);
-    while (table[hole] != slot + 1) {
-      hole = next(hole);
+  private void link(long serial) {
+    int at = offset(serial);
+    int bucket = bucket(ring[at + CLIENT], ring[at + SEQUENCE]);
+    ring[at + OLDER] = buckets[bucket];
+    buckets[bucket] = serial;
+  }
+
+  private void grow() {
+    long[] before = ring;
+    int slots = buckets.length;
+    ring = new long[2 * slots * FIELDS];
+    buckets = new long[2 * slots];
+    for (long serial = oldest; serial < next; serial++) {
+      System.arraycopy(before, (int) (serial & (slots - 1)) * FIELDS, ring, offset(serial), FIELDS);
+      link(serial);
     }
-    int mask = table.length - 1;
-    for (int cell = next(hole); table[cell] != 0; cell = next(cell)) {
-      if (((cell - home(table[cell] - 1)) & mask) >= ((cell - hole) & mask)) {
-        table[hole] = table[cell];
-        hole = cell;
-      }
-    }
-    table[hole] = 0;
   }
 
-  private Gtid gtid(int slot) {
-    return new Gtid(ring[slot * FIELDS + TERM], ring[slot * FIELDS + OPID]);
+  private Gtid gtid(long serial) {
+    return new Gtid(ring[offset(serial) + TERM], ring[offset(serial) + OPID]);
   }
 
-  private int home(int slot) {
-    return home(ring[slot * FIELDS + CLIENT], ring[slot * FIELDS + SEQUENCE]);
+  private int offset(long serial) {
+    return (int) (serial & (buckets.length - 1)) * FIELDS;
   }
 
-  private int home(long client, long sequence) {
+  private int bucket(long client, long sequence) {
     long golden = 0x9E3779B97F4A7C15L;
-    return (int) (((client * golden + sequence) * golden) >>> 33) & (table.length - 1);
-  }
-
-  private int next(int cell) {
-    return (cell + 1) & (table.length - 1);
+    long run = ((client * golden + (sequence >>> RUN_BITS)) * golden) >>> 33;
+    return (int) (run + (sequence & ((1 << RUN_BITS) - 1))) & (buckets.length - 1);
   }
 }

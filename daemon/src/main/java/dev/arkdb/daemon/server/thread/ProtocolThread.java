@@ -21,7 +21,7 @@ public final class ProtocolThread implements Executor {
   private LongConsumer clock = now -> {};
   private Runnable flush = () -> {};
   private boolean endScheduled;
-  private boolean timerSet;
+  private long alarm = Long.MAX_VALUE;
   private boolean halted;
 
   /** Call it on the thread, before any event. */
@@ -76,14 +76,19 @@ public final class ProtocolThread implements Executor {
 
   /** Asks for another turn. A timer, unlike a task, lets the network be read in between. */
   public void wakeAfterReading() {
-    if (!timerSet) {
-      timerSet = true;
+    wakeAt(now());
+  }
+
+  /** Asks for a turn no later than this time. A turn that comes sooner has to ask again. */
+  public void wakeAt(long time) {
+    if (time < alarm) {
+      alarm = time;
       loop.schedule(
           () -> {
-            timerSet = false;
+            alarm = alarm == time ? Long.MAX_VALUE : alarm;
             wake();
           },
-          0,
+          Math.max(0, time - now()),
           TimeUnit.NANOSECONDS);
     }
   }

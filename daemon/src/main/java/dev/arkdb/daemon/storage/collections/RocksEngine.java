@@ -1,14 +1,17 @@
 package dev.arkdb.daemon.storage.collections;
 
+import static dev.arkdb.daemon.storage.collections.StoredRows.MARK;
+import static dev.arkdb.daemon.storage.collections.StoredRows.row;
+import static dev.arkdb.daemon.storage.collections.StoredRows.storedKey;
+import static dev.arkdb.daemon.storage.collections.StoredRows.version;
+
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Row;
 import dev.arkdb.daemon.log.Span;
-import dev.arkdb.daemon.log.Stamp;
 import dev.arkdb.daemon.log.Update;
 import dev.arkdb.daemon.storage.disk.LocalDisk;
 import dev.arkdb.daemon.storage.disk.StorageException;
-import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
@@ -31,20 +34,8 @@ import org.rocksdb.Status;
 import org.rocksdb.WriteBatch;
 import org.rocksdb.WriteOptions;
 
-/**
- * The rows in RocksDB, with its write-ahead log off. A row is stored under the byte 1 and its key,
- * as its version, perhaps its stamp, and then its value. The mark is under the byte 255, in the
- * same column family, so that every flush holds the mark of its last write.
- */
+/** The rows in RocksDB, with its write-ahead log off. {@link StoredRows} has their format. */
 public final class RocksEngine implements Engine {
-  private static final byte ROW = 1;
-  private static final byte[] MARK = {(byte) 255};
-  private static final int VERSION = 2 * Long.BYTES;
-  private static final int STAMP = 4 * Long.BYTES;
-
-  /** The bit of a stored term which says that a stamp follows the version. */
-  private static final long STAMPED = Long.MIN_VALUE;
-
   private interface Call<T> {
     T run() throws RocksDBException;
   }
@@ -106,7 +97,7 @@ public final class RocksEngine implements Engine {
     if (stored == null) {
       throw StorageException.damaged(directory, "it has lost all that it held");
     }
-    return new Engine.Mark(version(stored), ByteBuffer.wrap(stored).getLong(VERSION));
+    return StoredRows.mark(stored);
   }
 
   @Override
@@ -197,21 +188,7 @@ public final class RocksEngine implements Engine {
 
   @Override
   public void write(List<Update> updates, Engine.Mark mark) {
-    try (var batch = new WriteBatch()) {
-      for (Update update : updates) {
-        Bytes value = update.value();
-        Bytes end = update.end();
-        if (end != null) {
-          batch.deleteRange(storedKey(update.key()), storedKey(end));
-        } else if (value == null) {
-          batch.delete(storedKey(update.key()));
-        } else {
-          batch.put(
-              storedKey(update.key()), stored(update.version(), update.stamp(), value.array()));
-        }
-      }
-      byte[] deadBytes = ByteBuffer.allocate(Long.BYTES).putLong(mark.deadBytes()).array();
-      batch.put(MARK, stored(mark.applied(), Stamp.NONE, deadBytes));
+    try (var batch = new WriteBatch(StoredRows.batch(updates, mark))) {
       db.write(unlogged, batch);
     } catch (RocksDBException e) {
       throw RocksFaults.of(e, directory);
@@ -303,36 +280,6 @@ public final class RocksEngine implements Engine {
     reading.close();
     unlogged.close();
     settings.close();
-  }
-
-  private static byte[] storedKey(Bytes key) {
-    return ByteBuffer.allocate(1 + key.size()).put(ROW).put(key.array()).array();
-  }
-
-  private static byte[] stored(Gtid version, Stamp stamp, byte[] value) {
-    boolean stamped = !stamp.isNone();
-    ByteBuffer stored = ByteBuffer.allocate(VERSION + (stamped ? STAMP : 0) + value.length);
-    stored.putLong(version.term() | (stamped ? STAMPED : 0)).putLong(version.opid());
-    if (stamped) {
-      stored.putLong(stamp.lease()).putLong(stamp.created());
-      stored.putLong(stamp.revision()).putLong(stamp.writes());
-    }
-    return stored.put(value).array();
-  }
-
-  private static Gtid version(byte[] stored) {
-    ByteBuffer buffer = ByteBuffer.wrap(stored);
-    return new Gtid(buffer.getLong() & ~STAMPED, buffer.getLong());
-  }
-
-  private static Row row(Bytes key, byte[] stored) {
-    ByteBuffer rest = ByteBuffer.wrap(stored).position(VERSION);
-    Stamp stamp =
-        (rest.getLong(0) & STAMPED) == 0
-            ? Stamp.NONE
-            : new Stamp(rest.getLong(), rest.getLong(), rest.getLong(), rest.getLong());
-    return new Row(
-        key, Bytes.wrap(stored).part(rest.position(), stored.length), version(stored), stamp);
   }
 
   private <T> T call(Call<T> call) {

@@ -2,6 +2,7 @@ package dev.arkdb.daemon.storage.collections;
 
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Entry;
+import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Row;
 import dev.arkdb.daemon.log.Write;
 import java.util.Iterator;
@@ -14,7 +15,16 @@ final class RowCache {
   /** The objects around a key and a value. */
   private static final int OVERHEAD = 128;
 
-  private final LinkedHashMap<Bytes, Row> rows = new LinkedHashMap<>(16, 0.75f, true);
+  private static final class Held {
+    Row row;
+    boolean read = true;
+
+    Held(Row row) {
+      this.row = row;
+    }
+  }
+
+  private final LinkedHashMap<Bytes, Held> rows = new LinkedHashMap<>(16, 0.75f, true);
   private final long bytes;
   private long room;
 
@@ -24,36 +34,62 @@ final class RowCache {
   }
 
   @Nullable Row get(Bytes key) {
-    return rows.get(key);
+    Held held = rows.get(key);
+    if (held == null) {
+      return null;
+    }
+    held.read = true;
+    return held.row;
   }
 
   void add(Row row) {
-    room += weight(rows.put(row.key(), row)) - weight(row);
+    room += weight(rows.put(row.key(), new Held(row))) - OVERHEAD - row.weight();
+    makeRoom();
+  }
+
+  private void makeRoom() {
     while (room < 0) {
-      Iterator<Row> eldest = rows.values().iterator();
+      Iterator<Held> eldest = rows.values().iterator();
       room += weight(eldest.next());
       eldest.remove();
     }
   }
 
-  /** A row that was read and is then written is likely to be read again, so it stays. */
   void update(List<Entry> entries) {
     for (int i = 0; i < entries.size() && !rows.isEmpty(); i++) {
       for (Write.Mutation mutation : entries.get(i).mutations()) {
-        Bytes value = mutation.value();
-        if (mutation.end() != null) {
+        if (mutation.end() == null) {
+          update(mutation, entries.get(i).gtid());
+        } else {
           rows.clear();
           room = bytes;
-        } else if (value == null) {
-          room += weight(rows.remove(mutation.key()));
-        } else if (rows.containsKey(mutation.key())) {
-          add(new Row(mutation.key(), value, entries.get(i).gtid(), mutation.stamp()));
         }
       }
     }
+    makeRoom();
   }
 
-  private static int weight(@Nullable Row row) {
-    return row == null ? 0 : OVERHEAD + row.weight();
+  /**
+   * A row that was read and is then written is likely to be read again, so it stays. One that is
+   * only written goes, or the collector would copy each of its values for nothing.
+   */
+  private void update(Write.Mutation mutation, Gtid version) {
+    Held held = rows.get(mutation.key());
+    if (held == null) {
+      return;
+    }
+    room += weight(held);
+    Bytes value = mutation.value();
+    if (value == null || !held.read) {
+      rows.remove(mutation.key());
+    } else {
+      held.row = new Row(held.row.key(), value, version, mutation.stamp());
+      held.read = false;
+      room -= weight(held);
+    }
+  }
+
+  private static int weight(@Nullable Held held) {
+    return held == null ? 0 : OVERHEAD + held.row.weight();
   }
 }

@@ -1,0 +1,121 @@
+package dev.arkdb.daemon.storage.collections;
+
+import com.google.protobuf.CodedOutputStream;
+import dev.arkdb.daemon.log.Bytes;
+import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.log.Row;
+import dev.arkdb.daemon.log.Stamp;
+import dev.arkdb.daemon.log.Update;
+import java.nio.ByteBuffer;
+import java.util.List;
+
+/**
+ * Rows as RocksDB holds them. A row is stored under the byte 1 and its key, as its version, perhaps
+ * its stamp, and then its value. The mark is under the byte 255, in the same column family, so that
+ * every flush holds the mark of its last write.
+ */
+final class StoredRows {
+  private static final byte ROW = 1;
+  static final byte[] MARK = {(byte) 255};
+  private static final int VERSION = 2 * Long.BYTES;
+  private static final int STAMP = 4 * Long.BYTES;
+
+  /** The bit of a stored term which says that a stamp follows the version. */
+  private static final long STAMPED = Long.MIN_VALUE;
+
+  /** The kinds of record in a write batch. RocksDB's own log stores them, so they cannot change. */
+  private static final byte DELETE = 0;
+
+  private static final byte PUT = 1;
+  private static final byte DELETE_RANGE = 15;
+  private static final int BATCH_HEADER = Long.BYTES + Integer.BYTES;
+
+  private StoredRows() {}
+
+  /**
+   * A whole write batch as RocksDB serializes it. Adding the rows one by one would cost each a call
+   * into native code, which takes a third as long as the insert.
+   */
+  static byte[] batch(List<Update> updates, Engine.Mark mark) {
+    int size = BATCH_HEADER + 1 + field(MARK.length) + field(VERSION + Long.BYTES);
+    for (Update update : updates) {
+      Bytes value = update.value();
+      Bytes end = update.end();
+      size += 1 + field(1 + update.key().size());
+      size += end != null ? field(1 + end.size()) : value == null ? 0 : field(size(update, value));
+    }
+    ByteBuffer batch = ByteBuffer.allocate(size);
+    batch.putLong(0).putInt(Integer.reverseBytes(updates.size() + 1));
+    for (Update update : updates) {
+      put(update, batch);
+    }
+    length(MARK.length, batch.put(PUT)).put(MARK);
+    length(VERSION + Long.BYTES, batch)
+        .putLong(mark.applied().term())
+        .putLong(mark.applied().opid());
+    return batch.putLong(mark.deadBytes()).array();
+  }
+
+  private static void put(Update update, ByteBuffer batch) {
+    Bytes value = update.value();
+    Bytes end = update.end();
+    putKey(update.key(), batch.put(end != null ? DELETE_RANGE : value == null ? DELETE : PUT));
+    if (end != null) {
+      putKey(end, batch);
+    } else if (value != null) {
+      Stamp stamp = update.stamp();
+      length(size(update, value), batch);
+      batch.putLong(update.version().term() | (stamp.isNone() ? 0 : STAMPED));
+      batch.putLong(update.version().opid());
+      if (!stamp.isNone()) {
+        batch.putLong(stamp.lease()).putLong(stamp.created());
+        batch.putLong(stamp.revision()).putLong(stamp.writes());
+      }
+      batch.put(value.array());
+    }
+  }
+
+  private static void putKey(Bytes key, ByteBuffer batch) {
+    length(1 + key.size(), batch).put(ROW).put(key.array());
+  }
+
+  private static int size(Update update, Bytes value) {
+    return VERSION + (update.stamp().isNone() ? 0 : STAMP) + value.size();
+  }
+
+  /** The room for so many bytes, and for their number before them. */
+  private static int field(int bytes) {
+    return CodedOutputStream.computeUInt32SizeNoTag(bytes) + bytes;
+  }
+
+  private static ByteBuffer length(int bytes, ByteBuffer batch) {
+    int rest = bytes;
+    for (; rest >= 0x80; rest >>>= 7) {
+      batch.put((byte) (rest | 0x80));
+    }
+    return batch.put((byte) rest);
+  }
+
+  static Engine.Mark mark(byte[] stored) {
+    return new Engine.Mark(version(stored), ByteBuffer.wrap(stored).getLong(VERSION));
+  }
+
+  static byte[] storedKey(Bytes key) {
+    return ByteBuffer.allocate(1 + key.size()).put(ROW).put(key.array()).array();
+  }
+
+  static Gtid version(byte[] stored) {
+    ByteBuffer buffer = ByteBuffer.wrap(stored);
+    return new Gtid(buffer.getLong() & ~STAMPED, buffer.getLong());
+  }
+
+  static Row row(Bytes key, byte[] stored) {
+    ByteBuffer rest = ByteBuffer.wrap(stored).position(VERSION);
+    Stamp stamp =
+        (rest.getLong(0) & STAMPED) == 0
+            ? Stamp.NONE
+            : new Stamp(rest.getLong(), rest.getLong(), rest.getLong(), rest.getLong());
+    return new Row(
+        key, Bytes.wrap(stored).part(rest.position(), stored.length), version(stored), stamp);
+  }
+}
