@@ -2,6 +2,7 @@ package dev.arkdb.client.transport;
 
 import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import dev.arkdb.api.v1.Answer;
 import dev.arkdb.api.v1.Answers;
@@ -57,6 +58,7 @@ public final class Connection implements AutoCloseable {
 
   private final Outbox outbox;
   private boolean pinging;
+  private boolean gathering;
   private long pingedAt;
   private long roundTripNanos = Long.MAX_VALUE;
   private @Nullable Future<?> ticker;
@@ -253,9 +255,19 @@ public final class Connection implements AutoCloseable {
   }
 
   private void send() {
-    while (isReady() && outbox.hasMessage()) {
+    long wait = outbox.gatheringTime(System.nanoTime());
+    while (wait == 0 && isReady() && outbox.hasMessage()) {
       requireNonNull(stream).sendMessage(outbox.nextMessage());
     }
+    if (wait > 0 && !gathering) {
+      gathering = true;
+      loop.schedule(this::endGathering, wait, NANOSECONDS);
+    }
+  }
+
+  private void endGathering() {
+    gathering = false;
+    send();
   }
 
   private void receive(Answers answers) {

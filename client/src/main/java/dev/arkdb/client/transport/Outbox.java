@@ -21,6 +21,9 @@ final class Outbox {
   /** A write of this weight is offered first. The round trip is small beside its own cost. */
   private static final int LARGE = 64 << 10;
 
+  private static final int FULL_GROUP = 32;
+  private static final long GATHERING_NANOS = 2_000_000;
+
   private final boolean windowed;
   private final BiConsumer<Pending, Answer> complete;
   private final Window window = new Window();
@@ -31,6 +34,8 @@ final class Outbox {
   private long bytesInFlight;
   private long lastId;
   private boolean extended;
+  private boolean awaitsWrite;
+  private long wroteAt;
 
   Outbox(boolean windowed, BiConsumer<Pending, Answer> complete) {
     this.windowed = windowed;
@@ -56,6 +61,20 @@ final class Outbox {
   boolean hasMessage() {
     boolean room = !windowed || (window.hasRoom() && inFlight.size() < MAX_CALLS_IN_FLIGHT);
     return !invited.isEmpty() || !cancelled.isEmpty() || (room && !waiting.isEmpty());
+  }
+
+  /**
+   * How much longer the waiting calls should wait for company, or 0. Each message of writes costs
+   * the set a round of syncs, so a trickle waits for the answer to the last one, though not long.
+   */
+  long gatheringTime(long now) {
+    boolean trickle =
+        windowed && awaitsWrite
+            && !waiting.isEmpty()
+            && waiting.size() < FULL_GROUP
+            && invited.isEmpty()
+            && waiting.stream().allMatch(call -> call.call.hasWrite() && call.weight < LARGE);
+    return trickle ? Math.max(0, wroteAt + GATHERING_NANOS - now) : 0;
   }
 
   Calls nextMessage() {
@@ -100,6 +119,10 @@ final class Outbox {
   private void send(long id, Pending call, Calls.Builder message, long now) {
     message.addCalls(call.call.toBuilder().setId(id).setTimeoutMillis(call.timeoutMillis(now)));
     call.sent = true;
+    if (call.call.hasWrite()) {
+      awaitsWrite = true;
+      wroteAt = now;
+    }
     bytesInFlight += call.call.getSerializedSize();
   }
 
@@ -119,6 +142,7 @@ final class Outbox {
     } else if (!call.offered) {
       window.refused(answer.getId());
     }
+    awaitsWrite = false;
     land(call);
     complete.accept(call, answer);
   }

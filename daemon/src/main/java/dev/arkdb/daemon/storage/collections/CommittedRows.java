@@ -22,7 +22,9 @@ import org.jspecify.annotations.Nullable;
  * its commit, or a crash could leave rows that are ahead of the log.
  */
 public final class CommittedRows {
-  private static final int BATCHES_IN_BACKLOG = 16;
+  /** The larger a sorted batch, the closer its keys lie, and the less the engine searches. */
+  private static final int BATCHES_IN_BACKLOG = 4;
+
   private static final int MANY_MISSES = 16;
 
   private record Commit(List<Entry> entries, long weight, long change) {

@@ -15,7 +15,7 @@ final class SealingVolume extends PagedVolume {
   private static final int PAGES_PER_WRITE = 64;
 
   /** The journal's sync waits behind whatever the device is writing, so that is kept short. */
-  private static final int PAGES_PER_SYNC = 1024;
+  private static final int PAGES_PER_SYNC = 128;
 
   private final Disk.File file;
   private final byte[] first = new byte[DiskPage.CONTENT];
