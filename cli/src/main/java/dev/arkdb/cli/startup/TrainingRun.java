@@ -7,22 +7,11 @@ import io.grpc.Server;
 import io.grpc.netty.shaded.io.netty.util.internal.logging.InternalLoggerFactory;
 import io.grpc.netty.shaded.io.netty.util.internal.logging.JdkLoggerFactory;
 import java.io.IOException;
-import java.math.BigInteger;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.GeneralSecurityException;
-import java.security.KeyPair;
-import java.security.KeyPairGenerator;
-import java.time.Duration;
-import java.time.Instant;
 import java.util.ArrayList;
-import java.util.Base64;
-import java.util.Date;
 import java.util.List;
-import org.bouncycastle.asn1.x500.X500Name;
-import org.bouncycastle.cert.jcajce.JcaX509v3CertificateBuilder;
 import org.bouncycastle.operator.OperatorCreationException;
-import org.bouncycastle.operator.jcajce.JcaContentSignerBuilder;
 
 /**
  * Runs the everyday commands, with and without TLS, so that Java can list the classes that they
@@ -47,7 +36,7 @@ public final class TrainingRun {
     // The everyday commands have no SLF4J on their class path.
     InternalLoggerFactory.setDefaultFactory(JdkLoggerFactory.INSTANCE);
     Path folder = Path.of(arguments[0]);
-    certify(folder);
+    ThrowawayCertificate.saveIn(folder);
     Server plain = StandIn.start(InsecureServerCredentials.create());
     Server secure = StandIn.start(Tls.fromDirectory(folder).serverCredentials());
     int exitCode = run("get c k", secure, folder.toString());
@@ -63,35 +52,5 @@ public final class TrainingRun {
     words.add("--tls-dir=" + certificates);
     words.add("--timeout=60s");
     return Ark.run(words.toArray(String[]::new));
-  }
-
-  /** One certificate is the authority, the member's and the client's. */
-  @SuppressWarnings("JavaUtilDate")
-  private static void certify(Path folder)
-      throws IOException, GeneralSecurityException, OperatorCreationException {
-    KeyPairGenerator generator = KeyPairGenerator.getInstance("EC");
-    generator.initialize(256);
-    KeyPair keys = generator.generateKeyPair();
-    var name = new X500Name("O=training,OU=member");
-    Instant now = Instant.now();
-    byte[] certificate =
-        new JcaX509v3CertificateBuilder(
-                name,
-                BigInteger.ONE,
-                Date.from(now.minus(Duration.ofHours(1))),
-                Date.from(now.plus(Duration.ofHours(1))),
-                name,
-                keys.getPublic())
-            .build(new JcaContentSignerBuilder("SHA256withECDSA").build(keys.getPrivate()))
-            .getEncoded();
-    save(folder.resolve("ca.crt"), "CERTIFICATE", certificate);
-    save(folder.resolve("tls.crt"), "CERTIFICATE", certificate);
-    save(folder.resolve("tls.key"), "PRIVATE KEY", keys.getPrivate().getEncoded());
-  }
-
-  private static void save(Path file, String label, byte[] der) throws IOException {
-    String text = Base64.getMimeEncoder().encodeToString(der);
-    Files.writeString(
-        file, "-----BEGIN %s-----\n%s\n-----END %s-----\n".formatted(label, text, label));
   }
 }

@@ -69,7 +69,8 @@ final class Outbox {
    */
   long gatheringTime(long now) {
     boolean trickle =
-        windowed && awaitsWrite
+        windowed
+            && awaitsWrite
             && !waiting.isEmpty()
             && waiting.size() < FULL_GROUP
             && invited.isEmpty()

@@ -145,6 +145,8 @@ final class Host {
             .redirectOutput(Redirect.appendTo(workspace.log(name).toFile()));
     builder.environment().putIfAbsent("ARK_JAVA_OPTS", "-Xmx256m -XX:TieredStopAtLevel=1");
     builder.environment().remove("ARK_TLS_DIR");
+    // What makes the archive would outlive the network namespace.
+    builder.environment().put("ARK_CACHE", "off");
     try {
       process = builder.start();
     } catch (IOException e) {

@@ -23,6 +23,8 @@ public final class Cli {
   public static final Path LAUNCHER =
       ROOT.resolve(System.getProperty("ark.launcher", "cli/target/ark/bin/ark"));
 
+  static final Path CACHE = ROOT.resolve("e2e/target/cache");
+
   private static final Duration LIMIT = Duration.ofMinutes(5);
 
   private final Path directory;
@@ -86,7 +88,7 @@ public final class Cli {
             "ARK_JAVA_OPTS",
             "",
             "ARK_CACHE",
-            ROOT.resolve("e2e/target/cache").toString(),
+            CACHE.toString(),
             "LC_ALL",
             "C.UTF-8"));
   }

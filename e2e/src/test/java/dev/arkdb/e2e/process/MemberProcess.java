@@ -139,6 +139,8 @@ public final class MemberProcess {
             .redirectOutput(Redirect.appendTo(log.toFile()));
     builder.environment().put("ARK_JAVA_OPTS", javaOptions);
     builder.environment().remove("ARK_TLS_DIR");
+    // What makes the archive would inherit the wrapper's faults.
+    builder.environment().put("ARK_CACHE", wrapper.isEmpty() ? Cli.CACHE.toString() : "off");
     try {
       process = builder.start();
     } catch (IOException e) {
