@@ -46,6 +46,7 @@ public final class Bench implements Callable<Integer> {
   private enum Part {
     LOAD,
     COLD,
+    REST,
     FAILOVER,
     LARGE,
     ETCD,
@@ -72,7 +73,8 @@ public final class Bench implements Callable<Integer> {
       split = ",",
       paramLabel = "PART",
       description =
-          "Of load, cold, failover, large, etcd, tls, sites, scale, ycsb, watchers, overload.")
+          "Of load, cold, rest, failover, large, etcd, tls, sites, scale, ycsb, watchers,"
+              + " overload.")
   private Set<Part> parts = EnumSet.allOf(Part.class);
 
   @Option(
@@ -134,6 +136,13 @@ public final class Bench implements Callable<Integer> {
     if (parts.contains(Part.COLD)) {
       cold(setup);
     }
+    if (parts.contains(Part.REST)) {
+      for (Contender system : systems) {
+        step(
+            "at rest, " + system.title(),
+            () -> record(system, AtRest.measure(system, setup, sizes)));
+      }
+    }
     if (parts.contains(Part.FAILOVER)) {
       for (Contender system : systems) {
         step("failovers, " + system.title(), () -> failovers(system, setup));
@@ -141,7 +150,9 @@ public final class Bench implements Callable<Integer> {
     }
     if (parts.contains(Part.LARGE)) {
       for (Contender system : withGrpc()) {
-        step("large data, " + system.title(), () -> largeData(system, setup));
+        step(
+            "large data, " + system.title(),
+            () -> record(system, LargeData.measure(system, setup, sizes)));
       }
     }
     if (parts.contains(Part.ETCD)) {
@@ -182,11 +193,7 @@ public final class Bench implements Callable<Integer> {
     rounds(
         "cold start, ",
         withGrpc(),
-        system -> {
-          Map<Measure, Double> figures = ColdStart.measure(system, setup, sizes);
-          results.compare(Results.PLAIN, system, figures);
-          return Results.describe(figures);
-        });
+        system -> record(system, ColdStart.measure(system, setup, sizes)));
   }
 
   private void etcdClient(Setup setup) throws IOException {
@@ -222,8 +229,7 @@ public final class Bench implements Callable<Integer> {
     return gaps.stream().map(Results::describe).collect(Collectors.joining(", "));
   }
 
-  private String largeData(Contender system, Setup setup) {
-    Map<Measure, Double> figures = LargeData.measure(system, setup, sizes);
+  private String record(Contender system, Map<Measure, Double> figures) {
     results.compare(Results.PLAIN, system, figures);
     return Results.describe(figures);
   }

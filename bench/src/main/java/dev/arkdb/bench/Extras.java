@@ -30,7 +30,8 @@ final class Extras {
 
   Map<Measure, Double> scale(Setup setup, int keys) {
     try (var session = new Session(Contender.ARK.start(setup), keys, sizes.window(), Map.of())) {
-      session.warmUp(sizes.warmUp());
+      // Every member compiles its own code, on the same cores.
+      session.warmUp(sizes.warmUp().multipliedBy(setup.members()).dividedBy(3));
       session.writes1000();
       session.latency1();
       Map<Measure, Double> figures = session.readBack();

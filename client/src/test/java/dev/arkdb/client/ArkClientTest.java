@@ -12,6 +12,7 @@ import static org.awaitility.Awaitility.await;
 
 import com.google.protobuf.ByteString;
 import dev.arkdb.api.v1.Answer;
+import dev.arkdb.api.v1.Call;
 import dev.arkdb.api.v1.Failure;
 import dev.arkdb.api.v1.KeyChange;
 import dev.arkdb.api.v1.RetryId;
@@ -139,6 +140,23 @@ class ArkClientTest {
       assertThat(b.received).hasSize(1);
       assertThat(a.received).isEmpty();
     }
+  }
+
+  @Test
+  void onlyAClientThatHasAnotherWayAsksForItsCallsBack() {
+    await()
+        .until(
+            () -> {
+              counters.increment("visits", 1);
+              return a.received.get(a.received.size() - 1).getDirect();
+            });
+    a.received.clear();
+
+    try (var alone = ArkClient.builder(a.address).discover(false).build()) {
+      alone.collection("counters").increment("visits", 1);
+    }
+
+    assertThat(a.received).extracting(Call::getDirect).containsExactly(false);
   }
 
   @Test

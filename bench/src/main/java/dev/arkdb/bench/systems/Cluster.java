@@ -121,6 +121,11 @@ public abstract class Cluster implements AutoCloseable {
     return processes.stream().mapToDouble(MemberProcess::peakResidentMegabytes).max().orElseThrow();
   }
 
+  /** Of the largest member. */
+  public double residentMegabytes() {
+    return processes.stream().mapToDouble(MemberProcess::residentMegabytes).max().orElseThrow();
+  }
+
   /** Of the largest member, by the length of its files. */
   public double directoryMegabytes() {
     return IntStream.range(0, setup.members())

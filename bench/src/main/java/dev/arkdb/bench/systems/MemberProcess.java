@@ -77,9 +77,17 @@ public final class MemberProcess {
 
   /** The most that it has ever had resident, mapped files included. */
   double peakResidentMegabytes() {
+    return megabytes("VmHWM:");
+  }
+
+  double residentMegabytes() {
+    return megabytes("VmRSS:");
+  }
+
+  private double megabytes(String field) {
     try (Stream<String> lines = Files.lines(Path.of("/proc/" + process.pid() + "/status"))) {
-      String peak = lines.filter(line -> line.startsWith("VmHWM:")).findFirst().orElseThrow();
-      return Long.parseLong(peak.replaceAll("\\D", "")) * 1024 / 1e6;
+      String size = lines.filter(line -> line.startsWith(field)).findFirst().orElseThrow();
+      return Long.parseLong(size.replaceAll("\\D", "")) * 1024 / 1e6;
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }

@@ -55,8 +55,6 @@ final class MemberProcess {
             .redirectErrorStream(true)
             .redirectOutput(ProcessBuilder.Redirect.appendTo(log.toFile()));
     builder.environment().remove("ARK_TLS_DIR");
-    // Each would otherwise help itself to a quarter of the machine.
-    builder.environment().putIfAbsent("ARK_JAVA_OPTS", "-Xmx512m");
     process = builder.start();
     ended = process.onExit().thenApply(same -> Instant.now());
   }

@@ -37,6 +37,7 @@ public final class Links {
   private String setId = "";
   private Gtid commit = Gtid.getDefaultInstance();
   private @Nullable Link primary;
+  private long linksUp;
   private boolean closed;
 
   /** Runs {@code onNews} whenever a call that had nowhere to go may now have somewhere. */
@@ -61,6 +62,11 @@ public final class Links {
   /** The primary, or else a member that can forward to it, or else null. */
   @Nullable Link toPrimary() {
     return primary != null ? primary : best(this::knowsBetter);
+  }
+
+  /** Whether this is the primary, and its successor would announce itself on another link. */
+  boolean isDirect(Link link) {
+    return link.equals(primary) && linksUp > 1;
   }
 
   /**
@@ -225,6 +231,7 @@ public final class Links {
   }
 
   private void reconsider() {
+    linksUp = links.values().stream().filter(Link::isUp).count();
     if (primary == null || !primary.leads(commit.getTerm())) {
       primary = best(link -> link.leads(commit.getTerm()));
     }

@@ -104,11 +104,13 @@ final class Request {
    * The message for the next attempt.
    *
    * @param commit the latest commit point that the client has seen
+   * @param direct whether the client would rather have the call back than forwarded
    */
-  Call attempt(long now, Supplier<RetryId.Builder> newId, Gtid commit) {
+  Call attempt(long now, Supplier<RetryId.Builder> newId, Gtid commit, boolean direct) {
     attempts++;
     var message =
         Call.newBuilder(call)
+            .setDirect(direct)
             .setTimeoutMillis((int) Math.max(1, NANOSECONDS.toMillis(deadline - now)));
     if (call.hasWrite()) {
       if (retryId == null) {

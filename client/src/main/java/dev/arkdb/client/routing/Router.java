@@ -165,7 +165,7 @@ public final class Router {
       held.add(request);
     } else {
       link.connection()
-          .call(request.attempt(now, this::newRetryId, links.commit()))
+          .call(request.attempt(now, this::newRetryId, links.commit(), links.isDirect(link)))
           .thenAccept(answer -> answered(request, link, answer));
     }
   }

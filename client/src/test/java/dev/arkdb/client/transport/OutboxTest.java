@@ -81,6 +81,31 @@ class OutboxTest {
         .isGreaterThan(2_000_000);
   }
 
+  @Test
+  void aTrickleOfWritesWaitsForAnAnswerOrAMomentAndNothingElseWaits() {
+    long before = System.nanoTime();
+    add(10);
+    assertThat(outbox.gatheringTime(before)).as("a lone write").isZero();
+    long first = outbox.nextMessage().getCalls(0).getId();
+
+    add(10);
+    assertThat(outbox.gatheringTime(before)).isPositive();
+    assertThat(outbox.gatheringTime(System.nanoTime() + 2_000_000)).isZero();
+    outbox.answered(Answer.newBuilder().setId(first).build());
+    assertThat(outbox.gatheringTime(before)).as("after the answer").isZero();
+    outbox.nextMessage();
+
+    IntStream.range(0, 32).forEach(i -> add(10));
+    assertThat(outbox.gatheringTime(before)).as("a full group").isZero();
+    outbox.nextMessage();
+
+    add(10);
+    var read = Call.newBuilder();
+    read.getGetBuilder().setCollection("c");
+    outbox.add(new Pending(read.build(), MINUTE));
+    assertThat(outbox.gatheringTime(before)).as("a read").isZero();
+  }
+
   private Pending add(int valueBytes) {
     var call = Call.newBuilder();
     call.getWriteBuilder().addOperationsBuilder().setPut(ByteString.copyFrom(new byte[valueBytes]));

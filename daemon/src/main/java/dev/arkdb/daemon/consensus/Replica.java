@@ -300,9 +300,11 @@ public final class Replica {
 
   /** Whether stopping now would cost the set an election that a little patience would spare it. */
   public boolean isHandingOver() {
+    // The successor's first commit needs a majority too.
+    long working = workingTerm();
     return role instanceof Primary primary
         ? primary.handover.hasSuccessor()
-        : self.primary() == null && self.standing.isCaughtUp();
+        : (working == 0 || self.log.commit().term() < working) && self.standing.isCaughtUp();
   }
 
   /** Whether this process is known to run on a copy of a member's directory. */

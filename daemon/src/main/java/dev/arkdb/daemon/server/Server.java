@@ -62,8 +62,8 @@ public final class Server implements AutoCloseable {
   public static Server start(ServerOptions options) throws IOException {
     var server = new Server(options);
     try {
-      server.open();
       Rehearsal.start(Build.RELEASE);
+      server.open();
       return server;
     } catch (IOException | RuntimeException e) {
       server.close();
@@ -87,6 +87,7 @@ public final class Server implements AutoCloseable {
       }
     }
     store = Store.open(options.directory(), StoreSizes.of(options.oplogBytes()), listener(health));
+    Rehearsal.readFrom(store);
     var opened = new RunningMember(thread, options, store, metrics, health);
     member = opened;
     health.opened(store);

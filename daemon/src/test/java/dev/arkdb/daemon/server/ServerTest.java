@@ -265,6 +265,26 @@ class ServerTest {
         .setKey(bytes("k"))
         .setIncrement(1);
     Call status = Call.newBuilder().setStatus(StatusRequest.newBuilder().setLocal(true)).build();
+
+    assertThat(exchange(call.build(), status)).hasSize(2).noneMatch(Answer::hasFailure);
+  }
+
+  @Test
+  void directCallIsGivenBackUndoneWhereAnotherIsForwarded() {
+    var call = Call.newBuilder();
+    call.getWriteBuilder()
+        .addOperationsBuilder()
+        .setCollection("direct")
+        .setKey(bytes("k"))
+        .setIncrement(1);
+
+    assertThat(exchange(call.setDirect(true).build()).get(0).getFailure().getCode())
+        .isEqualTo(Failure.Code.UNAVAILABLE);
+    assertThat(exchange(call.setDirect(false).build()).get(0).getWrite().getResults(0).getNumber())
+        .isEqualTo(1);
+  }
+
+  private List<Answer> exchange(Call... calls) {
     var answers = new ArrayList<Answer>();
     var ended = new CompletableFuture<Status>();
     var stream = channels.get(1).newCall(PipelineGrpc.getExchangeMethod(), CallOptions.DEFAULT);
@@ -283,11 +303,11 @@ class ServerTest {
         new Metadata());
     stream.request(Integer.MAX_VALUE);
 
-    stream.sendMessage(Calls.newBuilder().addCalls(call).addCalls(status).build());
+    stream.sendMessage(Calls.newBuilder().addAllCalls(List.of(calls)).build());
     stream.halfClose();
 
     assertThat(ended.join().isOk()).isTrue();
-    assertThat(answers).hasSize(2).noneMatch(Answer::hasFailure);
+    return answers;
   }
 
   @Test

@@ -160,6 +160,7 @@ class CommitStoriesTest {
   @Test
   void a6DeposedPrimaryServesNoLinearizableRead() {
     set.commitPut(a, "k", "old");
+    set.run(50);
     set.isolate(a);
     set.elect(b);
     set.commitPut(b, "k", "new");

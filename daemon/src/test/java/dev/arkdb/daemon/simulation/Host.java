@@ -38,6 +38,7 @@ public final class Host implements Effects {
   private boolean syncing;
   private long syncWanted;
   private boolean flushDue;
+  private long alarm;
 
   Host(World world, String name, String dataCenter) {
     this.world = world;
@@ -164,6 +165,11 @@ public final class Host implements Effects {
       if (!flushDue && (!flushed || replica.hasWorkLeft())) {
         flushDue = true;
         later(Timeline.MILLISECOND / 2, () -> handle(() -> flushDue = false));
+      }
+      long due = replica.nextFlushAt();
+      if (flushed && due != Long.MAX_VALUE && due != alarm) {
+        alarm = due;
+        later(due - now(), () -> handle(() -> {}));
       }
     }
   }

@@ -50,6 +50,7 @@ class PaperStoriesTest {
 
   @Test
   void twoPrimariesResolveToTheHigherTermThoughTheyNeverMeet() {
+    set.letStand(c);
     set.isolate(a);
     set.elect(c);
     assertThat(set.hosts).filteredOn(Host::isPrimary).containsExactly(a, c);

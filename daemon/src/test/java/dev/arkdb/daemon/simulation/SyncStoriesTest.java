@@ -56,6 +56,7 @@ class SyncStoriesTest {
     Host first = five.at("A");
     Host slow = five.at("B");
     Host dead = five.at("E");
+    five.letStand(dead);
     five.isolate(first);
     Gtid written = five.succeed(five.put(first, "k", "v", "1")).version();
     five.elect(dead);

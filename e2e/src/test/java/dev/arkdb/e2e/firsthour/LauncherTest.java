@@ -77,7 +77,7 @@ class LauncherTest {
     assertThat(shell.with("ARK_CACHE", "off").shell(get).ok()).isEqualTo("v");
     assertThat(set.scratch().resolve("off")).doesNotExist();
     assertThat(shell.shell(get).ok()).isEqualTo("v");
-    awaitArchive(cache);
+    awaitArchive(cache, "classes");
     assertUsesArchive(shell, get);
     assertUsesArchive(shell, "echo get c k | copy/bin/ark shell");
 
@@ -86,7 +86,7 @@ class LauncherTest {
     assertThat(outdated.out() + outdated.err()).isEqualTo("v\n");
     assertThat(cache).isDirectoryNotContaining("glob:**.jsa");
     shell.shell(get).ok();
-    awaitArchive(cache);
+    awaitArchive(cache, "classes");
     assertUsesArchive(shell, get);
   }
 
@@ -98,15 +98,36 @@ class LauncherTest {
 
     shell.shell("PATH=\"$PWD/lacks:$PATH\" ark version").ok();
 
-    awaitArchive(cache);
+    awaitArchive(cache, "classes");
   }
 
-  private static void awaitArchive(Path cache) {
+  @Test
+  void aMemberStartsFromAnArchiveOfItsOwn() throws IOException {
+    Path cache = set.scratch().resolve("cache");
+    Cli shell = new Cli(set.scratch(), "").with("ARK_CACHE", cache.toString());
+    shell.shell("ark serve --help").ok();
+    awaitArchive(cache, "member");
+
+    Path loaded = set.scratch().resolve("loaded.txt");
+    set.found(
+        List.of(
+            set.add("a")
+                .wrappedIn("env", "ARK_CACHE=" + cache)
+                .javaOptions("-Xlog:class+load:file=" + loaded)));
+
+    assertThat(Files.readAllLines(loaded))
+        .filteredOn(
+            line -> line.matches(".* (dev.arkdb.daemon.consensus.Primary|org.rocksdb.RocksDB) .*"))
+        .hasSize(2)
+        .allMatch(line -> line.contains("shared objects file"));
+  }
+
+  private static void awaitArchive(Path cache, String kind) {
     eventually("the class archive")
         .untilAsserted(
             () ->
                 assertThat(cache.toFile().list())
-                    .as(() -> Assertions.contentOf(cache.resolve("classes.log").toFile()))
+                    .as(() -> Assertions.contentOf(cache.resolve(kind + ".log").toFile()))
                     .anyMatch(name -> name.endsWith(".jsa"))
                     .noneMatch(name -> name.endsWith(".work")));
   }

@@ -13,12 +13,13 @@ import java.util.Map;
 public final class ElectionTimer {
   private static final long UNSET = Long.MAX_VALUE;
   private static final int MAX_DOUBLINGS = 6;
-  private static final int LAST_PLACE = 3;
+  private static final int MOST_SPANS = 4;
 
   private final Context self;
   private final Map<Long, Long> vetoedSince = new HashMap<>();
   private long standAt = UNSET;
   private long votedAt = Clock.NEVER;
+  private long encouragedAt = Clock.NEVER;
   private int losses;
 
   public ElectionTimer(Context self) {
@@ -29,8 +30,15 @@ public final class ElectionTimer {
     if (standAt == UNSET) {
       standAt = self.clock.now();
     }
-    long queueing = losses == 0 ? ahead() * span() : 0;
-    return self.clock.now() >= standAt + queueing && !self.clock.within(votedAt, 1);
+    return self.clock.now() >= (losses == 0 ? firstTurn() : standAt)
+        && !self.clock.within(votedAt, 1);
+  }
+
+  /** It has a bound, or members that keep asking and cannot win would hold back one that can. */
+  private long firstTurn() {
+    long span = span();
+    long turn = Math.max(standAt + ahead() * span, encouragedAt + span);
+    return Math.min(turn, standAt + MOST_SPANS * span);
   }
 
   public void withdraw() {
@@ -53,6 +61,13 @@ public final class ElectionTimer {
    */
   void votedForAnother() {
     votedAt = self.clock.now();
+  }
+
+  /**
+   * Another member is about to stand, with a yes from this one, and a rival would split the vote.
+   */
+  void encouragedAnother() {
+    encouragedAt = self.clock.now();
   }
 
   public void madeProgress() {
@@ -80,7 +95,7 @@ public final class ElectionTimer {
         ahead += voter.priority() == me.priority() && voter.id() < me.id() ? 1 : 0;
       }
     }
-    return Math.min(ahead, LAST_PLACE);
+    return ahead;
   }
 
   /** Later attempts sleep at random, since members that have lost may disagree on the order. */
@@ -94,7 +109,9 @@ public final class ElectionTimer {
     }
     long span = span();
     long widened = Math.max(span, Math.min(span << losses, self.clock.timeouts(0.5)));
-    return self.random.nextLong(widened + 1) + (outranked ? 2 * span : 0);
+    // After a first refusal it is the turn of the next in line.
+    long least = outranked ? 2 * span : losses == 1 ? span : 0;
+    return least + self.random.nextLong(widened + 1);
   }
 
   /**

@@ -26,6 +26,8 @@ public final class Voter {
     Message.Verdict verdict = judge(request, workingTerm);
     if (verdict != Message.Verdict.YES) {
       candidate.refuse();
+    } else if (request.term() == 0) {
+      timer.encouragedAnother();
     }
     Runnable send =
         () ->

@@ -31,7 +31,15 @@ final class CallReply<T> implements Reply<T> {
 
   static void fail(Request request, Forwarder forwarder, Reply.Problem problem, String message) {
     switch (problem) {
-      case NOT_PRIMARY -> forwarder.park(request);
+      case NOT_PRIMARY -> {
+        if (request.call().getDirect()) {
+          request.fail(
+              Failure.Code.UNAVAILABLE,
+              "This member is no longer the primary. Nothing changed. Try again.");
+        } else {
+          forwarder.park(request);
+        }
+      }
       case INVALID -> request.fail(Failure.Code.INVALID, message);
       case REFUSED -> request.fail(Failure.Code.REFUSED, message);
       case OUTDATED -> request.fail(Failure.Code.CONDITION_FAILED, message);

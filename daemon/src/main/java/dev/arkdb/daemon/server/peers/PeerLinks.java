@@ -108,6 +108,17 @@ public final class PeerLinks {
     }
   }
 
+  /**
+   * A member's stream to us has broken. If ours to it broke first, the last messages on its stream
+   * have since made it seem alive.
+   */
+  void lost(String address) {
+    Destination destination = destinations.get(address);
+    if (destination != null && destination.link == null) {
+      replica.disconnected(address);
+    }
+  }
+
   public void flush() {
     for (Destination destination : destinations.values()) {
       if (destination.link != null) {
@@ -150,8 +161,11 @@ public final class PeerLinks {
     boolean worked = destination.link != null && destination.link.hasAnswered();
     destination.link = null;
     destination.brokeAt = thread.now();
+    // Dialling a primary that has just died would take the thread from the election.
     destination.pause =
-        worked ? 0 : Math.min(Math.max(MIN_PAUSE_NANOS, 2 * destination.pause), timeout / 2);
+        worked
+            ? timeout / 10
+            : Math.min(Math.max(MIN_PAUSE_NANOS, 2 * destination.pause), timeout / 2);
     if (!reason.equals(destination.complaint)) {
       LOG.info("No connection to {}: {}", address, reason);
       destination.complaint = reason;

@@ -37,9 +37,10 @@ public final class PeerService extends PeerGrpc.PeerImplBase {
   public StreamObserver<WireEnvelopes> deliver(StreamObserver<WireReceipt> receipts) {
     IncomingCall.current().connection().markAsMember();
     var sender = (ServerCallStreamObserver<WireReceipt>) receipts;
-    // Without a handler, a receipt to a member that has just gone would throw.
-    sender.setOnCancelHandler(() -> {});
-    return new Delivery(sender);
+    var delivery = new Delivery(sender);
+    // Without a handler, a receipt to a member that has just gone would throw, too.
+    sender.setOnCancelHandler(() -> thread.execute(() -> links.lost(delivery.address)));
+    return delivery;
   }
 
   private final class Delivery implements StreamObserver<WireEnvelopes> {
@@ -47,7 +48,7 @@ public final class PeerService extends PeerGrpc.PeerImplBase {
     private final MessagePieces.Joiner pieces = new MessagePieces.Joiner();
     private long receiptAt = -1;
     private long mark;
-    private boolean introduced;
+    private String address = "";
 
     Delivery(ServerCallStreamObserver<WireReceipt> sender) {
       this.sender = sender;
@@ -70,9 +71,9 @@ public final class PeerService extends PeerGrpc.PeerImplBase {
       mark = Math.max(mark, newMark);
       boolean due = newMark != 0 || receiptAt < 0 || thread.now() - receiptAt > receiptInterval;
       for (WireEnvelope wire : batch) {
-        if (!introduced && !wire.getFromAddress().isEmpty()) {
-          introduced = true;
-          links.expect(wire.getFromAddress());
+        if (address.isEmpty() && !wire.getFromAddress().isEmpty()) {
+          address = wire.getFromAddress();
+          links.expect(address);
         }
         Envelope envelope = EnvelopeDecoder.fromWire(wire);
         if (envelope == null) {

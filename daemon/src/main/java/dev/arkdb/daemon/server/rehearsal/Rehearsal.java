@@ -22,10 +22,14 @@ import dev.arkdb.daemon.consensus.contract.Settings;
 import dev.arkdb.daemon.consensus.messages.Envelope;
 import dev.arkdb.daemon.consensus.messages.Greeting;
 import dev.arkdb.daemon.consensus.messages.Release;
+import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Configuration;
+import dev.arkdb.daemon.log.FrozenRows;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Invariant;
 import dev.arkdb.daemon.log.Member;
+import dev.arkdb.daemon.log.Span;
+import dev.arkdb.daemon.log.Storage;
 import dev.arkdb.daemon.server.admission.Caller;
 import dev.arkdb.daemon.server.admission.MemoryBudget;
 import dev.arkdb.daemon.server.admission.Request;
@@ -136,6 +140,14 @@ public final class Rehearsal implements Effects {
           (from, e) -> LOG.warn("The first failover may be slow", e));
       thread.start();
     }
+  }
+
+  /** A new primary begins by reading rows, which a secondary may never have done. */
+  public static void readFrom(Storage storage) {
+    try (FrozenRows frozen = storage.freeze(List.of(Span.of(Bytes.EMPTY)))) {
+      frozen.rows().scan(Span.of(Bytes.EMPTY), false, row -> true);
+    }
+    storage.get(Bytes.EMPTY);
   }
 
   /** Returns the last committed position. */
