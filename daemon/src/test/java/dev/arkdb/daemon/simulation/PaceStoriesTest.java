@@ -68,6 +68,9 @@ class PaceStoriesTest {
       List<Host> rest = many.hosts.subList(1, voters);
       many.run(500 + phase);
       many.kill(many.at("A"));
+      // A member hears of a closed connection once more, after the last message on it.
+      many.run(1);
+      many.suspect(many.at("A"));
 
       pauses.add(many.runUntil(() -> rest.stream().anyMatch(Host::isPrimary)));
       assertThat(rest).allMatch(host -> Scenario.vote(host) <= 2);

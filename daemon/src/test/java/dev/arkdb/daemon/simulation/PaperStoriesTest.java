@@ -69,8 +69,10 @@ class PaperStoriesTest {
     var speculative = set.trap(ballots(Message.Verdict.YES));
     set.kill(a);
     set.runUntil(() -> speculative.caught().size() == 2);
+    var requests = set.trap(Scenario.authoritativeRequests());
     speculative.release();
     set.runUntil(() -> vote(b) == 2 && vote(c) == 2);
+    requests.release();
     assertThat(List.of(b, c)).allMatch(host -> set.count(host, Effects.Event.STOOD) == 1);
 
     assertThat(set.runUntil(() -> set.world.primary() != null)).isLessThan(100);

@@ -30,15 +30,11 @@ public final class ElectionTimer {
     if (standAt == UNSET) {
       standAt = self.clock.now();
     }
-    return self.clock.now() >= (losses == 0 ? firstTurn() : standAt)
-        && !self.clock.within(votedAt, 1);
-  }
-
-  /** It has a bound, or members that keep asking and cannot win would hold back one that can. */
-  private long firstTurn() {
     long span = span();
-    long turn = Math.max(standAt + ahead() * span, encouragedAt + span);
-    return Math.min(turn, standAt + MOST_SPANS * span);
+    long turn = losses == 0 ? standAt + Math.min(ahead(), MOST_SPANS) * span : standAt;
+    // It has a bound, or members that keep asking and cannot win would hold back one that can.
+    long courtesy = Math.min(encouragedAt + span, turn + 2 * span);
+    return self.clock.now() >= Math.max(turn, courtesy) && !self.clock.within(votedAt, 1);
   }
 
   public void withdraw() {
@@ -110,7 +106,7 @@ public final class ElectionTimer {
     long span = span();
     long widened = Math.max(span, Math.min(span << losses, self.clock.timeouts(0.5)));
     // After a first refusal it is the turn of the next in line.
-    long least = outranked ? 2 * span : losses == 1 ? span : 0;
+    long least = outranked || losses == 1 ? 2 * span : 0;
     return least + self.random.nextLong(widened + 1);
   }
 
