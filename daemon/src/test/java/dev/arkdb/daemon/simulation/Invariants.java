@@ -66,6 +66,10 @@ final class Invariants {
                 + " at "
                 + log.last());
     if (change instanceof Change.Append append) {
+      Violation.unless(
+          append.entry().gtid().term() >= log.last().term(),
+          "Election safety",
+          () -> host + " goes back to " + append.entry().gtid() + " after " + log.last());
       appended(host, append.entry(), ledger.at(log.last()));
     } else if (change instanceof Change.Commit commit) {
       Violation.unless(

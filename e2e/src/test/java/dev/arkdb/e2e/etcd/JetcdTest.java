@@ -46,6 +46,25 @@ class JetcdTest {
       keys(client);
       locks(client);
       elections(client);
+      revisionsOfThePrimary(client);
+    }
+  }
+
+  /** The secondary hears of a commit some milliseconds after the client. */
+  private void revisionsOfThePrimary(Client secondary) throws Exception {
+    try (Client primary = Client.builder().endpoints("http://" + set.primary().address()).build()) {
+      for (int round = 0; round < 100; round++) {
+        ByteSequence key = bytes("fresh");
+        ByteSequence value = bytes("value " + round);
+        long revision = primary.getKVClient().put(key, value).get().getHeader().getRevision();
+        GetOption there = GetOption.builder().withSerializable(true).withRevision(revision).build();
+        var keys = secondary.getKVClient();
+        var found =
+            round % 2 == 0
+                ? keys.get(key, there).get()
+                : keys.txn().Then(Op.get(key, there)).commit().get().getGetResponses().get(0);
+        assertThat(found.getKvs().get(0).getValue()).isEqualTo(value);
+      }
     }
   }
 

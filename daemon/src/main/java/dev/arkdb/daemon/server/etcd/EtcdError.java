@@ -82,6 +82,10 @@ final class EtcdError extends RuntimeException {
     return failureOf(error).getReason() == reason;
   }
 
+  static boolean isFutureRevision(Throwable error) {
+    return causeOf(error) instanceof EtcdError known && known.status.equals(FUTURE_REVISION);
+  }
+
   private static Status statusOf(Failure failure) {
     return switch (failure.getReason()) {
       case NO_SUCH_KEY -> KEY_NOT_FOUND;

@@ -1,5 +1,6 @@
 package dev.arkdb.daemon.server.etcd;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import dev.arkdb.api.v1.Operation;
@@ -67,7 +68,15 @@ final class KvService {
         !all.isEmpty() && all.stream().allMatch(each -> each.getRequestRange().getSerializable());
     // Its reads are small, so they do not pay for the request that they come from.
     EtcdError.unless(exchange.keeps(request.getSerializedSize()), EtcdError.TOO_MANY_REQUESTS);
+    long asked =
+        all.stream().mapToLong(each -> each.getRequestRange().getRevision()).max().orElse(0);
     return Vantage.now(exchange.calls, serializable)
+        // The client may have the revision from a member that is further on.
+        .thenCompose(
+            now ->
+                serializable && now.latest() < asked
+                    ? Vantage.now(exchange.calls, false)
+                    : completedFuture(now))
         .thenCompose(
             now ->
                 new TxnAnswer(exchange, now).txn(request, exchange.backend.header(now.latest())));

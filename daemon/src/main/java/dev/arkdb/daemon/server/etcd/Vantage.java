@@ -24,7 +24,7 @@ final class Vantage implements KeySource {
   private static final long EMPTY_REVISION = 1;
 
   private final NativeCalls calls;
-  private final ReadConcern concern;
+  private ReadConcern concern;
   private long revision;
   private long latest;
   private long oldest;
@@ -79,7 +79,20 @@ final class Vantage implements KeySource {
     if (range.hasEnd()) {
       scan.setEnd(range.getEnd());
     }
-    return settled ? laterPage(scan) : firstPage(scan);
+    return settled ? laterPage(scan) : firstPageAnywhere(scan);
+  }
+
+  /** A client may have a revision from another member, of whose commit this one has yet to hear. */
+  private CompletableFuture<ScanResponse> firstPageAnywhere(ScanRequest.Builder scan) {
+    return firstPage(scan)
+        .exceptionallyCompose(
+            error -> {
+              if (concern == ReadConcern.LINEARIZABLE || !EtcdError.isFutureRevision(error)) {
+                return failedFuture(error);
+              }
+              concern = ReadConcern.LINEARIZABLE;
+              return firstPage(scan);
+            });
   }
 
   private CompletableFuture<ScanResponse> firstPage(ScanRequest.Builder scan) {
