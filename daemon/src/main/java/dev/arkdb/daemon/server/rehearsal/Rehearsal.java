@@ -59,7 +59,6 @@ import org.slf4j.LoggerFactory;
  * Plays an election, calls and a handover among three replicas that exist only in memory. The JVM
  * loads and links code when it first runs, and a secondary would otherwise first run a primary's
  * code just when every client is waiting for it. It shares nothing with the real replica.
- * docs/internals/performance.md says what it saves.
  */
 public final class Rehearsal implements Effects {
   private static final Logger LOG = LoggerFactory.getLogger(Rehearsal.class);
