@@ -52,6 +52,7 @@ public final class Scheduler {
   /** Reads, and the administrator's calls. */
   private final FairQueue reads = new FairQueue(request -> request.caller.answerWeight());
 
+  private final ReadSlice readSlice = new ReadSlice(SLICE_NANOS);
   private long sliceEnd;
   private boolean cutShort;
 
@@ -149,12 +150,8 @@ public final class Scheduler {
   public boolean run() {
     forwarder.returnIfPrimary();
     cutShort = false;
-    if (!writes.isEmpty()) {
-      sliceEnd = thread.now() + SLICE_NANOS;
-      warmUp.run(this::hasTime);
-    }
-    boolean started = serve(writes, this::judgeWrite);
-    started |= serve(reads, this::judgeRead);
+    boolean started = !writes.isEmpty() && startWrites();
+    started |= !reads.isEmpty() && startReads();
     cutShort |= forwarder.flush(thread.now() + SLICE_NANOS);
     offers.invite();
     return started;
@@ -165,12 +162,20 @@ public final class Scheduler {
     return cutShort;
   }
 
-  private boolean serve(FairQueue queue, Function<Request, FairQueue.Verdict> judge) {
-    if (queue.isEmpty()) {
-      return false;
-    }
+  private boolean startWrites() {
     sliceEnd = thread.now() + SLICE_NANOS;
-    return queue.serve(judge, this::start);
+    warmUp.run(this::hasTime);
+    sliceEnd = thread.now() + SLICE_NANOS;
+    return writes.serve(this::judgeWrite, this::start);
+  }
+
+  private boolean startReads() {
+    long begun = thread.now();
+    sliceEnd = begun + readSlice.lengthAt(begun);
+    boolean started = reads.serve(this::judgeRead, this::start);
+    long now = thread.now();
+    readSlice.ended(now, now >= sliceEnd && !reads.isEmpty());
+    return started;
   }
 
   private FairQueue.Verdict judgeWrite(Request write) {
