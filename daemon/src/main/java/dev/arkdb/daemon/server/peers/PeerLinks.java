@@ -161,11 +161,12 @@ public final class PeerLinks {
     boolean worked = destination.link != null && destination.link.hasAnswered();
     destination.link = null;
     destination.brokeAt = thread.now();
-    // Dialling a primary that has just died would take the thread from the election.
-    destination.pause =
-        worked
-            ? timeout / 10
-            : Math.min(Math.max(MIN_PAUSE_NANOS, 2 * destination.pause), timeout / 2);
+    if (worked) {
+      // Dialling a primary that has just died would take the thread from the election.
+      destination.pause = address.equals(replica.primaryAddress()) ? timeout / 10 : 0;
+    } else {
+      destination.pause = Math.min(Math.max(MIN_PAUSE_NANOS, 2 * destination.pause), timeout / 2);
+    }
     if (!reason.equals(destination.complaint)) {
       LOG.info("No connection to {}: {}", address, reason);
       destination.complaint = reason;
