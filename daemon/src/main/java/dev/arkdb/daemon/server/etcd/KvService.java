@@ -1,6 +1,5 @@
 package dev.arkdb.daemon.server.etcd;
 
-import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import dev.arkdb.api.v1.Operation;
@@ -70,13 +69,7 @@ final class KvService {
     EtcdError.unless(exchange.keeps(request.getSerializedSize()), EtcdError.TOO_MANY_REQUESTS);
     long asked =
         all.stream().mapToLong(each -> each.getRequestRange().getRevision()).max().orElse(0);
-    return Vantage.now(exchange.calls, serializable)
-        // The client may have the revision from a member that is further on.
-        .thenCompose(
-            now ->
-                serializable && now.latest() < asked
-                    ? Vantage.now(exchange.calls, false)
-                    : completedFuture(now))
+    return Vantage.nowReaching(asked, exchange.calls, serializable)
         .thenCompose(
             now ->
                 new TxnAnswer(exchange, now).txn(request, exchange.backend.header(now.latest())));

@@ -53,6 +53,15 @@ final class Vantage implements KeySource {
     return vantage.page(EtcdKeys.NONE, ScanRequest.newBuilder()).thenApply(page -> vantage);
   }
 
+  /** The same, but asks the primary if this member is short of a revision that the client names. */
+  static CompletableFuture<Vantage> nowReaching(
+      long revision, NativeCalls calls, boolean serializable) {
+    return now(calls, serializable)
+        .thenCompose(
+            now ->
+                serializable && now.latest < revision ? now(calls, false) : completedFuture(now));
+  }
+
   /** Until the first page, 0 stands for the latest. */
   long revision() {
     return revision;

@@ -6,6 +6,7 @@ import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Row;
 import dev.arkdb.daemon.log.Stamp;
 import dev.arkdb.daemon.log.Update;
+import dev.arkdb.daemon.storage.disk.Varint;
 import java.nio.ByteBuffer;
 import java.util.List;
 
@@ -49,8 +50,8 @@ final class StoredRows {
     for (Update update : updates) {
       put(update, batch);
     }
-    length(MARK.length, batch.put(PUT)).put(MARK);
-    length(VERSION + Long.BYTES, batch)
+    Varint.put(MARK.length, batch.put(PUT)).put(MARK);
+    Varint.put(VERSION + Long.BYTES, batch)
         .putLong(mark.applied().term())
         .putLong(mark.applied().opid());
     return batch.putLong(mark.deadBytes()).array();
@@ -64,7 +65,7 @@ final class StoredRows {
       putKey(end, batch);
     } else if (value != null) {
       Stamp stamp = update.stamp();
-      length(size(update, value), batch);
+      Varint.put(size(update, value), batch);
       batch.putLong(update.version().term() | (stamp.isNone() ? 0 : STAMPED));
       batch.putLong(update.version().opid());
       if (!stamp.isNone()) {
@@ -76,7 +77,7 @@ final class StoredRows {
   }
 
   private static void putKey(Bytes key, ByteBuffer batch) {
-    length(1 + key.size(), batch).put(ROW).put(key.array());
+    Varint.put(1 + key.size(), batch).put(ROW).put(key.array());
   }
 
   private static int size(Update update, Bytes value) {
@@ -86,14 +87,6 @@ final class StoredRows {
   /** The room for so many bytes, and for their number before them. */
   private static int field(int bytes) {
     return CodedOutputStream.computeUInt32SizeNoTag(bytes) + bytes;
-  }
-
-  private static ByteBuffer length(int bytes, ByteBuffer batch) {
-    int rest = bytes;
-    for (; rest >= 0x80; rest >>>= 7) {
-      batch.put((byte) (rest | 0x80));
-    }
-    return batch.put((byte) rest);
   }
 
   static Engine.Mark mark(byte[] stored) {

@@ -3,6 +3,8 @@ package dev.arkdb.daemon.storage.oplog;
 import static java.util.Objects.requireNonNull;
 
 import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.storage.disk.Varint;
+import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
@@ -17,13 +19,13 @@ import java.util.TreeMap;
 final class SegmentBuffer {
   private static final int BLOCK = 32 << 10;
   private static final int CHUNK = 64 << 10;
-  private static final int TAG = 1 << 3 | 2;
+  private static final byte TAG = 1 << 3 | 2;
 
   /** Chunks live too long to die young, so reusing them spares the member full collections. */
   private final ArrayDeque<byte[]> spare;
 
   private final List<byte[]> chunks = new ArrayList<>();
-  private final byte[] prefix = new byte[6];
+  private final ByteBuffer prefix = ByteBuffer.allocate(6);
 
   /** Where each block starts, by the position that it follows. */
   private final TreeMap<Gtid, Integer> blocks = new TreeMap<>();
@@ -44,14 +46,8 @@ final class SegmentBuffer {
       blockStart = size;
       blocks.put(follows, size);
     }
-    int length = 0;
-    prefix[length++] = TAG;
-    int rest = entry.length;
-    for (; rest >= 0x80; rest >>>= 7) {
-      prefix[length++] = (byte) (rest | 0x80);
-    }
-    prefix[length++] = (byte) rest;
-    write(prefix, length);
+    Varint.put(entry.length, prefix.clear().put(TAG));
+    write(prefix.array(), prefix.position());
     write(entry, entry.length);
   }
 
