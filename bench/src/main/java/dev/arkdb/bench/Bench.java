@@ -41,7 +41,7 @@ import picocli.CommandLine.Option;
     sortOptions = false,
     description =
         "Measure Ark beside etcd and ZooKeeper on loopback. Give it a quiet machine for about an"
-            + " hour and a half.")
+            + " hour.")
 public final class Bench implements Callable<Integer> {
   private enum Part {
     LOAD,
@@ -73,9 +73,9 @@ public final class Bench implements Callable<Integer> {
       split = ",",
       paramLabel = "PART",
       description =
-          "Of load, cold, rest, failover, large, etcd, tls, sites, scale, ycsb, watchers,"
-              + " overload.")
-  private Set<Part> parts = EnumSet.allOf(Part.class);
+          "Default: load, cold, rest, failover, large, etcd. The other parts are tls, sites, scale,"
+              + " ycsb, watchers and overload.")
+  private Set<Part> parts = EnumSet.range(Part.LOAD, Part.ETCD);
 
   @Option(
       names = "--systems",
