@@ -102,6 +102,21 @@ class LauncherTest {
   }
 
   @Test
+  void aFirstStartDoesNotWaitForItsClassArchive() {
+    Cli shell =
+        new Cli(set.scratch(), "").with("ARK_CACHE", set.scratch().resolve("cache").toString());
+    // The archive is made under nice. This nice makes none, and stays until someone opens the gate.
+    shell.shell("mkfifo gate && mkdir holds").ok();
+    shell.shell("echo '[ $1 = true ] || ! timeout 300 cat gate' >holds/nice").ok();
+    shell.shell("chmod +x holds/nice").ok();
+
+    for (String command : List.of("version", "serve --help")) {
+      shell.shell("PATH=\"$PWD/holds:$PATH\" ark " + command + " 2>&1 | cat").ok();
+      shell.shell("echo >gate").ok();
+    }
+  }
+
+  @Test
   void aMemberStartsFromAnArchiveOfItsOwn() throws IOException {
     Path cache = set.scratch().resolve("cache");
     Cli shell = new Cli(set.scratch(), "").with("ARK_CACHE", cache.toString());
