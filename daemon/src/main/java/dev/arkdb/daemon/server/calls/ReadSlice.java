@@ -11,17 +11,12 @@ import java.util.concurrent.TimeUnit;
 final class ReadSlice {
   private static final long SHORTEST_NANOS = TimeUnit.MICROSECONDS.toNanos(500);
 
-  private final long longest;
   private boolean leftWaiting;
   private long endedAt;
 
-  ReadSlice(long longest) {
-    this.longest = longest;
-  }
-
   long lengthAt(long now) {
     return leftWaiting
-        ? Math.max(SHORTEST_NANOS, Math.min(now - endedAt, longest))
+        ? Math.max(SHORTEST_NANOS, Math.min(now - endedAt, Scheduler.SLICE_NANOS))
         : SHORTEST_NANOS;
   }
 

@@ -30,7 +30,7 @@ import org.jspecify.annotations.Nullable;
  * is still known not to have happened.
  */
 public final class Scheduler {
-  private static final long SLICE_NANOS = TimeUnit.MILLISECONDS.toNanos(4);
+  static final long SLICE_NANOS = TimeUnit.MILLISECONDS.toNanos(4);
   private static final int OFFER_WEIGHT = 512;
   private static final Failure NO_MEMORY =
       Failures.of(
@@ -52,7 +52,7 @@ public final class Scheduler {
   /** Reads, and the administrator's calls. */
   private final FairQueue reads = new FairQueue(request -> request.caller.answerWeight());
 
-  private final ReadSlice readSlice = new ReadSlice(SLICE_NANOS);
+  private final ReadSlice readSlice = new ReadSlice();
   private long sliceEnd;
   private boolean cutShort;
 

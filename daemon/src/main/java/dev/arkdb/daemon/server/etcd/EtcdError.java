@@ -82,8 +82,10 @@ final class EtcdError extends RuntimeException {
     return failureOf(error).getReason() == reason;
   }
 
-  static boolean isFutureRevision(Throwable error) {
-    return causeOf(error) instanceof EtcdError known && known.status.equals(FUTURE_REVISION);
+  /** Whether a member that has heard of more commits might answer otherwise. */
+  static boolean mayBeBehind(Throwable error) {
+    return is(error, Failure.Reason.NO_HISTORY)
+        || (causeOf(error) instanceof EtcdError known && known.status.equals(FUTURE_REVISION));
   }
 
   private static Status statusOf(Failure failure) {

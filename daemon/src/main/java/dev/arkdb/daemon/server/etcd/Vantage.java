@@ -14,6 +14,7 @@ import dev.arkdb.daemon.codec.EntryCodec;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Span;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -24,7 +25,7 @@ final class Vantage implements KeySource {
   private static final long EMPTY_REVISION = 1;
 
   private final NativeCalls calls;
-  private ReadConcern concern;
+  private final boolean serializable;
   private long revision;
   private long latest;
   private long oldest;
@@ -37,7 +38,7 @@ final class Vantage implements KeySource {
   Vantage(NativeCalls calls, long revision, boolean serializable) {
     this.calls = calls;
     this.revision = Math.max(0, revision);
-    concern = serializable ? ReadConcern.MAJORITY : ReadConcern.LINEARIZABLE;
+    this.serializable = serializable;
   }
 
   /** At a revision that an answer to this member has just shown to be there. */
@@ -56,10 +57,28 @@ final class Vantage implements KeySource {
   /** The same, but asks the primary if this member is short of a revision that the client names. */
   static CompletableFuture<Vantage> nowReaching(
       long revision, NativeCalls calls, boolean serializable) {
-    return now(calls, serializable)
-        .thenCompose(
-            now ->
-                serializable && now.latest < revision ? now(calls, false) : completedFuture(now));
+    return hereOrAtPrimary(
+        serializable,
+        here ->
+            now(calls, here)
+                .thenApply(
+                    now -> {
+                      EtcdError.unless(!here || now.latest >= revision, EtcdError.FUTURE_REVISION);
+                      return now;
+                    }));
+  }
+
+  /** A client may have a revision from another member, of whose commit this one has yet to hear. */
+  private static <T> CompletableFuture<T> hereOrAtPrimary(
+      boolean here, Function<Boolean, CompletableFuture<T>> read) {
+    return read.apply(here)
+        .exceptionallyCompose(
+            error ->
+                here && EtcdError.mayBeBehind(error) ? read.apply(false) : failedFuture(error));
+  }
+
+  private static ReadConcern concern(boolean here) {
+    return here ? ReadConcern.MAJORITY : ReadConcern.LINEARIZABLE;
   }
 
   /** Until the first page, 0 stands for the latest. */
@@ -88,20 +107,9 @@ final class Vantage implements KeySource {
     if (range.hasEnd()) {
       scan.setEnd(range.getEnd());
     }
-    return settled ? laterPage(scan) : firstPageAnywhere(scan);
-  }
-
-  /** A client may have a revision from another member, of whose commit this one has yet to hear. */
-  private CompletableFuture<ScanResponse> firstPageAnywhere(ScanRequest.Builder scan) {
-    return firstPage(scan)
-        .exceptionallyCompose(
-            error -> {
-              if (concern == ReadConcern.LINEARIZABLE || !EtcdError.isFutureRevision(error)) {
-                return failedFuture(error);
-              }
-              concern = ReadConcern.LINEARIZABLE;
-              return firstPage(scan);
-            });
+    return settled
+        ? laterPage(scan)
+        : hereOrAtPrimary(serializable, here -> firstPage(scan.setReadConcern(concern(here))));
   }
 
   private CompletableFuture<ScanResponse> firstPage(ScanRequest.Builder scan) {
@@ -125,6 +133,7 @@ final class Vantage implements KeySource {
   private CompletableFuture<ScanResponse> withoutHistory(ScanRequest.Builder scan) {
     return ask(ScanRequest.newBuilder()
             .setCollection(EtcdKeys.COLLECTION)
+            .setReadConcern(scan.getReadConcern())
             .setLimit(1)
             .setKeysOnly(true))
         .thenCompose(
@@ -141,8 +150,7 @@ final class Vantage implements KeySource {
 
   private CompletableFuture<ScanResponse> ask(ScanRequest.Builder scan) {
     Backend backend = calls.backend;
-    scan.setReadConcern(concern);
-    if (concern == ReadConcern.LINEARIZABLE
+    if (scan.getReadConcern() == ReadConcern.LINEARIZABLE
         || !backend.seen().isAfter(backend.store.log().commit())) {
       return read(scan);
     }
@@ -172,13 +180,7 @@ final class Vantage implements KeySource {
     }
     scan.setTakesCompacted(true).setAfter(EntryCodec.encode(position));
     // A page of the past gives no position, so this member may still be short of the revision.
-    return read(scan.setReadConcern(ReadConcern.MAJORITY))
-        .exceptionallyCompose(
-            error ->
-                EtcdError.is(error, Failure.Reason.FUTURE_REVISION)
-                        || EtcdError.is(error, Failure.Reason.NO_HISTORY)
-                    ? read(scan.setReadConcern(ReadConcern.LINEARIZABLE))
-                    : failedFuture(error));
+    return hereOrAtPrimary(true, here -> read(scan.setReadConcern(concern(here))));
   }
 
   private CompletableFuture<ScanResponse> read(ScanRequest.Builder scan) {

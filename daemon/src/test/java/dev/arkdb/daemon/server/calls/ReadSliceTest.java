@@ -7,7 +7,7 @@ import org.junit.jupiter.api.Test;
 class ReadSliceTest {
   private static final long MILLI = 1_000_000;
 
-  private final ReadSlice slice = new ReadSlice(4 * MILLI);
+  private final ReadSlice slice = new ReadSlice();
 
   @Test
   void staysShortWhileTheThreadDoesLittleElse() {
