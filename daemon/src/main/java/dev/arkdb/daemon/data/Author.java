@@ -49,4 +49,11 @@ public interface Author {
    * @param leisure whether to include work that can wait
    */
   @Nullable Write nextChore(Gtid gtid, Gtid commit, boolean leisure);
+
+  /**
+   * A step by which the oldest history gives way, or null. The caller logs it as this entry.
+   *
+   * @param spareBytes as {@link dev.arkdb.daemon.log.Storage.Space} has them, of the fullest disk
+   */
+  @Nullable Write makeRoom(Gtid gtid, long spareBytes);
 }

@@ -5,17 +5,20 @@ import dev.arkdb.daemon.log.Storage;
 
 /** The committed rows of a storage, with its uncommitted entries laid over them. */
 final class KeyValueStateMachine implements StateMachine {
+  private final Storage storage;
   private final CommittedView committed;
   private final Overlay overlay;
 
   KeyValueStateMachine(Storage storage) {
+    this.storage = storage;
     committed = new CommittedView(storage);
     overlay = new Overlay(storage);
   }
 
   @Override
   public Author beginTerm(long electionTimeout, long spared, long now) {
-    return new TermAuthor(overlay, electionTimeout, spared, now);
+    var budget = new HistoryBudget(storage, electionTimeout / 4, now);
+    return new TermAuthor(overlay, budget, electionTimeout, spared, now);
   }
 
   @Override

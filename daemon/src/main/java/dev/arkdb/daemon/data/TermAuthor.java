@@ -17,10 +17,12 @@ final class TermAuthor implements Author {
   private final LeaseClock clock;
   private final LeaseDeadlines deadlines = new LeaseDeadlines();
   private final Leftovers leftovers;
+  private final HistoryBudget budget;
   private long now;
 
-  TermAuthor(Overlay latest, long timeout, long spared, long now) {
+  TermAuthor(Overlay latest, HistoryBudget budget, long timeout, long spared, long now) {
     this.latest = latest;
+    this.budget = budget;
     this.now = now;
     leftovers = new Leftovers(spared);
     settings = new KnownSettings(latest);
@@ -44,16 +46,18 @@ final class TermAuthor implements Author {
 
   @Override
   public boolean addsNothing(Command command) {
-    return command.allOperations().stream()
-        .map(Command.Operation::action)
-        .allMatch(
-            action ->
-                action instanceof Command.Delete
-                    || action instanceof Command.DeleteRange
-                    || action instanceof Command.Renew
-                    || action instanceof Command.Revoke
-                    || action instanceof Command.Compact
-                    || action instanceof Command.ReadRevision);
+    return command.allOperations().stream().noneMatch(this::adds);
+  }
+
+  private boolean adds(Command.Operation operation) {
+    Command.Action action = operation.action();
+    if (action instanceof Command.Configure change) {
+      return Boolean.TRUE.equals(change.history()) && !settings.ofKey(operation.key()).history();
+    }
+    return action instanceof Command.Put
+        || action instanceof Command.Amend
+        || action instanceof Command.Increment
+        || action instanceof Command.Grant;
   }
 
   @Override
@@ -123,5 +127,12 @@ final class TermAuthor implements Author {
       return null;
     }
     return new Write(draft.mutations(), null, List.of(), null);
+  }
+
+  @Override
+  public @Nullable Write makeRoom(Gtid gtid, long spareBytes) {
+    var draft = new Draft(latest, gtid);
+    budget.enforce(draft, spareBytes, now);
+    return draft.mutations().isEmpty() ? null : new Write(draft.mutations(), null, List.of(), null);
   }
 }

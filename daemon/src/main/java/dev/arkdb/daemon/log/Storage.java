@@ -34,6 +34,28 @@ public interface Storage {
   boolean isNearlyFull();
 
   /**
+   * About how the disk is used, in bytes.
+   *
+   * @param spareBytes what can be added before it is nearly full, once the dead bytes are back
+   * @param rowBytes what the rows take, with the dead bytes
+   * @param deadBytes what deleted rows still take
+   * @param makingRoom whether it is about to be nearly full, unless writes wait for room that is on
+   *     its way back
+   */
+  record Space(long spareBytes, long rowBytes, long deadBytes, boolean makingRoom) {
+    public static final Space AMPLE = new Space(1L << 60, 0, 0, false);
+  }
+
+  default Space space() {
+    return Space.AMPLE;
+  }
+
+  /** About what these committed rows take. It reads no more than the files' indexes. */
+  default long bytesIn(Span span) {
+    return 0;
+  }
+
+  /**
    * Whether the disk has yet to absorb earlier commits. More would take memory that is not there.
    */
   boolean isBehind();
@@ -82,7 +104,8 @@ public interface Storage {
 
   /**
    * Asks that trimming spare the entries after this position, until the next call; null asks for
-   * nothing. The oplog may grow to twice its configured size for that, and no further.
+   * nothing. The oplog may grow to twice its configured size for that, and no further. It gives way
+   * on a disk that is short of room.
    */
   void retainAfter(@Nullable Gtid position);
 

@@ -70,11 +70,11 @@ final class Checkpointer {
     }
   }
 
-  void tick(long nanos) {
+  void tick(long nanos, boolean pressed) {
     now = nanos;
     steps.retry();
     keepUp();
-    if (isIdle() && now - startedAt >= TRIM_NANOS) {
+    if (isIdle() && (pressed || now - startedAt >= TRIM_NANOS)) {
       List<Segment> trimmed = contents.removeTrimmed(flushed.get());
       if (!trimmed.isEmpty()) {
         write(contents.checkpoint(), trimmed);

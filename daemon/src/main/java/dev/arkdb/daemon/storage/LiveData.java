@@ -1,6 +1,7 @@
 package dev.arkdb.daemon.storage;
 
 import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.log.Storage;
 import dev.arkdb.daemon.storage.collections.Applier;
 import dev.arkdb.daemon.storage.collections.CommittedRows;
 import dev.arkdb.daemon.storage.collections.Engine;
@@ -68,6 +69,11 @@ final class LiveData {
     return reclaimer.liveBytes(figures);
   }
 
+  /** About what deleted rows take on the disk. */
+  long deadBytes() {
+    return reclaimer.deadFileBytes(figures);
+  }
+
   boolean isOutOfRoom() {
     return writes.isOutOfRoom() || checkpointer.isOutOfRoom();
   }
@@ -81,14 +87,16 @@ final class LiveData {
   }
 
   /** Call it a few times a second. */
-  void doChores(long nanos, boolean shortOfRoom) {
+  void doChores(long nanos, Room room) {
     writes.retry();
     contents.oplog().trim();
-    checkpointer.tick(nanos);
-    reclaimer.tick(nanos, figures, shortOfRoom);
+    checkpointer.tick(nanos, room.isPressed());
+    Storage.Space space = room.space();
+    applier.weighEveryDelete(space.spareBytes() < space.rowBytes());
+    reclaimer.tick(nanos, figures, room.isNearlyFull(), room.isPressed());
     scrubber.tick(nanos);
     if (gauge.isDone()) {
-      Gtid wanted = flushWanted(nanos);
+      Gtid wanted = flushWanted(nanos, room.isPressed());
       gauge.add(() -> measure(wanted));
     }
   }
@@ -98,14 +106,14 @@ final class LiveData {
    * fill it, and a start would have to replay them all. And once writes stop, trimmed files would
    * stay for good.
    */
-  private Gtid flushWanted(long nanos) {
+  private Gtid flushWanted(long nanos, boolean pressed) {
     Oplog oplog = contents.oplog();
     if (!oplog.last().equals(lastSeen)) {
       lastSeen = oplog.last();
       changedAt = nanos;
     }
     Gtid longAgo = oplog.recent(2 * sizes.bufferBytes());
-    return nanos - changedAt >= IDLE_NANOS ? Gtid.max(longAgo, oplog.base()) : longAgo;
+    return pressed || nanos - changedAt >= IDLE_NANOS ? Gtid.max(longAgo, oplog.base()) : longAgo;
   }
 
   private void measure(Gtid flushWanted) {

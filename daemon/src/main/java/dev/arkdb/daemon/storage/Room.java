@@ -1,17 +1,25 @@
 package dev.arkdb.daemon.storage;
 
+import dev.arkdb.daemon.log.Storage;
 import dev.arkdb.daemon.storage.collections.Engine;
 import dev.arkdb.daemon.storage.disk.Disk;
+import dev.arkdb.daemon.storage.oplog.Oplog;
 
 /**
  * Judges the room on the disk. What is in memory and has yet to be written counts as used, and what
  * a running compaction will give back counts as free.
  */
 final class Room {
+  /** Stands for the room on a file system that does not tell its size. */
+  private static final long PLENTY = Storage.Space.AMPLE.spareBytes();
+
   private final Disk disk;
   private final StoreSizes sizes;
   private boolean full;
   private boolean nearlyFull;
+  private boolean pressed;
+  private long oplogBytes = PLENTY;
+  private Storage.Space space = Storage.Space.AMPLE;
 
   Room(Disk disk, StoreSizes sizes) {
     this.disk = disk;
@@ -26,19 +34,38 @@ final class Room {
     return full || nearlyFull;
   }
 
+  /** Whether deleted rows and trimmed entries take so much of the room that they must go now. */
+  boolean isPressed() {
+    return pressed;
+  }
+
+  /** The most that the oplog may take, which is as much as it leaves to spare. */
+  long oplogBytes() {
+    return oplogBytes;
+  }
+
+  Storage.Space space() {
+    return space;
+  }
+
   /** Each state asks for more room before it ends, so as not to flap. */
-  void check(Engine.Figures rows, long unsealedBytes, boolean aWriteWaits) {
+  void check(Engine.Figures rows, long deadBytes, Oplog oplog, boolean aWriteWaits) {
     long total = disk.totalBytes();
-    // Some file systems do not tell their size.
     long free =
         total == 0
-            ? Long.MAX_VALUE
-            : disk.freeBytes() + rows.scratchBytes() - rows.memoryBytes() - unsealedBytes;
+            ? PLENTY
+            : disk.freeBytes() + rows.scratchBytes() - rows.memoryBytes() - oplog.unsealedBytes();
     long floor = Math.min(2 * sizes.journalBytes(), total / 32);
+    long rowBytes = rows.fileBytes() + rows.memoryBytes();
     // Deleted rows give their room back only through a compaction, which needs some first.
-    long compaction =
-        Math.min(rows.fileBytes() + rows.memoryBytes(), sizes.compactionBytesOn(disk));
+    long compaction = Math.min(rowBytes, sizes.compactionBytesOn(disk));
+    long spare = free - 2 * floor - compaction - (nearlyFull ? floor / 2 : 0);
     full = aWriteWaits || rows.outOfRoom() || free < floor + (full ? floor / 2 : 0);
-    nearlyFull = free < 2 * floor + compaction + (nearlyFull ? floor / 2 : 0);
+    nearlyFull = spare < 0;
+
+    long returning = deadBytes + oplog.trimmedBytes();
+    pressed = returning > Math.max(floor / 2, spare / 4);
+    oplogBytes = Math.max(floor / 2, (spare + returning + oplog.offeredBytes()) / 2);
+    space = new Storage.Space(spare + returning, rowBytes, deadBytes, pressed && spare < 2 * floor);
   }
 }

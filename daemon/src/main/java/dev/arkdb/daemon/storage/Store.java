@@ -203,7 +203,7 @@ public final class Store implements Storage, AutoCloseable {
       incoming.retry();
     }
     data.rows.release(journal.durable(), true);
-    data.doChores(nanos, room.isNearlyFull());
+    data.doChores(nanos, room);
     for (LiveData old : List.copyOf(replaced)) {
       if (old.isUnused()) {
         replaced.remove(old);
@@ -219,7 +219,8 @@ public final class Store implements Storage, AutoCloseable {
             || data.isOutOfRoom()
             || installationLacksRoom
             || (incoming != null && incoming.isOutOfRoom());
-    room.check(data.figures(), oplog().unsealedBytes(), aWriteWaits);
+    room.check(data.figures(), data.deadBytes(), oplog(), aWriteWaits);
+    oplog().limitTo(room.oplogBytes());
   }
 
   @Override
@@ -230,6 +231,16 @@ public final class Store implements Storage, AutoCloseable {
   @Override
   public boolean isNearlyFull() {
     return room.isNearlyFull();
+  }
+
+  @Override
+  public Space space() {
+    return room.space();
+  }
+
+  @Override
+  public long bytesIn(Span span) {
+    return data.engine.bytesIn(span);
   }
 
   @Override

@@ -187,6 +187,42 @@ class DataStoriesTest {
   }
 
   @Test
+  void whateverFreesRoomIsTakenOnDisksThatAreNearlyFull() {
+    keepHistory(0);
+    grant(60_000);
+    IntStream.range(0, 5).forEach(i -> write(put("h\0" + i, 0)));
+    List.of(a, b, c).forEach(host -> host.storage.nearlyFull = true);
+    set.run(1_000);
+
+    write(on(Model.HISTORY, new Command.Compact(2)));
+    keepHistory(2);
+    assertThat(model().oldest).isEqualTo(5);
+    write(on("h\0" + 1, new Command.Get()), on("h\0" + 1, new Command.Delete()));
+    write(on("", new Command.Revoke(LEASE)), clear("h"));
+    write(on(Model.HISTORY, new Command.Configure(false, null, null)));
+
+    assertThat(model().rows).isEmpty();
+    assertThat(model().past).isEmpty();
+    var begin = send("majority", on(Model.HISTORY, new Command.Configure(true, 0L, null)));
+    assertThat(set.await(begin).problem()).isEqualTo(Reply.Problem.NO_ROOM);
+  }
+
+  @Test
+  void whileADiskMakesRoomWritesWaitInOrderAndRenewalsPass() {
+    grant(60_000);
+    a.storage.makingRoom = true;
+
+    var first = send("majority", put("p\0x", 0));
+    var second = send("majority", put("p\0y", 0));
+    var renewal = write(on("", new Command.Renew(LEASE)));
+    a.storage.makingRoom = false;
+
+    assertThat(List.of(renewal, set.succeed(first), set.succeed(second)))
+        .extracting(WriteOutcome::version)
+        .isSorted();
+  }
+
+  @Test
   void d8AWeakConcernIsRaisedForALease() {
     write(on("", new Command.Grant(LEASE, 60_000)));
     set.isolate(b);

@@ -68,6 +68,7 @@ final class MemoryStorage implements Storage {
   private Gtid retained;
   boolean full;
   boolean nearlyFull;
+  boolean makingRoom;
 
   /** Whether it is at work while it is behind, and has not hung. */
   boolean working;
@@ -167,6 +168,11 @@ final class MemoryStorage implements Storage {
   @Override
   public boolean isFull() {
     return full;
+  }
+
+  @Override
+  public Space space() {
+    return new Space(Space.AMPLE.spareBytes(), 0, 0, makingRoom);
   }
 
   @Override

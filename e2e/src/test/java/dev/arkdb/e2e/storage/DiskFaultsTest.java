@@ -4,19 +4,25 @@ import static dev.arkdb.e2e.process.LocalSet.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import com.google.protobuf.ByteString;
 import dev.arkdb.client.ArkClient;
+import dev.arkdb.client.ArkCollection;
 import dev.arkdb.client.Options;
+import dev.arkdb.client.Range;
 import dev.arkdb.e2e.process.FaultyDisk;
 import dev.arkdb.e2e.process.FaultyDisk.Fault;
 import dev.arkdb.e2e.process.LocalSet;
 import dev.arkdb.e2e.process.MemberProcess;
 import dev.arkdb.e2e.process.Writers;
+import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import java.util.Random;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -90,6 +96,45 @@ class DiskFaultsTest {
 
     assertThat(data.countRight(set.client()))
         .isEqualTo((written.get() - 30L) * data.rowsPerMegabyte());
+  }
+
+  private static ByteString megabyte(int seed) {
+    var value = new byte[1_000_000];
+    new Random(seed).nextBytes(value);
+    return ByteString.copyFrom(value);
+  }
+
+  @Test
+  void historyAndTheOplogGiveWayToASteadyWriterAndADropFreesAFullDisk() throws Exception {
+    MemberProcess a = onSmallDisk(set.add("a"), 256, "true");
+    set.found(List.of(a));
+    set.cli().run("collection", "set", "h", "--history").ok();
+    ArkCollection history =
+        set.client().collection("h").with(o -> o.timeout(Duration.ofSeconds(8)));
+    ByteString key = ByteString.copyFromUtf8("k");
+
+    IntStream.range(0, 30).forEach(i -> history.put(key, megabyte(i)));
+    assertThat(history.get(key, 2).orElseThrow().value()).isEqualTo(megabyte(0));
+    IntStream.range(30, 400).forEach(i -> history.put(key, megabyte(i)));
+
+    assertThat(history.get(key, 396).orElseThrow().value()).isEqualTo(megabyte(394));
+    assertThatThrownBy(() -> history.get(key, 2)).hasMessageContaining("compacted");
+
+    var written = new AtomicInteger();
+    assertThatThrownBy(
+            () -> {
+              while (written.incrementAndGet() < 256) {
+                history.put(ByteString.copyFromUtf8("k" + written), megabyte(written.get()));
+              }
+            })
+        .hasMessageContaining("takes only deletes");
+    assertThat(written).hasValueGreaterThan(50);
+    set.cli().run("collection", "set", "h", "--keep-revisions", "1000").ok();
+    history.delete(Range.ALL);
+
+    File disk = filler(a, 256).getParent().toFile();
+    eventually("the room of the keys").until(() -> disk.getUsableSpace() > 120 << 20);
+    history.put(key, megabyte(0));
   }
 
   @Test

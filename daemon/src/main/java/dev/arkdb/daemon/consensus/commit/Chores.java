@@ -32,7 +32,10 @@ public final class Chores {
         return;
       }
       Gtid gtid = log.last().next();
-      Write chore = author.nextChore(gtid, log.commit(), leisure && left == PER_TICK);
+      Write chore = left == PER_TICK ? author.makeRoom(gtid, spareBytes()) : null;
+      if (chore == null) {
+        chore = author.nextChore(gtid, log.commit(), leisure && left == PER_TICK);
+      }
       if (chore == null) {
         return;
       }
@@ -42,5 +45,9 @@ public final class Chores {
       lastChore = gtid;
       room -= entry.weight();
     }
+  }
+
+  private long spareBytes() {
+    return self.log.storage().space().spareBytes();
   }
 }

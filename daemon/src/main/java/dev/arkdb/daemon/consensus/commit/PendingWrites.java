@@ -26,6 +26,9 @@ public final class PendingWrites {
     @Nullable String objection(int level);
   }
 
+  /** In election timeouts. Room that takes longer to come back may not come at all. */
+  private static final int WAIT_FOR_ROOM = 5;
+
   private record Held(Proposal proposal, long deadline, Reply<WriteOutcome> reply) {}
 
   private record Waiter(
@@ -39,6 +42,11 @@ public final class PendingWrites {
   private final ArrayDeque<Held> held = new ArrayDeque<>();
   private final Map<WriteConcern, ArrayDeque<Waiter>> waiters = new LinkedHashMap<>();
 
+  /** These wait while the disk makes room. They are older than those that are held. */
+  private final ArrayDeque<Held> parked = new ArrayDeque<>();
+
+  private long hadRoomAt;
+
   public PendingWrites(
       Context self, Author author, Acknowledgements acknowledgements, LevelCheck levels) {
     this.author = author;
@@ -46,6 +54,7 @@ public final class PendingWrites {
     this.self = self;
     this.log = self.log;
     this.acknowledgements = acknowledgements;
+    hadRoomAt = self.clock.now();
   }
 
   public void add(Proposal proposal, long deadline, Reply<WriteOutcome> reply) {
@@ -58,8 +67,26 @@ public final class PendingWrites {
 
   /** Logs the writes that wait, in order, as far as there is room. */
   public void admit() {
+    boolean makingRoom = log.storage().space().makingRoom();
+    hadRoomAt = makingRoom ? hadRoomAt : self.clock.now();
+    boolean parking = makingRoom && self.clock.within(hadRoomAt, WAIT_FOR_ROOM);
+    if (!parking) {
+      unpark();
+    }
     while (!held.isEmpty() && !log.isTailFull() && !log.isCongested() && !log.isFull()) {
-      admit(held.removeFirst());
+      Held write = held.removeFirst();
+      // The lease clock runs meanwhile, so renewals must pass.
+      if (parking && !author.addsNothing(write.proposal().command())) {
+        parked.add(write);
+      } else {
+        admit(write);
+      }
+    }
+  }
+
+  private void unpark() {
+    while (!parked.isEmpty()) {
+      held.addFirst(parked.removeLast());
     }
   }
 
@@ -183,6 +210,7 @@ public final class PendingWrites {
             ? "The primary's disk is full. Nothing was written. Make room on it."
             : "The primary could not take the write in time. Nothing was written. Try again.";
     Reply.Problem problem = log.isFull() ? Reply.Problem.NO_ROOM : Reply.Problem.UNAVAILABLE;
+    unpark();
     held.removeIf(
         write ->
             (now >= write.deadline() || write.reply().isAbandoned())
@@ -207,6 +235,7 @@ public final class PendingWrites {
     for (ArrayDeque<Waiter> queue : waiters.values()) {
       queue.forEach(waiter -> waiter.reply().failed(Reply.Problem.UNKNOWN, message));
     }
+    unpark();
     held.forEach(write -> write.reply().refuseAsSecondary());
   }
 

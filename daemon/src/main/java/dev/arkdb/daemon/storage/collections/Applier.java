@@ -25,6 +25,7 @@ public final class Applier {
   private final SplittableRandom sampling;
 
   private volatile Gtid applied;
+  private volatile int sample = SAMPLE;
 
   public Applier(Engine engine, Engine.Mark mark) {
     this.engine = engine;
@@ -47,6 +48,11 @@ public final class Applier {
 
   void reclaimed(long bytes) {
     deadBytes.addAndGet(-bytes);
+  }
+
+  /** On a disk that is short of room, missing a few large rows would matter. */
+  public void weighEveryDelete(boolean every) {
+    sample = every ? 1 : SAMPLE;
   }
 
   public void apply(List<Entry> entries) {
@@ -76,12 +82,13 @@ public final class Applier {
   /** Says with the updates how far the rows then reach. */
   public void write(List<Update> updates, Gtid position) {
     long dead = 0;
+    int oneIn = sample;
     for (Update update : updates) {
       if (update.end() != null) {
         dead += engine.bytesIn(update.span());
       } else if (update.value() == null) {
-        Row row = sampling.nextInt(SAMPLE) == 0 ? engine.get(update.key()) : null;
-        dead += update.key().size() + (row == null ? 0 : (long) SAMPLE * row.weight());
+        Row row = sampling.nextInt(oneIn) == 0 ? engine.get(update.key()) : null;
+        dead += update.key().size() + (row == null ? 0 : (long) oneIn * row.weight());
       }
     }
     engine.write(updates, new Engine.Mark(position, deadBytes.get() + dead));

@@ -52,8 +52,19 @@ public final class Reclaimer {
     return Math.max(0, figures.rowBytes() + figures.memoryBytes() - applier.deadBytes());
   }
 
-  /** When room is short, any gain is worth having, and soon. */
-  public void tick(long nanos, Engine.Figures figures, boolean shortOfRoom) {
+  /** About what the deleted rows take after compression. */
+  public long deadFileBytes(Engine.Figures figures) {
+    double all = figures.rowBytes() + figures.memoryBytes();
+    double share = Math.min(1, applier.deadBytes() / Math.max(1, all));
+    return (long) (share * (figures.fileBytes() + figures.memoryBytes()));
+  }
+
+  /**
+   * When room is short, any gain is worth having, and soon.
+   *
+   * @param pressed whether writes would use up the room before the deletes have come to rest
+   */
+  public void tick(long nanos, Engine.Figures figures, boolean shortOfRoom, boolean pressed) {
     if (running) {
       return;
     }
@@ -68,13 +79,15 @@ public final class Reclaimer {
     }
     boolean worthwhile = dead >= LEAST_BYTES && (shortOfRoom || dead >= figures.rowBytes() / SHARE);
     boolean settled = nanos - changedAt >= QUIET_NANOS || nanos - dueAt >= LONGEST_WAIT_NANOS;
-    if (dead == 0 || (dead == dismissed && !worthwhile)) {
+    // A compaction rewrites everything, so it is not hurried for a trifle.
+    boolean urgent = pressed && dead >= Math.max(LEAST_BYTES, figures.rowBytes() / (4 * SHARE));
+    if (dead == 0 || (dead == dismissed && !worthwhile && !urgent)) {
       dueAt = Math.max(dueAt, nanos);
-    } else if (settled && nanos >= dueAt) {
+    } else if (urgent || (settled && nanos >= dueAt)) {
       running = true;
       resting = false;
       startedAt = nanos;
-      worker.submit(() -> fault.inBackground(() -> reclaim(dead, worthwhile, figures)));
+      worker.submit(() -> fault.inBackground(() -> reclaim(dead, worthwhile || urgent, figures)));
     }
   }
 

@@ -88,6 +88,7 @@ public final class Oplog {
 
   private long unsealedBytes;
   private @Nullable Gtid retained;
+  private long limit = Long.MAX_VALUE;
 
   /** The segments are sealed, have no gaps, and end at {@code last}. */
   public Oplog(Disk disk, NumberedFiles numbers, Sizes sizes, List<Segment> sealed, Gtid last) {
@@ -121,6 +122,15 @@ public final class Oplog {
   /** What is in memory, and has yet to take room on the disk. */
   public long unsealedBytes() {
     return unsealedBytes + open.size();
+  }
+
+  public long offeredBytes() {
+    return offeredBytes + open.size();
+  }
+
+  /** What the files of trimmed segments still take. */
+  public long trimmedBytes() {
+    return segments.headMap(base).values().stream().mapToLong(Segment::fileBytes).sum();
   }
 
   public List<Segment> segments() {
@@ -168,11 +178,17 @@ public final class Oplog {
     retained = position;
   }
 
+  /** Keeps no more than this, whatever its size and whoever would have entries spared. */
+  public void limitTo(long bytes) {
+    limit = bytes;
+  }
+
   public void trim() {
     for (Segment oldest; (oldest = segments.get(base)) != null; ) {
-      long total = offeredBytes + open.size();
+      long total = offeredBytes();
       boolean spared = retained != null && oldest.last().isAfter(retained);
-      if (spared ? total / 2 <= sizes.kept() : total - oldest.bytes() < sizes.kept()) {
+      long rest = total - oldest.bytes();
+      if (rest < limit && (spared ? total / 2 <= sizes.kept() : rest < sizes.kept())) {
         return;
       }
       offeredBytes -= oldest.bytes();
