@@ -4,15 +4,13 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.protobuf.ByteString;
 import dev.arkdb.api.v1.Call;
-import dev.arkdb.api.v1.CollectionsRequest;
-import dev.arkdb.api.v1.CollectionsResponse;
 import dev.arkdb.api.v1.SetStatus;
 import dev.arkdb.api.v1.StatusRequest;
 import dev.arkdb.client.routing.Router;
 import dev.arkdb.client.transport.Address;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
@@ -133,18 +131,14 @@ public final class ArkClient implements AutoCloseable {
     return new Election(this, name);
   }
 
-  /** The collections that have keys or settings, by name. */
+  /** The collections that have keys or settings, by name, as of one moment. */
   public List<CollectionInfo> collections() {
-    var all = new ArrayList<CollectionInfo>();
-    var request = CollectionsRequest.newBuilder().setReadConcern(options.readConcern.toMessage());
-    do {
-      Call call = Call.newBuilder().setCollections(request).build();
-      CollectionsResponse page =
-          Futures.await(router.submit(() -> call, options.settings, true), false).getCollections();
-      page.getCollectionsList().forEach(each -> all.add(CollectionInfo.of(each)));
-      request.setStart(page.getNext());
-    } while (!request.getStart().isEmpty());
-    return all;
+    return Listing.collections(router, options);
+  }
+
+  /** As {@link #collections}, each with its size at that moment. The member reads every key. */
+  public Map<CollectionInfo, Size> collectionSizes() {
+    return Listing.sizes(router, options);
   }
 
   /** The set as its primary sees it, or as some member does if there is no primary. */

@@ -4,6 +4,7 @@ import static dev.arkdb.client.Futures.await;
 
 import com.google.protobuf.ByteString;
 import dev.arkdb.api.v1.Operation;
+import dev.arkdb.api.v1.ScanRequest.Hold;
 import dev.arkdb.api.v1.ScanResponse;
 import dev.arkdb.client.routing.Router;
 import java.util.ArrayList;
@@ -110,7 +111,7 @@ public final class ArkCollection {
     return await(calls.get(key, Range.checkedRevision(revision)), false);
   }
 
-  /** The first page of a range. */
+  /** The first page of a range. The pages of {@link Page#next} show the same moment. */
   public Page page(Range range) {
     return await(calls.page(range), false);
   }
@@ -128,22 +129,23 @@ public final class ArkCollection {
   }
 
   /**
-   * Reads a range from one snapshot. If that is lost, as when its member stops, it goes on from a
-   * later state, and {@link Scan#isWhole} turns false.
+   * Reads a range as of one moment, or fails. A member that is short of room may drop the snapshot.
    */
   public Scan pages(Range range) {
-    return new Scan(calls, range, false, false);
+    return new Scan(calls, range, Hold.IF_ROOM, false, Scan.REMINDERS);
   }
 
-  /** As {@link #pages}, but it fails rather than mix two states. */
+  /**
+   * As {@link #pages}, but it waits for room, and the member keeps the snapshot until it is closed.
+   */
   public Scan snapshot(Range range) {
-    return new Scan(calls, range, true, false);
+    return new Scan(calls, range, Hold.FIRMLY, false, Scan.REMINDERS);
   }
 
   /** Counts a range in one snapshot. The member reads all of it. */
   public Size size(Range range) {
     var total = new Size(0, 0);
-    try (var scan = new Scan(calls, range, true, true)) {
+    try (var scan = new Scan(calls, range, Hold.FIRMLY, true, Scan.REMINDERS)) {
       for (Optional<ScanResponse> page = scan.next(); page.isPresent(); page = scan.next()) {
         total =
             new Size(total.keys() + page.get().getCount(), total.bytes() + page.get().getBytes());

@@ -30,8 +30,8 @@ import java.util.function.Supplier;
  * apply in any order. Cancelling a future does not stop its write.
  */
 public final class AsyncCollection {
-  private final Router router;
-  private final String name;
+  final Router router;
+  final String name;
   private final Options options;
   private final boolean blocking;
 
@@ -116,12 +116,21 @@ public final class AsyncCollection {
   }
 
   public CompletableFuture<Page> page(Range range) {
-    return scan(range.toRequest(), new Affinity())
+    return new Pager(this, ScanRequest.Hold.IF_ROOM, false)
+        .fetch(range)
         .thenApply(
-            page ->
+            fetched ->
                 new Page(
-                    page.getItemsList().stream().map(Item::of).toList(),
-                    page.hasNext() ? Optional.of(range.after(page.getNext())) : Optional.empty()));
+                    fetched.page().getItemsList().stream().map(Item::of).toList(),
+                    Optional.ofNullable(fetched.rest())));
+  }
+
+  /** Gives up a snapshot unless it is 0, and does not wait. */
+  void release(long snapshot, Affinity member) {
+    if (snapshot != 0) {
+      var unused =
+          async().scan(ScanRequest.newBuilder().setSnapshot(snapshot).setRelease(true), member);
+    }
   }
 
   CompletableFuture<ScanResponse> scan(ScanRequest.Builder request, Affinity member) {
@@ -134,6 +143,7 @@ public final class AsyncCollection {
             && !request.getKeysOnly()
             && !request.getCountOnly()
             && request.getRevision() == 0
+            && request.getSnapshot() == 0
             && request.getHold() != ScanRequest.Hold.FIRMLY;
     return router
         .submit(
@@ -147,8 +157,8 @@ public final class AsyncCollection {
             });
   }
 
-  /** The first release passes over the fields that it does not know, and answers something else. */
-  private static void requireUnderstood(boolean understood) {
+  /** An older release passes over the fields that it does not know, and answers something else. */
+  static void requireUnderstood(boolean understood) {
     if (!understood) {
       throw new NotAppliedException(
           Failure.Code.REFUSED,
@@ -166,6 +176,15 @@ public final class AsyncCollection {
 
   AsyncCollection async() {
     return new AsyncCollection(router, name, options, false);
+  }
+
+  /** Its reads see only what is committed, and are refused if the position was rolled back. */
+  AsyncCollection committedAfter(Position position) {
+    Options committed =
+        options.readConcern == ReadConcern.LOCAL
+            ? options.readConcern(ReadConcern.MAJORITY)
+            : options;
+    return new AsyncCollection(router, name, committed.after(position), false);
   }
 
   AsyncCollection fromNow() {

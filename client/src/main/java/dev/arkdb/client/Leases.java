@@ -7,7 +7,6 @@ import dev.arkdb.api.v1.Operation;
 import dev.arkdb.client.routing.Router;
 import java.security.SecureRandom;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 
@@ -75,16 +74,9 @@ public final class Leases {
             .map(LeaseInfo::of);
   }
 
-  /** All leases, by id. */
+  /** All leases, by id, as of one moment. */
   public List<LeaseInfo> list() {
-    var all = new ArrayList<LeaseInfo>();
-    long start = 0;
-    do {
-      LeasesResponse page = read(LeasesRequest.newBuilder().setStart(start));
-      page.getLeasesList().forEach(lease -> all.add(LeaseInfo.of(lease)));
-      start = page.getNext();
-    } while (start != 0);
-    return all;
+    return Listing.leases(router, options);
   }
 
   private BatchResult write(Batch batch) {

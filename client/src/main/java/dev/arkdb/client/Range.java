@@ -5,6 +5,7 @@ import dev.arkdb.api.v1.KeyRange;
 import dev.arkdb.api.v1.ScanRequest;
 import java.util.Comparator;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Some keys of a collection, and how a scan reads them. Keys are ordered as unsigned bytes.
@@ -15,8 +16,16 @@ public final class Range {
 
   private final ScanRequest request;
 
+  /** Set if this is what a page left. */
+  private final @Nullable Moment moment;
+
   private Range(ScanRequest request) {
+    this(request, null);
+  }
+
+  private Range(ScanRequest request, @Nullable Moment moment) {
     this.request = request;
+    this.moment = moment;
   }
 
   public static Range prefix(String prefix) {
@@ -64,7 +73,7 @@ public final class Range {
     if (items < 1) {
       throw new IllegalArgumentException("A page holds at least one item, not " + items + ".");
     }
-    return new Range(request.toBuilder().setLimit(items).build());
+    return new Range(request.toBuilder().setLimit(items).build(), moment);
   }
 
   /** From the last key to the first. */
@@ -74,7 +83,7 @@ public final class Range {
 
   /** With empty values. */
   public Range keysOnly() {
-    return new Range(request.toBuilder().setKeysOnly(true).build());
+    return new Range(request.toBuilder().setKeysOnly(true).build(), moment);
   }
 
   /** As the keys were at this revision of a collection with history. */
@@ -102,9 +111,19 @@ public final class Range {
     return request.hasEnd() ? Optional.of(request.getEnd()) : Optional.empty();
   }
 
-  /** What is left after a page that ended here. */
-  Range after(ByteString next) {
-    return request.getReverse() ? before(next) : from(next);
+  /** What is left after a page that ended here. A revision is a moment by itself. */
+  Range after(ByteString next, Moment shown) {
+    Range rest = request.getReverse() ? before(next) : from(next);
+    return request.getRevision() == 0 ? new Range(rest.request, shown) : rest;
+  }
+
+  /** The same keys, with no moment. */
+  Range afresh() {
+    return new Range(request);
+  }
+
+  @Nullable Moment moment() {
+    return moment;
   }
 
   /** For a write or a watch, which are always of the present. */

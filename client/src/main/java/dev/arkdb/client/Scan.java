@@ -1,9 +1,9 @@
 package dev.arkdb.client;
 
-import dev.arkdb.api.v1.Failure;
-import dev.arkdb.api.v1.ScanRequest;
+import dev.arkdb.api.v1.ScanRequest.Hold;
 import dev.arkdb.api.v1.ScanResponse;
-import dev.arkdb.client.routing.Affinity;
+import java.lang.ref.WeakReference;
+import java.time.Duration;
 import java.util.Collections;
 import java.util.Iterator;
 import java.util.List;
@@ -11,32 +11,36 @@ import java.util.NoSuchElementException;
 import java.util.Optional;
 import java.util.Spliterator;
 import java.util.Spliterators;
+import java.util.concurrent.Future;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 import java.util.stream.StreamSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The pages of a range, all from one snapshot that a member holds. Close it if you stop before the
- * end. One thread at a time may use it.
+ * The pages of a range, all as of one moment. A member holds a snapshot for it, however slowly it
+ * is read, for up to an hour. Close it if you stop before the end. One thread at a time may use it.
  */
 public final class Scan implements AutoCloseable {
-  private final AsyncCollection calls;
-  private final Affinity member = new Affinity();
-  private final boolean strict;
-  private final boolean counting;
-  private final ScanResponse first;
-  private @Nullable ScanResponse unread;
-  private @Nullable Range rest;
-  private long snapshot;
-  private boolean whole = true;
+  /** A member gives up a snapshot that has been idle for two minutes. */
+  static final Duration REMINDERS = Duration.ofSeconds(20);
 
-  /** If it is not strict, it goes on from a later state when the snapshot is lost. */
-  Scan(AsyncCollection calls, Range range, boolean strict, boolean counting) {
+  private final AsyncCollection calls;
+  private final Pager pager;
+  private final Moment moment;
+  private @Nullable ScanResponse unread;
+  private volatile @Nullable Range rest;
+  private volatile @Nullable Future<?> reminder;
+
+  Scan(AsyncCollection calls, Range range, Hold hold, boolean counting, Duration reminders) {
     this.calls = calls;
-    this.strict = strict;
-    this.counting = counting;
-    first = fetch(range);
-    unread = first;
+    pager = new Pager(calls, hold, counting);
+    Pager.Fetched first = Futures.await(pager.fetch(range), false);
+    moment = first.moment();
+    unread = first.page();
+    rest = first.rest();
+    remindLater(reminders);
   }
 
   /**
@@ -44,26 +48,29 @@ public final class Scan implements AutoCloseable {
    * misses and repeats nothing. A scan of an earlier revision has no position.
    */
   public Optional<Position> position() {
-    Version at = Version.of(first.getPosition());
-    return at.equals(Version.START)
-        ? Optional.empty()
-        : Optional.of(new Position(at, first.getSetId()));
+    return Optional.of(moment.position()).filter(at -> !at.version().equals(Version.START));
   }
 
   /** The revision that it shows, or 0 if the collection has no history. */
   public long revision() {
-    return first.getRevision();
+    return moment.revision();
   }
 
-  /** Whether all pages so far came from the snapshot. See {@link ArkCollection#pages}. */
+  /**
+   * Always true.
+   *
+   * @deprecated a scan fails rather than mix two moments
+   */
+  @Deprecated
+  @SuppressWarnings("InlineMeSuggester")
   public boolean isWhole() {
-    return whole;
+    return true;
   }
 
   /**
    * The next page, or empty after the last.
    *
-   * @throws NotAppliedException with the code TRIMMED if the snapshot is gone
+   * @throws NotAppliedException with the code TRIMMED if the moment can no longer be read
    */
   public Optional<List<Item>> nextPage() {
     return next().map(page -> page.getItemsList().stream().map(Item::of).toList());
@@ -104,43 +111,50 @@ public final class Scan implements AutoCloseable {
     if (page != null || left == null) {
       return Optional.ofNullable(page);
     }
-    whole &= snapshot != 0 || left.toRequest().getRevision() != 0;
+    Pager.Fetched fetched = Futures.await(pager.fetch(left), false);
+    rest = fetched.rest();
+    if (rest == null) {
+      close();
+    }
+    return Optional.of(fetched.page());
+  }
+
+  /** The timer holds the scan weakly, so that one which is dropped unclosed still lapses. */
+  private void remindLater(Duration pause) {
+    if (rest == null) {
+      return;
+    }
+    var weakly = new WeakReference<>(this);
+    Runnable task = () -> Optional.ofNullable(weakly.get()).ifPresent(scan -> scan.remind(pause));
     try {
-      return Optional.of(fetch(left));
-    } catch (NotAppliedException e) {
-      if (strict || snapshot == 0 || e.code() != Failure.Code.TRIMMED) {
-        throw e;
-      }
-      snapshot = 0;
-      return next();
+      reminder = calls.router.loop().schedule(task, pause.toNanos(), TimeUnit.NANOSECONDS);
+    } catch (RejectedExecutionException clientIsClosed) {
+      // The next page will say so.
     }
   }
 
-  private ScanResponse fetch(Range range) {
-    ScanRequest.Builder request =
-        range
-            .toRequest()
-            .setCountOnly(counting)
-            .setSnapshot(snapshot)
-            .setHold(strict ? ScanRequest.Hold.FIRMLY : ScanRequest.Hold.IF_ROOM);
-    ScanResponse page = Futures.await(calls.scan(request, member), false);
-    whole &= snapshot == 0 || page.hasPosition();
-    snapshot = page.getSnapshot();
-    rest = page.hasNext() ? range.after(page.getNext()) : null;
-    return page;
+  /** It asks for the snapshot's first key, since a member would take the last for the end. */
+  private void remind(Duration pause) {
+    held()
+        .ifPresent(
+            held -> {
+              Range key = held.held().keysOnly().pageSize(1);
+              var unused =
+                  calls.async().scan(key.toRequest().setSnapshot(held.snapshot()), held.member());
+            });
+    remindLater(pause);
+  }
+
+  private Optional<Moment> held() {
+    return Optional.ofNullable(rest).map(Range::moment).filter(held -> held.snapshot() != 0);
   }
 
   /** Tells the member, and does not wait. A snapshot that it is not told of lapses by itself. */
   @Override
   public void close() {
-    if (snapshot != 0) {
-      var unused =
-          calls
-              .async()
-              .scan(ScanRequest.newBuilder().setSnapshot(snapshot).setRelease(true), member);
-    }
-    snapshot = 0;
+    held().ifPresent(held -> calls.release(held.snapshot(), held.member()));
     unread = null;
     rest = null;
+    Optional.ofNullable(reminder).ifPresent(timer -> timer.cancel(false));
   }
 }

@@ -16,6 +16,7 @@ import dev.arkdb.api.v1.Call;
 import dev.arkdb.api.v1.Failure;
 import dev.arkdb.api.v1.KeyChange;
 import dev.arkdb.api.v1.RetryId;
+import dev.arkdb.api.v1.ScanRequest;
 import dev.arkdb.api.v1.ScanResponse;
 import dev.arkdb.api.v1.WatchResponse;
 import dev.arkdb.client.FakeSet.FakeMember;
@@ -310,7 +311,7 @@ class ArkClientTest {
   void aScanGoesOnPastAnEmptyPage() {
     a.script =
         call -> {
-          var page = ScanResponse.newBuilder();
+          var page = heldPage();
           switch (call.getScan().getStart().toStringUtf8()) {
             case "" -> page.setNext(ByteString.copyFromUtf8("m"));
             default ->
@@ -321,6 +322,43 @@ class ArkClientTest {
         };
 
     assertThat(counters.scan(Range.prefix("p")).map(Item::keyText)).containsExactly("pm");
+  }
+
+  private static ScanResponse.Builder heldPage() {
+    return ScanResponse.newBuilder().setPosition(new Version(1, 5).toGtid()).setSnapshot(7);
+  }
+
+  @Test
+  void aScanThatIsReadSlowlyKeepsItsSnapshotInUse() {
+    a.script =
+        call ->
+            Answer.newBuilder().setScan(heldPage().setNext(ByteString.copyFromUtf8("m"))).build();
+
+    try (var scan =
+        new Scan(
+            counters.async(), Range.ALL, ScanRequest.Hold.FIRMLY, false, Duration.ofMillis(5))) {
+      await().until(() -> a.received.size() > 2);
+
+      assertThat(scan.position()).isPresent();
+      assertThat(List.copyOf(a.received).subList(1, 3))
+          .extracting(Call::getScan)
+          .allMatch(ask -> ask.getSnapshot() == 7 && ask.getStart().isEmpty() && !ask.getRelease());
+    }
+    await().until(() -> a.received.stream().anyMatch(call -> call.getScan().getRelease()));
+  }
+
+  @Test
+  void aScanFailsOnAMemberThatKnowsNoSnapshots() {
+    a.script =
+        call ->
+            Answer.newBuilder()
+                .setScan(
+                    call.getScan().getStart().isEmpty()
+                        ? ScanResponse.newBuilder().setNext(ByteString.copyFromUtf8("m"))
+                        : ScanResponse.newBuilder())
+                .build();
+
+    assertThatThrownBy(() -> counters.scan(Range.ALL).toList()).hasMessageContaining("Upgrade");
   }
 
   @Test

@@ -6,9 +6,8 @@ import dev.arkdb.cli.Output;
 import dev.arkdb.cli.Table;
 import dev.arkdb.client.ArkClient;
 import dev.arkdb.client.CollectionInfo;
-import dev.arkdb.client.Range;
 import dev.arkdb.client.Size;
-import java.util.List;
+import java.util.Map;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -30,13 +29,16 @@ public final class CollectionsCommand implements Runnable {
     var table = new Table("NAME", "KEYS", "BYTES", "REVISIONS", "WRITE CONCERN");
     try (ArkClient ark = flags.connect();
         var out = new Output()) {
-      List<CollectionInfo> all = ark.collections();
-      for (CollectionInfo info : all) {
-        if (names) {
+      if (names) {
+        for (CollectionInfo info : ark.collections()) {
           out.line(format.isJson() ? Json.write(Json.of("name", info.name())) : info.name());
-          continue;
         }
-        Size size = ark.collection(info.name()).size(Range.ALL);
+        return;
+      }
+      Map<CollectionInfo, Size> all = ark.collectionSizes();
+      for (Map.Entry<CollectionInfo, Size> each : all.entrySet()) {
+        CollectionInfo info = each.getKey();
+        Size size = each.getValue();
         if (format.isJson()) {
           out.line(Json.write(json(info).and("keys", size.keys()).and("bytes", size.bytes())));
         }
@@ -47,7 +49,7 @@ public final class CollectionsCommand implements Runnable {
             info.history() ? info.oldestRevision() + "-" + info.revision() : "",
             info.writeConcern());
       }
-      if (!names && !format.isJson() && !all.isEmpty()) {
+      if (!format.isJson() && !all.isEmpty()) {
         table.takeLines().forEach(out::line);
       }
     }

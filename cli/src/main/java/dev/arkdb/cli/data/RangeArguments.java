@@ -5,7 +5,7 @@ import dev.arkdb.cli.CommandFailure;
 import dev.arkdb.cli.Json;
 import dev.arkdb.cli.Output;
 import dev.arkdb.client.ArkClient;
-import dev.arkdb.client.ArkCollection;
+import dev.arkdb.client.ArkException;
 import dev.arkdb.client.Item;
 import dev.arkdb.client.Range;
 import dev.arkdb.client.Scan;
@@ -45,9 +45,7 @@ final class RangeArguments {
 
   @Option(
       names = "--position",
-      description =
-          "Print the snapshot's position on standard error, for \"watch --after\". Fail if the"
-              + " snapshot is lost, instead of going on with a warning.")
+      description = "Print the snapshot's position on standard error, for \"watch --after\".")
   private boolean position;
 
   private Range range() {
@@ -79,14 +77,13 @@ final class RangeArguments {
   /** Hands over the items a page at a time. */
   void forEachPage(ArkClient ark, boolean keysOnly, Consumer<List<Item>> action) {
     Range range = keysOnly ? range().keysOnly() : range();
-    ArkCollection source = ark.collection(collection);
-    try (Scan scan = position ? source.snapshot(range) : source.pages(range)) {
+    try (Scan scan = ark.collection(collection).snapshot(range)) {
       if (position) {
         Output.note(scan.position().orElseThrow().toString());
       }
       long left = limit;
       while (left > 0) {
-        Optional<List<Item>> page = scan.nextPage();
+        Optional<List<Item>> page = nextPage(scan);
         if (page.isEmpty()) {
           break;
         }
@@ -97,11 +94,14 @@ final class RangeArguments {
       if (left == limit && !position) {
         MissingCollection.note(ark, collection);
       }
-      if (!scan.isWhole()) {
-        Output.note(
-            "Warning: the member did not keep the snapshot, so later keys may show later writes."
-                + " For one moment's data, run this again.");
-      }
+    }
+  }
+
+  private static Optional<List<Item>> nextPage(Scan scan) {
+    try {
+      return scan.nextPage();
+    } catch (ArkException e) {
+      throw new CommandFailure("The output is incomplete. " + e.getMessage());
     }
   }
 

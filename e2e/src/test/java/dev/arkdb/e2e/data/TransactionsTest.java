@@ -24,7 +24,6 @@ import dev.arkdb.client.Transaction;
 import dev.arkdb.client.Version;
 import dev.arkdb.client.Watch;
 import dev.arkdb.e2e.process.LocalSet;
-import dev.arkdb.e2e.process.MemberProcess;
 import dev.arkdb.e2e.process.Writers;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -189,10 +188,7 @@ class TransactionsTest {
     ArkClient ark = set.client();
     fill(ark, "c", 6, "old");
     ArkCollection keys = ark.collection("c");
-    MemberProcess holder = set.primary();
     Scan scan = keys.snapshot(Range.ALL.reversed().pageSize(2));
-    Scan strict = keys.snapshot(Range.ALL.pageSize(2));
-    Scan lenient = keys.pages(Range.ALL.pageSize(2));
 
     keys.put("0000000", "new");
     keys.delete("0000001");
@@ -206,10 +202,6 @@ class TransactionsTest {
           .extracting(Change::keyText, Change::text)
           .containsExactly(tuple("0000001", Optional.empty()));
     }
-    holder.kill();
-    assertThatThrownBy(() -> strict.items().toList()).hasMessageContaining("snapshot is gone");
-    assertThat(lenient.items()).hasSize(6);
-    assertThat(lenient.isWhole()).isFalse();
   }
 
   @Test

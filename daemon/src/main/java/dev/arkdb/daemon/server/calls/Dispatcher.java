@@ -69,8 +69,8 @@ final class Dispatcher {
         case GET -> read(request, Query.of(call.getGet()));
         case SCAN -> scan(request);
         case CHANGES -> read(request, PastReads.of(call.getChanges()));
-        case COLLECTIONS -> read(request, Listings.of(call.getCollections()));
-        case LEASES -> read(request, Listings.of(call.getLeases(), replica::leaseTime));
+        case COLLECTIONS -> read(request, Listings.of(call.getCollections(), snapshots));
+        case LEASES -> read(request, Listings.of(call.getLeases(), snapshots, replica::leaseTime));
         case STATUS -> admin.status(request);
         case FOUND -> admin.found(request);
         case RECONFIGURE -> admin.reconfigure(request);

@@ -22,6 +22,17 @@ final class HeldScans {
   /** The answer with the last page may be lost, and that page asked for again. */
   static final Duration AFTER_LAST_PAGE = Duration.ofSeconds(10);
 
+  /** No snapshot has this id, since all are odd. */
+  static final long NEVER_HELD = 2;
+
+  static final String GONE =
+      "The scan's snapshot is gone. A member keeps one for an hour at most, for 2 minutes between"
+          + " pages, and not through a restart. Scan again.";
+  static final String NO_ROOM =
+      "This member holds as many snapshots as it can: "
+          + MAX_SNAPSHOTS
+          + ", or fewer under heavy writes. Close scans that you have done with, or try again.";
+
   /** One scan's snapshot. */
   static final class Held {
     final FrozenRows rows;
@@ -29,6 +40,7 @@ final class HeldScans {
     final Gtid position;
     private final long endsAt;
     private boolean firm;
+    private boolean awaited;
     private long idleAt;
 
     private Held(FrozenRows rows, Span span, Gtid position, long now) {
@@ -56,13 +68,9 @@ final class HeldScans {
 
   /** Takes the rows and returns their id, or returns 0 if there is no room. */
   long add(FrozenRows rows, Span span, Gtid position, boolean firm) {
-    for (var each = held.values().iterator(); !hasRoomFor(rows) && each.hasNext(); ) {
-      Held other = each.next();
-      if (!other.firm) {
-        each.remove();
-        close(other);
-      }
-    }
+    // Many callers want a first page alone, and must not push out those who are reading on.
+    makeRoomFor(rows, other -> !other.firm && !other.awaited);
+    makeRoomFor(rows, other -> !other.firm);
     if (!hasRoomFor(rows)) {
       return 0;
     }
@@ -72,6 +80,16 @@ final class HeldScans {
     held.put(id, snapshot);
     weight += rows.weight();
     return id;
+  }
+
+  private void makeRoomFor(FrozenRows rows, Predicate<Held> yields) {
+    for (var each = held.values().iterator(); !hasRoomFor(rows) && each.hasNext(); ) {
+      Held other = each.next();
+      if (yields.test(other)) {
+        each.remove();
+        close(other);
+      }
+    }
   }
 
   private boolean hasRoomFor(FrozenRows rows) {
@@ -85,6 +103,7 @@ final class HeldScans {
   @Nullable Held use(long id) {
     Held snapshot = held.get(id);
     if (snapshot != null) {
+      snapshot.awaited = true;
       snapshot.idleAt = clock.getAsLong() + IDLE.toNanos();
     }
     return snapshot;
@@ -92,6 +111,7 @@ final class HeldScans {
 
   void noteLastPage(Held snapshot) {
     snapshot.firm = false;
+    snapshot.awaited = false;
     snapshot.idleAt = clock.getAsLong() + AFTER_LAST_PAGE.toNanos();
   }
 

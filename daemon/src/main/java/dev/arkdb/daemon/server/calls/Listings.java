@@ -3,6 +3,7 @@ package dev.arkdb.daemon.server.calls;
 import dev.arkdb.api.v1.Answer;
 import dev.arkdb.api.v1.CollectionsRequest;
 import dev.arkdb.api.v1.CollectionsResponse;
+import dev.arkdb.api.v1.Failure;
 import dev.arkdb.api.v1.LeasesRequest;
 import dev.arkdb.api.v1.LeasesResponse;
 import dev.arkdb.daemon.codec.RowCodec;
@@ -12,25 +13,79 @@ import dev.arkdb.daemon.data.Lease;
 import dev.arkdb.daemon.data.Limits;
 import dev.arkdb.daemon.data.Revisions;
 import dev.arkdb.daemon.data.StoredKeys;
+import dev.arkdb.daemon.data.View;
 import dev.arkdb.daemon.log.Bytes;
+import dev.arkdb.daemon.log.FrozenRows;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.RowPage;
 import dev.arkdb.daemon.log.Rows;
 import dev.arkdb.daemon.log.Span;
 import java.util.List;
+import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.function.LongSupplier;
+import java.util.function.ObjLongConsumer;
 
 /** The reads that list collections and leases. */
 final class Listings {
   private Listings() {}
 
-  static Query of(CollectionsRequest request) throws InvalidRequest {
+  static Query of(CollectionsRequest request, HeldScans snapshots) throws InvalidRequest {
     Bytes start = request.getStart().isEmpty() ? Bytes.EMPTY : Keys.name(request.getStartBytes());
     return new Query(
         Query.concern(request.getReadConcern()),
         Gtid.ZERO,
         "",
-        Query.reading(List.of(Span.ALL), rows -> collections(rows, start)));
+        new Paged(
+            snapshots,
+            Span.ALL,
+            request.getHold(),
+            request.getSnapshot(),
+            rows -> collections(rows, start),
+            (answer, id) -> answer.getCollectionsBuilder().setSnapshot(id)));
+  }
+
+  /** A page of the present, of a snapshot that it begins, or of one that is held. */
+  private record Paged(
+      HeldScans snapshots,
+      Span span,
+      boolean hold,
+      long snapshot,
+      Function<Rows, Answer.Builder> read,
+      ObjLongConsumer<Answer.Builder> naming)
+      implements Query.Answering {
+    @Override
+    public void answer(View view, Consumer<Answer.Builder> then) {
+      if (snapshot != 0) {
+        fromHeld(snapshot, then);
+      } else if (!hold) {
+        Query.reading(List.of(span), read).answer(view, then);
+      } else {
+        FrozenRows rows = view.freeze(List.of(span));
+        long id = snapshots.add(rows, span, view.position(), true);
+        if (id == 0) {
+          rows.close();
+          then.accept(Query.failure(Failure.Code.OVERLOADED, HeldScans.NO_ROOM));
+        } else {
+          fromHeld(id, then);
+        }
+      }
+    }
+
+    private void fromHeld(long id, Consumer<Answer.Builder> then) {
+      HeldScans.Held held = snapshots.use(id);
+      if (held == null || !held.span.equals(span)) {
+        then.accept(Query.failure(Failure.Code.TRIMMED, HeldScans.GONE));
+        return;
+      }
+      held.rows.fetch(
+          read,
+          Query::weigh,
+          answer -> {
+            naming.accept(answer, id);
+            then.accept(answer);
+          });
+    }
   }
 
   private static Answer.Builder collections(Rows rows, Bytes start) {
@@ -55,7 +110,7 @@ final class Listings {
   }
 
   /** The time is that by which leases end. */
-  static Query of(LeasesRequest request, LongSupplier time) {
+  static Query of(LeasesRequest request, HeldScans snapshots, LongSupplier time) {
     long id = request.getLease();
     return new Query(
         ReadConcern.LINEARIZABLE,
@@ -63,14 +118,18 @@ final class Listings {
         "",
         (view, then) -> {
           long now = time.getAsLong();
-          Query.reading(
-                  List.of(id == 0 ? Lease.ROWS : Span.ALL),
+          new Paged(
+                  snapshots,
+                  id == 0 ? Lease.ROWS : Span.ALL,
+                  request.getHold(),
+                  request.getSnapshot(),
                   rows ->
                       Answer.newBuilder()
                           .setLeases(
                               id == 0
                                   ? leases(rows, request.getStart(), now)
-                                  : lease(rows, id, now)))
+                                  : lease(rows, id, now)),
+                  (answer, snapshot) -> answer.getLeasesBuilder().setSnapshot(snapshot))
               .answer(view, then);
         });
   }

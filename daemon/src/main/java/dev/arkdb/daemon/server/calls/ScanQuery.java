@@ -26,13 +26,6 @@ final class ScanQuery implements Query.Answering {
   private static final int COUNTED_ROWS = 100_000;
 
   private static final int COUNTED_BYTES = 64 << 20;
-  private static final String GONE =
-      "The scan's snapshot is gone. A member keeps one for an hour at most, for 2 minutes between"
-          + " pages, and not through a restart. Scan again.";
-  private static final String NO_ROOM =
-      "This member holds as many snapshots as it can: "
-          + HeldScans.MAX_SNAPSHOTS
-          + ", or fewer under heavy writes. Close scans that you have done with, or try again.";
 
   private final ScanRequest request;
   private final Span span;
@@ -102,9 +95,12 @@ final class ScanQuery implements Query.Answering {
           if (id == 0) {
             rows.close();
           }
-          answer.getScanBuilder().setSnapshot(id);
+          // A caller that sent 0 back would get its next page from a later state, with no sign.
+          answer.getScanBuilder().setSnapshot(wanted && id == 0 ? HeldScans.NEVER_HELD : id);
           then.accept(
-              wanted && firm && id == 0 ? Query.failure(Failure.Code.OVERLOADED, NO_ROOM) : answer);
+              wanted && firm && id == 0
+                  ? Query.failure(Failure.Code.OVERLOADED, HeldScans.NO_ROOM)
+                  : answer);
         });
   }
 
@@ -117,7 +113,7 @@ final class ScanQuery implements Query.Answering {
     }
     HeldScans.Held held = snapshots.use(id);
     if (held == null) {
-      then.accept(Query.failure(Failure.Code.TRIMMED, GONE));
+      then.accept(Query.failure(Failure.Code.TRIMMED, HeldScans.GONE));
     } else if (!span.isEmpty() && !span.within(held.span).equals(span)) {
       then.accept(
           Query.failure(
@@ -130,7 +126,8 @@ final class ScanQuery implements Query.Answering {
           answer -> {
             if (answer.getScan().hasNext()) {
               answer.getScanBuilder().setSnapshot(id);
-            } else {
+            } else if (!held.span.equals(Span.ALL)) {
+              // One of the whole set goes on to other collections.
               snapshots.noteLastPage(held);
             }
             then.accept(answer);

@@ -54,6 +54,16 @@ class HeldScansTest {
   }
 
   @Test
+  void aCrowdOfFirstPagesDoesNotPushOutAScanThatIsReadOn() {
+    long readOn = hold(0, false);
+    scans.use(readOn);
+
+    IntStream.range(0, 2 * HeldScans.MAX_SNAPSHOTS).forEach(i -> hold(0, false));
+
+    assertThat(scans.has(readOn)).isTrue();
+  }
+
+  @Test
   void theirMemoryIsBounded() {
     long first = hold(HeldScans.MAX_WEIGHT, true);
 
