@@ -5,6 +5,7 @@ import dev.arkdb.cli.Output;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.ArrayList;
 import java.util.List;
@@ -78,7 +79,7 @@ final class Prompt {
     found.forEach(word -> candidates.add(new Candidate(word.toString())));
   }
 
-  /** Values may be secrets, so the folder is the user's alone. */
+  /** Values may be secrets, so the folder and the file are the user's alone. */
   private static Optional<Path> historyFile() {
     String state = System.getenv().getOrDefault("XDG_STATE_HOME", "");
     String home = System.getenv().getOrDefault("HOME", "");
@@ -89,7 +90,10 @@ final class Prompt {
     try {
       Files.createDirectories(folder);
       Files.setPosixFilePermissions(folder, PosixFilePermissions.fromString("rwx------"));
-      return Optional.of(folder.resolve("history"));
+      Path file = folder.resolve("history");
+      Files.write(file, new byte[0], StandardOpenOption.CREATE, StandardOpenOption.APPEND);
+      Files.setPosixFilePermissions(file, PosixFilePermissions.fromString("rw-------"));
+      return Optional.of(file);
     } catch (IOException e) {
       Output.note("The history will not be saved, since " + folder + " cannot be written.");
       return Optional.empty();

@@ -1,7 +1,9 @@
 package dev.arkdb.cli.shell;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
+import com.google.protobuf.ByteString;
+import dev.arkdb.cli.CommandFailure;
 import dev.arkdb.cli.Output;
 import dev.arkdb.cli.SetOptions;
 import java.io.BufferedReader;
@@ -48,11 +50,17 @@ public final class ShellCommand implements Callable<Integer> {
   }
 
   private static int runScript(Interpreter interpreter) throws IOException {
-    var lines = new BufferedReader(new InputStreamReader(System.in, UTF_8));
+    // Each line is decoded by itself, so that the commands before a bad one run.
+    var lines = new BufferedReader(new InputStreamReader(System.in, ISO_8859_1));
     long number = 0;
     for (String line = lines.readLine(); line != null; line = lines.readLine()) {
       number++;
-      String text = number == 1 ? line.replaceFirst("^\ufeff", "") : line;
+      ByteString bytes = ByteString.copyFrom(line, ISO_8859_1);
+      if (!bytes.isValidUtf8() && !line.strip().startsWith("#")) {
+        Output.note("Stopped at line " + number + ", which is not UTF-8. Save the file as UTF-8.");
+        return CommandFailure.USAGE;
+      }
+      String text = bytes.toStringUtf8().replaceFirst("^\ufeff", "");
       if (Interpreter.isExit(text)) {
         break;
       }

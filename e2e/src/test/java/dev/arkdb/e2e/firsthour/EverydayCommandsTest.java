@@ -124,6 +124,7 @@ class EverydayCommandsTest {
     type(shell.startShell(terminal), keys, "\033OA\r", "");
 
     assertThat(set.client().collection("c").get("n").map(Item::text)).contains("40");
+    assertThat(shell.shell("stat -c %a ark ark/history").ok()).isEqualTo("700\n600");
   }
 
   /** Each input is followed by the output to wait for, where nothing stands for the next prompt. */
