@@ -5,6 +5,7 @@ import dev.arkdb.api.v1.Operation;
 import dev.arkdb.api.v1.RollbacksResponse;
 import dev.arkdb.api.v1.RolledBackWrite;
 import dev.arkdb.api.v1.SetStatus;
+import dev.arkdb.cli.CommandFailure;
 import dev.arkdb.cli.FormatOption;
 import dev.arkdb.cli.Json;
 import dev.arkdb.cli.Output;
@@ -14,6 +15,7 @@ import dev.arkdb.cli.records.BatchFormat;
 import dev.arkdb.client.MemberAdmin;
 import dev.arkdb.client.Version;
 import dev.arkdb.client.transport.Address;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashSet;
@@ -32,10 +34,10 @@ import picocli.CommandLine.Option;
 @Command(
     name = "rollbacks",
     description = {
-      "List the writes that rollbacks removed, from every member that can be reached, oldest"
-          + " first.",
-      "None of them was confirmed by a majority. With -o json, each line is a batch for \"ark"
-          + " batch\"."
+      "List the writes that rollbacks removed, oldest first. Exits with 4 if a member could not be"
+          + " asked for its own.",
+      "With -o json, each line is for \"ark batch\", which writes it back unless its keys have"
+          + " changed since."
     },
     footer = {"  ark rollbacks", "  ark rollbacks -o json > lost.jsonl && ark batch lost.jsonl"})
 public final class RollbacksCommand implements Runnable {
@@ -45,37 +47,47 @@ public final class RollbacksCommand implements Runnable {
   @Mixin private FormatOption format;
   @Mixin private SetOptions options;
 
+  private final List<String> unreached = new ArrayList<>();
+
   @Override
   public void run() {
     var table = new Table("GTID", "MEMBER", "CHANGE", "COLLECTION", "KEY", "VALUE");
-    PriorityQueue<Cursor> cursors = cursors(new SetAdmin(options));
-    Version last = null;
+    var set = new SetAdmin(options);
+    SetStatus status = set.status();
+    PriorityQueue<Cursor> cursors = cursors(set, status);
+    RolledBackWrite last = null;
     try (var out = new Output()) {
       while (!cursors.isEmpty()) {
         Cursor cursor = cursors.remove();
         // Several members may have rolled back the same write.
-        if (cursor.gtid().compareTo(after) > 0 && !cursor.gtid().equals(last)) {
-          last = cursor.gtid();
-          print(cursor, table, out);
+        if (cursor.gtid().compareTo(after) > 0 && !cursor.write.equals(last)) {
+          last = cursor.write;
+          print(cursor, status.getSetId(), table, out);
         }
         if (cursor.advance()) {
           cursors.add(cursor);
         }
       }
     }
-    if (last == null) {
+    if (!unreached.isEmpty()) {
+      throw new CommandFailure(
+          CommandFailure.OUTCOME_UNKNOWN,
+          "The list lacks the rollbacks of the members that cannot be reached: "
+              + String.join(", ", unreached)
+              + ". Run this again when they are back.");
+    } else if (last == null) {
       Output.note("No rolled-back write was found.");
     }
   }
 
-  private void print(Cursor cursor, Table table, Output out) {
+  private void print(Cursor cursor, String setId, Table table, Output out) {
     List<Operation> operations = cursor.write.getOperationsList();
     if (format.isJson()) {
+      Json.Fields json =
+          Json.of("gtid", cursor.gtid()).and("member", cursor.name).and("setId", setId);
+      cursor.since.ifPresent(shared -> json.and("since", shared));
       out.line(
-          Json.write(
-              Json.of("gtid", cursor.gtid())
-                  .and("member", cursor.name)
-                  .and("operations", operations.stream().map(BatchFormat::write).toList())));
+          Json.write(json.and("operations", operations.stream().map(BatchFormat::write).toList())));
       return;
     }
     for (Operation operation : operations) {
@@ -93,8 +105,7 @@ public final class RollbacksCommand implements Runnable {
   /**
    * The endpoints are asked too: a port-forward may be the only way in, or a member was removed.
    */
-  private static PriorityQueue<Cursor> cursors(SetAdmin set) {
-    SetStatus status = set.status();
+  private PriorityQueue<Cursor> cursors(SetAdmin set, SetStatus status) {
     var addresses = new LinkedHashSet<>(set.endpoints());
     status
         .getMembersList()
@@ -126,12 +137,7 @@ public final class RollbacksCommand implements Runnable {
                     }));
     for (Member member : SetAdmin.configuration(status).getMembersList()) {
       if (!asked.contains(member.getStorageId())) {
-        Output.note(
-            "Warning: "
-                + member.getName()
-                + " cannot be reached at "
-                + member.getAddress()
-                + ", so its rollbacks are not listed.");
+        unreached.add(member.getName() + " at " + member.getAddress());
       }
     }
     return cursors;
@@ -141,6 +147,9 @@ public final class RollbacksCommand implements Runnable {
   private static final class Cursor {
     final String name;
     RolledBackWrite write = RolledBackWrite.getDefaultInstance();
+
+    /** A page may begin with an empty write, at a position that the member and the set shared. */
+    Optional<Version> since = Optional.empty();
 
     private final MemberAdmin member;
     private Iterator<RolledBackWrite> page = Collections.emptyIterator();
@@ -158,6 +167,11 @@ public final class RollbacksCommand implements Runnable {
     boolean advance() {
       while (!page.hasNext() && nextPage != null) {
         RollbacksResponse response = SetAdmin.await(member.rollbacks(nextPage));
+        since =
+            response.getWritesList().stream()
+                .findFirst()
+                .filter(first -> first.getOperationsCount() == 0)
+                .map(first -> Version.of(first.getGtid()));
         page =
             response.getWritesList().stream()
                 .filter(each -> each.getOperationsCount() > 0)

@@ -8,20 +8,22 @@ import dev.arkdb.cli.Table;
 import dev.arkdb.cli.Words;
 import dev.arkdb.cli.etcd.EtcdImport;
 import dev.arkdb.cli.etcd.EtcdSource;
+import dev.arkdb.cli.loading.Destination;
+import dev.arkdb.cli.loading.RecordBatches;
 import dev.arkdb.cli.records.ImportFile;
 import dev.arkdb.cli.records.KeyedRecord;
 import dev.arkdb.cli.records.KeyedRecords;
+import dev.arkdb.cli.records.Quotes;
 import dev.arkdb.cli.records.Remarks;
 import dev.arkdb.cli.records.RepeatedKeys;
 import dev.arkdb.client.ArkClient;
-import dev.arkdb.client.Batch;
-import dev.arkdb.client.Condition;
 import dev.arkdb.client.transport.KeyLimits;
 import java.io.IOException;
 import java.nio.file.Path;
-import java.util.ArrayList;
+import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -36,7 +38,8 @@ import picocli.CommandLine.Parameters;
           + " the keys and values of \"ark export -o json\", \"consul kv export\" or \"etcdctl get"
           + " -w json\". The file may be compressed with gzip.",
       "In place of a file, etcd://HOST:PORT copies the keys and leases of a running etcd.",
-      "A file is checked whole before anything is written. Importing it again does no harm."
+      "A file is checked whole before anything is written. Importing it again does no harm. No"
+          + " different value is replaced without --overwrite."
     },
     footer = {
       "  ark import regions regions.jsonl --key code",
@@ -46,11 +49,6 @@ import picocli.CommandLine.Parameters;
       "  ark import etcd etcd://127.0.0.1:2379"
     })
 public final class ImportCommand implements Callable<Integer> {
-  private static final int BATCH_RECORDS = 1_000;
-
-  /** A larger record goes alone, since a collection with history counts each value twice. */
-  private static final int BATCH_BYTES = 512 << 10;
-
   @Parameters(index = "0", paramLabel = "COLLECTION", description = "The collection.")
   private String collection;
 
@@ -75,17 +73,34 @@ public final class ImportCommand implements Callable<Integer> {
           "For an etcd that uses TLS: its ca.crt, and tls.crt and tls.key if it asks for them.")
   private @Nullable Path etcdCertificates;
 
+  @Option(
+      names = "--overwrite",
+      description =
+          "Replace the keys that have a different value. Of records with one key, keep the last.")
+  private boolean overwrite;
+
+  @Option(
+      names = "--lease-ttl",
+      paramLabel = "TIME",
+      description = "How long a key lives if it had a lease whose end the dump does not tell.")
+  private @Nullable Duration leaseTtl;
+
+  @Option(
+      names = "--quotes",
+      paramLabel = "MEANING",
+      description =
+          "In a table, whether quotes enclose cells or are text: enclose, text or auto (the"
+              + " default).")
+  private Quotes quotes = Quotes.AUTO;
+
   @Mixin private RecordFile.Encoding encoding;
   @Mixin private WriteFlags flags;
 
-  private final RepeatedKeys repeated = new RepeatedKeys();
-  private final Remarks remarks = new Remarks();
-  private final List<KeyedRecord> pending = new ArrayList<>();
-  private long pendingBytes;
-
   @Override
   public Integer call() {
-    if (!fileName.startsWith(EtcdSource.SCHEME)) {
+    if (leaseTtl != null && leaseTtl.compareTo(Duration.ofSeconds(1)) < 0) {
+      throw new CommandFailure(CommandFailure.USAGE, "--lease-ttl must be 1s or more.");
+    } else if (!fileName.startsWith(EtcdSource.SCHEME)) {
       importFile();
     } else if (field == null) {
       importEtcd();
@@ -98,7 +113,7 @@ public final class ImportCommand implements Callable<Integer> {
   private void importEtcd() {
     try (ArkClient ark = flags.connect();
         var source = new EtcdSource(fileName, etcdCertificates)) {
-      EtcdImport.Outcome outcome = new EtcdImport(source, ark, collection).run();
+      EtcdImport.Outcome outcome = new EtcdImport(source, ark, collection, destination(ark)).run();
       flags.format.print(
           Json.of("records", outcome.keys())
               .and("leases", outcome.leases())
@@ -112,79 +127,80 @@ public final class ImportCommand implements Callable<Integer> {
     }
   }
 
+  private Destination destination(ArkClient ark) {
+    return new Destination(ark, collection, flags.answered(ark), overwrite, leaseTtl);
+  }
+
   private void importFile() {
     var file = new RecordFile(fileName, encoding);
-    long written;
+    var remarks = new Remarks();
+    var repeated = new RepeatedKeys(overwrite);
+    var loader = new Loader();
+    long expired;
     try (ArkClient ark = flags.connect();
         var progress = new Progress()) {
-      var loader = new Loader(ark);
-      written =
-          loader.run(
-              () -> {
-                if (file.canBeReadTwice()) {
-                  forEach(
-                      file,
-                      new Remarks(),
-                      record ->
-                          progress.report(
-                              () -> "Checked " + Words.count(record.line(), "line") + "..."));
-                }
-                forEach(
-                    file,
-                    remarks,
-                    record -> {
-                      add(record, loader);
-                      progress.report(
-                          () -> "Imported " + Words.count(loader.written(), "record") + "...");
-                    });
-                flush(loader);
-              });
+      Destination destination = destination(ark);
+      loader.run(
+          () -> {
+            if (file.canBeReadTwice()) {
+              read(
+                  file,
+                  new Remarks(),
+                  new RepeatedKeys(overwrite),
+                  records -> {
+                    destination.check(records);
+                    progress.report(
+                        () -> "Checked " + Words.count(lastLine(records), "line") + "...");
+                  });
+            }
+            read(
+                file,
+                remarks,
+                repeated,
+                records -> {
+                  loader.send(
+                      () -> CompletableFuture.supplyAsync(() -> destination.store(records)),
+                      records.size(),
+                      records.get(0).line(),
+                      lastLine(records));
+                  progress.report(
+                      () -> "Imported " + Words.count(loader.written(), "record") + "...");
+                });
+          });
+      expired = destination.expired();
     }
     remarks.report().forEach(Output::note);
     repeated.report().forEach(Output::note);
+    if (expired > 0) {
+      Output.note("Left out: " + Words.count(expired, "key") + " whose lease has ended.");
+    }
+    long written = loader.written() - expired;
     flags.format.print(
-        Json.of("records", written).and("repeatedKeys", repeated.count()),
-        (flags.isAcknowledged() ? "Imported " : "Sent ")
+        Json.of("records", written).and("repeatedKeys", repeated.count()).and("expired", expired),
+        "Imported "
             + Words.count(written, "record")
             + " into "
             + Table.printable(collection)
             + ".");
   }
 
-  private void forEach(RecordFile file, Remarks heard, Consumer<KeyedRecord> action)
+  private void read(
+      RecordFile file, Remarks remarks, RepeatedKeys repeated, Consumer<List<KeyedRecord>> action)
       throws IOException {
+    var batches = new RecordBatches(action);
     file.read(
         (in, name, charset) -> {
           KeyedRecords records =
-              ImportFile.open(in, name, charset, field, KeyLimits.of(collection), heard);
+              ImportFile.open(in, name, charset, field, quotes, KeyLimits.of(collection), remarks);
           for (KeyedRecord next = records.next(); next != null; next = records.next()) {
-            action.accept(next);
+            repeated.see(next);
+            batches.add(next);
           }
         });
+    batches.flush();
   }
 
-  private void add(KeyedRecord record, Loader loader) {
-    repeated.see(record);
-    int bytes = record.key().size() + record.value().size();
-    if (pendingBytes + bytes > BATCH_BYTES) {
-      flush(loader);
-    }
-    pending.add(record);
-    pendingBytes += bytes;
-    if (pending.size() == BATCH_RECORDS) {
-      flush(loader);
-    }
-  }
-
-  private void flush(Loader loader) {
-    if (!pending.isEmpty()) {
-      var batch = new Batch();
-      pending.forEach(
-          record -> batch.put(collection, record.key(), record.value(), Condition.NONE));
-      loader.send(
-          batch, pending.size(), pending.get(0).line(), pending.get(pending.size() - 1).line());
-      pending.clear();
-      pendingBytes = 0;
-    }
+  private static long lastLine(List<KeyedRecord> records) {
+    return records.get(records.size() - 1).line();
   }
 }

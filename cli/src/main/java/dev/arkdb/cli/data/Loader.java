@@ -1,16 +1,14 @@
 package dev.arkdb.cli.data;
 
 import dev.arkdb.cli.CommandFailure;
-import dev.arkdb.cli.Errors;
 import dev.arkdb.cli.Words;
+import dev.arkdb.cli.loading.PartialFailure;
 import dev.arkdb.cli.records.BadRecord;
-import dev.arkdb.client.ArkClient;
-import dev.arkdb.client.Batch;
-import dev.arkdb.client.BatchResult;
 import dev.arkdb.client.OutcomeUnknownException;
 import java.io.IOException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -18,21 +16,17 @@ import org.jspecify.annotations.Nullable;
  * say which records were written.
  */
 final class Loader {
-  private final ArkClient ark;
   private @Nullable Flight flight;
   private long written;
   private long lastLineWritten;
+  private boolean changed;
 
   private record Flight(
-      CompletableFuture<BatchResult> result, int records, long firstLine, long lastLine) {}
+      CompletableFuture<Boolean> result, int records, long firstLine, long lastLine) {}
 
   /** Reads the input, and gives each batch to {@link #send}. */
   interface Work {
     void run() throws IOException;
-  }
-
-  Loader(ArkClient ark) {
-    this.ark = ark;
   }
 
   /** Does the work, and returns how many records were written. */
@@ -41,15 +35,17 @@ final class Loader {
       work.run();
     } catch (BadRecord | IOException e) {
       land();
-      throw stopped(e instanceof BadRecord ? e.getMessage() : Errors.explain(e).getMessage(), null);
+      throw stopped(PartialFailure.cause(e), null);
     }
     land();
     return written;
   }
 
-  void send(Batch batch, int records, long firstLine, long lastLine) {
+  /** The write's future tells whether it changed anything. */
+  void send(
+      Supplier<CompletableFuture<Boolean>> write, int records, long firstLine, long lastLine) {
     land();
-    flight = new Flight(ark.writeAsync(batch), records, firstLine, lastLine);
+    flight = new Flight(write.get(), records, firstLine, lastLine);
   }
 
   long written() {
@@ -63,21 +59,18 @@ final class Loader {
       return;
     }
     try {
-      last.result.join();
+      changed |= last.result.join();
       written += last.records;
       lastLineWritten = last.lastLine;
     } catch (CompletionException e) {
-      // The client's "nothing" speaks of one batch, and would be read as the whole file.
-      String cause =
-          String.valueOf(Errors.explain(e).getMessage())
-              .replaceAll(" Nothing (was written|changed)\\.", "");
+      String place = e.getCause() instanceof BadRecord ? "" : "At line " + last.firstLine + ": ";
       boolean unknown = e.getCause() instanceof OutcomeUnknownException;
-      throw stopped("At line " + last.firstLine + ": " + cause, unknown ? last : null);
+      throw stopped(place + PartialFailure.cause(e), unknown ? last : null);
     }
   }
 
-  private CommandFailure stopped(@Nullable String cause, @Nullable Flight doubtful) {
-    if (written == 0 && doubtful == null) {
+  private CommandFailure stopped(String cause, @Nullable Flight doubtful) {
+    if (!changed && doubtful == null) {
       return new CommandFailure(cause + " Nothing was written.");
     }
     String done =

@@ -56,6 +56,10 @@ final class ReadFlags {
     return set.client(options).discover(linearizable || from != null).build();
   }
 
+  LeaseTerms leaseTerms(ArkClient ark) {
+    return new LeaseTerms(ark, concern != ReadConcern.LINEARIZABLE);
+  }
+
   static final class Concern implements ITypeConverter<ReadConcern> {
     @Override
     public ReadConcern convert(String text) {

@@ -42,19 +42,20 @@ public final class ScanCommand implements Runnable {
         long keys = range.count(ark);
         format.print(Json.of("count", keys), Long.toString(keys));
       } else {
-        range.forEachPage(ark, keysOnly, items -> print(items, out));
+        LeaseTerms terms = flags.leaseTerms(ark);
+        range.forEachPage(ark, keysOnly, items -> print(items, terms, out));
       }
     }
   }
 
-  private void print(List<Item> items, Output out) {
+  private void print(List<Item> items, LeaseTerms terms, Output out) {
     if (format.isJson()) {
       for (Item item : items) {
         out.line(
             Json.write(
                 keysOnly
                     ? RangeArguments.described(Json.of("key", item.key()), item)
-                    : RangeArguments.json(item)));
+                    : terms.json(item)));
       }
     } else if (keysOnly) {
       items.forEach(item -> out.line(Table.printable(item.key())));

@@ -61,6 +61,11 @@ final class WriteFlags {
     return !concern.matches("0+");
   }
 
+  /** For writes whose conditions must be heard of, which concern 0 would not tell. */
+  Options answered(ArkClient ark) {
+    return isAcknowledged() ? ark.options() : ark.options().writeConcern("1");
+  }
+
   void print(Json.Fields json, Object text) {
     if (isAcknowledged()) {
       format.print(json, text.toString());

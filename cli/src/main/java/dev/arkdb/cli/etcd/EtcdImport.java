@@ -2,31 +2,37 @@ package dev.arkdb.cli.etcd;
 
 import com.google.protobuf.ByteString;
 import dev.arkdb.cli.CommandFailure;
-import dev.arkdb.cli.Errors;
 import dev.arkdb.cli.Output;
 import dev.arkdb.cli.Progress;
 import dev.arkdb.cli.Words;
+import dev.arkdb.cli.loading.Destination;
+import dev.arkdb.cli.loading.PartialFailure;
+import dev.arkdb.cli.loading.RecordBatches;
+import dev.arkdb.cli.records.BadRecord;
+import dev.arkdb.cli.records.Expiry;
+import dev.arkdb.cli.records.KeyedRecord;
 import dev.arkdb.client.ArkClient;
 import dev.arkdb.client.ArkException;
-import dev.arkdb.client.Batch;
 import dev.arkdb.client.CollectionInfo;
-import dev.arkdb.client.Condition;
+import dev.arkdb.client.OutcomeUnknownException;
 import dev.arkdb.client.Settings;
 import dev.arkdb.client.transport.KeyLimits;
 import dev.arkdb.etcd.wire.KeyValue;
 import dev.arkdb.etcd.wire.LeaseTimeToLiveResponse;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.atomic.LongAdder;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Copies an etcd's keys as of one revision, and its leases with their ids and the time they have
  * left.
  */
 public final class EtcdImport {
-  private static final int BATCH_KEYS = 500;
-  private static final int BATCH_BYTES = 512 << 10;
   private static final Duration LONGEST_TTL = Duration.ofDays(3_650);
 
   /** What was copied, and as of which of etcd's revisions. */
@@ -35,24 +41,26 @@ public final class EtcdImport {
   private final EtcdSource source;
   private final ArkClient ark;
   private final String collection;
-  private Batch batch = new Batch();
-  private int batchKeys;
-  private long batchBytes;
+  private final Destination destination;
+  private final RecordBatches batches = new RecordBatches(this::store);
+  private boolean changed;
   private long keys;
+  private long permanent;
+  private long leased;
   private long leases;
 
-  /** The keys that had a lease at the revision, and have yet to be copied. */
-  private long leased;
-
-  public EtcdImport(EtcdSource source, ArkClient ark, String collection) {
+  public EtcdImport(EtcdSource source, ArkClient ark, String collection, Destination destination) {
     this.source = source;
     this.ark = ark;
     this.collection = collection;
+    this.destination = destination;
   }
 
   public Outcome run() {
     long revision = source.revision();
+    boolean overtaken;
     try (var progress = new Progress()) {
+      check(revision, progress);
       prepare(revision);
       source.forEachPage(
           revision,
@@ -60,52 +68,86 @@ public final class EtcdImport {
             page.forEach(this::addUnlessLeased);
             progress.report(() -> "Imported " + Words.count(keys, "key") + "...");
           });
-      flush();
+      batches.flush();
       // They come last, so that their holders have the most time to move over.
       source.leases().forEach(id -> source.lease(id).ifPresent(lease -> copy(lease, revision)));
-    } catch (ArkException | CommandFailure e) {
-      // The client's "nothing" speaks of one batch, and would be read as the whole import.
-      String cause =
-          String.valueOf(Errors.explain(e).getMessage())
-              .replaceAll(" Nothing (was written|changed)\\.", "");
-      throw new CommandFailure(
-          cause
-              + " The import stopped after "
-              + Words.count(keys, "key")
-              + ". It is safe to run again.");
+      overtaken = tookWritesAfter(revision);
+    } catch (ArkException | CommandFailure | BadRecord | CompletionException e) {
+      throw changed || e instanceof OutcomeUnknownException
+          ? new CommandFailure(
+              CommandFailure.OUTCOME_UNKNOWN,
+              PartialFailure.cause(e)
+                  + " The import stopped after "
+                  + Words.count(keys, "key")
+                  + ". It is safe to run again.")
+          : new CommandFailure(PartialFailure.cause(e) + " Nothing was written.");
     }
-    if (leased > 0) {
+    if (overtaken) {
+      throw new CommandFailure(
+          CommandFailure.OUTCOME_UNKNOWN,
+          "The copy is of etcd's revision %s, and lacks the writes that etcd took during the import. Stop its writers, drop the collection, and import again."
+              .formatted(revision));
+    }
+    long copied = keys - destination.expired();
+    if (copied < permanent + leased) {
       Output.note(
           "Left out: "
-              + Words.count(leased, "key")
-              + " whose lease ended or changed during the import.");
+              + Words.count(permanent + leased - copied, "key")
+              + " whose lease ended during the import.");
     }
-    if (source.revision() != revision) {
-      Output.note(
-          "etcd took writes during the import, and those are not copied. Stop its writers, drop the"
-              + " collection, and import again.");
+    return new Outcome(copied, leases, revision);
+  }
+
+  private void check(long revision, Progress progress) {
+    source.leases().forEach(EtcdImport::requirePositive);
+    if (destination.mayConflict()) {
+      source.forEachPage(
+          revision,
+          page -> {
+            destination.checkValues(page.stream().map(item -> record(item, null)).toList());
+            progress.report(() -> "Comparing with the keys that Ark has...");
+          });
     }
-    return new Outcome(keys, leases, revision);
+  }
+
+  /** A lease that ends makes a revision too, but then the copy lacks nothing. */
+  private boolean tookWritesAfter(long revision) {
+    long latest = source.revision();
+    if (latest == revision) {
+      return false;
+    }
+    var untouched = new LongAdder();
+    var written = new LongAdder();
+    source.forEachPage(
+        latest,
+        page -> {
+          untouched.add(page.stream().filter(item -> item.getLease() == 0).count());
+          written.add(page.stream().filter(item -> item.getModRevision() > revision).count());
+        });
+    return written.sum() > 0 || untouched.sum() != permanent;
   }
 
   /** Clients remember etcd's revisions, so Ark's go on from there. */
   private void prepare(long revision) {
-    boolean history =
+    Optional<CollectionInfo> history =
         ark.collections().stream()
-            .filter(each -> each.name().equals(collection))
-            .anyMatch(CollectionInfo::history);
-    if (!history && collection.equals(KeyLimits.ETCD_COLLECTION)) {
+            .filter(each -> each.name().equals(collection) && each.history())
+            .findAny();
+    boolean begins = history.isEmpty() && collection.equals(KeyLimits.ETCD_COLLECTION);
+    if (begins) {
       ark.collection(collection).change(Settings.UNCHANGED.history(true));
-      history = true;
+      changed = true;
     }
-    if (history) {
+    if (begins || history.isPresent()) {
       ark.collection(collection).raiseRevision(revision);
+      changed |= history.filter(before -> before.revision() < revision).isPresent();
     }
   }
 
   private void addUnlessLeased(KeyValue item) {
     if (item.getLease() == 0) {
-      add(item);
+      permanent++;
+      batches.add(record(item, null));
     } else {
       leased++;
     }
@@ -113,52 +155,39 @@ public final class EtcdImport {
 
   private void copy(LeaseTimeToLiveResponse lease, long revision) {
     long id = lease.getID();
+    requirePositive(id);
+    Duration ttl =
+        Collections.min(
+            List.of(Duration.ofSeconds(Math.max(1, lease.getGrantedTTL())), LONGEST_TTL));
+    // etcd rounds the time left down.
+    var term = new Expiry.Term(ttl, Instant.now().plusSeconds(lease.getTTL() + 1));
+    changed |= destination.grant(new Expiry(id, term));
+    for (ByteString key : lease.getKeysList()) {
+      source
+          .get(key, revision)
+          .filter(found -> found.getLease() == id)
+          .ifPresent(item -> batches.add(record(item, term)));
+    }
+    batches.flush();
+    leases++;
+  }
+
+  private static void requirePositive(long id) {
     if (id < 0) {
       throw new CommandFailure(
           "Ark's leases have no negative ids, but etcd has the lease "
               + id
               + ". Revoke it, or let it end.");
     }
-    if (ark.leases().inspect(id).isEmpty()) {
-      Duration ttl =
-          Collections.min(
-              List.of(Duration.ofSeconds(Math.max(1, lease.getGrantedTTL())), LONGEST_TTL));
-      // etcd rounds the time left down.
-      batch.grant(id, ttl, Collections.min(List.of(Duration.ofSeconds(lease.getTTL() + 1), ttl)));
-    }
-    for (ByteString key : lease.getKeysList()) {
-      Optional<KeyValue> item = source.get(key, revision).filter(found -> found.getLease() == id);
-      if (item.isPresent()) {
-        leased--;
-        add(item.get());
-      }
-    }
-    flush();
-    leases++;
   }
 
-  private void add(KeyValue item) {
-    // A history holds a key three times, and a lease once more.
-    long bytes = 4L * item.getKey().size() + item.getValue().size();
-    if (batchKeys == BATCH_KEYS || (batchKeys > 0 && batchBytes + bytes > BATCH_BYTES)) {
-      flush();
-    }
-    if (item.getLease() == 0) {
-      batch.put(collection, item.getKey(), item.getValue(), Condition.NONE);
-    } else {
-      batch.put(collection, item.getKey(), item.getValue(), Condition.NONE, item.getLease());
-    }
-    batchKeys++;
-    batchBytes += bytes;
+  private static KeyedRecord record(KeyValue item, Expiry.@Nullable Term term) {
+    Expiry expiry = item.getLease() == 0 ? null : new Expiry(item.getLease(), term);
+    return new KeyedRecord(0, item.getKey(), item.getValue(), expiry);
   }
 
-  private void flush() {
-    if (batch.size() > 0) {
-      ark.write(batch);
-    }
-    keys += batchKeys;
-    batch = new Batch();
-    batchKeys = 0;
-    batchBytes = 0;
+  private void store(List<KeyedRecord> records) {
+    changed |= destination.store(records);
+    keys += records.size();
   }
 }

@@ -8,11 +8,16 @@ import dev.arkdb.client.Batch;
 import dev.arkdb.client.Condition;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.regex.Pattern;
 
 /** Batches as JSON: what {@code ark rollbacks} writes and {@code ark batch} reads. */
 public final class BatchFormat {
   private static final List<String> ON_KEY =
-      List.of("op", "collection", "key", "value", "by", "ifVersion", "ifAbsent");
+      List.of("op", "collection", "key", "ifVersion", "ifAbsent");
+
+  /** Beside "operations", these would be passed over by one who meant them to count. */
+  private static final Pattern NO_REMARK =
+      Pattern.compile("if|if[A-Z_-].*|(?i:then|else|lease|ttl|write_?concern|operations)");
 
   private BatchFormat() {}
 
@@ -48,24 +53,39 @@ public final class BatchFormat {
 
   /** The batch in a record's "operations". Its other fields are remarks. */
   public static Batch read(JsonRecords.Parsed record) {
+    var batch = new Batch();
+    operations(record)
+        .forEach(each -> add(new ObjectFields(record.line(), "An operation", each), batch, ""));
+    return batch;
+  }
+
+  static List<?> operations(JsonRecords.Parsed record) {
     if (!(record.fields().get("operations") instanceof List<?> operations)
         || operations.isEmpty()) {
       throw new BadRecord(
           record.line(),
           "The record needs one field \"operations\", an array of one or more objects.");
     }
-    var batch = new Batch();
-    operations.forEach(
-        each -> add(new ObjectFields(record.line(), "An operation", each), batch, ""));
-    return batch;
+    for (String name : record.fields().keySet()) {
+      if (!name.equals("operations") && NO_REMARK.matcher(name).matches()) {
+        throw new BadRecord(
+            record.line(),
+            "The field "
+                + Words.quoted(name)
+                + " would have no effect beside \"operations\". A condition or a lease goes in its"
+                + " operation, and comparisons go to \"ark txn\".");
+      }
+    }
+    return operations;
   }
 
   /** The message for an unknown op also names the {@code others} that the caller takes. */
   static void add(ObjectFields fields, Batch batch, String others) {
     String op = fields.text("op");
     switch (op) {
-      case "put" -> fields.allowOnly(ON_KEY, "lease");
-      case "delete", "incr" -> fields.allowOnly(ON_KEY);
+      case "put" -> fields.allowOnly(ON_KEY, "value", "lease");
+      case "incr" -> fields.allowOnly(ON_KEY, "by");
+      case "delete" -> fields.allowOnly(ON_KEY);
       case "delete-range" -> fields.allowOnly(ObjectFields.RANGE, "op", "collection");
       default ->
           throw fields.bad(

@@ -28,10 +28,11 @@ public final class ImportFile {
       String name,
       @Nullable Charset encoding,
       @Nullable String key,
+      Quotes quotes,
       KeyLimits limits,
       Remarks remarks)
       throws IOException {
-    KeyedRecords records = readerOf(new TextInput(in, encoding), name, key, remarks);
+    KeyedRecords records = readerOf(new TextInput(in, encoding), name, key, quotes, remarks);
     return () -> {
       KeyedRecord next = records.next();
       return next == null ? null : next.within(limits);
@@ -39,14 +40,15 @@ public final class ImportFile {
   }
 
   private static KeyedRecords readerOf(
-      TextInput input, String name, @Nullable String key, Remarks remarks) throws IOException {
+      TextInput input, String name, @Nullable String key, Quotes quotes, Remarks remarks)
+      throws IOException {
     String head = input.peek(HEAD_CHARACTERS);
     if (key == null) {
       return new DumpRecords(input, head, remarks);
     }
     return isJson(head, name.toLowerCase(Locale.ROOT).replaceFirst("\\.gz$", ""))
         ? new DocumentRecords(new JsonRecords(input), key, remarks)
-        : new TableRecords(input, head, key, remarks);
+        : new TableRecords(input, head, key, quotes, remarks);
   }
 
   static boolean isJson(String head, String name) {

@@ -4,9 +4,19 @@ import com.google.protobuf.ByteString;
 import dev.arkdb.cli.Words;
 import dev.arkdb.client.transport.KeyLimits;
 import java.util.Locale;
+import org.jspecify.annotations.Nullable;
 
-/** A record of an import. */
-public record KeyedRecord(long line, ByteString key, ByteString value) {
+/** A record of an import. The expiry is null if the key is permanent. */
+public record KeyedRecord(long line, ByteString key, ByteString value, @Nullable Expiry expiry) {
+  KeyedRecord(long line, ByteString key, ByteString value) {
+    this(line, key, value, null);
+  }
+
+  /** It is 0 if the key is permanent. */
+  public long lease() {
+    return expiry == null ? 0 : expiry.lease();
+  }
+
   /** Throws {@link BadRecord} if the key or the value is too long, or the key is empty. */
   KeyedRecord within(KeyLimits limits) {
     if (key.isEmpty() || key.size() > limits.key()) {

@@ -7,6 +7,8 @@ import dev.arkdb.cli.Words;
 import dev.arkdb.client.Range;
 import dev.arkdb.client.Version;
 import java.math.BigDecimal;
+import java.time.Instant;
+import java.time.format.DateTimeParseException;
 import java.util.Base64;
 import java.util.List;
 import java.util.Map;
@@ -105,6 +107,14 @@ final class ObjectFields {
       return Version.parse(text(name));
     } catch (IllegalArgumentException e) {
       throw bad("The field \"" + name + "\" must be a version, such as \"3.17\".");
+    }
+  }
+
+  Instant time(String name) {
+    try {
+      return Instant.parse(text(name));
+    } catch (DateTimeParseException e) {
+      throw bad("The field \"" + name + "\" must be a time, such as \"2026-05-01T09:30:00Z\".");
     }
   }
 

@@ -10,26 +10,49 @@ import org.eclipse.collections.impl.map.mutable.primitive.LongLongHashMap;
 public final class RepeatedKeys {
   private static final int MAX_KEYS = 2_000_000;
   private static final int MAX_EXAMPLES = 5;
+  private static final long LINE_BITS = 0xffffffffL;
 
-  private final LongLongHashMap firstLines = new LongLongHashMap();
+  private final boolean mayDiffer;
+
+  /** For each key, a hash of its first value in the upper half, and its line in the lower. */
+  private final LongLongHashMap firsts = new LongLongHashMap();
+
   private final List<String> examples = new ArrayList<>();
   private long count;
   private boolean full;
 
+  public RepeatedKeys(boolean mayDiffer) {
+    this.mayDiffer = mayDiffer;
+  }
+
+  /** For a record that would replace another of the same input. */
+  public static BadRecord differs(KeyedRecord record, long firstLine) {
+    return new BadRecord(
+        record.line(),
+        "The key %s has a different record on line %s. Each record needs a key of its own. To keep the last of each, give --overwrite."
+            .formatted(Words.quoted(record.key().toStringUtf8()), firstLine));
+  }
+
+  /** Throws {@link BadRecord} if the key came with another value, unless they may differ. */
   public void see(KeyedRecord record) {
-    long hash = Hashing.murmur3_128().hashBytes(record.key().toByteArray()).asLong();
-    long firstLine = firstLines.getIfAbsent(hash, 0);
-    if (firstLine > 0) {
-      if (++count <= MAX_EXAMPLES) {
+    long hash = Hashing.murmur3_128().hashBytes(record.key().asReadOnlyByteBuffer()).asLong();
+    long value =
+        Hashing.murmur3_128().hashBytes(record.value().asReadOnlyByteBuffer()).asLong()
+            & ~LINE_BITS;
+    long first = firsts.getIfAbsent(hash, 0);
+    if (first != 0) {
+      if (!mayDiffer && (first & ~LINE_BITS) != value) {
+        throw differs(record, first & LINE_BITS);
+      } else if (++count <= MAX_EXAMPLES) {
         examples.add(
             Words.quoted(record.key().toStringUtf8())
                 + " on lines "
-                + firstLine
+                + (first & LINE_BITS)
                 + " and "
                 + record.line());
       }
-    } else if (firstLines.size() < MAX_KEYS) {
-      firstLines.put(hash, record.line());
+    } else if (firsts.size() < MAX_KEYS) {
+      firsts.put(hash, value | Math.min(record.line(), LINE_BITS));
     } else {
       full = true;
     }

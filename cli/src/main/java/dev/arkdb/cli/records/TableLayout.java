@@ -28,13 +28,13 @@ record TableLayout(CSVFormat format, int offset, long line, List<String> header,
   private static final Pattern LINE_END = Pattern.compile("\r\n|\r|\n");
 
   /** Empty if no early line names the key. */
-  static Optional<TableLayout> find(String head, String key) {
+  static Optional<TableLayout> find(String head, String key, Quotes quotes) {
     TableLayout best = null;
     Matcher ends = LINE_END.matcher(head);
     int offset = 0;
     for (int line = 1; line <= HEADER_LINES; line++) {
       for (char delimiter : DELIMITERS) {
-        TableLayout found = at(head, offset, line, delimiter, key);
+        TableLayout found = at(head, offset, line, delimiter, key, quotes);
         // A title or a note may name the key too, but then the rows below are wider than it.
         if (found != null && (best == null || found.isBetterThan(best))) {
           best = found;
@@ -45,7 +45,7 @@ record TableLayout(CSVFormat format, int offset, long line, List<String> header,
       }
       offset = ends.end();
     }
-    return Optional.ofNullable(best).map(layout -> layout.withQuoting(head));
+    return Optional.ofNullable(best).map(layout -> layout.withQuoting(head, quotes));
   }
 
   /** The cells of the first line that looks like a header, for a message. */
@@ -90,10 +90,12 @@ record TableLayout(CSVFormat format, int offset, long line, List<String> header,
   }
 
   private static @Nullable TableLayout at(
-      String head, int offset, int line, char delimiter, String key) {
+      String head, int offset, int line, char delimiter, String key, Quotes quotes) {
     String rest = head.substring(offset);
     CSVFormat format = format(delimiter);
-    if (rest.startsWith("'")) {
+    if (quotes == Quotes.TEXT) {
+      format = format.builder().setQuote(null).get();
+    } else if (rest.startsWith("'")) {
       format = format.builder().setQuote('\'').get();
     }
     List<String> cells = firstRow(rest, format);
@@ -124,14 +126,16 @@ record TableLayout(CSVFormat format, int offset, long line, List<String> header,
   }
 
   /** Spreadsheets double a quote. Databases may put a backslash before it, or in TSV, nothing. */
-  private TableLayout withQuoting(String head) {
+  private TableLayout withQuoting(String head, Quotes quotes) {
     String rows = head.substring(offset);
     var candidates = new ArrayList<>(List.of(format));
-    if (rows.contains("\\\"")) {
+    if (quotes != Quotes.TEXT && rows.contains("\\\"")) {
       candidates.add(format.builder().setEscape('\\').get());
     }
-    if (format.getDelimiterString().equals("\t") && !rows.startsWith("\"")) {
-      candidates.add(format.builder().setQuote(null).get());
+    if (quotes == Quotes.AUTO && mayEncloseNothing(head)) {
+      // A quote after a backslash may be an escape, and then it shows nothing.
+      boolean text = StrayQuotes.areText(rows.replace("\\\"", ""), header.size());
+      candidates.add(text ? 0 : candidates.size(), format.builder().setQuote(null).get());
     }
     return new TableLayout(
         candidates.stream().filter(each -> parses(rows, each)).findFirst().orElse(format),
@@ -139,6 +143,13 @@ record TableLayout(CSVFormat format, int offset, long line, List<String> header,
         line,
         header,
         keyColumn);
+  }
+
+  /** Whether it is TSV, and its header has no quotes. */
+  boolean mayEncloseNothing(String head) {
+    return format.getDelimiterString().equals("\t")
+        && !head.startsWith("\"", offset)
+        && !head.startsWith("'", offset);
   }
 
   /** The beginning of a longer file may end inside quotes. */

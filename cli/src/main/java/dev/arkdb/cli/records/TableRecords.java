@@ -25,6 +25,11 @@ final class TableRecords implements KeyedRecords {
   /** A comment, the end of a block of Markdown, or the count that psql prints. */
   private static final Pattern NO_ROW = Pattern.compile("#(\\s.*|#.*)?|```|\\(\\d+ rows?\\)");
 
+  private static final String SAY_WHICH =
+      "Give --quotes text if each line is a row, or --quotes enclose if a cell in quotes may hold"
+          + " delimiters and line breaks.";
+
+  private final boolean guessing;
   private final TextInput input;
   private final Remarks remarks;
   private final TableLayout layout;
@@ -32,11 +37,13 @@ final class TableRecords implements KeyedRecords {
   private final CSVParser parser;
   private final Iterator<CSVRecord> rows;
 
-  TableRecords(TextInput input, String head, String key, Remarks remarks) throws IOException {
+  TableRecords(TextInput input, String head, String key, Quotes quotes, Remarks remarks)
+      throws IOException {
+    this.guessing = quotes == Quotes.AUTO;
     this.input = input;
     this.remarks = remarks;
     input.requirePeekWasWhole();
-    layout = TableLayout.find(head, key).orElseThrow(() -> noHeader(head, key));
+    layout = TableLayout.find(head, key, quotes).orElseThrow(() -> noHeader(head, key));
     if (layout.followsRows(head)) {
       throw new BadRecord(
           layout.line(),
@@ -47,11 +54,26 @@ final class TableRecords implements KeyedRecords {
     } else if (head.substring(0, layout.offset()).matches("(?s).*[^\\s,;|\"].*")) {
       remarks.add(layout.line(), "This is the header, and the lines above it were passed over");
     }
+    if (layout.format().isEscapeCharacterSet()) {
+      remarks.add(
+          layout.line(),
+          "The file has quotes after backslashes, so each backslash was read as an escape");
+    } else if (guessing
+        && layout.format().isQuoteCharacterSet()
+        && layout.mayEncloseNothing(head)
+        && StrayQuotes.areNeedless(head.substring(layout.offset()))) {
+      remarks.add(
+          layout.line(),
+          "The quotes around whole cells were taken off. To keep them, give --quotes text");
+    }
     names = names();
     input.skip(layout.offset());
     parser = CSVParser.parse(input, layout.format());
     rows = parser.iterator();
     nextRow();
+    if (guessing && StrayQuotes.mayHaveMerged(layout.header(), layout)) {
+      throw strayQuote(layout.line());
+    }
   }
 
   @Override
@@ -63,6 +85,8 @@ final class TableRecords implements KeyedRecords {
         return null;
       } else if (TableLayout.filled(cells) == 0) {
         continue;
+      } else if (guessing) {
+        requirePlainMeaning(line, cells);
       }
       if (names.size() > 1 && cells.equals(layout.header())) {
         remarks.add(line, "The header came again, and was passed over");
@@ -76,6 +100,27 @@ final class TableRecords implements KeyedRecords {
         return record(line, cells);
       }
     }
+  }
+
+  private void requirePlainMeaning(long line, List<String> cells) {
+    if (layout.format().isQuoteCharacterSet()) {
+      if (StrayQuotes.mayHaveMerged(cells, layout)) {
+        throw strayQuote(line);
+      }
+    } else if (cells.size() < names.size()
+        && cells.stream().anyMatch(cell -> cell.startsWith("\"") != cell.endsWith("\""))) {
+      // It may be one line of a cell in quotes.
+      throw strayQuote(line);
+    } else if (cells.stream().anyMatch(cell -> cell.startsWith("\""))) {
+      remarks.add(
+          line, "A cell begins with a quote, which was stored as text like the file's others");
+    }
+  }
+
+  private static BadRecord strayQuote(long line) {
+    return new BadRecord(
+        line,
+        "A quote here may be text, or may join several cells or lines into one. " + SAY_WHICH);
   }
 
   private KeyedRecord record(long line, List<String> cells) {
@@ -94,6 +139,8 @@ final class TableRecords implements KeyedRecords {
     String key = key(cells);
     if (TOTAL.matcher(key).matches()) {
       remarks.add(line, "The row was stored, though its key suggests a row of totals");
+    } else if (cells.get(0).startsWith("# ") && !key.isEmpty()) {
+      remarks.add(line, "The row was stored, though it begins like a comment");
     } else if (key.isEmpty()) {
       throw new BadRecord(
           line,
@@ -168,7 +215,8 @@ final class TableRecords implements KeyedRecords {
         throw new BadRecord(
             line,
             "A cell in quotes is not closed, or text follows its closing quote. Put the whole cell"
-                + " in double quotes, and write a quote inside it twice.");
+                + " in double quotes, and write a quote inside it twice. If the file's quotes are"
+                + " all text, give --quotes text.");
       }
       throw e;
     }

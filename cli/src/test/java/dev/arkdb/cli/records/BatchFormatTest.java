@@ -48,6 +48,26 @@ class BatchFormatTest {
       delimiter = '|',
       quoteCharacter = '`',
       value = {
+        "{'operations':[{'op':'incr','collection':'c','key':'k','value':'5'}]} | no field 'value'",
+        "{'operations':[{'op':'put','collection':'c','key':'k','value':'','by':1}]} | no field"
+            + " 'by'",
+        "{'operations':[{'op':'delete','collection':'c','key':'k','value':'v'}]} | no field"
+            + " 'value'",
+        "{'ifVersion':'1.2','operations':[{'op':'delete','collection':'c','key':'k'}]} | no effect",
+        "{'if':[],'operations':[{'op':'delete','collection':'c','key':'k'}]} | no effect"
+      })
+  void aFieldThatWouldBePassedOverIsRefused(String text, String message) throws IOException {
+    JsonRecords.Parsed record = parse(text.replace('\'', '"'));
+
+    assertThatThrownBy(() -> BatchFormat.read(record))
+        .hasMessageContaining(message.replace('\'', '"'));
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      quoteCharacter = '`',
+      value = {
         "{'then':[{'op':'delete-range','collection':'c'}]} | needs 'prefix'",
         "{'then':[{'op':'delete-range','collection':'c','key':'k'}]} | no field 'key'",
         "{'then':[{'op':'delete','collection':'c','key':'k','prefix':''}]} | no field 'prefix'",

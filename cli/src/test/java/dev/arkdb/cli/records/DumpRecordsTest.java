@@ -76,7 +76,7 @@ class DumpRecordsTest {
             List.of(
                 "\"count\":1",
                 "\"more\":false",
-                "\"kvs\":[{\"key\":\"YQ==\"}]",
+                "\"kvs\":[{\"key\":\"YQ==\",\"value\":\"YQ==\"}]",
                 HEADER.substring(1)));
     for (int turn = 0; turn < fields.size(); turn++) {
       Collections.rotate(fields, 1);
@@ -86,15 +86,28 @@ class DumpRecordsTest {
   }
 
   @Test
-  void whatIsNotRestoredIsSaid() throws IOException {
-    String leased = "{\"key\":\"YQ==\",\"lease\":7}";
+  void anEmptyValueOfEtcdsCountsOnceAnotherShowsThatTheDumpHasValues() throws IOException {
+    String dump = HEADER + ",\"kvs\":[{\"key\":\"YQ==\"},{\"key\":\"Yg==\",\"value\":\"Yw==\"}]}";
 
-    assertThat(
-            Imported.of(HEADER + ",\"kvs\":[" + leased + "," + leased + "],\"more\":true}", null)
-                .remarks())
+    assertThat(Imported.of(dump, null).pairs()).containsExactly("a=", "b=c");
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        HEADER + ",\"kvs\":[{\"key\":\"YQ==\",\"value\":\"YQ==\",\"lease\":7}]}",
+        "{\"key\":\"a\",\"value\":\"b\",\"version\":\"1.2\",\"lease\":\"0000000000000007\"}",
+        "[{\"key\":\"a/.lock\",\"flags\":3304740253564472344,\"value\":\"\"}]",
+        "[{\"key\":\"a/slot\",\"flags\":16210313421097356768,\"value\":\"\"}]"
+      })
+  void aKeyWithALeaseOrASessionIsNeverReadAsPermanent(String dump) throws IOException {
+    assertThat(Imported.of(dump, null).records().get(0).lease()).isPositive();
+  }
+
+  @Test
+  void whatIsNotRestoredIsSaid() throws IOException {
+    assertThat(Imported.of(HEADER + ",\"more\":true}", null).remarks())
         .containsExactly(
-            "Line 1: The key had a lease, and is stored without one. An import from"
-                + " etcd://HOST:PORT keeps leases (2 times in all).",
             "Line 1: etcd had more keys than this dump holds. Make it again without --limit.");
     assertThat(Imported.of("[{\"key\":\"a\",\"flags\":3,\"value\":null}]", null).remarks())
         .containsExactly("Line 1: The key had flags, which Ark does not store.");
@@ -112,7 +125,8 @@ class DumpRecordsTest {
         "{\"key\":\"a\",\"value\":\"Yg==\"} | give --key",
         "{\"key\":\"a\",\"value\":\"b\",\"version\":\"1.2\",\"owner\":\"c\"} | give --key",
         "{\"header\":{\"title\":\"a\"},\"rows\":[]} | give --key",
-        "{\"key\":\"a\",\"version\":\"1.2\"} | needs one field \"value\"",
+        "{\"key\":\"a\",\"version\":\"1.2\"} | without --keys-only",
+        HEADER + ",\"kvs\":[{\"key\":\"YQ==\"},{\"key\":\"Yg==\"}]} | without --keys-only",
         "[{\"key\":\"a\",\"flags\":0,\"value\":\"not base64\"}] | not Base64",
         HEADER + "} {} | More follows"
       })

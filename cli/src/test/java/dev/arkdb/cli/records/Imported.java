@@ -12,11 +12,16 @@ import java.util.List;
 /** All that an import of a file would store and say. */
 record Imported(List<KeyedRecord> records, List<String> remarks) {
   static Imported of(byte[] file, String name, Charset encoding, String key) throws IOException {
+    return of(file, name, encoding, key, Quotes.AUTO);
+  }
+
+  static Imported of(byte[] file, String name, Charset encoding, String key, Quotes quotes)
+      throws IOException {
     var remarks = new Remarks();
     var all = new ArrayList<KeyedRecord>();
     KeyedRecords records =
         ImportFile.open(
-            new ByteArrayInputStream(file), name, encoding, key, KeyLimits.USUAL, remarks);
+            new ByteArrayInputStream(file), name, encoding, key, quotes, KeyLimits.USUAL, remarks);
     for (KeyedRecord next = records.next(); next != null; next = records.next()) {
       all.add(next);
     }

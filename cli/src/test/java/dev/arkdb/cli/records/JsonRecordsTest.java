@@ -147,7 +147,7 @@ class JsonRecordsTest {
 
   @Test
   void repeatedKeysAreReportedWithTheirLines() throws IOException {
-    var repeated = new RepeatedKeys();
+    var repeated = new RepeatedKeys(true);
     read("{\"id\":1}\n{\"id\":2}\n{\"id\":\"1\"}\n").forEach(repeated::see);
 
     assertThat(repeated.report())

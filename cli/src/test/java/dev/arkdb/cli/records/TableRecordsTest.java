@@ -82,7 +82,11 @@ class TableRecordsTest {
         arguments("code,n\n#1,\"a\r\nb\"\n", "#1={\"code\":\"#1\",\"n\":\"a\\r\\nb\"}", ""),
         arguments("code,n\na,\"C:\\\"\n", "a={\"code\":\"a\",\"n\":\"C:\\\\\"}", ""),
         arguments(
-            "code\tn\na\t\"Low\" tide\n", "a={\"code\":\"a\",\"n\":\"\\\"Low\\\" tide\"}", ""),
+            "code\tn\na\t\"Low\" tide\n",
+            "a={\"code\":\"a\",\"n\":\"\\\"Low\\\" tide\"}",
+            "Line 2: A cell begins"),
+        arguments(
+            "code,n\n# a,b\n", "# a={\"code\":\"# a\",\"n\":\"b\"}", "Line 2: The row was stored"),
         arguments("code,n\na\n", "a={\"code\":\"a\",\"n\":\"\"}", "Line 2: The row has fewer"),
         arguments(
             ",code\n0,a\n", "a={\"column 1\":\"0\",\"code\":\"a\"}", "Line 2: A column has no"),

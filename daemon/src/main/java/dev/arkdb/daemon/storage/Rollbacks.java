@@ -19,6 +19,7 @@ import java.util.List;
 import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -41,6 +42,15 @@ final class Rollbacks {
 
   /** Returns when the writes among these entries are durable. */
   void keep(List<Entry> entries) {
+    keep(entries, null);
+  }
+
+  /**
+   * Where the set has used terms again, a write that came later can have a lower GTID than these.
+   * So each file begins with an empty entry at a position that both logs had, and whoever writes
+   * them back takes all that the set holds after it for later.
+   */
+  void keep(List<Entry> entries, @Nullable Gtid shared) {
     List<Entry> writes =
         entries.stream().filter(entry -> usersMutations(entry).findAny().isPresent()).toList();
     var written = new HashSet<String>();
@@ -49,7 +59,7 @@ final class Rollbacks {
     for (int i = 0; i < writes.size(); i++) {
       weight += writes.get(i).weight();
       if (weight >= FILE_BYTES || i + 1 == writes.size()) {
-        written.add(write(writes.subList(from, i + 1)));
+        written.add(write(writes.subList(from, i + 1), shared));
         from = i + 1;
         weight = 0;
       }
@@ -75,8 +85,11 @@ final class Rollbacks {
     }
   }
 
-  private String write(List<Entry> writes) {
+  private String write(List<Entry> writes, @Nullable Gtid shared) {
     var buffer = new MessageBuffer();
+    if (shared != null) {
+      buffer.add(EntryCodec.encode(new Entry(shared, new Entry.NoOp())));
+    }
     writes.forEach(entry -> buffer.add(EntryCodec.encode(entry)));
     try (Disk.File file = disk.open(UNFINISHED)) {
       FileHeader.ROLLBACK.writeWhole(file, buffer.take());
