@@ -5,6 +5,7 @@ import dev.arkdb.client.transport.Failures;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeUnit;
 
 /** Turns the failures of calls into the exceptions that applications see. */
 final class Futures {
@@ -23,6 +24,33 @@ final class Futures {
       Thread.currentThread().interrupt();
       throw ArkException.of(Failures.broken("The thread was interrupted.", changes));
     }
+  }
+
+  /**
+   * Waits for a change that cleans up. An interrupt leaves it a moment more, since the thread is
+   * likely to close the client next, which would cut the change off.
+   */
+  static void awaitCleanUp(CompletableFuture<?> future) {
+    try {
+      await(future, true);
+    } catch (ArkException e) {
+      if (!Thread.interrupted()) {
+        throw e;
+      }
+      try {
+        linger(future);
+        if (!future.isDone() || future.isCompletedExceptionally()) {
+          throw e;
+        }
+      } finally {
+        Thread.currentThread().interrupt();
+      }
+    }
+  }
+
+  /** Waits a moment for any outcome, also on a thread that is interrupted. */
+  static void linger(CompletableFuture<?> future) {
+    future.handle((value, error) -> true).completeOnTimeout(false, 2, TimeUnit.SECONDS).join();
   }
 
   static void pause(long millis) {

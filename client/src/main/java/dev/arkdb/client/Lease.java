@@ -52,19 +52,28 @@ public final class Lease implements AutoCloseable {
     return doubted.copy();
   }
 
+  /** How much longer it lasts with no further renewal, unless it is revoked. */
+  public Duration timeLeft() {
+    Duration left = timeToLive.minusNanos(System.nanoTime() - renewedAt);
+    return isOver() || left.isNegative() ? Duration.ZERO : left;
+  }
+
   /** Stops renewing it, and leaves it to run out. */
   public void abandon() {
     released = true;
     end();
   }
 
-  /** Revokes it, which deletes its keys. If that fails, it runs out. */
+  /**
+   * Revokes it, which deletes its keys, also on a thread that is interrupted. If that throws, the
+   * client goes on trying while it is open.
+   */
   @Override
   public void close() {
     boolean gone = ended.isDone() && !released;
     abandon();
     if (!gone) {
-      leases.revoke(id);
+      leases.release(id);
     }
   }
 

@@ -9,6 +9,7 @@ import java.security.SecureRandom;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 
 /** The leases of a set. A lease that is not renewed in time ends, and its keys go in one write. */
 public final class Leases {
@@ -17,12 +18,14 @@ public final class Leases {
   private final Router router;
   private final Options options;
   private final Renewer renewer;
+  private final Revoker revoker;
 
   Leases(Router router, Options options) {
     this.router = router;
     this.options =
         options.writeConcern("majority").readConcern(ReadConcern.LINEARIZABLE).withoutAfter();
     renewer = new Renewer(router, this.options);
+    revoker = new Revoker(router, this.options);
   }
 
   /** An id for {@link Batch#grant}. */
@@ -50,7 +53,28 @@ public final class Leases {
 
   /** Begins a lease that nobody renews yet, and returns its id. It lives for a second or more. */
   public long grant(Duration timeToLive) {
-    return write(new Batch().grant(newId(), timeToLive)).number(0);
+    long id = newId();
+    return begin(id, new Batch().grant(id, timeToLive)).number(0);
+  }
+
+  /** Makes a write that grants this lease. If it throws, the lease does not stay. */
+  BatchResult begin(long id, Batch grant) {
+    CompletableFuture<BatchResult> granted =
+        AsyncCollection.write(router, grant::toRequest, options, true);
+    try {
+      return Futures.await(granted, true);
+    } catch (OutcomeUnknownException e) {
+      Futures.linger(revoker.undo(id, granted));
+      throw e;
+    }
+  }
+
+  /** Revokes a lease, and goes on trying if this throws. A callback does not wait for it. */
+  void release(long id) {
+    CompletableFuture<?> revoked = revoker.revoke(id);
+    if (!router.loop().inEventLoop()) {
+      Futures.awaitCleanUp(revoked);
+    }
   }
 
   /** Renews a lease once, and returns its time to live. It is empty if the lease has ended. */

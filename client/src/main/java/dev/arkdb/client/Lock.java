@@ -1,6 +1,7 @@
 package dev.arkdb.client;
 
 import static com.google.protobuf.ByteString.copyFromUtf8;
+import static java.util.Objects.requireNonNull;
 
 import com.google.protobuf.ByteString;
 import dev.arkdb.api.v1.Failure;
@@ -11,6 +12,7 @@ import java.util.EnumSet;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
@@ -31,6 +33,8 @@ public final class Lock implements AutoCloseable {
   private final Version arrival;
   private final long token;
   private final CompletableFuture<Void> lost = new CompletableFuture<>();
+  private final AtomicBoolean watched = new AtomicBoolean();
+  private volatile @Nullable Position lastSeen;
 
   private Lock(ArkClient ark, LockKeys keys, Duration timeToLive) {
     this.ark = ark;
@@ -41,12 +45,18 @@ public final class Lock implements AutoCloseable {
     place = keys.place(id);
     long sentAt = System.nanoTime();
     BatchResult joined =
-        ark.write(
-            new Batch()
-                .grant(id, timeToLive)
-                .put(LockKeys.COLLECTION, copyFromUtf8(place), ByteString.EMPTY, Condition.NONE, id)
-                .increment(LockKeys.COLLECTION, LockKeys.TICKETS, 1),
-            options);
+        ark.leases()
+            .begin(
+                id,
+                new Batch()
+                    .grant(id, timeToLive)
+                    .put(
+                        LockKeys.COLLECTION,
+                        copyFromUtf8(place),
+                        ByteString.EMPTY,
+                        Condition.NONE,
+                        id)
+                    .increment(LockKeys.COLLECTION, LockKeys.TICKETS, 1));
     lease = ark.leases().held(id, timeToLive, sentAt);
     arrival = joined.version();
     token = joined.number(2);
@@ -114,16 +124,24 @@ public final class Lock implements AutoCloseable {
               .max(Comparator.comparing(Item::version));
     }
     if (ahead.isEmpty()) {
+      lastSeen = seen;
       take(announcement);
       return true;
     }
     if (nanosLeft.getAsLong() > 0) {
-      try (Watch watch =
-          collection.with(old -> old.after(seen)).watch(Range.key(ahead.get().key()))) {
-        awaitChange(watch, nanosLeft);
+      CompletableFuture<Watch> opening = watch(Range.key(ahead.get().key()), seen);
+      try {
+        awaitChange(Futures.await(opening, false), nanosLeft);
+      } finally {
+        // An interrupt can come before it is open.
+        var unused = opening.thenAccept(Watch::close);
       }
     }
     return false;
+  }
+
+  private CompletableFuture<Watch> watch(Range key, Position after) {
+    return collection.with(old -> old.after(after)).async().watch(key);
   }
 
   private void awaitChange(Watch watch, LongSupplier nanosLeft) {
@@ -169,18 +187,49 @@ public final class Lock implements AutoCloseable {
             + " the lock again.");
   }
 
-  /** If the set cannot be told, the place runs out with its lease. */
   private void leave() {
-    boolean interrupted = Thread.interrupted();
     try {
       lease.close();
     } catch (ArkException e) {
-      lease.abandon();
-    } finally {
-      if (interrupted) {
-        Thread.currentThread().interrupt();
-      }
+      // The client goes on trying, and the caller is owed the reason for leaving.
     }
+  }
+
+  /** A revoked lock passes on at once, and the next renewal would tell of it far too late. */
+  private void watchOwnPlace(Position after) {
+    var unused =
+        watch(Range.key(place), after)
+            .whenComplete(
+                (watch, error) -> {
+                  if (error == null) {
+                    var unusedClosing = lease.ended().thenRun(watch::close);
+                    follow(watch);
+                  } else if (isOutage(error)) {
+                    watchOwnPlace(after);
+                  }
+                });
+  }
+
+  private void follow(Watch watch) {
+    var unused =
+        watch
+            .nextAsync()
+            .whenComplete(
+                (next, error) -> {
+                  if (error == null && !next.changes().isEmpty()) {
+                    lease.abandon();
+                  } else if (error == null || isOutage(error)) {
+                    follow(watch);
+                  }
+                });
+  }
+
+  /** Such a failure comes after a whole timeout. After any other, the renewals still tell. */
+  private boolean isOutage(Throwable error) {
+    Throwable cause = error instanceof ArkException ? error : error.getCause();
+    return !lease.isOver()
+        && cause instanceof ArkException e
+        && e.code() == Failure.Code.UNAVAILABLE;
   }
 
   public String name() {
@@ -207,10 +256,13 @@ public final class Lock implements AutoCloseable {
    * the work then, and close this. It completes on the client's network thread.
    */
   public CompletableFuture<Void> lost() {
+    if (!lost.isDone() && !watched.getAndSet(true)) {
+      watchOwnPlace(requireNonNull(lastSeen));
+    }
     return lost.copy();
   }
 
-  /** Releases the lock. If that fails, it runs out with its lease. */
+  /** Releases the lock, as {@link Lease#close} revokes its lease. */
   @Override
   public void close() {
     lease.close();
