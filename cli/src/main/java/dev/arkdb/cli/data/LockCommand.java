@@ -1,11 +1,10 @@
 package dev.arkdb.cli.data;
 
-import static java.util.concurrent.TimeUnit.MILLISECONDS;
-
 import dev.arkdb.cli.CommandFailure;
 import dev.arkdb.cli.Output;
 import dev.arkdb.cli.SetOptions;
 import dev.arkdb.cli.Words;
+import dev.arkdb.cli.lock.GuardedRun;
 import dev.arkdb.client.ArkClient;
 import dev.arkdb.client.ArkException;
 import dev.arkdb.client.Lock;
@@ -16,8 +15,6 @@ import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ExecutionException;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -29,7 +26,7 @@ import picocli.CommandLine.Parameters;
     description = {
       "Wait for a lock, run a command while holding it, and exit as the command does.",
       "The command finds its fencing token in ARK_FENCING_TOKEN. If the lock is lost, the command"
-          + " is stopped, and the exit code is 4."
+          + " is stopped, and the exit code is 4. Whatever it leaves running is stopped too."
     },
     footer = {
       "  ark lock nightly -- ./report.sh",
@@ -117,41 +114,16 @@ public final class LockCommand implements Callable<Integer> {
     if (locale != null) {
       builder.environment().compute("LC_ALL", (variable, ours) -> locale.isEmpty() ? null : locale);
     }
-    Process process = builder.start();
-    try {
-      CompletableFuture.anyOf(process.onExit(), lock.lost()).get();
-    } catch (InterruptedException | ExecutionException e) {
-      stop(process, Duration.ofSeconds(10), lock.lost());
-      return process.onExit().join().exitValue();
-    }
-    if (!process.isAlive()) {
-      return process.exitValue();
-    }
-    // Doubt comes a tenth of the time to live before another can have the lock.
-    stop(process, ttl.dividedBy(20), new CompletableFuture<>());
-    throw new CommandFailure(
-        CommandFailure.OUTCOME_UNKNOWN,
-        "The lock "
-            + Words.quoted(name)
-            + " was lost, so the command was stopped. Its lease was revoked, or could not be"
-            + " renewed in time; a longer --ttl outlasts a longer outage.");
-  }
-
-  /** Asks the command and all that it started to end, and kills what is left after a while. */
-  private static void stop(Process process, Duration grace, CompletableFuture<Void> noMoreTime) {
-    List<ProcessHandle> all =
-        Stream.concat(Stream.of(process.toHandle()), process.descendants()).toList();
-    all.forEach(ProcessHandle::destroy);
-    var ended =
-        CompletableFuture.allOf(
-            all.stream().map(ProcessHandle::onExit).toArray(CompletableFuture<?>[]::new));
-    CompletableFuture.anyOf(ended, noMoreTime)
-        .completeOnTimeout(true, grace.toMillis(), MILLISECONDS)
-        .join();
-    all.stream()
-        .flatMap(each -> Stream.concat(Stream.of(each), each.descendants()))
-        .toList()
-        .forEach(ProcessHandle::destroyForcibly);
+    return GuardedRun.of(builder, lock)
+        .orElseThrow(
+            () ->
+                new CommandFailure(
+                    CommandFailure.OUTCOME_UNKNOWN,
+                    "The lock "
+                        + Words.quoted(name)
+                        + " was lost, so the command was stopped. Its lease was revoked or not"
+                        + " renewed in time, or its watchdog was killed. A longer --ttl outlasts a"
+                        + " longer outage or pause."));
   }
 
   private void release(Lock lock) {
