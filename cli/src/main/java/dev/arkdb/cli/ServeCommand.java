@@ -10,6 +10,7 @@ import java.io.IOException;
 import java.net.InetAddress;
 import java.net.UnknownHostException;
 import java.nio.file.Path;
+import java.security.cert.CertificateException;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -170,9 +171,8 @@ final class ServeCommand implements Runnable {
               + " could read and change all data. Give --tls-dir, or --insecure if the network is"
               + " trusted.");
     }
-    if (tls != null && tls.role() != Tls.Role.MEMBER) {
-      throw usage(
-          "The certificate has the role " + tls.role() + ", but a member's needs OU=member.");
+    if (tls != null) {
+      requireServable(tls);
     }
     if (advertise == null && host.isAnyLocalAddress()) {
       throw usage(
@@ -196,6 +196,19 @@ final class ServeCommand implements Runnable {
         oplogBytes,
         !noChaining,
         fixedAddress);
+  }
+
+  private static void requireServable(Tls tls) {
+    if (tls.role() != Tls.Role.MEMBER) {
+      throw usage(
+          "The certificate has the role " + tls.role() + ", but a member's needs OU=member.");
+    }
+    try {
+      tls.identity().checkOwn();
+    } catch (CertificateException e) {
+      throw new CommandFailure(
+          "Nothing could connect with this tls.crt: " + e.getMessage() + ". Issue it again.");
+    }
   }
 
   private InetAddress listenHost() {

@@ -4,16 +4,22 @@ import dev.arkdb.client.tls.CertificateDirectory;
 import dev.arkdb.client.tls.CurrentKey;
 import dev.arkdb.client.tls.CurrentTrust;
 import dev.arkdb.client.tls.Identity;
+import dev.arkdb.client.tls.SessionCheck;
 import dev.arkdb.client.transport.Credentials;
 import io.grpc.ChannelCredentials;
 import io.grpc.ServerCredentials;
 import io.grpc.TlsChannelCredentials;
-import io.grpc.TlsServerCredentials;
+import io.grpc.netty.shaded.io.grpc.netty.GrpcSslContexts;
+import io.grpc.netty.shaded.io.grpc.netty.NettySslContextServerCredentials;
+import io.grpc.netty.shaded.io.netty.handler.ssl.ClientAuth;
+import io.grpc.netty.shaded.io.netty.handler.ssl.SslContextBuilder;
 import java.nio.file.Path;
 import java.security.cert.X509Certificate;
 import java.time.Instant;
 import java.util.Locale;
+import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
+import javax.net.ssl.SSLException;
 import javax.net.ssl.SSLPeerUnverifiedException;
 import javax.net.ssl.SSLSession;
 
@@ -47,7 +53,8 @@ public final class Tls implements Credentials {
   }
 
   /**
-   * Uses tls.crt, tls.key and ca.crt in a directory. Each new connection sees their latest content.
+   * Uses tls.crt, tls.key and ca.crt in a directory. Each new connection sees their latest content,
+   * and one whose certificates have expired or lost their authority is replaced.
    *
    * @throws IllegalArgumentException if a file is missing or wrong; the message says which and how
    */
@@ -90,11 +97,28 @@ public final class Tls implements Credentials {
         .build();
   }
 
+  @Override
+  public BooleanSupplier endOf(SSLSession session) {
+    var check = new SessionCheck(session, false);
+    return () -> check.test(current.get());
+  }
+
+  /** What the files hold now. It is for a member's own use, and may change. */
+  public Identity identity() {
+    return current.get();
+  }
+
   public ServerCredentials serverCredentials() {
-    return TlsServerCredentials.newBuilder()
-        .keyManager(new CurrentKey(current))
-        .trustManager(new CurrentTrust(current))
-        .clientAuth(TlsServerCredentials.ClientAuth.REQUIRE)
-        .build();
+    try {
+      return NettySslContextServerCredentials.create(
+          GrpcSslContexts.configure(SslContextBuilder.forServer(new CurrentKey(current)))
+              .trustManager(new CurrentTrust(current))
+              .clientAuth(ClientAuth.REQUIRE)
+              // A resumed session shows no certificate, and so would outlive the one that it had.
+              .sessionTimeout(1)
+              .build());
+    } catch (SSLException e) {
+      throw new IllegalStateException("This Java runtime cannot serve TLS.", e);
+    }
   }
 }

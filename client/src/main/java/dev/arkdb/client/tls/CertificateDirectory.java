@@ -5,17 +5,21 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.function.Supplier;
 
-/** The identity in tls.crt, tls.key and ca.crt of a directory, read afresh for each handshake. */
+/**
+ * The identity in tls.crt, tls.key and ca.crt of a directory, read afresh whenever it is asked for.
+ */
 public final class CertificateDirectory implements Supplier<Identity> {
 
   private final Path path;
   private Identity.Texts texts;
+  private String authorities;
   private Identity identity;
   private String lastComplaint = "";
 
   public CertificateDirectory(Path path) {
     this.path = path;
-    this.texts = read(path);
+    this.authorities = text(path.resolve("ca.crt"));
+    this.texts = read();
     this.identity = Identity.parse(texts, path + "/");
   }
 
@@ -23,7 +27,13 @@ public final class CertificateDirectory implements Supplier<Identity> {
   @Override
   public synchronized Identity get() {
     try {
-      Identity.Texts latest = read(path);
+      // Apart from the rest, or a bad certificate would keep a removed authority trusted.
+      String trusted = text(path.resolve("ca.crt"));
+      if (!trusted.equals(authorities)) {
+        identity = identity.trusting(Pem.trusting(trusted, path + "/ca.crt"));
+        authorities = trusted;
+      }
+      Identity.Texts latest = read();
       if (!latest.equals(texts)) {
         identity = Identity.parse(latest, path + "/");
         texts = latest;
@@ -40,11 +50,9 @@ public final class CertificateDirectory implements Supplier<Identity> {
     return identity;
   }
 
-  private static Identity.Texts read(Path directory) {
+  private Identity.Texts read() {
     return new Identity.Texts(
-        text(directory.resolve("tls.crt")),
-        text(directory.resolve("tls.key")),
-        text(directory.resolve("ca.crt")));
+        text(path.resolve("tls.crt")), text(path.resolve("tls.key")), authorities);
   }
 
   private static String text(Path file) {

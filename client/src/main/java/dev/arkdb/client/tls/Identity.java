@@ -40,6 +40,7 @@ public record Identity(
               + "\". It needs one O, the name of the set, and one OU: member, admin, read-write or"
               + " read-only.");
     }
+    KeyType.requireUsable(own.getPublicKey(), folder + "tls.crt");
     return new Identity(
         chain,
         Pem.privateKey(texts.key, own.getPublicKey(), folder + "tls.key"),
@@ -52,8 +53,19 @@ public record Identity(
     return subject(certificate, "OU").filter(ROLES::contains);
   }
 
+  /** The same certificate and key, with other authorities. */
+  Identity trusting(X509TrustManager others) {
+    return new Identity(chain, key, others, set, role);
+  }
+
+  /** Throws what a client with these authorities would say of this certificate on a member. */
+  public void checkOwn() throws CertificateException {
+    checkServer(chain.toArray(X509Certificate[]::new), SessionCheck.ANY_EXCHANGE);
+  }
+
   void checkClient(X509Certificate[] peer, String authType) throws CertificateException {
     checkSet(peer[0]);
+    checkDates(peer[0]);
     authorities.checkClientTrusted(peer, authType);
     if (roleOf(peer[0]).isEmpty()) {
       throw new CertificateException("its OU names no role");
@@ -62,16 +74,7 @@ public record Identity(
 
   void checkServer(X509Certificate[] peer, String authType) throws CertificateException {
     checkSet(peer[0]);
-    try {
-      peer[0].checkValidity();
-    } catch (CertificateException e) {
-      throw new CertificateException(
-          "it is valid from "
-              + peer[0].getNotBefore().toInstant()
-              + " to "
-              + peer[0].getNotAfter().toInstant(),
-          e);
-    }
+    checkDates(peer[0]);
     try {
       authorities.checkServerTrusted(peer, authType);
     } catch (CertificateException e) {
@@ -79,6 +82,19 @@ public record Identity(
     }
     if (!roleOf(peer[0]).equals(Optional.of("member"))) {
       throw new CertificateException("it is not a member's (OU=member)");
+    }
+  }
+
+  private static void checkDates(X509Certificate peer) throws CertificateException {
+    try {
+      peer.checkValidity();
+    } catch (CertificateException e) {
+      throw new CertificateException(
+          "it is valid from "
+              + peer.getNotBefore().toInstant()
+              + " to "
+              + peer.getNotAfter().toInstant(),
+          e);
     }
   }
 

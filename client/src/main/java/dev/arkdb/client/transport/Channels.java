@@ -26,6 +26,9 @@ import org.jspecify.annotations.Nullable;
 public final class Channels {
   public static final int MAX_MESSAGE_BYTES = 4 << 20;
 
+  /** How the user agent of a member begins. Another member keeps room for such a connection. */
+  public static final String MEMBER_AGENT = "ark-member";
+
   private static final Pattern IP_ADDRESS = Pattern.compile("[0-9.]+|.*:.*");
   private static final Executor LOOKUPS =
       Executors.newCachedThreadPool(new DefaultThreadFactory("ark-lookup", true));
@@ -72,21 +75,22 @@ public final class Channels {
     return builder.build();
   }
 
-  /**
-   * A channel on {@code loop} that leaves its TLS handshake to another of {@link #newEventLoop}.
-   */
+  /** A member's channel on {@code loop}. It leaves a TLS handshake to another such loop. */
   public static ManagedChannel open(
       Address address, @Nullable Credentials tls, EventLoop loop, EventLoop handshakes) {
-    if (tls == null) {
-      return open(address, null, loop);
-    }
     ChannelFactory<Channel> sockets =
         () -> {
           Channel socket = Epoll.isAvailable() ? new EpollSocketChannel() : new NioSocketChannel();
-          Handshakes.moveAfterwards(socket, loop);
+          if (tls != null) {
+            Handshakes.moveAfterwards(socket, loop);
+          }
           return socket;
         };
-    return builder(address, tls).eventLoopGroup(handshakes).channelFactory(sockets).build();
+    return builder(address, tls)
+        .userAgent(MEMBER_AGENT)
+        .eventLoopGroup(tls == null ? loop : handshakes)
+        .channelFactory(sockets)
+        .build();
   }
 
   private static NettyChannelBuilder builder(Address address, @Nullable Credentials tls) {

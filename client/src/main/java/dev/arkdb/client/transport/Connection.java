@@ -1,6 +1,5 @@
 package dev.arkdb.client.transport;
 
-import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
@@ -12,11 +11,8 @@ import dev.arkdb.api.v1.Failure;
 import dev.arkdb.api.v1.PipelineGrpc;
 import io.grpc.CallOptions;
 import io.grpc.ClientCall;
-import io.grpc.Context;
 import io.grpc.ManagedChannel;
-import io.grpc.Metadata;
 import io.grpc.MethodDescriptor;
-import io.grpc.Status;
 import io.grpc.netty.shaded.io.netty.channel.EventLoop;
 import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
@@ -26,10 +22,12 @@ import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One stream of calls to one member. It never reconnects: once it has ended, open another.
+ * One stream of calls to one member. It follows a renewal of certificates, but never reconnects
+ * after a break: once it has ended, open another.
  *
  * <p>Any thread may call it. Its state belongs to one event loop, where its futures complete. Calls
  * wait until the member has answered a first ping, so those on a connection that never came up are
@@ -46,7 +44,7 @@ public final class Connection implements AutoCloseable {
   private final long maxBytesHeld;
   private final EventLoop loop;
   private final Consumer<Answers> observer;
-  private final ManagedChannel channel;
+  private final MovingStream<Calls, Answers> stream;
   private final Liveness liveness = new Liveness();
   private final CompletableFuture<Failure> ended = new CompletableFuture<>();
 
@@ -62,23 +60,30 @@ public final class Connection implements AutoCloseable {
   private long pingedAt;
   private long roundTripNanos = Long.MAX_VALUE;
   private @Nullable Future<?> ticker;
-  private @Nullable ClientCall<Calls, Answers> stream;
 
   private Connection(
       Address address,
-      boolean secure,
+      @Nullable Credentials tls,
       EventLoop loop,
-      ManagedChannel channel,
+      Supplier<ManagedChannel> channels,
       boolean windowed,
       Consumer<Answers> observer) {
     this.address = address;
-    this.secure = secure;
+    this.secure = tls != null;
     this.loop = loop;
-    this.channel = channel;
     this.observer = observer;
     // A member that forwards has bounded the calls by its own budget.
     maxBytesHeld = windowed ? MAX_BYTES_HELD : Long.MAX_VALUE;
     outbox = new Outbox(windowed, this::complete);
+    stream =
+        new MovingStream<>(
+            channels,
+            tls,
+            PipelineGrpc.getExchangeMethod(),
+            CallOptions.DEFAULT.withStreamTracerFactory(liveness),
+            Calls.getDefaultInstance(),
+            loop,
+            new Listener());
   }
 
   public static Connection open(Address address, @Nullable Credentials tls, EventLoop loop) {
@@ -93,8 +98,8 @@ public final class Connection implements AutoCloseable {
    */
   public static Connection open(
       Address address, @Nullable Credentials tls, EventLoop loop, Consumer<Answers> observer) {
-    ManagedChannel channel = Channels.open(address, tls, loop);
-    return new Connection(address, tls != null, loop, channel, true, observer).started();
+    Supplier<ManagedChannel> channels = () -> Channels.open(address, tls, loop);
+    return new Connection(address, tls, loop, channels, true, observer).started();
   }
 
   /**
@@ -103,8 +108,8 @@ public final class Connection implements AutoCloseable {
    */
   public static Connection forwarding(
       Address address, @Nullable Credentials tls, EventLoop loop, EventLoop handshakes) {
-    ManagedChannel channel = Channels.open(address, tls, loop, handshakes);
-    return new Connection(address, tls != null, loop, channel, false, answers -> {}).started();
+    Supplier<ManagedChannel> channels = () -> Channels.open(address, tls, loop, handshakes);
+    return new Connection(address, tls, loop, channels, false, answers -> {}).started();
   }
 
   private Connection started() {
@@ -170,7 +175,7 @@ public final class Connection implements AutoCloseable {
     if (isReady() && !pinging) {
       pinging = true;
       pingedAt = System.nanoTime();
-      requireNonNull(stream).sendMessage(Calls.getDefaultInstance());
+      stream.send(Calls.getDefaultInstance());
     }
   }
 
@@ -189,9 +194,9 @@ public final class Connection implements AutoCloseable {
     return outbox.isExtended();
   }
 
-  /** Another call to the same member. Its bytes are signs of life, and it ends when this does. */
+  /** Another call to the same member. Its bytes are signs of life, and it ends with its socket. */
   public <Q, A> ClientCall<Q, A> newCall(MethodDescriptor<Q, A> method) {
-    return channel.newCall(method, CallOptions.DEFAULT.withStreamTracerFactory(liveness));
+    return stream.newCall(method);
   }
 
   /** Ends every call that has no answer yet. */
@@ -229,16 +234,8 @@ public final class Connection implements AutoCloseable {
     if (end != null) {
       return;
     }
-    // Opened while serving a gRPC call, the stream would otherwise be cancelled with that call.
-    Context caller = Context.ROOT.attach();
-    try {
-      stream = newCall(PipelineGrpc.getExchangeMethod());
-    } finally {
-      Context.ROOT.detach(caller);
-    }
-    stream.start(new Listener(), new Metadata());
-    stream.request(Integer.MAX_VALUE);
-    stream.sendMessage(Calls.getDefaultInstance());
+    stream.start();
+    stream.send(Calls.getDefaultInstance());
   }
 
   private void flush() {
@@ -257,7 +254,7 @@ public final class Connection implements AutoCloseable {
   private void send() {
     long wait = outbox.gatheringTime(System.nanoTime());
     while (wait == 0 && isReady() && outbox.hasMessage()) {
-      requireNonNull(stream).sendMessage(outbox.nextMessage());
+      stream.send(outbox.nextMessage());
     }
     if (wait > 0 && !gathering) {
       gathering = true;
@@ -290,6 +287,10 @@ public final class Connection implements AutoCloseable {
   }
 
   private void tick() {
+    stream.tick();
+    if (stream.canMove()) {
+      stream.move();
+    }
     switch (liveness.tick(greeted, pinging || outbox.isExpecting(), outbox.bytesInFlight())) {
       case WAIT -> {}
       case PING -> ping();
@@ -307,7 +308,7 @@ public final class Connection implements AutoCloseable {
     if (ticker != null) {
       ticker.cancel(false);
     }
-    channel.shutdownNow();
+    stream.close();
     ended.complete(reason);
     outbox.failAll(reason);
     failArrivals(reason);
@@ -324,31 +325,18 @@ public final class Connection implements AutoCloseable {
     pending.answer.complete(answer);
   }
 
-  private final class Listener extends ClientCall.Listener<Answers> {
+  private final class Listener implements MovingStream.Listener<Answers> {
     @Override
-    public void onMessage(Answers answers) {
-      if (loop.inEventLoop()) {
-        receive(answers);
-      } else {
-        loop.execute(() -> receive(answers));
-      }
+    public void received(Answers answers) {
+      receive(answers);
     }
 
     @Override
-    public void onClose(Status status, Metadata trailers) {
-      if (end != null) {
-        return;
-      }
-      Throwable error = Failures.ofClosedStream(status, trailers);
-      Failure reason =
+    public void broke(Throwable error) {
+      finish(
           greeted
               ? Failures.fromException(error, address, false)
-              : Failures.ofFirstContact(error, address, secure);
-      if (loop.isShutdown()) {
-        finish(reason);
-      } else {
-        loop.execute(() -> finish(reason));
-      }
+              : Failures.ofFirstContact(error, address, secure));
     }
   }
 }

@@ -23,6 +23,10 @@ final class MessagePieces {
       return waiting.isEmpty();
     }
 
+    boolean isMidway() {
+      return !rest.isEmpty();
+    }
+
     /** The next message whole, if it fits, or else its next piece. */
     WireEnvelope next(int maxBytes) {
       WireEnvelope whole = waiting.getFirst();

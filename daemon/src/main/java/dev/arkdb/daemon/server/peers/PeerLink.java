@@ -4,6 +4,7 @@ import dev.arkdb.client.Tls;
 import dev.arkdb.client.transport.Address;
 import dev.arkdb.client.transport.Channels;
 import dev.arkdb.client.transport.Failures;
+import dev.arkdb.client.transport.MovingStream;
 import dev.arkdb.daemon.codec.EnvelopeDecoder;
 import dev.arkdb.daemon.consensus.messages.Greeting;
 import dev.arkdb.daemon.server.thread.ProtocolThread;
@@ -12,17 +13,12 @@ import dev.arkdb.daemon.wire.WireEnvelope;
 import dev.arkdb.daemon.wire.WireEnvelopes;
 import dev.arkdb.daemon.wire.WireReceipt;
 import io.grpc.CallOptions;
-import io.grpc.ClientCall;
-import io.grpc.Context;
-import io.grpc.ManagedChannel;
-import io.grpc.Metadata;
-import io.grpc.Status;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One stream to one member. It never reconnects: a fresh link resolves the name afresh, and carries
- * no back-off from the last (M8).
+ * One stream to one member. It follows a renewal of certificates, but never reconnects after a
+ * break: a fresh link resolves the name afresh, and carries no back-off from the last (M8).
  */
 final class PeerLink {
   private static final int BATCH_BYTES = 64 << 10;
@@ -30,8 +26,7 @@ final class PeerLink {
   private static final long NOTHING_OWED = Long.MAX_VALUE;
 
   private final ProtocolThread thread;
-  private final ManagedChannel channel;
-  private final ClientCall<WireEnvelopes, WireReceipt> stream;
+  private final MovingStream<WireEnvelopes, WireReceipt> stream;
   private final Consumer<String> broken;
   private final MessagePieces.Cutter data = new MessagePieces.Cutter();
   private final LinkWindow window;
@@ -56,45 +51,48 @@ final class PeerLink {
     this.broken = broken;
     this.timeout = timeout;
     window = new LinkWindow(timeout / 8);
-    channel = Channels.open(address, tls, thread.loop(), thread.handshakes());
-    // Opened while serving a call, the stream would otherwise be cancelled with that call.
-    Context serving = Context.ROOT.attach();
-    try {
-      stream = channel.newCall(PeerGrpc.getDeliverMethod(), CallOptions.DEFAULT);
-    } finally {
-      Context.ROOT.detach(serving);
-    }
-    stream.start(
-        new ClientCall.Listener<>() {
-          @Override
-          public void onMessage(WireReceipt receipt) {
-            thread.execute(
-                () -> {
-                  answered = true;
-                  owedSince = NOTHING_OWED;
-                  takesPieces = receipt.getTakesPieces();
-                  window.received(receipt.getMark(), thread.now());
-                  release();
-                  if (!closed) {
-                    greeted.accept(EnvelopeDecoder.fromWire(receipt));
-                  }
-                });
-          }
+    stream =
+        new MovingStream<>(
+            () -> Channels.open(address, tls, thread.loop(), thread.handshakes()),
+            tls,
+            PeerGrpc.getDeliverMethod(),
+            CallOptions.DEFAULT,
+            WireEnvelopes.newBuilder().addEnvelopes(WireEnvelope.getDefaultInstance()).build(),
+            thread.loop(),
+            new MovingStream.Listener<>() {
+              @Override
+              public void received(WireReceipt receipt) {
+                thread.execute(() -> receive(receipt, greeted));
+              }
 
-          @Override
-          public void onClose(Status status, Metadata trailers) {
-            Throwable error = Failures.ofClosedStream(status, trailers);
-            thread.execute(
-                () ->
-                    breakOff(
-                        (answered
-                                ? Failures.fromException(error, address, false)
-                                : Failures.ofFirstContact(error, address, tls != null))
-                            .getMessage()));
-          }
-        },
-        new Metadata());
-    stream.request(Integer.MAX_VALUE);
+              @Override
+              public void broke(Throwable error) {
+                thread.execute(
+                    () ->
+                        breakOff(
+                            (answered
+                                    ? Failures.fromException(error, address, false)
+                                    : Failures.ofFirstContact(error, address, tls != null))
+                                .getMessage()));
+              }
+
+              @Override
+              public void moved() {
+                thread.execute(PeerLink.this::release);
+              }
+            });
+    stream.start();
+  }
+
+  private void receive(WireReceipt receipt, Consumer<Greeting> greeted) {
+    answered = true;
+    owedSince = NOTHING_OWED;
+    takesPieces = receipt.getTakesPieces();
+    window.received(receipt.getMark(), thread.now());
+    release();
+    if (!closed) {
+      greeted.accept(EnvelopeDecoder.fromWire(receipt));
+    }
   }
 
   boolean hasAnswered() {
@@ -113,7 +111,7 @@ final class PeerLink {
 
   /** A member of feature level 1 sends no marks back, and is sent everything whole and at once. */
   private void release() {
-    while (answered && !data.isEmpty() && window.hasRoom()) {
+    while (answered && !moves() && !data.isEmpty() && window.hasRoom()) {
       WireEnvelope next = data.next(takesPieces ? window.pieceBytes() : Integer.MAX_VALUE);
       window.sent(takesPieces ? next.getSerializedSize() : 0);
       add(next);
@@ -121,6 +119,18 @@ final class PeerLink {
         flush();
       }
     }
+  }
+
+  /**
+   * Moves to a new connection if one waits, but not between two pieces of a message. Until the old
+   * one has delivered the rest, nothing is sent, so that the order is kept.
+   */
+  private boolean moves() {
+    if (stream.canMove() && !data.isMidway()) {
+      flush();
+      stream.move();
+    }
+    return stream.isMoving();
   }
 
   void add(WireEnvelope envelope) {
@@ -132,14 +142,14 @@ final class PeerLink {
   }
 
   void flush() {
-    if (batch.getEnvelopesCount() == 0) {
+    if (batch.getEnvelopesCount() == 0 || stream.isMoving()) {
       return;
     }
     unsent = (stream.isReady() ? 0 : unsent) + batchBytes;
     if (unsent > MAX_UNSENT_BYTES) {
       thread.execute(() -> breakOff("It does not read what it is sent."));
     } else if (!closed) {
-      stream.sendMessage(batch.setMark(window.mark(thread.now())).build());
+      stream.send(batch.setMark(window.mark(thread.now())).build());
       owedSince = Math.min(owedSince, thread.now());
     }
     batch = WireEnvelopes.newBuilder();
@@ -149,6 +159,8 @@ final class PeerLink {
   /** TCP alone would take minutes to notice that the other end has vanished. */
   void check() {
     window.age(thread.now());
+    stream.tick();
+    release();
     if (owedSince != NOTHING_OWED && thread.now() - owedSince > 3 * timeout) {
       thread.execute(() -> breakOff("It does not answer."));
     }
@@ -156,7 +168,7 @@ final class PeerLink {
 
   void close() {
     closed = true;
-    channel.shutdownNow();
+    stream.close();
   }
 
   private void breakOff(String reason) {
