@@ -6,6 +6,7 @@ import dev.arkdb.client.transport.Channels;
 import dev.arkdb.daemon.codec.ConfigurationCodec;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.server.connections.CallerInterceptor;
+import dev.arkdb.daemon.server.connections.CertificatePatrol;
 import dev.arkdb.daemon.server.connections.InboundConnection;
 import dev.arkdb.daemon.server.connections.IncomingCall;
 import dev.arkdb.daemon.server.etcd.EtcdProtocol;
@@ -16,6 +17,7 @@ import dev.arkdb.daemon.server.rehearsal.Rehearsal;
 import dev.arkdb.daemon.server.thread.ProtocolThread;
 import dev.arkdb.daemon.storage.Store;
 import dev.arkdb.daemon.storage.StoreSizes;
+import dev.arkdb.daemon.storage.disk.Descriptors;
 import dev.arkdb.daemon.storage.disk.StorageException;
 import io.grpc.InsecureServerCredentials;
 import io.grpc.netty.shaded.io.grpc.netty.NettyServerBuilder;
@@ -44,6 +46,7 @@ public final class Server implements AutoCloseable {
   private final ProtocolThread thread = new ProtocolThread();
   private final Metrics metrics = new Metrics();
   private @Nullable HttpPort http;
+  private @Nullable CertificatePatrol patrol;
   private @Nullable Store store;
   private volatile @Nullable RunningMember member;
   private io.grpc.@Nullable Server grpc;
@@ -60,6 +63,12 @@ public final class Server implements AutoCloseable {
    * @throws StorageException if the directory cannot
    */
   public static Server start(ServerOptions options) throws IOException {
+    int files = Descriptors.OF_THIS_PROCESS.limit();
+    if (files < Descriptors.LEAST) {
+      throw new IOException(
+          "This process may have %d files open, but a member needs %d. Raise that with ulimit -n."
+              .formatted(files, Descriptors.LEAST));
+    }
     var server = new Server(options);
     try {
       Rehearsal.start(Build.RELEASE);
@@ -133,10 +142,14 @@ public final class Server implements AutoCloseable {
 
   private NettyServerBuilder builder(RunningMember served) throws IOException {
     Tls tls = options.tls();
+    patrol = tls == null ? null : new CertificatePatrol(tls);
     ChannelFactory<ServerChannel> listener =
         () -> {
           ServerChannel channel =
               Epoll.isAvailable() ? new EpollServerSocketChannel() : new NioServerSocketChannel();
+          if (patrol != null) {
+            channel.pipeline().addFirst(patrol.handler());
+          }
           channel.pipeline().addFirst(served.acceptor().handler());
           return channel;
         };
@@ -150,7 +163,7 @@ public final class Server implements AutoCloseable {
             .directExecutor()
             // The last one added runs first.
             .intercept(served.earlyRefusals())
-            .intercept(new CallerInterceptor())
+            .intercept(new CallerInterceptor(served.acceptor()))
             .fallbackHandlerRegistry(EtcdProtocol.unspoken())
             .addStreamTracerFactory(IncomingCall.tracers(served.acceptor()))
             .maxInboundMessageSize(Channels.MAX_MESSAGE_BYTES)
@@ -200,6 +213,9 @@ public final class Server implements AutoCloseable {
     await(stopped, Duration.ofSeconds(20));
     if (http != null) {
       http.close();
+    }
+    if (patrol != null) {
+      patrol.close();
     }
     thread.shutDown();
   }

@@ -65,7 +65,7 @@ class SecurityTest {
               });
           assertThat(secret("orders-member", "ca.crt")).isNotEqualTo(authority);
           assertThat(SET.pods()).isEqualTo(pods);
-          // A connection outlives its certificate. After this, every one must be made anew.
+          // A new primary needs new connections, made with the latest certificates.
           SET.patch("tls: {certificateLifetime: 1h}").awaitReady();
           load.refresh();
           SANDBOX.kubectl("delete", "pod", SET.status().primary());

@@ -15,6 +15,7 @@ import dev.arkdb.daemon.server.calls.Scheduler;
 import dev.arkdb.daemon.server.thread.ProtocolThread;
 import dev.arkdb.daemon.server.watches.Watches;
 import dev.arkdb.daemon.storage.Store;
+import dev.arkdb.daemon.storage.disk.Descriptors;
 import io.grpc.stub.StreamObserver;
 import java.util.Iterator;
 import java.util.LinkedHashSet;
@@ -25,7 +26,8 @@ import org.jspecify.annotations.Nullable;
 /** The streams on which client libraries carry many calls, or many watches. */
 public final class PipelineService extends PipelineGrpc.PipelineImplBase
     implements CallStream.Home {
-  private static final int MAX_EXCHANGES = 4_096;
+  /** The limit on clients comes first, and leaves room for the members that forward. */
+  private static final int MAX_EXCHANGES = Descriptors.MOST_CONNECTIONS;
 
   /** What a client needs to know to find the primary. */
   private record News(boolean isPrimary, @Nullable String primaryAddress, long commitTerm) {}

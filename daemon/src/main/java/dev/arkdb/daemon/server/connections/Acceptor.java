@@ -4,6 +4,7 @@ import dev.arkdb.client.transport.Handshakes;
 import dev.arkdb.daemon.server.admission.MemoryBudget;
 import dev.arkdb.daemon.server.admission.UnsentBytes;
 import dev.arkdb.daemon.server.thread.ProtocolThread;
+import dev.arkdb.daemon.storage.disk.Descriptors;
 import io.grpc.Attributes;
 import io.grpc.Grpc;
 import io.grpc.netty.shaded.io.netty.channel.Channel;
@@ -17,9 +18,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Accepts connections, and gives each its accounts and its bounds on reading. */
 public final class Acceptor {
-  /** Above the limit on clients, so that members and administrators can still connect. */
-  private static final int MAX_CONNECTIONS = 4_608;
-
   /** A connection keeps its last read until the next, so those of a crowd must be small. */
   private static final int FEW_CONNECTIONS = 128;
 
@@ -35,6 +33,8 @@ public final class Acceptor {
   private final ReadingTime time;
   private final PartialMessages partials;
   private final Map<Ends, InboundConnection> connections = new HashMap<>();
+  private final ConnectionLimit limit =
+      new ConnectionLimit(connections.values(), Descriptors.OF_THIS_PROCESS.connections());
 
   public Acceptor(ProtocolThread thread, MemoryBudget budget, boolean secure) {
     this.thread = thread;
@@ -58,7 +58,7 @@ public final class Acceptor {
       @Override
       public void channelRead(ChannelHandlerContext context, Object accepted) {
         var channel = (Channel) accepted;
-        if (connections.size() < MAX_CONNECTIONS) {
+        if (limit.makeRoom(thread.now())) {
           accept(channel);
           context.fireChannelRead(channel);
         } else {
@@ -91,6 +91,10 @@ public final class Acceptor {
 
   public Shortcuts shortcuts() {
     return shortcuts;
+  }
+
+  ConnectionLimit limit() {
+    return limit;
   }
 
   PartialMessages partials() {

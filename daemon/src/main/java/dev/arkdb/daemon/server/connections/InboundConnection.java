@@ -8,11 +8,13 @@ import dev.arkdb.daemon.server.admission.Caller;
 import dev.arkdb.daemon.server.admission.UnsentBytes;
 import dev.arkdb.daemon.server.thread.ProtocolThread;
 import io.grpc.netty.shaded.io.netty.buffer.ByteBuf;
+import io.grpc.netty.shaded.io.netty.buffer.Unpooled;
 import io.grpc.netty.shaded.io.netty.channel.Channel;
 import io.grpc.netty.shaded.io.netty.channel.ChannelDuplexHandler;
 import io.grpc.netty.shaded.io.netty.channel.ChannelHandlerContext;
 import io.grpc.netty.shaded.io.netty.channel.ChannelPromise;
 import io.grpc.netty.shaded.io.netty.handler.codec.http2.Http2ConnectionHandler;
+import io.grpc.netty.shaded.io.netty.handler.codec.http2.Http2Error;
 import io.grpc.netty.shaded.io.netty.handler.codec.http2.Http2Settings;
 import io.grpc.netty.shaded.io.netty.util.ReferenceCountUtil;
 import java.util.EnumSet;
@@ -59,6 +61,12 @@ public final class InboundConnection extends ChannelDuplexHandler implements Uns
   private int plainCalls = MAX_CALLS;
   private long written;
   private long readAt;
+  private long usedAt;
+  private boolean lasting;
+  private boolean dismissed;
+
+  /** The thread of the TLS handshakes clears it. */
+  private volatile boolean silent = true;
 
   InboundConnection(
       Channel channel,
@@ -72,6 +80,7 @@ public final class InboundConnection extends ChannelDuplexHandler implements Uns
     this.thread = thread;
     this.answers = answers.open(this, MAX_UNSENT_ANSWERS);
     this.changes = changes.open(this, limit / 2);
+    usedAt = thread.now();
   }
 
   /** A connection has one certificate, and so one role. */
@@ -107,6 +116,58 @@ public final class InboundConnection extends ChannelDuplexHandler implements Uns
 
   boolean isForwarding() {
     return forwards;
+  }
+
+  /** Says that it carries a stream, which may stay open for good. */
+  void markAsLasting() {
+    lasting = true;
+  }
+
+  boolean isLasting() {
+    return lasting;
+  }
+
+  /** A call begins. If it is the only one, any earlier stream has ended. */
+  void noteCall(boolean alone) {
+    usedAt = thread.now();
+    lasting &= !alone;
+  }
+
+  /** When its last call began, or else when it was accepted. */
+  long usedAt() {
+    return usedAt;
+  }
+
+  /** Whether it has yet to send a byte. */
+  boolean isSilent() {
+    return silent;
+  }
+
+  boolean hasCalls() {
+    ChannelHandlerContext http2 = http2();
+    return http2 != null
+        && ((Http2ConnectionHandler) http2.handler()).connection().numActiveStreams() > 0;
+  }
+
+  /** Closes it to make room. The GOAWAY says that a call which crosses it has not happened. */
+  void dismiss() {
+    dismissed = true;
+    ChannelHandlerContext http2 = hasCaller() ? http2() : null;
+    if (http2 != null) {
+      var handler = (Http2ConnectionHandler) http2.handler();
+      handler.goAway(
+          http2,
+          handler.connection().remote().lastStreamCreated(),
+          Http2Error.NO_ERROR.code(),
+          Unpooled.EMPTY_BUFFER,
+          http2.newPromise());
+      http2.flush();
+    }
+    hangUp();
+  }
+
+  boolean isDismissed() {
+    return dismissed;
   }
 
   /** Counts the writes that are on their way because there is room for them. */
@@ -216,8 +277,9 @@ public final class InboundConnection extends ChannelDuplexHandler implements Uns
     // Closing through the pipeline would wait for the unsent answers to leave.
     thread.execute(
         () -> {
-          if (isOpen()) {
-            channel.pipeline().firstContext().close();
+          ChannelHandlerContext first = channel.pipeline().firstContext();
+          if (first != null && isOpen()) {
+            first.close();
           }
         });
   }
@@ -229,6 +291,7 @@ public final class InboundConnection extends ChannelDuplexHandler implements Uns
 
   @Override
   public void channelRead(ChannelHandlerContext context, Object bytes) {
+    silent = false;
     if (deserted) {
       ReferenceCountUtil.release(bytes);
       context.close();

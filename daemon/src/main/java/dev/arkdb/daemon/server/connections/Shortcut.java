@@ -88,6 +88,7 @@ final class Shortcut extends Http2FrameListenerDecorator {
       int padding,
       boolean last)
       throws Http2Exception {
+    connection.noteCall(streams.numActiveStreams() == 1);
     // A connection's role is known from its first call, which is therefore gRPC's.
     boolean fits =
         !last

@@ -1,28 +1,62 @@
 package dev.arkdb.daemon.server.health;
 
+import static io.grpc.netty.shaded.io.netty.handler.codec.http.HttpResponseStatus.BAD_REQUEST;
+import static io.grpc.netty.shaded.io.netty.handler.codec.http.HttpResponseStatus.NOT_FOUND;
+import static io.grpc.netty.shaded.io.netty.handler.codec.http.HttpResponseStatus.OK;
+import static io.grpc.netty.shaded.io.netty.handler.codec.http.HttpResponseStatus.SERVICE_UNAVAILABLE;
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.concurrent.TimeUnit.SECONDS;
 
-import com.sun.net.httpserver.HttpExchange;
-import com.sun.net.httpserver.HttpServer;
+import dev.arkdb.client.transport.Channels;
+import dev.arkdb.daemon.storage.disk.Descriptors;
+import io.grpc.netty.shaded.io.netty.bootstrap.ServerBootstrap;
+import io.grpc.netty.shaded.io.netty.buffer.Unpooled;
+import io.grpc.netty.shaded.io.netty.channel.Channel;
+import io.grpc.netty.shaded.io.netty.channel.ChannelFuture;
+import io.grpc.netty.shaded.io.netty.channel.ChannelFutureListener;
+import io.grpc.netty.shaded.io.netty.channel.ChannelHandlerContext;
+import io.grpc.netty.shaded.io.netty.channel.ChannelInitializer;
+import io.grpc.netty.shaded.io.netty.channel.ChannelOption;
+import io.grpc.netty.shaded.io.netty.channel.EventLoop;
+import io.grpc.netty.shaded.io.netty.channel.SimpleChannelInboundHandler;
+import io.grpc.netty.shaded.io.netty.channel.epoll.Epoll;
+import io.grpc.netty.shaded.io.netty.channel.epoll.EpollServerSocketChannel;
+import io.grpc.netty.shaded.io.netty.channel.socket.nio.NioServerSocketChannel;
+import io.grpc.netty.shaded.io.netty.handler.codec.http.DefaultFullHttpResponse;
+import io.grpc.netty.shaded.io.netty.handler.codec.http.HttpRequest;
+import io.grpc.netty.shaded.io.netty.handler.codec.http.HttpResponseStatus;
+import io.grpc.netty.shaded.io.netty.handler.codec.http.HttpServerCodec;
+import io.grpc.netty.shaded.io.netty.handler.codec.http.HttpVersion;
+import io.grpc.netty.shaded.io.netty.util.concurrent.Future;
 import io.prometheus.client.exporter.common.TextFormat;
 import java.io.IOException;
 import java.io.StringWriter;
 import java.net.InetSocketAddress;
+import java.net.URI;
+import java.util.LinkedHashSet;
+import java.util.Objects;
+import java.util.Set;
 import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.ThreadPoolExecutor;
-import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Serves metrics and probes on threads of its own, so that it answers whatever the member is doing.
+ * A connection carries one request. When there are too many, the oldest gives way: were the newest
+ * refused, idle ones would fail the probes, and have the member killed.
  */
 public final class HttpPort implements AutoCloseable {
   private static final String TEXT = "text/plain; charset=utf-8";
+  private static final int LIFE_SECONDS = 15;
 
-  private final HttpServer server;
-  private final ExecutorService threads =
-      new ThreadPoolExecutor(2, 2, 0, TimeUnit.SECONDS, new ArrayBlockingQueue<>(64));
+  private final EventLoop loop = Channels.newEventLoop("ark-http");
+
+  /** Metrics ask the disk, which a probe must not wait for. */
+  private final ExecutorService scrapes =
+      new ThreadPoolExecutor(1, 1, 0, SECONDS, new ArrayBlockingQueue<>(64));
+
+  private final Set<Channel> connections = new LinkedHashSet<>();
   private final Metrics metrics;
   private final MemberHealth health;
 
@@ -30,53 +64,114 @@ public final class HttpPort implements AutoCloseable {
       throws IOException {
     this.metrics = metrics;
     this.health = health;
-    // A caller that never finishes its request would otherwise keep a thread for good.
-    System.setProperty("sun.net.httpserver.maxReqTime", "5");
-    System.setProperty("sun.net.httpserver.maxRspTime", "10");
-    server = HttpServer.create(address, 0);
-    server.setExecutor(threads);
-    server.createContext("/", this::handle);
-    server.start();
-  }
-
-  private void handle(HttpExchange exchange) throws IOException {
-    try (exchange) {
-      switch (exchange.getRequestURI().getPath()) {
-        case "/livez" -> probe(exchange, health.whyNotLive());
-        case "/readyz" -> probe(exchange, health.whyNotReady());
-        case "/metrics" -> {
-          health.measureDisk();
-          var text = new StringWriter();
-          TextFormat.write004(text, metrics.registry().metricFamilySamples());
-          send(exchange, 200, TextFormat.CONTENT_TYPE_004, text.toString());
-        }
-        default -> send(exchange, 404, TEXT, "This port serves /livez, /readyz and /metrics.\n");
-      }
+    ChannelFuture bound =
+        new ServerBootstrap()
+            .group(loop)
+            .channel(
+                Epoll.isAvailable() ? EpollServerSocketChannel.class : NioServerSocketChannel.class)
+            .childHandler(
+                new ChannelInitializer<>() {
+                  @Override
+                  protected void initChannel(Channel channel) {
+                    accept(channel);
+                  }
+                })
+            .bind(address)
+            .awaitUninterruptibly();
+    if (!bound.isSuccess()) {
+      close();
+      throw new IOException(bound.cause());
     }
   }
 
-  private static void probe(HttpExchange exchange, @Nullable String objection) throws IOException {
+  private void accept(Channel channel) {
+    if (connections.size() >= Descriptors.OF_THIS_PROCESS.httpConnections()) {
+      // One that has asked is no longer read, and goes only if all have asked.
+      connections.stream()
+          .filter(each -> each.config().isAutoRead())
+          .findFirst()
+          .orElse(connections.iterator().next())
+          .close();
+    }
+    connections.add(channel);
+    Future<?> end = loop.schedule(() -> channel.close(), LIFE_SECONDS, SECONDS);
+    channel
+        .closeFuture()
+        .addListener(
+            closed -> {
+              connections.remove(channel);
+              end.cancel(false);
+            });
+    channel
+        .pipeline()
+        .addLast(
+            new HttpServerCodec(),
+            new SimpleChannelInboundHandler<HttpRequest>(HttpRequest.class) {
+              @Override
+              protected void channelRead0(ChannelHandlerContext context, HttpRequest request) {
+                if (channel.config().isAutoRead()) {
+                  channel.config().setAutoRead(false);
+                  // A caller such as nc closes its end, and still wants the answer.
+                  channel.config().setOption(ChannelOption.ALLOW_HALF_CLOSURE, true);
+                  handle(channel, request);
+                }
+              }
+
+              @Override
+              public void exceptionCaught(ChannelHandlerContext context, Throwable error) {
+                channel.close();
+              }
+            });
+  }
+
+  private void handle(Channel channel, HttpRequest request) {
+    if (request.decoderResult().isFailure()) {
+      send(channel, BAD_REQUEST, TEXT, "This port speaks plain HTTP.\n");
+      return;
+    }
+    switch (Objects.toString(URI.create(request.uri()).getPath())) {
+      case "/livez" -> probe(channel, health.whyNotLive());
+      case "/readyz" -> probe(channel, health.whyNotReady());
+      case "/metrics" -> scrapes.execute(() -> scrape(channel));
+      default -> send(channel, NOT_FOUND, TEXT, "This port serves /livez, /readyz and /metrics.\n");
+    }
+  }
+
+  private void scrape(Channel channel) {
+    try {
+      health.measureDisk();
+      var text = new StringWriter();
+      TextFormat.write004(text, metrics.registry().metricFamilySamples());
+      send(channel, OK, TextFormat.CONTENT_TYPE_004, text.toString());
+    } catch (IOException | RuntimeException e) {
+      channel.close();
+    }
+  }
+
+  private static void probe(Channel channel, @Nullable String objection) {
     send(
-        exchange,
-        objection == null ? 200 : 503,
+        channel,
+        objection == null ? OK : SERVICE_UNAVAILABLE,
         TEXT,
         (objection == null ? "ok" : objection) + "\n");
   }
 
-  private static void send(HttpExchange exchange, int code, String type, String text)
-      throws IOException {
+  /** The codec leaves out the body of an answer to HEAD. */
+  private static void send(Channel channel, HttpResponseStatus status, String type, String text) {
     byte[] body = text.getBytes(UTF_8);
-    boolean head = exchange.getRequestMethod().equals("HEAD");
-    exchange.getResponseHeaders().set("Content-Type", type);
-    exchange.sendResponseHeaders(code, head ? -1 : body.length);
-    if (!head) {
-      exchange.getResponseBody().write(body);
-    }
+    var response =
+        new DefaultFullHttpResponse(HttpVersion.HTTP_1_1, status, Unpooled.wrappedBuffer(body));
+    response
+        .headers()
+        .set("Content-Type", type)
+        .setInt("Content-Length", body.length)
+        .set("Connection", "close");
+    channel.writeAndFlush(response).addListener(ChannelFutureListener.CLOSE);
   }
 
   @Override
   public void close() {
-    server.stop(0);
-    threads.shutdownNow();
+    scrapes.shutdownNow();
+    loop.shutdownGracefully(0, 1, SECONDS).awaitUninterruptibly(2_000);
   }
 }

@@ -1,5 +1,6 @@
 package dev.arkdb.daemon.storage.collections;
 
+import dev.arkdb.daemon.storage.disk.Descriptors;
 import java.util.List;
 import java.util.Properties;
 import org.rocksdb.BlockBasedTableConfig;
@@ -48,6 +49,9 @@ final class RocksSettings implements AutoCloseable {
         .setAllowConcurrentMemtableWrite(false)
         .setMaxBackgroundJobs(3)
         .setMaxFileOpeningThreads(2)
+        .setMaxOpenFiles(Descriptors.OF_THIS_PROCESS.tables())
+        // Each shard rounds its part of that number up.
+        .setTableCacheNumshardbits(2)
         .setCompactionReadaheadSize(256 << 10)
         // The journal's sync waits behind whatever the device is writing, so that is kept short.
         .setBytesPerSync(1 << 20)
