@@ -5,6 +5,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.arkdb.cli.CommandFailure;
 import dev.arkdb.client.transport.Address;
 import dev.arkdb.crds.InvalidSpecException;
+import dev.arkdb.daemon.storage.disk.LocalDisk;
+import dev.arkdb.daemon.storage.disk.OwnerOnly;
 import dev.arkdb.operator.members.GrpcLine;
 import dev.arkdb.operator.members.Observer;
 import dev.arkdb.operator.plan.Member;
@@ -19,6 +21,7 @@ import java.time.Duration;
 import java.util.Arrays;
 import java.util.concurrent.Callable;
 import java.util.concurrent.Executors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Model.CommandSpec;
@@ -97,9 +100,21 @@ public final class DevCommand implements Callable<Integer> {
       return 0;
     }
     try (var ledger = new Ledger(directory, file.name(), port)) {
+      restrictMembers();
       run(file, content, ledger, new Display(out));
     }
     return 0;
+  }
+
+  /** No member opens the directories again that were set aside, or left by one that was removed. */
+  private void restrictMembers() throws IOException {
+    try (Stream<Path> entries = Files.list(directory)) {
+      for (Path entry : entries.toList()) {
+        if (Files.exists(entry.resolve(LocalDisk.LOCK)) && Files.exists(entry.resolve("data"))) {
+          OwnerOnly.restrict(entry);
+        }
+      }
+    }
   }
 
   private void run(SetFile first, byte[] firstContent, Ledger ledger, Display display)

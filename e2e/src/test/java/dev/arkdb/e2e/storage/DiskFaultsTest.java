@@ -9,6 +9,7 @@ import dev.arkdb.client.ArkClient;
 import dev.arkdb.client.ArkCollection;
 import dev.arkdb.client.Options;
 import dev.arkdb.client.Range;
+import dev.arkdb.e2e.process.Cli;
 import dev.arkdb.e2e.process.FaultyDisk;
 import dev.arkdb.e2e.process.FaultyDisk.Fault;
 import dev.arkdb.e2e.process.LocalSet;
@@ -138,12 +139,18 @@ class DiskFaultsTest {
   }
 
   @Test
-  void aMemberWaitsWhenItsDiskHasNoRoomEvenForAnEmptyFile() throws Exception {
+  void aMemberWaitsWhenItsDiskHasNoRoomEvenForAnEmptyFileInAnyLanguage() throws Exception {
     MemberProcess a = set.add("a");
+    String german = "export LOCPATH=%s LC_ALL=de_DE.UTF-8 LANGUAGE=de; ".formatted(set.scratch());
+    Cli cli = set.cliOf("");
+    cli.shell("localedef -i de_DE -f UTF-8 ./de_DE.UTF-8").ok();
+    assertThat(cli.shell(german + "cat absent").failed(1))
+        .as("the C library's German, from the packages locales and libc-l10n")
+        .contains("nicht gefunden");
     String useEveryInode =
         "mount -o remount,nr_inodes=64 \"$0\" && mkdir \"$0/filler\" && cd \"$0/filler\""
             + " && touch $(seq 64); cd /";
-    onSmallDisk(a, 256, useEveryInode).start();
+    onSmallDisk(a, 256, german + useEveryInode).start();
     eventually("a word on the full disk")
         .until(() -> a.log().contains("starts when there is room"));
     assertThat(a.log()).contains(a.directory() + ": the disk is full");

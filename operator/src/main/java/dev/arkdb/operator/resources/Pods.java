@@ -111,10 +111,9 @@ final class Pods {
             .withSecurityContext(
                 requireNonNullElse(
                     options.securityContext(),
-                    new PodSecurityContextBuilder()
-                        .withFsGroup(GROUP_ID)
-                        .withFsGroupChangePolicy("OnRootMismatch")
-                        .build()))
+                    // Files are their owner's alone. With no policy for changing them, the kubelet
+                    // opens them to this group at each mount, so another user id can go on.
+                    new PodSecurityContextBuilder().withFsGroup(GROUP_ID).build()))
             .withNodeSelector(new TreeMap<>(options.nodeSelector()))
             .withTolerations(options.tolerations())
             .withPriorityClassName(options.priorityClassName())

@@ -69,6 +69,9 @@ public final class RocksEngine implements Engine {
       NativeLibrary.load(disk.nativePath());
       Path path = disk.nativePath().resolve(name);
       String directory = disk.describe(name);
+      if (mode != Engine.Mode.READ) {
+        disk.keepFromOthers();
+      }
       var settings = new RocksSettings(bufferBytes, cacheBytes, mode == Engine.Mode.CREATE);
       try {
         Options options = settings.options;

@@ -1,5 +1,6 @@
 package dev.arkdb.daemon.storage.collections;
 
+import dev.arkdb.daemon.storage.disk.LocalDisk;
 import dev.arkdb.daemon.storage.disk.StorageException;
 import org.rocksdb.RocksDBException;
 import org.rocksdb.Status;
@@ -14,7 +15,7 @@ final class RocksFaults {
 
   /** RocksDB keeps what it could not write, and goes on by itself when there is room. */
   static boolean isOutOfRoom(RocksDBException e) {
-    return is(e, Status.Code.IOError) && says(e, "No space left");
+    return is(e, Status.Code.IOError) && e.getStatus().getSubCode() == Status.SubCode.NoSpace;
   }
 
   static StorageException of(RocksDBException e, String directory) {
@@ -35,7 +36,9 @@ final class RocksFaults {
   /** The checkpoint has vouched for the format, so whatever RocksDB cannot read is damage. */
   static StorageException ofOpening(RocksDBException e, String directory) {
     if (is(e, Status.Code.IOError)) {
-      return says(e, "quota exceeded") ? StorageException.full(directory) : of(e, directory);
+      return LocalDisk.tellsOfNoRoom(String.valueOf(e.getMessage()))
+          ? StorageException.full(directory)
+          : of(e, directory);
     }
     return damaged(e, directory);
   }

@@ -16,6 +16,7 @@ import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.util.List;
+import java.util.Locale;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Stream;
@@ -77,19 +78,28 @@ public final class LocalDisk implements Disk {
     return nativePath.path();
   }
 
+  /** Call it only once the directory is known to be a member's. */
+  public void keepFromOthers() {
+    try {
+      OwnerOnly.restrict(directory);
+    } catch (IOException e) {
+      throw fault("use", directory, e);
+    }
+  }
+
   /** Syncs each parent that gains a name, or a power cut could take the whole directory. */
   private static Path create(Path directory) throws IOException {
     Path parent = directory.getParent();
     if (parent != null && !Files.isDirectory(directory)) {
       create(parent);
-      Files.createDirectories(directory);
+      Files.createDirectories(directory, OwnerOnly.DIRECTORY);
       sync(parent);
     }
     return directory;
   }
 
   private static @Nullable FileChannel tryLock(Path file) throws IOException {
-    FileChannel channel = FileChannel.open(file, CREATE, WRITE);
+    FileChannel channel = FileChannel.open(file, Set.of(CREATE, WRITE), OwnerOnly.FILE);
     boolean locked = false;
     try {
       locked = channel.tryLock() != null;
@@ -111,7 +121,11 @@ public final class LocalDisk implements Disk {
   public File open(String name) {
     Path path = directory.resolve(name);
     return new LocalFile(
-        path, call("open", path, () -> FileChannel.open(path, CREATE, READ, WRITE)));
+        path,
+        call(
+            "open",
+            path,
+            () -> FileChannel.open(path, Set.of(CREATE, READ, WRITE), OwnerOnly.FILE)));
   }
 
   @Override
@@ -231,10 +245,14 @@ public final class LocalDisk implements Disk {
     return new StorageException(Kind.IO, start + reason(e) + ". Check the path and its disk.", e);
   }
 
-  /** Java gives no error number, and the text is in the language of the locale. */
+  /** Java gives no error number. The launcher keeps the C library from translating its text. */
+  public static boolean tellsOfNoRoom(String reason) {
+    String words = reason.toLowerCase(Locale.ROOT);
+    return words.contains("no space left") || words.contains("quota exceeded");
+  }
+
   private static boolean isOutOfRoom(Path path, String reason) {
-    return reason.contains("No space left")
-        || reason.contains("quota exceeded")
+    return tellsOfNoRoom(reason)
         || (path.toFile().getTotalSpace() > 0
             && path.toFile().getUsableSpace() == 0
             && Files.isWritable(path));
