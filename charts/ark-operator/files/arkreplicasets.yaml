@@ -2242,6 +2242,12 @@ spec:
                     required:
                     - "url"
                     type: "object"
+                  setId:
+                    description: "The id of the set whose backup is wanted. A folder\
+                      \ with backups of several sets needs it, and status then lists\
+                      \ them."
+                    pattern: "^[0-9a-f]{16}$"
+                    type: "string"
                 type: "object"
                 x-kubernetes-validations:
                 - message: "give either claimName and path, or s3"

@@ -4,6 +4,7 @@ import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
 import io.fabric8.generator.annotation.Max;
 import io.fabric8.generator.annotation.Min;
+import io.fabric8.generator.annotation.Pattern;
 import io.fabric8.generator.annotation.Size;
 import io.fabric8.generator.annotation.ValidationRule;
 import org.jspecify.annotations.Nullable;
@@ -23,6 +24,12 @@ public record RestoreSpec(
         @Nullable String path,
     @JsonPropertyDescription("Object storage that holds the backup, in place of a claim.")
         @Nullable S3Spec s3,
+    @Pattern("^[0-9a-f]{16}$")
+        @JsonInclude(JsonInclude.Include.NON_NULL)
+        @JsonPropertyDescription(
+            "The id of the set whose backup is wanted. A folder with backups of several sets needs"
+                + " it, and status then lists them.")
+        @Nullable String setId,
     @Min(0)
         @Max(RestoreSpec.MAX_RAISE)
         @JsonInclude(JsonInclude.Include.NON_NULL)

@@ -14,6 +14,9 @@ import software.amazon.awssdk.services.s3.model.HeadObjectResponse;
 final class Download extends InputStream {
   private static final int RANGE_BYTES = 8 << 20;
 
+  /** Choosing among the backups of a folder reads only the start of each. */
+  private static final int FIRST_RANGE_BYTES = 64 << 10;
+
   private final ObjectStore store;
   private final S3Url object;
   private final HeadObjectResponse head;
@@ -47,7 +50,8 @@ final class Download extends InputStream {
 
   private boolean hasMore() {
     if (!range.hasRemaining() && fetched < head.contentLength()) {
-      int length = (int) Math.min(RANGE_BYTES, head.contentLength() - fetched);
+      int most = fetched == 0 ? FIRST_RANGE_BYTES : RANGE_BYTES;
+      int length = (int) Math.min(most, head.contentLength() - fetched);
       var request =
           GetObjectRequest.builder()
               .bucket(object.bucket())

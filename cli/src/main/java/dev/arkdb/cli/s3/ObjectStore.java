@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNullElse;
 import com.google.common.base.Throwables;
 import dev.arkdb.cli.CommandFailure;
 import java.io.InputStream;
-import java.util.Comparator;
 import java.util.List;
 import java.util.function.Function;
 import java.util.function.Predicate;
@@ -40,8 +39,8 @@ public final class ObjectStore implements AutoCloseable {
         .anyMatch(found -> found.key().equals(object.key()));
   }
 
-  /** The objects directly in the folder that have such a name, in the order of their names. */
-  public List<S3Url> list(S3Url folder, Predicate<String> names) {
+  /** The names of the objects directly in the folder, in order. */
+  public List<String> list(S3Url folder) {
     return ask(
         folder,
         s3 ->
@@ -51,9 +50,8 @@ public final class ObjectStore implements AutoCloseable {
                         list.bucket(folder.bucket()).prefix(folder.child("").key()).delimiter("/"))
                 .contents()
                 .stream()
-                .map(found -> new S3Url(folder.bucket(), found.key()))
-                .filter(found -> names.test(found.name()))
-                .sorted(Comparator.comparing(S3Url::key))
+                .map(found -> new S3Url(folder.bucket(), found.key()).name())
+                .sorted()
                 .toList());
   }
 

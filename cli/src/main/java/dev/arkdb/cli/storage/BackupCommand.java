@@ -2,8 +2,10 @@ package dev.arkdb.cli.storage;
 
 import static java.nio.file.StandardOpenOption.READ;
 import static java.nio.file.StandardOpenOption.WRITE;
+import static java.util.Objects.requireNonNull;
 
 import dev.arkdb.cli.CommandFailure;
+import dev.arkdb.cli.Errors;
 import dev.arkdb.cli.FormatOption;
 import dev.arkdb.cli.Json;
 import dev.arkdb.cli.Output;
@@ -51,38 +53,51 @@ public final class BackupCommand extends StorageCommand {
       paramLabel = "FILE",
       description =
           "A new file, which appears only when it is whole; - for standard output; or"
-              + " s3://BUCKET/KEY. A key that ends in / is a folder, in which the backup is named"
-              + " by its time.")
+              + " s3://BUCKET/KEY. A directory, or a key that ends in /, is a folder, in which the"
+              + " backup is named by its time.")
   private String file;
 
   @Option(
       names = "--keep",
       paramLabel = "N",
-      description =
-          "With a folder in S3: afterwards, delete all but this set's N newest backups there.")
+      description = "With a folder: afterwards, delete all but this set's N newest backups there.")
   private @Nullable Integer keep;
+
+  @Option(
+      names = "--allow-stale",
+      description =
+          "For a set with no majority: take what the member has, which may lack confirmed writes."
+              + " Nothing is then deleted.")
+  private boolean allowStale;
 
   @Mixin private FormatOption format;
   @Mixin private SetOptions options;
 
   @Override
   void run() throws IOException {
-    if (keep != null && (keep < 1 || !S3Url.isMeant(file) || !S3Url.parse(file).isFolder())) {
+    boolean remote = S3Url.isMeant(file);
+    boolean stream = file.equals(STANDARD_STREAM);
+    boolean folder =
+        remote
+            ? S3Url.parse(file).isFolder()
+            : !stream && (file.endsWith("/") || Files.isDirectory(Path.of(file)));
+    if (keep != null && (keep < 1 || !folder)) {
       throw new CommandFailure(
           CommandFailure.USAGE,
-          "--keep needs a number from 1, and a folder such as s3://BUCKET/FOLDER/.");
+          "--keep needs a number from 1, and a folder such as DIRECTORY/ or s3://BUCKET/FOLDER/.");
     }
-    if (S3Url.isMeant(file)) {
+    if (remote) {
       upload(S3Url.parse(file));
-    } else if (!file.equals(STANDARD_STREAM)) {
-      BackupFile.Summary backup = writeFile(Path.of(file).toAbsolutePath());
-      format.print(
-          Summaries.json(backup), "Backed up " + Summaries.text(backup) + " to " + file + ".");
+    } else if (!stream) {
+      save(Path.of(file), folder);
     } else if (Output.isTerminal()) {
       throw new CommandFailure(
           CommandFailure.USAGE, "A backup is not text. Name a file, or redirect the output.");
     } else {
-      BackupFile.Summary backup = write(new FileOutputStream(FileDescriptor.out));
+      BackupFile.Summary backup;
+      try (BackupSource source = BackupSource.choose(options, allowStale)) {
+        backup = copy(source, new FileOutputStream(FileDescriptor.out));
+      }
       Output.note(
           format.isJson()
               ? Json.write(Summaries.json(backup))
@@ -90,12 +105,11 @@ public final class BackupCommand extends StorageCommand {
     }
   }
 
-  private void upload(S3Url place) {
+  private void upload(S3Url place) throws IOException {
     try (var store = new ObjectStore();
-        BackupSource source = BackupSource.choose(options)) {
-      var folder = new BackupFolder(store, place);
-      S3Url object =
-          place.isFolder() ? folder.nameFor(source.first().getSetId(), Instant.now()) : place;
+        BackupSource source = BackupSource.choose(options, allowStale)) {
+      var folder = new BackupFolder(new Shelf.InBucket(store, place));
+      S3Url object = place.isFolder() ? place.child(nameIn(folder, source)) : place;
       if (store.exists(object)) {
         throw new CommandFailure(object + " already exists. Give the backup a new name.");
       }
@@ -103,14 +117,43 @@ public final class BackupCommand extends StorageCommand {
       format.print(
           Summaries.json(backup).and("url", object.toString()),
           "Backed up " + Summaries.text(backup) + " to " + object + ".");
-      if (keep != null) {
-        try {
-          folder.prune(object, backup.setId(), keep, Instant.now());
-        } catch (CommandFailure e) {
-          throw new CommandFailure(
-              CommandFailure.OUTCOME_UNKNOWN,
-              "The backup was made, but older ones remain. " + e.getMessage());
-        }
+      prune(folder, object.name(), backup);
+    }
+  }
+
+  private void save(Path place, boolean isFolder) throws IOException {
+    if (!isFolder && Files.exists(place, LinkOption.NOFOLLOW_LINKS)) {
+      throw new CommandFailure(file + " already exists. Give the backup a new name.");
+    }
+    Path directory = isFolder ? place : requireNonNull(place.toAbsolutePath().getParent());
+    if (!Files.isDirectory(directory)) {
+      throw new CommandFailure("There is no directory " + directory + ". Create it first.");
+    }
+    try (BackupSource source = BackupSource.choose(options, allowStale)) {
+      var folder = new BackupFolder(new Shelf.OnDisk(directory));
+      Path target = isFolder ? place.resolve(nameIn(folder, source)) : place;
+      BackupFile.Summary backup = writeFile(source, directory, target);
+      format.print(
+          Summaries.json(backup).and("file", target.toString()),
+          "Backed up " + Summaries.text(backup) + " to " + target + ".");
+      prune(folder, String.valueOf(target.getFileName()), backup);
+    }
+  }
+
+  private String nameIn(BackupFolder folder, BackupSource source) throws IOException {
+    return folder.nameFor(source.first().getSetId(), allowStale, Instant.now());
+  }
+
+  private void prune(BackupFolder folder, String made, BackupFile.Summary backup) {
+    if (keep != null && allowStale) {
+      Output.note("No backup was deleted, since this one may be stale.");
+    } else if (keep != null) {
+      try {
+        folder.prune(made, backup.setId(), keep, Instant.now());
+      } catch (CommandFailure | IOException e) {
+        throw new CommandFailure(
+            CommandFailure.OUTCOME_UNKNOWN,
+            "The backup was made, but older ones remain. " + Errors.explain(e).getMessage());
       }
     }
   }
@@ -136,16 +179,13 @@ public final class BackupCommand extends StorageCommand {
     }
   }
 
-  private BackupFile.Summary writeFile(Path target) throws IOException {
-    Path directory = target.getParent();
-    if (directory == null || Files.exists(target, LinkOption.NOFOLLOW_LINKS)) {
-      throw new CommandFailure(file + " already exists. Give the backup a new name.");
-    }
+  private static BackupFile.Summary writeFile(BackupSource source, Path directory, Path target)
+      throws IOException {
     Path partial = createPartial(directory, target);
     try {
       BackupFile.Summary backup;
       try (FileChannel channel = FileChannel.open(partial, WRITE)) {
-        backup = write(Channels.newOutputStream(channel));
+        backup = copy(source, Channels.newOutputStream(channel));
         channel.force(true);
       }
       Files.move(partial, target);
@@ -160,21 +200,13 @@ public final class BackupCommand extends StorageCommand {
 
   /** Only its owner may read it, since it holds all the data. */
   private static Path createPartial(Path directory, Path target) throws IOException {
-    if (!Files.isDirectory(directory)) {
-      throw new CommandFailure("There is no directory " + directory + ". Create it first.");
-    }
     try {
-      Path partial = Files.createTempFile(directory, target.getFileName() + ".", ".partial");
+      Path partial =
+          Files.createTempFile(directory, target.getFileName() + ".", Shelf.OnDisk.PARTIAL);
       partial.toFile().deleteOnExit();
       return partial;
     } catch (AccessDeniedException e) {
       throw new CommandFailure("This user may not write in " + directory + ".");
-    }
-  }
-
-  private BackupFile.Summary write(OutputStream out) {
-    try (BackupSource source = BackupSource.choose(options)) {
-      return copy(source, out);
     }
   }
 

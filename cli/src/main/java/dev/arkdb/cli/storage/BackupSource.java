@@ -1,26 +1,50 @@
 package dev.arkdb.cli.storage;
 
+import static com.google.common.util.concurrent.Uninterruptibles.sleepUninterruptibly;
+
+import com.google.protobuf.ByteString;
+import dev.arkdb.api.v1.AdminGrpc;
+import dev.arkdb.api.v1.GetRequest;
+import dev.arkdb.api.v1.KeyValueGrpc;
+import dev.arkdb.api.v1.ReadConcern;
+import dev.arkdb.api.v1.ScanRequest;
+import dev.arkdb.api.v1.ScanResponse;
+import dev.arkdb.api.v1.SetStatus;
+import dev.arkdb.api.v1.StatusRequest;
 import dev.arkdb.cli.CommandFailure;
+import dev.arkdb.cli.Output;
 import dev.arkdb.cli.SetOptions;
 import dev.arkdb.client.ArkException;
 import dev.arkdb.client.transport.Address;
 import dev.arkdb.client.transport.Channels;
 import dev.arkdb.client.transport.Failures;
+import dev.arkdb.daemon.codec.ConfigurationCodec;
 import dev.arkdb.daemon.codec.EntryCodec;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.wire.BackupGrpc;
 import dev.arkdb.daemon.wire.WireBackupPart;
 import dev.arkdb.daemon.wire.WireBackupRequest;
+import io.grpc.Deadline;
 import io.grpc.ManagedChannel;
 import io.grpc.StatusRuntimeException;
+import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.Comparator;
 import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
 
-/** The member that a backup is read from. */
+/**
+ * The member that a backup is read from. That it lacks no confirmed write is shown with ordinary
+ * reads, so it holds for members of the last release too.
+ */
 final class BackupSource implements AutoCloseable {
+  private static final Duration PAUSE = Duration.ofMillis(100);
+
+  /** The reads are made for their positions, so any name does. */
+  private static final String ANY = "backup";
+
   private final Address address;
   private final SetOptions options;
   private final ManagedChannel channel;
@@ -32,8 +56,37 @@ final class BackupSource implements AutoCloseable {
     channel = Channels.open(address, options.tls());
   }
 
-  /** The endpoint that has committed most: one that is cut off would give an old backup. */
-  static BackupSource choose(SetOptions options) {
+  /**
+   * An endpoint that holds every write that was confirmed before this call.
+   *
+   * @param allowStale whether the one that has committed most will do, unchecked
+   */
+  static BackupSource choose(SetOptions options, boolean allowStale) {
+    List<BackupSource> answering = answering(options);
+    try {
+      var doubts = new ArrayList<String>();
+      for (BackupSource source : answering) {
+        String doubt = allowStale ? null : source.awaitCurrent();
+        if (doubt == null) {
+          answering.remove(source);
+          if (allowStale) {
+            Output.note("The backup may lack confirmed writes, as --allow-stale allows.");
+          }
+          return source;
+        }
+        doubts.add(source.address + ": " + doubt);
+      }
+      throw new CommandFailure(
+          "No backup was made, as it might lack confirmed writes. Name a member that is in touch"
+              + " with the primary, or give --allow-stale if the set has no majority. "
+              + String.join(" ", doubts));
+    } finally {
+      answering.forEach(BackupSource::close);
+    }
+  }
+
+  /** The one that has committed most comes first. */
+  private static List<BackupSource> answering(SetOptions options) {
     var answering = new ArrayList<BackupSource>();
     var refusals = new LinkedHashSet<String>();
     for (Address address : options.endpoints()) {
@@ -54,10 +107,99 @@ final class BackupSource implements AutoCloseable {
       throw new CommandFailure(
           "No backup was made. The endpoints belong to different sets; give those of one.");
     }
-    BackupSource best = Collections.max(answering, Comparator.comparing(BackupSource::commit));
-    answering.remove(best);
-    answering.forEach(BackupSource::close);
-    return best;
+    answering.sort(Comparator.comparing(BackupSource::commit).reversed());
+    return answering;
+  }
+
+  /** Returns null once the member is known to be current, or else why it is not. */
+  private @Nullable String awaitCurrent() {
+    Deadline deadline = deadline();
+    String setId = ConfigurationCodec.idText(first.getSetId());
+    String doubt = null;
+    Gtid needed = null;
+    do {
+      try {
+        needed = needed == null ? confirmedPosition(setId, deadline) : needed;
+        if (needed != null && beginsAt(needed, setId, deadline)) {
+          return null;
+        }
+        doubt =
+            needed == null
+                ? "No primary vouches for it."
+                : "It has committed up to %s, and the set up to %s.".formatted(commit(), needed);
+      } catch (StatusRuntimeException e) {
+        // That time ran out says less than the attempt before.
+        if (doubt == null || !deadline.isExpired()) {
+          doubt = Failures.fromException(e, address, false).getMessage();
+        }
+      }
+      sleepUninterruptibly(PAUSE);
+    } while (!deadline.isExpired());
+    return doubt;
+  }
+
+  /**
+   * A committed position that is past every confirmed write, or null if there is no primary. A
+   * write with a weak concern is confirmed before it commits, so the read waits for the primary's
+   * whole log. Its term then shows that this was no deposed primary's.
+   */
+  private @Nullable Gtid confirmedPosition(String setId, Deadline deadline) {
+    SetStatus status =
+        AdminGrpc.newBlockingStub(channel)
+            .withDeadline(deadline)
+            .status(StatusRequest.getDefaultInstance());
+    String primary = status.getPrimary();
+    if (primary.isEmpty() || !primary.equals(status.getSelf().getMember().getName())) {
+      return null;
+    }
+    ScanResponse read =
+        KeyValueGrpc.newBlockingStub(channel)
+            .withDeadline(deadline)
+            .scan(
+                ScanRequest.newBuilder()
+                    .setCollection(ANY)
+                    .setLimit(1)
+                    .setKeysOnly(true)
+                    .setReadConcern(ReadConcern.LINEARIZABLE)
+                    .setAfter(status.getSelf().getLastGtid())
+                    .setSetId(setId)
+                    .build());
+    if (!read.hasPosition()) {
+      throw new CommandFailure(
+          "No backup was made. The set runs the first release, so use that one's \"ark backup\".");
+    }
+    Gtid position = EntryCodec.decode(read.getPosition());
+    return position.term() == status.getTerm() ? position : null;
+  }
+
+  /** A member refuses the read if its log is another, or if it does not trust its own data. */
+  private boolean beginsAt(Gtid needed, String setId, Deadline deadline) {
+    WireBackupPart part =
+        BackupGrpc.newBlockingStub(channel)
+            .withDeadline(deadline)
+            .read(WireBackupRequest.getDefaultInstance());
+    if (part.getSetId() != first.getSetId()) {
+      return false;
+    }
+    first = part;
+    if (commit().isBefore(needed)) {
+      return false;
+    }
+    KeyValueGrpc.newBlockingStub(channel)
+        .withDeadline(deadline)
+        .get(
+            GetRequest.newBuilder()
+                .setCollection(ANY)
+                .setKey(ByteString.copyFromUtf8(ANY))
+                .setReadConcern(ReadConcern.MAJORITY)
+                .setAfter(EntryCodec.encode(needed))
+                .setSetId(setId)
+                .build());
+    return true;
+  }
+
+  private Deadline deadline() {
+    return Deadline.after(options.timeout().toNanos(), TimeUnit.NANOSECONDS);
   }
 
   private Gtid commit() {
@@ -70,9 +212,7 @@ final class BackupSource implements AutoCloseable {
 
   WireBackupPart read(WireBackupRequest request) {
     try {
-      return BackupGrpc.newBlockingStub(channel)
-          .withDeadlineAfter(options.timeout().toNanos(), TimeUnit.NANOSECONDS)
-          .read(request);
+      return BackupGrpc.newBlockingStub(channel).withDeadline(deadline()).read(request);
     } catch (StatusRuntimeException e) {
       throw ArkException.of(
           request.hasAt()

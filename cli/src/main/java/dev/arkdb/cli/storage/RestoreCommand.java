@@ -6,6 +6,7 @@ import dev.arkdb.daemon.storage.backup.BackupFile;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -22,7 +23,7 @@ public final class RestoreCommand extends StorageCommand {
   @Parameters(
       paramLabel = "FILE",
       description =
-          "The backup; - for standard input; or s3://BUCKET/KEY, where a folder means its newest.")
+          "The backup; - for standard input; or s3://BUCKET/KEY. A folder means its newest.")
   private String file;
 
   @Option(
@@ -32,12 +33,18 @@ public final class RestoreCommand extends StorageCommand {
       description = "A directory that is empty or does not exist.")
   private Path directory;
 
+  @Option(
+      names = "--set",
+      paramLabel = "ID",
+      description = "The set whose backup is wanted. A folder with backups of several needs it.")
+  private @Nullable String set;
+
   @Mixin private RaiseOption raise;
   @Mixin private FormatOption format;
 
   @Override
   void run() throws IOException {
-    BackupInput.read(file, this::restore);
+    BackupInput.read(file, set, this::restore);
   }
 
   private void restore(InputStream in, String name) throws IOException {

@@ -21,23 +21,31 @@ public final class VerifyCommand extends StorageCommand {
   @Parameters(
       arity = "0..1",
       paramLabel = "FILE",
-      description = "A backup; - for standard input; or s3://BUCKET/KEY.")
+      description =
+          "A backup; - for standard input; or s3://BUCKET/KEY. A folder means its newest.")
   private @Nullable String file;
 
   @Option(names = "--dir", paramLabel = "DIR", description = "A member's directory.")
   private @Nullable Path directory;
 
+  @Option(
+      names = "--set",
+      arity = "0..1",
+      paramLabel = "ID",
+      description = "With a folder that has backups of several sets: the one to check.")
+  private @Nullable String set;
+
   @Mixin private FormatOption format;
 
   @Override
   void run() throws IOException {
-    if (directory != null && file == null) {
+    if (directory != null && file == null && set == null) {
       Offline.Summary member = Offline.verify(directory);
       format.print(
           Summaries.json(member),
           directory + " is whole. It holds " + Summaries.text(member) + ".");
     } else if (file != null && directory == null) {
-      BackupInput.read(file, this::verify);
+      BackupInput.read(file, set, this::verify);
     } else {
       throw new CommandFailure(
           CommandFailure.USAGE, "Give one thing to verify: a backup FILE, or --dir DIR.");

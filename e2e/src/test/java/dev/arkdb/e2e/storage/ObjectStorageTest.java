@@ -150,7 +150,9 @@ class ObjectStorageTest {
             .findAny()
             .orElseThrow();
     assertThat(get(made)).hasSizeLessThan(50_000);
-    assertThat(cli().run("verify", url.substring(0, url.length() - 1)).ok())
+    assertThat(cli().run("restore", url, "--dir", "d").failed(1))
+        .contains("--set ID", id + " (2 backups", "0123456789abcdef (1 backup");
+    assertThat(cli().run("verify", url.substring(0, url.length() - 1), "--set", id).ok())
         .contains(made + " is whole");
   }
 

@@ -42,16 +42,18 @@ public final class StatefulSets {
   public static StatefulSet seed(Blueprint blueprint, Group group, RestoreSpec restore) {
     ContainerBuilder container = container(blueprint);
     S3Spec s3 = restore.s3();
+    // An image that knows no ids would ignore a variable of its own, and restore any set.
+    String set = restore.setId() == null ? "" : " --set=" + restore.setId();
     if (s3 == null) {
       container
-          .addToEnv(Pods.variable("ARK_RESTORE", "/backups/" + restore.path()))
+          .addToEnv(Pods.variable("ARK_RESTORE", "/backups/" + restore.path() + set))
           .addNewVolumeMount()
           .withName("backups")
           .withMountPath("/backups")
           .withReadOnly(true)
           .endVolumeMount();
     } else {
-      Pods.reaching(s3, container).addToEnv(Pods.variable("ARK_RESTORE", s3.url()));
+      Pods.reaching(s3, container).addToEnv(Pods.variable("ARK_RESTORE", s3.url() + set));
     }
     if (restore.raiseRevision() != null) {
       container.addToEnv(Pods.variable("ARK_RAISE_REVISION", restore.raiseRevision().toString()));

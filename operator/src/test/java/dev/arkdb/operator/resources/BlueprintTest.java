@@ -9,6 +9,7 @@ import dev.arkdb.operator.plan.Group;
 import io.fabric8.kubernetes.api.model.ObjectMeta;
 import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.api.model.PodBuilder;
+import io.fabric8.kubernetes.api.model.PodSpec;
 import io.fabric8.kubernetes.api.model.PodTemplateSpec;
 import io.fabric8.kubernetes.client.utils.KubernetesSerialization;
 import java.util.Map;
@@ -52,6 +53,24 @@ class BlueprintTest {
       throws InvalidSpecException {
     assertThat(!blueprint("{" + fields + "}").revision().equals(blueprint("members: 3").revision()))
         .isEqualTo(restarts);
+  }
+
+  @Test
+  void theSeedIsToldWhichSetToRestoreAndTheKubeletOpensItsVolumeAtEachMount()
+      throws InvalidSpecException {
+    Blueprint blueprint =
+        blueprint("{members: 1, restore: {claimName: b, path: p, setId: 5f0c3a9e71d2b846}}");
+
+    PodSpec pod =
+        StatefulSets.seed(blueprint, new Group("seed", "", 1), blueprint.spec().restore())
+            .getSpec()
+            .getTemplate()
+            .getSpec();
+
+    assertThat(pod.getContainers().get(0).getEnv())
+        .contains(Pods.variable("ARK_RESTORE", "/backups/p --set=5f0c3a9e71d2b846"));
+    assertThat(pod.getSecurityContext().getFsGroup()).isNotNull();
+    assertThat(pod.getSecurityContext().getFsGroupChangePolicy()).isNull();
   }
 
   @Test

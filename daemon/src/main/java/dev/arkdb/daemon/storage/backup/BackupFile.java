@@ -82,6 +82,13 @@ public final class BackupFile {
     return open(in, name).read(rows -> {});
   }
 
+  /** Reads only as far as the set's id, and the position that the backup reaches at least. */
+  public static Summary start(InputStream in, String name) throws IOException {
+    BackupFile file = open(in, name);
+    WireBackupPart first = file.readPart();
+    return new Summary(first.getSetId(), EntryCodec.decode(first.getAt()), file.position);
+  }
+
   /** Reads the header. */
   public static BackupFile open(InputStream in, String name) throws IOException {
     byte[] header = in.readNBytes(FileHeader.SIZE);
