@@ -88,6 +88,7 @@ final class LiveData {
 
   /** Call it a few times a second. */
   void doChores(long nanos, Room room) {
+    room.countRound();
     writes.retry();
     contents.oplog().trim();
     checkpointer.tick(nanos, room.isPressed());

@@ -13,11 +13,19 @@ final class Room {
   /** Stands for the room on a file system that does not tell its size. */
   private static final long PLENTY = Storage.Space.AMPLE.spareBytes();
 
+  /** Rounds of chores until the engine's figures show what a compaction has written. */
+  private static final int ROUNDS_TO_MEASURE = 3;
+
+  /** And until room that is on its way back should have come. */
+  private static final int ROUNDS_TO_RECLAIM = 15;
+
   private final Disk disk;
   private final StoreSizes sizes;
   private boolean full;
   private boolean nearlyFull;
   private boolean pressed;
+  private boolean wanting;
+  private int roundsWanting;
   private long oplogBytes = PLENTY;
   private Storage.Space space = Storage.Space.AMPLE;
 
@@ -48,6 +56,11 @@ final class Room {
     return space;
   }
 
+  /** Call it once in each round of chores. */
+  void countRound() {
+    roundsWanting = wanting ? Math.min(roundsWanting + 1, ROUNDS_TO_RECLAIM) : 0;
+  }
+
   /** Each state asks for more room before it ends, so as not to flap. */
   void check(Engine.Figures rows, long deadBytes, Oplog oplog, boolean aWriteWaits) {
     long total = disk.totalBytes();
@@ -61,11 +74,16 @@ final class Room {
     long compaction = Math.min(rowBytes, sizes.compactionBytesOn(disk));
     long spare = free - 2 * floor - compaction - (nearlyFull ? floor / 2 : 0);
     full = aWriteWaits || rows.outOfRoom() || free < floor + (full ? floor / 2 : 0);
-    nearlyFull = spare < 0;
 
     long returning = deadBytes + oplog.trimmedBytes();
     pressed = returning > Math.max(floor / 2, spare / 4);
     oplogBytes = Math.max(floor / 2, (spare + returning + oplog.offeredBytes()) / 2);
-    space = new Storage.Space(spare + returning, rowBytes, deadBytes, pressed && spare < 2 * floor);
+
+    // Writes wait out a want that passes. To refuse them, or to hand over, would help nobody.
+    wanting = spare < 0;
+    boolean lasting = roundsWanting >= (pressed ? ROUNDS_TO_RECLAIM : ROUNDS_TO_MEASURE);
+    nearlyFull = wanting && (nearlyFull || lasting || free < 2 * floor);
+    boolean makingRoom = (pressed && spare < 2 * floor) || (wanting && !isNearlyFull());
+    space = new Storage.Space(spare + returning, rowBytes, deadBytes, makingRoom);
   }
 }

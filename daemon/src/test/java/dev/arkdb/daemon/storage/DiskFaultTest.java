@@ -157,6 +157,24 @@ class DiskFaultTest {
   }
 
   @Test
+  void aWantOfRoomHoldsWritesBackAndMakesTheDiskNearlyFullOnlyIfItLasts() {
+    rig.disk.leaveRoom(4 << 20);
+    for (int i = 0; !rig.store.space().makingRoom(); i++) {
+      assertThat(rig.store.isNearlyFull()).isFalse();
+      rig.put("k" + i, "v".repeat(30_000));
+      rig.tick(Duration.ofMillis(200));
+    }
+    assertThat(rig.store.isNearlyFull()).isFalse();
+
+    rig.idle(5);
+    rig.disk.leaveRoom(300 << 10);
+    rig.idle(5);
+
+    assertThat(rig.store.isNearlyFull()).isTrue();
+    assertThat(rig.store.space().makingRoom()).isFalse();
+  }
+
+  @Test
   void theDiskCountsAsNearlyFullAndThenAsFullBeforeAWriteFails() {
     rig.disk.leaveRoom(4 << 20);
     int written = 0;
