@@ -1,6 +1,7 @@
 package dev.arkdb.e2e.storage;
 
 import static dev.arkdb.e2e.process.LocalSet.eventually;
+import static java.nio.file.StandardOpenOption.APPEND;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -22,6 +23,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Random;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -121,6 +123,22 @@ class DiskFaultsTest {
     assertThat(history.get(key, 396).orElseThrow().value()).isEqualTo(megabyte(394));
     assertThatThrownBy(() -> history.get(key, 2)).hasMessageContaining("compacted");
 
+    ArkCollection patient = set.client().collection("h");
+    var writer =
+        CompletableFuture.runAsync(
+            () -> IntStream.range(0, 60).forEach(i -> patient.put(key, megabyte(i))));
+    Path filler = Files.createFile(filler(a, 256));
+    eventually("a full disk")
+        .pollInterval(Duration.ofMillis(20))
+        .until(
+            () -> {
+              assertThatThrownBy(() -> Files.write(filler, new byte[200 << 20], APPEND))
+                  .isInstanceOf(IOException.class);
+              return a.view().orElseThrow().toString().contains("takes no entries");
+            });
+    Files.delete(filler);
+    assertThat(writer).succeedsWithin(LocalSet.PATIENCE);
+
     var written = new AtomicInteger();
     assertThatThrownBy(
             () -> {
@@ -133,7 +151,7 @@ class DiskFaultsTest {
     set.cli().run("collection", "set", "h", "--keep-revisions", "1000").ok();
     history.delete(Range.ALL);
 
-    File disk = filler(a, 256).getParent().toFile();
+    File disk = filler.getParent().toFile();
     eventually("the room of the keys").until(() -> disk.getUsableSpace() > 120 << 20);
     history.put(key, megabyte(0));
   }

@@ -207,7 +207,7 @@ public final class RocksEngine implements Engine {
   public void beginFlush() {
     run(
         () -> {
-          if (db.getLongProperty("rocksdb.num-immutable-mem-table") == 0) {
+          if (db.getLongProperty("rocksdb.num-immutable-mem-table") == 0 && !isOutOfRoom()) {
             flush(false);
           }
         });
@@ -222,6 +222,10 @@ public final class RocksEngine implements Engine {
   @Override
   public boolean compact() {
     try {
+      // RocksDB recovers from a full disk only once no flush is asked for, as this one would be.
+      if (isOutOfRoom()) {
+        return false;
+      }
       db.compactRange(db.getDefaultColumnFamily(), null, null, compaction);
       return true;
     } catch (RocksDBException e) {
