@@ -36,7 +36,7 @@ tests:
             exp_annotations: {summary: "shop/bad has a member that is not ready."}
   - interval: 1m
     input_series:
-      - {series: 'ark_term{namespace="shop", set="good"}', values: "1 2x20"}
+      - {series: 'ark_term{namespace="shop", set="good"}', values: "1 31000000000x20"}
       - {series: 'ark_term{namespace="shop", set="bad"}', values: "1+1x20"}
     alert_rule_test:
       - alertname: ArkFrequentElections
@@ -144,3 +144,40 @@ tests:
         exp_alerts:
           - exp_labels: {severity: warning, set_namespace: shop, set: bad}
             exp_annotations: {summary: "Backups of shop/bad fail. Its status.warnings say why."}
+  - interval: 1h
+    input_series:
+      - {series: 'ark_data_differs{pod="good"}', values: "0x30"}
+      - {series: 'ark_data_differs{pod="bad"}', values: "1x30"}
+      - {series: 'ark_went_back_timestamp_seconds{namespace="shop", set="good"}', values: "0x30"}
+      - {series: 'ark_went_back_timestamp_seconds{namespace="shop", set="bad"}', values: "60x30"}
+      - {series: 'ark_writes_lost_timestamp_seconds{namespace="shop", set="good"}', values: "0x30"}
+      - {series: 'ark_writes_lost_timestamp_seconds{namespace="shop", set="bad"}', values: "60x30"}
+    alert_rule_test:
+      - alertname: ArkDataDiffers
+        eval_time: 1h
+        exp_alerts:
+          - exp_labels: {severity: critical, pod: bad}
+            exp_annotations: {summary: "The data of bad differs from the other members'. It has stopped serving; rebuild it."}
+      - alertname: ArkWentBack
+        eval_time: 1h
+        exp_alerts:
+          - exp_labels: {severity: critical, namespace: shop, set: bad}
+            exp_annotations: {summary: "shop/bad went on from volumes that were put back in time. Later writes are lost."}
+      - alertname: ArkConfirmedWritesLost
+        eval_time: 1h
+        exp_alerts:
+          - exp_labels: {severity: critical, namespace: shop, set: bad}
+            exp_annotations: {summary: "shop/bad went back in time, and lost confirmed writes. ark rollbacks lists them."}
+      - alertname: ArkWentBack
+        eval_time: 25h
+        exp_alerts: []
+  - interval: 1m
+    input_series:
+      - {series: 'ark_in_doubt{pod="good"}', values: "1 0x20"}
+      - {series: 'ark_in_doubt{pod="bad"}', values: "1x20"}
+    alert_rule_test:
+      - alertname: ArkMemberInDoubt
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: {severity: warning, pod: bad}
+            exp_annotations: {summary: "The volume of bad may have gone back in time, and it does not count yet."}

@@ -20,6 +20,27 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: "{{ $labels.set_namespace }}/{{ $labels.set }} needs a person. Its Stalled condition says why."
+      - alert: ArkDataDiffers
+        expr: ark_data_differs == 1
+        labels: {severity: critical}
+        annotations:
+          summary: "The data of {{ $labels.pod }} differs from the other members'. It has stopped serving; rebuild it."
+      - alert: ArkConfirmedWritesLost
+        expr: time() - max by (namespace, set) (ark_writes_lost_timestamp_seconds > 0) < 86400
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.namespace }}/{{ $labels.set }} went back in time, and lost confirmed writes. ark rollbacks lists them."
+      - alert: ArkWentBack
+        expr: time() - max by (namespace, set) (ark_went_back_timestamp_seconds > 0) < 86400
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.namespace }}/{{ $labels.set }} went on from volumes that were put back in time. Later writes are lost."
+      - alert: ArkMemberInDoubt
+        expr: ark_in_doubt == 1
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "The volume of {{ $labels.pod }} may have gone back in time, and it does not count yet."
       - alert: ArkMemberNotReady
         expr: ark_set_ready_members < ark_set_members
         for: 15m
@@ -27,7 +48,8 @@ groups:
         annotations:
           summary: "{{ $labels.set_namespace }}/{{ $labels.set }} has a member that is not ready."
       - alert: ArkFrequentElections
-        expr: max by (namespace, set) (delta(ark_term[15m])) > 5
+        # The term jumps after a restore, so its size says nothing.
+        expr: max by (namespace, set) (changes(ark_term[15m])) > 5
         labels: {severity: warning}
         annotations:
           summary: "{{ $labels.namespace }}/{{ $labels.set }} keeps changing its primary."

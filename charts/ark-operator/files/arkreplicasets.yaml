@@ -2130,9 +2130,8 @@ spec:
                   \ writes."
                 properties:
                   raiseRevision:
-                    description: "Added to the revision of each collection with history,\
-                      \ whose earlier revisions are given up. Clients that remember\
-                      \ a later revision, as Kubernetes does, then read afresh."
+                    description: "Revisions jump by this at the least. They jump past\
+                      \ the lost ones anyway, unless the clock is behind."
                     maximum: 1.0E15
                     minimum: 0.0
                     type: "integer"
@@ -2205,9 +2204,8 @@ spec:
                     minLength: 1
                     type: "string"
                   raiseRevision:
-                    description: "Added to the revision of each collection with history,\
-                      \ whose earlier revisions are given up. Clients that remember\
-                      \ a later revision, as Kubernetes does, then read afresh."
+                    description: "Revisions jump by this at the least. They jump past\
+                      \ the lost ones anyway, unless the clock is behind."
                     maximum: 1.0E15
                     minimum: 0.0
                     type: "integer"

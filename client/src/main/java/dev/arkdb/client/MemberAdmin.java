@@ -3,6 +3,8 @@ package dev.arkdb.client;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import dev.arkdb.api.v1.AdminGrpc;
+import dev.arkdb.api.v1.CompareRequest;
+import dev.arkdb.api.v1.CompareResponse;
 import dev.arkdb.api.v1.Configuration;
 import dev.arkdb.api.v1.Failure;
 import dev.arkdb.api.v1.FoundRequest;
@@ -68,6 +70,12 @@ public final class MemberAdmin {
   public CompletableFuture<StepDownResponse> stepDown(String to) {
     var request = StepDownRequest.newBuilder().setTo(to).build();
     return change((stub, reply) -> stub.stepDown(request, reply));
+  }
+
+  /** The members' digests so far: of a new comparison, or of the latest. */
+  public CompletableFuture<CompareResponse> compare(boolean start) {
+    var request = CompareRequest.newBuilder().setStart(start).build();
+    return read((stub, reply) -> stub.compare(request, reply));
   }
 
   /** One page of rolled-back writes. The first page starts at the empty string. */

@@ -37,6 +37,6 @@ public record RestoreSpec(
         @Nullable Long raiseRevision) {
   static final double MAX_RAISE = 1e15;
   static final String RAISE =
-      "Added to the revision of each collection with history, whose earlier revisions are given up."
-          + " Clients that remember a later revision, as Kubernetes does, then read afresh.";
+      "Revisions jump by this at the least. They jump past the lost ones anyway, unless the clock"
+          + " is behind.";
 }

@@ -102,8 +102,10 @@ public final class MemberCommand {
             "Say what to change: --address, --tag, --remove-tag, --voting or --priority.");
       }
       var set = new SetAdmin(options);
+      // An only voter on a copied directory waits to be told its address, even the one that it has.
       SetStatus status =
           new Reconfiguration(set)
+              .insisting(address != null)
               .apply(
                   current -> Members.with(current, List.of(edited(Members.named(current, name)))));
       StatusView.print(address == null ? status : awaitArrival(set, status), format);

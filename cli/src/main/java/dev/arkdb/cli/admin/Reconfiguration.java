@@ -17,9 +17,16 @@ final class Reconfiguration {
 
   private final SetAdmin set;
   private boolean mayHaveChanged;
+  private boolean insists;
 
   Reconfiguration(SetAdmin set) {
     this.set = set;
+  }
+
+  /** Has the configuration logged once even if the edit changes nothing. */
+  Reconfiguration insisting(boolean does) {
+    insists = does;
+    return this;
   }
 
   /**
@@ -51,7 +58,7 @@ final class Reconfiguration {
       }
       Configuration current = SetAdmin.configuration(status);
       Configuration wanted = edit.apply(current);
-      if (isSame(wanted, current)) {
+      if (isSame(wanted, current) && (mayHaveChanged || !insists)) {
         return status;
       }
       try {

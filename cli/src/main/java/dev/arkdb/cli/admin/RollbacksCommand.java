@@ -148,7 +148,6 @@ public final class RollbacksCommand implements Runnable {
     final String name;
     RolledBackWrite write = RolledBackWrite.getDefaultInstance();
 
-    /** A page may begin with an empty write, at a position that the member and the set shared. */
     Optional<Version> since = Optional.empty();
 
     private final MemberAdmin member;
@@ -168,14 +167,10 @@ public final class RollbacksCommand implements Runnable {
       while (!page.hasNext() && nextPage != null) {
         RollbacksResponse response = SetAdmin.await(member.rollbacks(nextPage));
         since =
-            response.getWritesList().stream()
-                .findFirst()
-                .filter(first -> first.getOperationsCount() == 0)
-                .map(first -> Version.of(first.getGtid()));
-        page =
-            response.getWritesList().stream()
-                .filter(each -> each.getOperationsCount() > 0)
-                .iterator();
+            Optional.of(response)
+                .filter(RollbacksResponse::hasShared)
+                .map(each -> Version.of(each.getShared()));
+        page = response.getWritesList().iterator();
         nextPage = response.getNext().isEmpty() ? null : response.getNext();
       }
       boolean more = page.hasNext();

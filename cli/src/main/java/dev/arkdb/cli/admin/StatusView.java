@@ -169,6 +169,8 @@ final class StatusView {
         .and("commitGtid", Version.of(member.getCommitGtid()))
         .and("syncSource", orNull(member.getSyncSource()))
         .and("caughtUp", member.getCaughtUp())
+        .and("inDoubt", member.getInDoubt())
+        .and("dataDiffers", member.getDataDiffers())
         .and("note", orNull(member.getNote()))
         .and("release", orNull(member.getRelease()))
         .and("featureLevel", member.getFeatureLevel() == 0 ? null : member.getFeatureLevel());

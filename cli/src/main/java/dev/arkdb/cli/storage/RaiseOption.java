@@ -3,7 +3,7 @@ package dev.arkdb.cli.storage;
 import dev.arkdb.cli.CommandFailure;
 import picocli.CommandLine.Option;
 
-/** The flag --raise-revision, of the commands after which writes may be missing. */
+/** The flag --raise-revision, for a machine whose clock is no measure of the lost revisions. */
 final class RaiseOption {
   private static final long MOST = 1_000_000_000_000_000L;
 
@@ -11,9 +11,8 @@ final class RaiseOption {
       names = "--raise-revision",
       paramLabel = "N",
       description =
-          "Add N to the revision of each collection with history, and give up that history. Clients"
-              + " that remember a later revision, as Kubernetes does, then read afresh. Give more"
-              + " than the writes that may be lost, such as 1000000000.")
+          "Have revisions jump by N at the least. They jump past the lost ones anyway, unless the"
+              + " clock is behind.")
   private long by;
 
   long by() {

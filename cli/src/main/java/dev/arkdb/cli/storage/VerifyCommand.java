@@ -2,6 +2,8 @@ package dev.arkdb.cli.storage;
 
 import dev.arkdb.cli.CommandFailure;
 import dev.arkdb.cli.FormatOption;
+import dev.arkdb.cli.SetOptions;
+import dev.arkdb.cli.admin.DataComparison;
 import dev.arkdb.daemon.storage.Offline;
 import dev.arkdb.daemon.storage.backup.BackupFile;
 import java.io.IOException;
@@ -15,8 +17,10 @@ import picocli.CommandLine.Parameters;
 
 @Command(
     name = "verify",
-    description = "Check a stopped member's directory, or a backup. Damage gives exit code 5.",
-    footer = {"  ark verify --dir data", "  ark verify orders.ark"})
+    description =
+        "Check a stopped member's directory or a backup, or compare the data of a running set's"
+            + " members. Damage gives exit code 5.",
+    footer = {"  ark verify --dir data", "  ark verify orders.ark", "  ark verify --set"})
 public final class VerifyCommand extends StorageCommand {
   @Parameters(
       arity = "0..1",
@@ -32,10 +36,13 @@ public final class VerifyCommand extends StorageCommand {
       names = "--set",
       arity = "0..1",
       paramLabel = "ID",
-      description = "With a folder that has backups of several sets: the one to check.")
+      description =
+          "By itself: compare the members of the running set. With a folder that has backups of"
+              + " several sets: the one to check.")
   private @Nullable String set;
 
   @Mixin private FormatOption format;
+  @Mixin private SetOptions options;
 
   @Override
   void run() throws IOException {
@@ -46,9 +53,12 @@ public final class VerifyCommand extends StorageCommand {
           directory + " is whole. It holds " + Summaries.text(member) + ".");
     } else if (file != null && directory == null) {
       BackupInput.read(file, set, this::verify);
+    } else if (directory == null && "".equals(set)) {
+      new DataComparison(options).run(format);
     } else {
       throw new CommandFailure(
-          CommandFailure.USAGE, "Give one thing to verify: a backup FILE, or --dir DIR.");
+          CommandFailure.USAGE,
+          "Give one thing to verify: a backup FILE, --dir DIR, or --set with no id.");
     }
   }
 

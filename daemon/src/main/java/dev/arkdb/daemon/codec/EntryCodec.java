@@ -18,6 +18,8 @@ import dev.arkdb.daemon.wire.WireEntry;
 import dev.arkdb.daemon.wire.WireHistory;
 import dev.arkdb.daemon.wire.WireWrite;
 import java.util.ArrayList;
+import java.util.List;
+import java.util.TreeMap;
 
 /** Entries and their parts, to and from protobuf. */
 public final class EntryCodec {
@@ -37,6 +39,8 @@ public final class EntryCodec {
       wire.setWrite(encode(write));
     } else if (entry.body() instanceof Configuration configuration) {
       wire.setConfiguration(ConfigurationCodec.encode(configuration));
+    } else if (entry.body() instanceof Entry.NoOp noOp) {
+      wire.setTag(noOp.tag());
     }
     return wire.build();
   }
@@ -62,6 +66,10 @@ public final class EntryCodec {
   public static WireHistory encode(History history) {
     var wire = WireHistory.newBuilder();
     history.termEnds().forEach(end -> wire.addTermEnds(encode(end)));
+    history.termEnds().stream()
+        .map(end -> history.tag(end.term()))
+        .dropWhile(tag -> tag == 0)
+        .forEach(wire::addTags);
     Entry configuration = history.configuration();
     if (configuration != null) {
       wire.setConfiguration(encode(configuration));
@@ -132,16 +140,21 @@ public final class EntryCodec {
         switch (wire.getBodyCase()) {
           case WRITE -> decode(wire.getWrite());
           case CONFIGURATION -> ConfigurationCodec.decode(wire.getConfiguration());
-          case BODY_NOT_SET -> new Entry.NoOp();
+          case BODY_NOT_SET -> new Entry.NoOp(wire.getTag());
         };
     return new Entry(new Gtid(wire.getTerm(), wire.getOpid()), body);
   }
 
   public static History decode(WireHistory wire) {
     Known.throughout(wire);
+    List<Gtid> ends = wire.getTermEndsList().stream().map(EntryCodec::decode).toList();
+    var tags = new TreeMap<Long, Long>();
+    for (int back = Math.min(ends.size(), wire.getTagsCount()); back > 0; back--) {
+      tags.put(ends.get(ends.size() - back).term(), wire.getTags(wire.getTagsCount() - back));
+    }
+    tags.values().removeIf(tag -> tag == 0);
     return new History(
-        wire.getTermEndsList().stream().map(EntryCodec::decode).toList(),
-        wire.hasConfiguration() ? decode(wire.getConfiguration()) : null);
+        ends, tags, wire.hasConfiguration() ? decode(wire.getConfiguration()) : null);
   }
 
   private static Write decode(WireWrite wire) {

@@ -45,6 +45,8 @@ public final class EnvelopeDecoder {
             wire.getFromAddress(),
             wire.getProcess(),
             wire.getAdvertised().isEmpty() ? wire.getFromAddress() : wire.getAdvertised(),
+            wire.getFirstCount(),
+            wire.getCount(),
             wire.getTo(),
             message);
   }
@@ -79,6 +81,9 @@ public final class EnvelopeDecoder {
       case CANCEL -> new Message.Cancel(wire.getCancel());
       case SNAPSHOT_REQUEST -> snapshotRequest(wire.getSnapshotRequest());
       case SNAPSHOT_PART -> snapshotPart(wire.getSnapshotPart());
+      case WENT_BACK ->
+          new Message.WentBack(wire.getWentBack().getProcess(), wire.getWentBack().getCount());
+      case VOUCH -> vouch(wire.getVouch());
       case PIECE -> new Message.Piece();
       case MESSAGE_NOT_SET -> null;
     };
@@ -95,12 +100,36 @@ public final class EnvelopeDecoder {
         wire.getSource(),
         wire.getFit(),
         wire.getResting(),
-        wire.getReceiving());
+        wire.getReceiving(),
+        wire.hasPlea() ? plea(wire.getPlea()) : null,
+        wire.hasDigest()
+            ? new Message.Digest(check(wire.getDigest().getCheck()), wire.getDigest().getHash())
+            : null,
+        wire.getDiffers(),
+        wire.hasSpareBytes() ? wire.getSpareBytes() : Long.MAX_VALUE);
+  }
+
+  private static Message.Plea plea(WireEnvelope.Plea wire) {
+    return new Message.Plea(wire.getId(), wire.getInDoubt(), NotesCodec.decode(wire.getLoss()));
+  }
+
+  private static Message.Check check(WireEnvelope.Check wire) {
+    return new Message.Check(wire.getSerial(), decode(wire.getPosition()));
+  }
+
+  private static Message vouch(WireEnvelope.Vouch wire) {
+    return new Message.Vouch(
+        wire.getPlea(), decode(wire.getEntry()), wire.getTag(), wire.getUnanimous());
   }
 
   private static Message ballotRequest(WireEnvelope.BallotRequest wire) {
     return new Message.BallotRequest(
-        wire.getRound(), wire.getTerm(), decode(wire.getLast()), wire.getNamedInTerm());
+        wire.getRound(),
+        wire.getTerm(),
+        decode(wire.getLast()),
+        decode(wire.getCommit()),
+        wire.getTag(),
+        wire.getNamedInTerm());
   }
 
   private static Message ballot(WireEnvelope.Ballot wire) {
@@ -108,17 +137,25 @@ public final class EnvelopeDecoder {
         switch (wire.getVerdict()) {
           case YES -> Message.Verdict.YES;
           case VETO -> Message.Verdict.VETO;
+          case YES_IN_DOUBT -> Message.Verdict.YES_IN_DOUBT;
           case NO, UNRECOGNIZED -> Message.Verdict.NO;
         };
     return new Message.Ballot(
-        wire.getRound(), verdict, wire.getMaxKnownTermId(), decode(wire.getLast()));
+        wire.getRound(),
+        verdict,
+        wire.getMaxKnownTermId(),
+        decode(wire.getLast()),
+        decode(wire.getCommit()),
+        wire.getTag(),
+        wire.hasPlea() ? plea(wire.getPlea()) : null);
   }
 
   private static Message pull(WireEnvelope.Pull wire) {
     var acknowledgements = new ArrayList<Message.Acknowledgement>();
     for (WireEnvelope.Acknowledgement ack : wire.getAcknowledgementsList()) {
       acknowledgements.add(
-          new Message.Acknowledgement(ack.getMember(), decode(ack.getGtid()), ack.getAddress()));
+          new Message.Acknowledgement(
+              ack.getMember(), decode(ack.getGtid()), ack.getTag(), ack.getAddress()));
     }
     return new Message.Pull(
         wire.getStream(), decode(wire.getLast()), decode(wire.getSynced()), acknowledgements);
@@ -128,9 +165,11 @@ public final class EnvelopeDecoder {
     return new Message.Batch(
         wire.getStream(),
         decode(wire.getFollows()),
+        wire.getTag(),
         entries(wire.getEntriesList()),
         decode(wire.getCommit()),
-        route(wire.getRoute()));
+        route(wire.getRoute()),
+        wire.hasCheck() ? check(wire.getCheck()) : null);
   }
 
   private static Message mismatch(WireEnvelope.Mismatch wire) {
@@ -138,7 +177,9 @@ public final class EnvelopeDecoder {
         wire.getStream(),
         decode(wire.getAsked()),
         decode(wire.getFloor()),
+        wire.getTag(),
         decode(wire.getLast()),
+        decode(wire.getCommit()),
         route(wire.getRoute()));
   }
 
@@ -159,7 +200,8 @@ public final class EnvelopeDecoder {
         wire.getRowsList().stream().map(EnvelopeDecoder::row).toList(),
         wire.hasNext() ? decode(wire.getNext()) : null,
         decode(wire.getCommit()),
-        wire.hasHistory() ? decode(wire.getHistory()) : null);
+        wire.hasHistory() ? decode(wire.getHistory()) : null,
+        wire.getOrigin());
   }
 
   private static Row row(WireEnvelope.Row wire) {

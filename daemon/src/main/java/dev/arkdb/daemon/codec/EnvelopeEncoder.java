@@ -25,6 +25,8 @@ public final class EnvelopeEncoder {
             .setFrom(envelope.from())
             .setFromAddress(envelope.fromAddress())
             .setProcess(envelope.process())
+            .setFirstCount(envelope.firstCount())
+            .setCount(envelope.count())
             .setTo(envelope.to());
     if (!envelope.advertised().equals(envelope.fromAddress())) {
       wire.setAdvertised(envelope.advertised());
@@ -50,13 +52,7 @@ public final class EnvelopeEncoder {
 
   private static boolean setReplication(WireEnvelope.Builder wire, Message message) {
     if (message instanceof Message.Batch batch) {
-      wire.setBatch(
-          WireEnvelope.Batch.newBuilder()
-              .setStream(batch.stream())
-              .setFollows(encode(batch.follows()))
-              .addAllEntries(entries(batch.entries()))
-              .setCommit(encode(batch.commit()))
-              .setRoute(route(batch.route())));
+      wire.setBatch(batch(batch));
     } else if (message instanceof Message.Pull pull) {
       wire.setPull(pull(pull));
     } else if (message instanceof Message.Mismatch mismatch) {
@@ -65,7 +61,9 @@ public final class EnvelopeEncoder {
               .setStream(mismatch.stream())
               .setAsked(encode(mismatch.asked()))
               .setFloor(encode(mismatch.floor()))
+              .setTag(mismatch.tag())
               .setLast(encode(mismatch.last()))
+              .setCommit(encode(mismatch.commit()))
               .setRoute(route(mismatch.route())));
     } else if (message instanceof Message.Trimmed trimmed) {
       wire.setTrimmed(trimmed.stream());
@@ -94,14 +92,11 @@ public final class EnvelopeEncoder {
               .setRound(request.round())
               .setTerm(request.term())
               .setLast(encode(request.last()))
+              .setCommit(encode(request.commit()))
+              .setTag(request.tag())
               .setNamedInTerm(request.namedInTerm()));
     } else if (message instanceof Message.Ballot ballot) {
-      wire.setBallot(
-          WireEnvelope.Ballot.newBuilder()
-              .setRound(ballot.round())
-              .setVerdict(WireEnvelope.Ballot.Verdict.valueOf(ballot.verdict().name()))
-              .setMaxKnownTermId(ballot.maxKnownTermId())
-              .setLast(encode(ballot.last())));
+      wire.setBallot(ballot(ballot));
     } else if (message instanceof Message.TakeOver takeOver) {
       wire.setTakeOver(takeOver.term());
     } else {
@@ -112,18 +107,15 @@ public final class EnvelopeEncoder {
 
   private static boolean setPresence(WireEnvelope.Builder wire, Message message) {
     if (message instanceof Message.Heartbeat heartbeat) {
-      wire.setHeartbeat(
-          WireEnvelope.Heartbeat.newBuilder()
-              .setStamp(heartbeat.stamp())
-              .setReply(heartbeat.reply())
-              .setMaxKnownTermId(heartbeat.maxKnownTermId())
-              .setLast(encode(heartbeat.last()))
-              .setCommit(encode(heartbeat.commit()))
-              .setRoute(route(heartbeat.route()))
-              .setSource(heartbeat.source())
-              .setFit(heartbeat.fit())
-              .setResting(heartbeat.resting())
-              .setReceiving(heartbeat.receiving()));
+      wire.setHeartbeat(heartbeat(heartbeat));
+    } else if (message instanceof Message.WentBack news) {
+      wire.getWentBackBuilder().setProcess(news.process()).setCount(news.count());
+    } else if (message instanceof Message.Vouch vouch) {
+      wire.getVouchBuilder()
+          .setPlea(vouch.plea())
+          .setEntry(encode(vouch.entry()))
+          .setTag(vouch.tag())
+          .setUnanimous(vouch.unanimous());
     } else if (message instanceof Message.Stranger) {
       wire.setStranger(WireEnvelope.Signal.getDefaultInstance());
     } else if (message instanceof Message.Piece) {
@@ -134,6 +126,65 @@ public final class EnvelopeEncoder {
       return false;
     }
     return true;
+  }
+
+  private static WireEnvelope.Heartbeat.Builder heartbeat(Message.Heartbeat heartbeat) {
+    var wire =
+        WireEnvelope.Heartbeat.newBuilder()
+            .setStamp(heartbeat.stamp())
+            .setReply(heartbeat.reply())
+            .setMaxKnownTermId(heartbeat.maxKnownTermId())
+            .setLast(encode(heartbeat.last()))
+            .setCommit(encode(heartbeat.commit()))
+            .setRoute(route(heartbeat.route()))
+            .setSource(heartbeat.source())
+            .setFit(heartbeat.fit())
+            .setResting(heartbeat.resting())
+            .setReceiving(heartbeat.receiving())
+            .setDiffers(heartbeat.differs())
+            .setSpareBytes(heartbeat.spareBytes());
+    Message.Digest digest = heartbeat.digest();
+    if (digest != null) {
+      wire.getDigestBuilder().setCheck(check(digest.check())).setHash(digest.hash());
+    }
+    return heartbeat.plea() == null ? wire : wire.setPlea(plea(heartbeat.plea()));
+  }
+
+  private static WireEnvelope.Ballot.Builder ballot(Message.Ballot ballot) {
+    var wire =
+        WireEnvelope.Ballot.newBuilder()
+            .setRound(ballot.round())
+            .setVerdict(WireEnvelope.Ballot.Verdict.valueOf(ballot.verdict().name()))
+            .setMaxKnownTermId(ballot.maxKnownTermId())
+            .setLast(encode(ballot.last()))
+            .setCommit(encode(ballot.commit()))
+            .setTag(ballot.tag());
+    return ballot.plea() == null ? wire : wire.setPlea(plea(ballot.plea()));
+  }
+
+  private static WireEnvelope.Plea.Builder plea(Message.Plea plea) {
+    return WireEnvelope.Plea.newBuilder()
+        .setId(plea.id())
+        .setInDoubt(plea.inDoubt())
+        .setLoss(NotesCodec.encode(plea.loss()));
+  }
+
+  private static WireEnvelope.Batch.Builder batch(Message.Batch batch) {
+    var wire =
+        WireEnvelope.Batch.newBuilder()
+            .setStream(batch.stream())
+            .setFollows(encode(batch.follows()))
+            .setTag(batch.tag())
+            .addAllEntries(entries(batch.entries()))
+            .setCommit(encode(batch.commit()))
+            .setRoute(route(batch.route()));
+    return batch.check() == null ? wire : wire.setCheck(check(batch.check()));
+  }
+
+  private static WireEnvelope.Check.Builder check(Message.Check check) {
+    return WireEnvelope.Check.newBuilder()
+        .setSerial(check.serial())
+        .setPosition(encode(check.position()));
   }
 
   private static List<ByteString> entries(List<Entry> entries) {
@@ -157,6 +208,7 @@ public final class EnvelopeEncoder {
           WireEnvelope.Acknowledgement.newBuilder()
               .setMember(ack.member())
               .setAddress(ack.address())
+              .setTag(ack.tag())
               .setGtid(encode(ack.gtid())));
     }
     return wire;
@@ -180,7 +232,8 @@ public final class EnvelopeEncoder {
             .setRequest(part.request())
             .setFollows(encode(part.follows()))
             .addAllEntries(entries(part.entries()))
-            .setCommit(encode(part.commit()));
+            .setCommit(encode(part.commit()))
+            .setOrigin(part.origin());
     for (Row row : part.rows()) {
       var encoded =
           WireEnvelope.Row.newBuilder()

@@ -2,8 +2,10 @@ package dev.arkdb.daemon.codec;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.arkdb.api.v1.CompareResponse;
 import dev.arkdb.api.v1.MemberStatus;
 import dev.arkdb.api.v1.SetStatus;
+import dev.arkdb.daemon.consensus.contract.DigestReport;
 import dev.arkdb.daemon.consensus.contract.ReplicaStatus;
 import dev.arkdb.daemon.consensus.messages.Release;
 import dev.arkdb.daemon.log.Configuration;
@@ -20,12 +22,13 @@ public final class StatusCodec {
             .setSetId(ConfigurationCodec.idText(report.setId()))
             .setTerm(report.term())
             .setPrimary(name(configuration, report.primary()))
-            .setSelf(encode(report.self(), configuration))
+            .setSelf(encode(report.self(), report))
             .setConfigurationGtid(EntryCodec.encode(report.configurationGtid()))
             .setChanging(report.changing())
             .setFeatureLevel(report.setId() == 0 ? 0 : configuration.level())
+            .putAllRequiredWriteConcerns(report.requiredConcerns())
             .addAllWarnings(report.warnings());
-    report.members().forEach(member -> status.addMembers(encode(member, configuration)));
+    report.members().forEach(member -> status.addMembers(encode(member, report)));
     configuration
         .concerns()
         .forEach(concern -> status.addWriteConcerns(ConfigurationCodec.encode(concern)));
@@ -35,7 +38,7 @@ public final class StatusCodec {
     return status.build();
   }
 
-  private static MemberStatus encode(ReplicaStatus.OfMember standing, Configuration configuration) {
+  private static MemberStatus encode(ReplicaStatus.OfMember standing, ReplicaStatus report) {
     Release release = requireNonNullElse(standing.release(), new Release("", 0));
     return MemberStatus.newBuilder()
         .setRelease(release.name())
@@ -44,10 +47,23 @@ public final class StatusCodec {
         .setRole(dev.arkdb.api.v1.Role.valueOf(standing.state().name()))
         .setLastGtid(EntryCodec.encode(standing.last()))
         .setCommitGtid(EntryCodec.encode(standing.commit()))
-        .setSyncSource(name(configuration, standing.source()))
+        .setSyncSource(name(report.configuration(), standing.source()))
         .setNote(standing.note())
         .setCaughtUp(standing.caughtUp())
+        .setInDoubt(report.inDoubt().contains(standing.member()))
+        .setDataDiffers(report.differing().contains(standing.member()))
         .build();
+  }
+
+  public static CompareResponse encode(DigestReport report) {
+    var response =
+        CompareResponse.newBuilder()
+            .setPosition(EntryCodec.encode(report.position()))
+            .setMajorityDigest(ConfigurationCodec.idText(report.right()));
+    report
+        .hashes()
+        .forEach((name, hash) -> response.putDigests(name, ConfigurationCodec.idText(hash)));
+    return response.build();
   }
 
   private static String name(Configuration configuration, long id) {

@@ -57,9 +57,14 @@ final class Heartbeats {
         role.route(),
         source == null ? 0 : source.id,
         Eligibility.mayStand(self)
+            && !self.doubt.isInDoubt()
             && !self.log.isNearlyFull()
             && self.peers.majorityAnswers(self.configuration()),
         self.standing.isResting(),
-        puller != null && (puller.isReceiving() || self.log.isWorkingOffBacklog()));
+        puller != null && (puller.isReceiving() || self.log.isWorkingOffBacklog()),
+        self.doubt.plea(),
+        self.dataCheck.own(),
+        self.dataCheck.differs(),
+        self.log.storage().space().spareBytes());
   }
 }

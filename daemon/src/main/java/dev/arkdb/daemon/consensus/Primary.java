@@ -12,9 +12,12 @@ import dev.arkdb.daemon.consensus.contract.Reply;
 import dev.arkdb.daemon.consensus.contract.WriteOutcome;
 import dev.arkdb.daemon.consensus.election.ElectionTimer;
 import dev.arkdb.daemon.consensus.election.Handover;
+import dev.arkdb.daemon.consensus.election.Mandate;
+import dev.arkdb.daemon.consensus.election.Vouching;
 import dev.arkdb.daemon.consensus.membership.FeatureLevels;
 import dev.arkdb.daemon.consensus.membership.Reconfiguration;
 import dev.arkdb.daemon.consensus.messages.Message;
+import dev.arkdb.daemon.consensus.messages.Release;
 import dev.arkdb.daemon.consensus.messages.Route;
 import dev.arkdb.daemon.consensus.replication.LogSender;
 import dev.arkdb.daemon.consensus.replication.LongTransfer;
@@ -47,12 +50,14 @@ final class Primary implements Role {
   private final ReadBarrier reads;
   private final WritePace pace;
   private final Route route;
+  private final Vouching vouching;
+  private final long tag;
   private Gtid progress = Gtid.ZERO;
   private long progressAt;
   private long transferAt = Clock.NEVER;
   private long sweptAt;
 
-  Primary(Context self, LogSender logSender, ElectionTimer timer, long term) {
+  Primary(Context self, LogSender logSender, ElectionTimer timer, long term, Mandate mandate) {
     this.self = self;
     this.log = self.log;
     this.logSender = logSender;
@@ -69,12 +74,14 @@ final class Primary implements Role {
     pace = new WritePace(self);
     chores = new Chores(self, author, pace);
     reads = new ReadBarrier(self, term);
-    reconfiguration = new Reconfiguration(self, term, acknowledgements);
+    reconfiguration = new Reconfiguration(self, term, acknowledgements, author);
     handover = new Handover(self, term, acknowledgements);
     progressAt = self.clock.now();
+    tag = self.configuration().level() >= Release.TAGGED_TERMS ? self.random.nextLong() | 1 : 0;
     // Only entries of its own term can be counted, so inherited ones commit behind this (E11).
-    log.append(new Entry(new Gtid(term, 0), new Entry.NoOp()));
+    log.append(new Entry(new Gtid(term, 0), new Entry.NoOp(tag)));
     self.note(Effects.Event.ELECTED, "Primary of term " + term);
+    vouching = new Vouching(self, author, acknowledgements, mandate);
   }
 
   @Override
@@ -106,6 +113,9 @@ final class Primary implements Role {
     if (self.maxKnownTermId() > term) {
       return stepDown("term " + self.maxKnownTermId() + " has begun");
     }
+    if (self.doubt.isInDoubt()) {
+      return stepDown("its directory has gone back in time");
+    }
     if (message instanceof Message.Pull pull) {
       pull.acknowledgements().forEach(this::count);
     } else if (message instanceof Message.Confirmed confirmed) {
@@ -136,7 +146,9 @@ final class Primary implements Role {
     Configuration configuration = self.configuration();
     Member member = configuration.member(ack.member());
     boolean unmarked = ack.address().isEmpty() && configuration.level() == 1;
-    if (member != null && (unmarked || member.address().equals(ack.address()))) {
+    if (member != null
+        && ack.tag() == tag
+        && (unmarked || member.address().equals(ack.address()))) {
       acknowledgements.record(ack.member(), ack.gtid());
     }
   }
@@ -153,6 +165,9 @@ final class Primary implements Role {
     }
     if (self.identity.isCopy()) {
       return stepDown("it runs on a copy of the member's directory");
+    }
+    if (self.dataCheck.differs()) {
+      return stepDown("its data differs from the other members'");
     }
     if (log.isStalled()) {
       return stepDown("its disk has stalled");
@@ -173,6 +188,10 @@ final class Primary implements Role {
       reconfiguration.expire();
       if (!handover.isUnderWay()) {
         reconfiguration.raiseLevel();
+      }
+      vouching.attend(!handover.isUnderWay() && !log.isFull() && !log.isApplying());
+      if (self.dataCheck.isDue()) {
+        self.dataCheck.start();
       }
     }
     considerHandover();

@@ -1,6 +1,7 @@
 package dev.arkdb.daemon.consensus;
 
 import dev.arkdb.daemon.consensus.commit.PendingReads;
+import dev.arkdb.daemon.consensus.contract.DigestReport;
 import dev.arkdb.daemon.consensus.contract.Effects;
 import dev.arkdb.daemon.consensus.contract.Proposal;
 import dev.arkdb.daemon.consensus.contract.ReadConcern;
@@ -10,8 +11,10 @@ import dev.arkdb.daemon.consensus.contract.Settings;
 import dev.arkdb.daemon.consensus.contract.WriteOutcome;
 import dev.arkdb.daemon.consensus.election.ElectionTimer;
 import dev.arkdb.daemon.consensus.election.Voter;
+import dev.arkdb.daemon.consensus.identity.Distrust;
 import dev.arkdb.daemon.consensus.identity.SenderCheck;
 import dev.arkdb.daemon.consensus.identity.StrayProcesses;
+import dev.arkdb.daemon.consensus.identity.Witness;
 import dev.arkdb.daemon.consensus.membership.Founding;
 import dev.arkdb.daemon.consensus.membership.NewAddressCheck;
 import dev.arkdb.daemon.consensus.messages.Envelope;
@@ -41,6 +44,8 @@ import org.jspecify.annotations.Nullable;
 public final class Replica {
   private final Context self;
   private final StrayProcesses strays;
+  private final Witness witness;
+  private final Distrust distrust;
   private final SenderCheck senderCheck;
   private final LogSender logSender;
   private final Voter voter;
@@ -61,14 +66,16 @@ public final class Replica {
       long now) {
     self = new Context(address, release, settings, storage, effects, random, now);
     strays = new StrayProcesses(self.clock);
-    senderCheck = new SenderCheck(self, strays);
+    witness = new Witness(self);
+    distrust = new Distrust(self);
+    senderCheck = new SenderCheck(self, strays, witness);
     logSender = new LogSender(self);
     var timer = new ElectionTimer(self);
     voter = new Voter(self, timer);
     heartbeats = new Heartbeats(self);
     founding = new Founding(self);
     role = new Secondary(self, logSender, timer);
-    reads = new PendingReads(self, () -> role);
+    reads = new PendingReads(self, () -> role, distrust::ofSelf);
   }
 
   public void advance(long now) {
@@ -80,6 +87,11 @@ public final class Replica {
    */
   public void seclude() {
     self.identity.seclude();
+  }
+
+  /** Says, before any other event, that the files are on another machine or mount than before. */
+  public void remounted() {
+    self.identity.remounted();
   }
 
   /** Runs the timers. Call it about a hundred times in each election timeout. */
@@ -94,6 +106,9 @@ public final class Replica {
     }
     become(role.tick());
     logSender.tick();
+    witness.tick();
+    distrust.tick();
+    self.dataCheck.tick();
     heartbeats.send(role, false);
   }
 
@@ -110,6 +125,8 @@ public final class Replica {
     }
     if (self.identity.isCopy()) {
       heartbeats.showCopy(role);
+    } else if (!self.identity.isUnseated()) {
+      self.identity.seated();
     }
     self.addresses.forgetAllBut(address -> address.equals(seat) || self.peers.hasAddress(address));
   }
@@ -181,6 +198,11 @@ public final class Replica {
       logSender.serveSnapshot(from, request);
     } else if (message instanceof Message.Cancel cancel) {
       logSender.cancel(from, cancel);
+    } else if (message instanceof Message.WentBack news
+        && news.process() == self.identity.process) {
+      self.doubt.toldWentBack(news.count(), self.nameOf(from));
+    } else if (message instanceof Message.Vouch vouch) {
+      self.doubt.vouched(vouch);
     } else if (message instanceof Message.Removed) {
       self.standing.toldRemoved();
     } else if (message instanceof Message.Unreadable unreadable) {
@@ -243,7 +265,9 @@ public final class Replica {
   }
 
   public void write(Proposal proposal, long deadline, Reply<WriteOutcome> reply) {
-    if (role instanceof Primary primary) {
+    if (self.identity.isUnseated()) {
+      reply.failed(Reply.Problem.UNAVAILABLE, "This member takes no writes. " + distrust.ofSelf());
+    } else if (role instanceof Primary primary) {
       primary.write(proposal, deadline, reply);
     } else {
       reply.refuseAsSecondary();
@@ -287,9 +311,24 @@ public final class Replica {
     }
   }
 
+  /** Replies at once with the members' digests so far, of a new comparison or of the latest. */
+  public void compare(boolean anew, Reply<DigestReport> reply) {
+    if (isPrimary()) {
+      reply.done(self.dataCheck.report(anew));
+    } else {
+      reply.refuseAsSecondary();
+    }
+  }
+
+  /** Call it last, before the storage closes. */
+  public void close() {
+    self.dataCheck.forget();
+  }
+
   /** Prepares to shut down: a primary hands over, and the member does not stand again. */
   public void retire() {
     self.standing.retire();
+    witness.save();
     if (!self.identity.isSecluded()) {
       heartbeats.send(role, true);
     }
@@ -310,6 +349,11 @@ public final class Replica {
   /** Whether this process is known to run on a copy of a member's directory. */
   public boolean isCopy() {
     return self.identity.isCopy();
+  }
+
+  /** Whether this member's data cannot be vouched for. Its note in the status says why. */
+  public boolean isDistrusted() {
+    return distrust.ofSelf() != null;
   }
 
   public boolean isPrimary() {
@@ -348,6 +392,6 @@ public final class Replica {
     if (role instanceof Secondary secondary) {
       path = primary != null ? primary.route() : secondary.puller().upstream();
     }
-    return new StatusBuilder(self, strays, role, path).build();
+    return new StatusBuilder(self, strays, distrust, role, path).build();
   }
 }

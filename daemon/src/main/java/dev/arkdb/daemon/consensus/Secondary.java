@@ -9,6 +9,7 @@ import dev.arkdb.daemon.consensus.replication.LogPuller;
 import dev.arkdb.daemon.consensus.replication.LogSender;
 import dev.arkdb.daemon.consensus.state.Context;
 import dev.arkdb.daemon.consensus.state.Peer;
+import dev.arkdb.daemon.log.Loss;
 import org.jspecify.annotations.Nullable;
 
 /** Copies the log, and sounds out the others when there seems to be no primary. */
@@ -35,7 +36,8 @@ final class Secondary implements Role {
   @Override
   public Route route() {
     Route upstream = puller.upstream();
-    boolean good = !upstream.hops().isEmpty() && self.standing.isCaughtUp();
+    boolean good =
+        !upstream.hops().isEmpty() && self.standing.isCaughtUp() && !self.doubt.isInDoubt();
     return good ? upstream.from(self.id) : Route.NONE;
   }
 
@@ -45,7 +47,7 @@ final class Secondary implements Role {
       speculativeRound.count(from, ballot);
     } else if (message instanceof Message.TakeOver named) {
       if (named.term() == self.maxKnownTermId() && Eligibility.mayStand(self)) {
-        return stand(named.term());
+        return stand(named.term(), false);
       }
     } else {
       puller.receive(from, message);
@@ -64,6 +66,7 @@ final class Secondary implements Role {
 
   @Override
   public Role flush() {
+    self.doubt.settle();
     puller.flush();
     if (speculativeRound == null) {
       if (!wantsElection() || !timer.isDue()) {
@@ -75,7 +78,7 @@ final class Secondary implements Role {
     ElectionRound.Result result =
         wantsElection() ? speculativeRound.result() : ElectionRound.Result.LOST;
     if (result == ElectionRound.Result.WON) {
-      return stand(0);
+      return stand(0, speculativeRound.mandate().loss() != Loss.NONE);
     }
     if (result == ElectionRound.Result.LOST) {
       speculativeRound = null;
@@ -92,8 +95,8 @@ final class Secondary implements Role {
         && Eligibility.mayStand(self);
   }
 
-  private Role stand(long namedInTerm) {
+  private Role stand(long namedInTerm, boolean jumps) {
     puller.leave();
-    return new Candidate(self, logSender, timer, namedInTerm);
+    return new Candidate(self, logSender, timer, namedInTerm, jumps);
   }
 }

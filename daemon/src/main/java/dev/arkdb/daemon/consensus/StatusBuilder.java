@@ -2,6 +2,7 @@ package dev.arkdb.daemon.consensus;
 
 import dev.arkdb.daemon.consensus.contract.ReplicaStatus;
 import dev.arkdb.daemon.consensus.identity.CopyAndMoveWarnings;
+import dev.arkdb.daemon.consensus.identity.Distrust;
 import dev.arkdb.daemon.consensus.identity.StrayProcesses;
 import dev.arkdb.daemon.consensus.membership.ConfigurationRules;
 import dev.arkdb.daemon.consensus.membership.FeatureLevels;
@@ -13,6 +14,8 @@ import dev.arkdb.daemon.consensus.state.Peer;
 import dev.arkdb.daemon.log.Configuration;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Member;
+import java.util.List;
+import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -21,13 +24,15 @@ import org.jspecify.annotations.Nullable;
 final class StatusBuilder {
   private final Context self;
   private final StrayProcesses strays;
+  private final Distrust distrust;
   private final Role role;
   private final Configuration configuration;
   private final Route path;
   private final CopyAndMoveWarnings copiesAndMoves;
 
   /** The path is this member's own to the primary, or NONE. */
-  StatusBuilder(Context self, StrayProcesses strays, Role role, Route path) {
+  StatusBuilder(Context self, StrayProcesses strays, Distrust distrust, Role role, Route path) {
+    this.distrust = distrust;
     this.self = self;
     this.strays = strays;
     this.role = role;
@@ -50,9 +55,15 @@ final class StatusBuilder {
         role instanceof Primary primary
             ? !primary.reconfiguration.isSettled()
             : !self.log.isConfigurationSettled(),
-        Stream.concat(
-                ConfigurationRules.warnings(configuration).stream(),
-                copiesAndMoves.warnings().stream())
+        distrust.inDoubt(),
+        distrust.differing(),
+        distrust.record(),
+        role instanceof Primary primary ? primary.author.requiredConcerns() : Map.of(),
+        Stream.of(
+                distrust.warnings(led),
+                ConfigurationRules.warnings(configuration),
+                copiesAndMoves.warnings())
+            .flatMap(List::stream)
             .toList());
   }
 
@@ -64,7 +75,9 @@ final class StatusBuilder {
         member != null
             ? member
             : new Member("", self.id, self.identity.address, new TreeMap<>(), false, 0),
-        member == null ? ReplicaStatus.State.JOINING : state(self.id, caughtUp),
+        member == null || self.doubt.isInDoubt()
+            ? ReplicaStatus.State.JOINING
+            : state(self.id, caughtUp),
         self.log.last(),
         self.log.commit(),
         source == null ? 0 : source.id,
@@ -81,6 +94,10 @@ final class StatusBuilder {
       return "This process runs on a copy of its directory. The member itself answers at "
           + self.identity.seat()
           + ".";
+    }
+    String distrusted = member == null ? null : distrust.ofSelf();
+    if (distrusted != null) {
+      return distrusted;
     }
     if (self.log.isFull()) {
       return "Its disk is full, so it takes no entries. Make room, and it goes on by itself.";
@@ -138,6 +155,17 @@ final class StatusBuilder {
     Gtid acknowledged =
         role instanceof Primary primary ? primary.acknowledgements.of(peer.id) : Gtid.ZERO;
     Gtid last = Gtid.max(peer.last(), acknowledged);
+    if (peer.isInDoubt() && (peer.isHeard() || peer.hasJustGoneBack())) {
+      return new ReplicaStatus.OfMember(
+          member,
+          ReplicaStatus.State.JOINING,
+          peer.last(),
+          peer.commit(),
+          0,
+          false,
+          Distrust.IN_DOUBT,
+          release);
+    }
     if (!peer.isHeard()) {
       String note =
           acknowledged.isAfter(peer.last())
@@ -157,7 +185,7 @@ final class StatusBuilder {
         peer.commit(),
         peer.source(),
         caughtUp,
-        "",
+        peer.differs() ? Distrust.DIFFERS : "",
         release);
   }
 

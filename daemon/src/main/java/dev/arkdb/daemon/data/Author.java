@@ -2,8 +2,11 @@ package dev.arkdb.daemon.data;
 
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.log.Loss;
 import dev.arkdb.daemon.log.Write;
+import java.time.Instant;
 import java.util.Collections;
+import java.util.SortedMap;
 import java.util.SortedSet;
 import org.jspecify.annotations.Nullable;
 
@@ -32,7 +35,16 @@ public interface Author {
   /** The write concern that a command would have a collection name, or null. */
   @Nullable String concernNamedBy(Command command);
 
+  /** Each write concern that a collection requires, with the first such collection by name. */
+  SortedMap<String, String> requiredConcerns();
+
   Demands demandsOn(Write write);
+
+  /**
+   * The write by which revisions and tokens jump, or null if there is no loss and the data has not
+   * just been restored. The caller logs it as this entry.
+   */
+  @Nullable Write jump(Gtid gtid, Instant time, Loss loss);
 
   /** Says that the log has taken a write. */
   void logged(Entry entry);

@@ -38,7 +38,7 @@ final class CollectionChanges {
     }
     Revisions revisions = Revisions.of(draft, collection);
     if (revisions != null) {
-      revisions.keeping(next.keptRevisions()).store(draft, collection);
+      revisions.keeping(next.keptRevisions(), draft, collection).store(draft, collection);
     }
     if (next.equals(CollectionSettings.NONE)) {
       draft.delete(StoredKeys.settings(collection));
@@ -62,7 +62,12 @@ final class CollectionChanges {
   private static void end(Draft draft, Bytes collection) {
     Span keys = StoredKeys.keysOf(collection);
     Rejected.unless(draft.first(keys, false) == null, Write.Reason.NOT_EMPTY);
-    Revisions.spansOf(keys).subList(1, 4).forEach(draft::clear);
+    draft.clear(StoredKeys.versions(keys));
+    draft.clear(StoredKeys.records(collection));
+    draft.clear(StoredKeys.clearances(collection));
+    // A history that begins again must not give these revisions to other changes (R6).
+    Gaps.NONE.storeWith(
+        draft, collection, 0, 0, requireReadable(draft, collection, 0).latest() + 1);
     draft.delete(StoredKeys.revisions(collection));
   }
 
@@ -90,6 +95,11 @@ final class CollectionChanges {
       throw pastBound(Write.Reason.FUTURE_REVISION, collection, revisions.latest());
     } else if (revision != 0 && revision < revisions.oldest()) {
       throw pastBound(Write.Reason.ALREADY_COMPACTED, collection, revisions.oldest());
+    }
+    boolean past = revision != 0 && revision < revisions.latest();
+    long landing = past ? Gaps.of(draft, collection).landing(revision) : revision;
+    if (landing != revision) {
+      throw pastBound(Write.Reason.ALREADY_COMPACTED, collection, landing);
     }
     return revisions;
   }

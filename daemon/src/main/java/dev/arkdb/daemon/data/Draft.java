@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 /** The mutations of a write that is being worked out, and the rows as they would leave them. */
 final class Draft implements Rows {
   final Gtid gtid;
-  private final Rows before;
+  final Rows before;
   private final List<Write.Mutation> mutations = new ArrayList<>();
 
   /** It takes in mutations only when someone reads, so a plain put pays nothing for it. */

@@ -60,6 +60,7 @@ final class Evaluation {
         resultWeight += result.weight();
         if (index == branch.size() - 1) {
           keys.finish();
+          Tokens.keepHighest(draft);
         }
         Rejected.unless(bounded || roomLeft() >= 0, Write.Reason.WRITES_TOO_MUCH);
       }
@@ -183,9 +184,8 @@ final class Evaluation {
     Rejected.unless(old == null || old.value().size() <= MAX_DIGITS, Write.Reason.NOT_A_NUMBER);
     long sum;
     try {
-      sum =
-          Math.addExact(
-              old == null ? 0 : Long.parseLong(new String(old.value().array(), US_ASCII)), by);
+      long stored = old == null ? 0 : Long.parseLong(new String(old.value().array(), US_ASCII));
+      sum = Math.addExact(Tokens.base(draft, key, stored), by);
     } catch (NumberFormatException e) {
       throw new Rejected(Write.Reason.NOT_A_NUMBER);
     } catch (ArithmeticException e) {

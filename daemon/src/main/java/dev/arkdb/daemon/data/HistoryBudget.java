@@ -9,12 +9,10 @@ import java.util.ArrayList;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Gives up the oldest history before it fills a disk. The budget is a multiple of the room that is
- * left, so the margin for winning room back grows with the work that this takes.
+ * Gives up the oldest history before it fills a disk. History may take as much as the room that is
+ * left, so that a member still has room for a snapshot beside its data.
  */
 final class HistoryBudget {
-  private static final int TIMES_THE_SPARE_ROOM = 3;
-
   /** Giving up less would save no disk, and something else has filled it. */
   private static final long LEAST_BYTES = 4 << 20;
 
@@ -83,7 +81,7 @@ final class HistoryBudget {
   }
 
   private static boolean isOver(long bytes, long spareBytes) {
-    return bytes > LEAST_BYTES && bytes / TIMES_THE_SPARE_ROOM > spareBytes;
+    return bytes > LEAST_BYTES && bytes > spareBytes;
   }
 
   /**
@@ -105,7 +103,11 @@ final class HistoryBudget {
 
   private void giveUpOldest(Draft draft, Bytes collection) {
     Revisions old = CollectionChanges.requireReadable(draft, collection, 0);
-    until = Math.max(old.oldest(), old.swept() + 1 + (old.latest() - old.swept()) / SHARE);
+    Gaps gaps = Gaps.of(draft, collection);
+    until =
+        Math.max(
+            old.oldest(),
+            gaps.after(old.swept(), 1 + gaps.count(old.swept(), old.latest()) / SHARE));
     (until > old.latest() ? old.raisedTo(until) : old.compactedTo(until)).store(draft, collection);
   }
 }

@@ -64,6 +64,6 @@ final class HistoryWriter {
 
   void finish() {
     draft.put(StoredKeys.record(collection, revision), record.encode());
-    stored().next().keeping(keptRevisions).store(draft, collection);
+    stored().next().keeping(keptRevisions, draft, collection).store(draft, collection);
   }
 }

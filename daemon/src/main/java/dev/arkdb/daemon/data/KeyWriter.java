@@ -78,7 +78,8 @@ final class KeyWriter {
 
   /** Makes the keys that a collection has the first revision of its new history. */
   void beginHistory(Bytes collection, List<Row> rows) {
-    Revisions.FIRST.store(draft, collection);
+    long first = Math.max(Gaps.of(draft, collection).end(), Gaps.of(draft, Bytes.EMPTY).end());
+    new Revisions(first, first, first, Bytes.EMPTY).store(draft, collection);
     if (!rows.isEmpty()) {
       var history = new HistoryWriter(draft, collection, 0);
       rows.forEach(row -> history.put(row.key(), row.value(), row.stamp().lease(), null));

@@ -6,6 +6,9 @@ import dev.arkdb.daemon.log.Span;
 import dev.arkdb.daemon.log.Update;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.function.BinaryOperator;
 
 /**
  * The settings of all collections, in a primary's memory. Its log only grows, so they stay right.
@@ -31,6 +34,16 @@ final class KnownSettings {
     return byName.isEmpty()
         ? CollectionSettings.NONE
         : byName.getOrDefault(StoredKeys.collection(key), CollectionSettings.NONE);
+  }
+
+  SortedMap<String, String> concerns() {
+    var concerns = new TreeMap<String, String>();
+    byName.forEach(
+        (name, own) ->
+            concerns.merge(
+                own.concern(), name.toString(), BinaryOperator.minBy(String::compareTo)));
+    concerns.remove("");
+    return concerns;
   }
 
   void note(Update update) {

@@ -4,7 +4,6 @@ import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Row;
 import dev.arkdb.daemon.log.Rows;
 import dev.arkdb.daemon.log.Span;
-import dev.arkdb.daemon.log.Update;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -37,7 +36,11 @@ public record Revisions(long latest, long oldest, long swept, Bytes sweptTo) {
   public static List<Span> spansOfPast(Span keys) {
     Bytes collection = StoredKeys.collection(keys.from());
     return List.of(
-        keys, spanOf(collection), StoredKeys.versions(keys), StoredKeys.clearances(collection));
+        keys,
+        spanOf(collection),
+        Span.of(StoredKeys.gaps(collection)),
+        StoredKeys.versions(keys),
+        StoredKeys.clearances(collection));
   }
 
   /** What to freeze so as to read the changes of these keys of one collection. */
@@ -45,6 +48,7 @@ public record Revisions(long latest, long oldest, long swept, Bytes sweptTo) {
     Bytes collection = StoredKeys.collection(keys.from());
     return List.of(
         spanOf(collection),
+        Span.of(StoredKeys.gaps(collection)),
         StoredKeys.versions(keys),
         StoredKeys.records(collection),
         StoredKeys.clearances(collection));
@@ -63,17 +67,6 @@ public record Revisions(long latest, long oldest, long swept, Bytes sweptTo) {
     return Bytes.numbers(latest, oldest, swept).plus(sweptTo);
   }
 
-  /** The same update, or if it says how far a history reaches, that raised by so many revisions. */
-  public static Update raising(Update update, long by) {
-    Bytes value = update.value();
-    if (by == 0 || value == null || !ROWS.contains(update.key())) {
-      return update;
-    }
-    Revisions old = decode(value);
-    Bytes raised = old.raisedTo(Math.min(old.latest + by, Limits.HIGHEST_RAISE)).encode();
-    return new Update(update.key(), raised, update.version(), update.stamp(), null);
-  }
-
   /** Whoever remembers an earlier revision is told that it was compacted, and so reads afresh. */
   Revisions raisedTo(long revision) {
     long raised = Math.max(latest, revision);
@@ -88,8 +81,13 @@ public record Revisions(long latest, long oldest, long swept, Bytes sweptTo) {
     return new Revisions(latest, Math.max(oldest, revision), swept, sweptTo);
   }
 
-  Revisions keeping(long revisions) {
-    return revisions == 0 ? this : compactedTo(latest - revisions + 1);
+  Revisions keeping(long revisions, Rows rows, Bytes collection) {
+    if (revisions == 0 || latest - oldest < revisions) {
+      return this;
+    }
+    // With one revision too many, as after most writes, there is no room for a gap.
+    Gaps gaps = latest - oldest == revisions ? Gaps.NONE : Gaps.of(rows, collection);
+    return compactedTo(gaps.after(oldest, Math.max(0, gaps.count(oldest, latest + 1) - revisions)));
   }
 
   Revisions sweptThrough(long revision, Bytes key) {

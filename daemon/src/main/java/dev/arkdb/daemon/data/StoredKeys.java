@@ -14,12 +14,16 @@ public final class StoredKeys {
   public static final Span USERS = new Span(of(' '), Span.END);
 
   static final Bytes SETTINGS = of(1, 'c');
+  static final Bytes HIGHEST_TOKEN = of(1, 'f');
+  private static final Bytes GAPS = of(1, 'g');
+  static final Bytes JUMP_OWED = of(1, 'j');
   static final Bytes LEASED_KEYS = of(1, 'k');
   static final Bytes LEASES = of(1, 'l');
   static final Bytes LEASE_COUNT = of(1, 'n');
   static final Bytes REVISIONS = of(1, 'r');
   static final Bytes LEASE_CLOCK = of(1, 't');
 
+  static final Bytes LOSS = of(1, 'w');
   private static final Bytes VERSIONS = of(2);
   private static final Bytes RECORDS = of(3);
   private static final Bytes CLEARANCES = of(4);
@@ -62,6 +66,10 @@ public final class StoredKeys {
 
   static Bytes revisions(Bytes collection) {
     return REVISIONS.plus(collection);
+  }
+
+  static Bytes gaps(Bytes collection) {
+    return GAPS.plus(collection);
   }
 
   static Bytes lease(long id) {

@@ -3,9 +3,12 @@ package dev.arkdb.daemon.data;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.log.Loss;
 import dev.arkdb.daemon.log.Update;
 import dev.arkdb.daemon.log.Write;
+import java.time.Instant;
 import java.util.List;
+import java.util.SortedMap;
 import java.util.SortedSet;
 import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
@@ -66,6 +69,11 @@ final class TermAuthor implements Author {
             && command.operations().get(0).action() instanceof Command.Configure change
         ? change.concern()
         : null;
+  }
+
+  @Override
+  public SortedMap<String, String> requiredConcerns() {
+    return settings.concerns();
   }
 
   /** A renewal that was confirmed and then rolled back would mislead its holder (D8). */
@@ -133,6 +141,17 @@ final class TermAuthor implements Author {
   public @Nullable Write makeRoom(Gtid gtid, long spareBytes) {
     var draft = new Draft(latest, gtid);
     budget.enforce(draft, spareBytes, now);
+    return unlessEmpty(draft);
+  }
+
+  @Override
+  public @Nullable Write jump(Gtid gtid, Instant time, Loss loss) {
+    var draft = new Draft(latest, gtid);
+    Renumbering.jump(draft, time, loss);
+    return unlessEmpty(draft);
+  }
+
+  private static @Nullable Write unlessEmpty(Draft draft) {
     return draft.mutations().isEmpty() ? null : new Write(draft.mutations(), null, List.of(), null);
   }
 }

@@ -13,4 +13,7 @@ public sealed interface Change {
 
   /** Applies the tail, up to this entry, to the collections. It can be learned again if lost. */
   record Commit(Gtid upTo) implements Change {}
+
+  /** Replaces the member's notes. */
+  record Note(MemberNotes notes) implements Change {}
 }

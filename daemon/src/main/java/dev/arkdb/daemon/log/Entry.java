@@ -11,8 +11,18 @@ public final class Entry {
   /** What an entry does. */
   public sealed interface Body permits NoOp, Write, Configuration {}
 
-  /** Opens a term. Entries inherited from older terms commit with it. */
-  public record NoOp() implements Body {}
+  /**
+   * Changes no data. Each term opens with one, and entries inherited from older terms commit with
+   * it.
+   *
+   * @param tag in the one that opens a term, a random number. A set that went back in time may use
+   *     the term again, but not its tag (R7). It is 0 below feature level 4.
+   */
+  public record NoOp(long tag) implements Body {
+    public NoOp() {
+      this(0);
+    }
+  }
 
   private final Gtid gtid;
   private final Body body;

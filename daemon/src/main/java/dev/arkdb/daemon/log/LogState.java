@@ -8,13 +8,15 @@ import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The vote, the shape of the log and its uncommitted tail. Every {@link Storage} keeps one and
- * passes each change through it, so the real store and the simulated one cannot disagree on what a
- * change means. Only its storage may call {@link #apply}.
+ * The vote, the notes, the shape of the log and its uncommitted tail. Every {@link Storage} keeps
+ * one and passes each change through it, so the real store and the simulated one cannot disagree on
+ * what a change means. Only its storage may call {@link #apply}.
  */
 public final class LogState {
   private final TreeMap<Long, Gtid> termEnds = new TreeMap<>();
+  private final TreeMap<Long, Long> tags;
   private final Tail tail = new Tail();
+  private MemberNotes notes;
   private long maxVotedTermId;
   private Gtid commit;
   private Gtid last;
@@ -22,6 +24,12 @@ public final class LogState {
   private @Nullable Entry latestConfiguration;
 
   public LogState(long maxVotedTermId, History history, List<Entry> tail) {
+    this(maxVotedTermId, MemberNotes.NONE, history, tail);
+  }
+
+  public LogState(long maxVotedTermId, MemberNotes notes, History history, List<Entry> tail) {
+    this.notes = notes;
+    tags = new TreeMap<>(history.tags());
     history.termEnds().forEach(end -> termEnds.put(end.term(), end));
     commit = history.commit();
     last = commit;
@@ -29,6 +37,11 @@ public final class LogState {
     latestConfiguration = committedConfiguration;
     this.maxVotedTermId = Math.max(maxVotedTermId, commit.term());
     tail.forEach(this::append);
+  }
+
+  /** The state after a snapshot has replaced the log. */
+  public LogState replacedBy(History history) {
+    return new LogState(maxVotedTermId, notes, history, List.of());
   }
 
   /** Returns the entries that left the tail: those committed, or those rolled back. */
@@ -41,6 +54,8 @@ public final class LogState {
       return truncateAfter(truncate.last());
     } else if (change instanceof Change.Vote vote) {
       maxVotedTermId = Math.max(maxVotedTermId, vote.term());
+    } else if (change instanceof Change.Note note) {
+      notes = note.notes();
     }
     return List.of();
   }
@@ -55,6 +70,8 @@ public final class LogState {
     maxVotedTermId = Math.max(maxVotedTermId, last.term());
     if (entry.body() instanceof Configuration) {
       latestConfiguration = entry;
+    } else if (entry.body() instanceof Entry.NoOp opening && opening.tag() != 0) {
+      tags.put(last.term(), opening.tag());
     }
   }
 
@@ -75,6 +92,7 @@ public final class LogState {
     List<Entry> removed = tail.removeAfter(keep);
     last = keep;
     termEnds.tailMap(keep.term()).clear();
+    tags.tailMap(keep.term(), false).clear();
     if (!keep.equals(Gtid.ZERO)) {
       termEnds.put(keep.term(), keep);
     }
@@ -89,6 +107,10 @@ public final class LogState {
 
   public long maxVotedTermId() {
     return maxVotedTermId;
+  }
+
+  public MemberNotes notes() {
+    return notes;
   }
 
   public Gtid last() {
@@ -116,6 +138,27 @@ public final class LogState {
     return gtid.equals(Gtid.ZERO) || (end != null && gtid.opid() >= 0 && !gtid.isAfter(end));
   }
 
+  /** The {@link Entry.NoOp#tag} of a term in this log, or 0. */
+  public long tag(long term) {
+    return tags.getOrDefault(term, 0L);
+  }
+
+  /** Whether another log has this log's entry, and not merely one with the same GTID (R7). */
+  public boolean sharesWith(History other, Gtid own) {
+    return own.equals(Gtid.ZERO)
+        || (other.contains(own) && other.tag(own.term()) == tag(own.term()));
+  }
+
+  /** The last entry that this log shares with another, or ZERO. */
+  public Gtid lastSharedWith(History other) {
+    Gtid shared = Gtid.ZERO;
+    for (Gtid end : other.termEnds()) {
+      Gtid own = floor(end);
+      shared = sharesWith(other, own) ? Gtid.max(shared, own) : shared;
+    }
+    return shared;
+  }
+
   /** The last entry of this log that is not after {@code gtid}. */
   public Gtid floor(Gtid gtid) {
     var end = termEnds.floorEntry(gtid.term());
@@ -140,7 +183,7 @@ public final class LogState {
     if (!commit.equals(Gtid.ZERO)) {
       ends.add(commit);
     }
-    return new History(ends, committedConfiguration);
+    return new History(ends, tags.headMap(commit.term(), true), committedConfiguration);
   }
 
   /** A copy of the uncommitted entries. */

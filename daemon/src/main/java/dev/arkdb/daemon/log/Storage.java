@@ -21,6 +21,9 @@ public interface Storage {
    */
   long save(Change change);
 
+  /** The number of the last change. It goes on from one start to the next. */
+  long changes();
+
   /**
    * Starts making every change so far durable, with one sync for the group, and does not wait.
    * Commits alone start no sync.
@@ -124,8 +127,8 @@ public interface Storage {
     boolean takesMore();
 
     /**
-     * Replaces the collections and the log, whole or not at all. The vote never falls. Uncommitted
-     * writes that the history lacks are kept as for a truncation.
+     * Replaces the collections and the log, whole or not at all. The vote never falls. Writes that
+     * the history lacks are kept as for a truncation, committed ones too (R8).
      *
      * @param history ends at the last entry added, or at the base if there was none
      * @return true when that and every earlier change are durable. If false, the disk still has

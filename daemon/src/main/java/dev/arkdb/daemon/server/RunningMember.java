@@ -29,6 +29,7 @@ import io.grpc.ServerServiceDefinition;
 import io.grpc.protobuf.services.ProtoReflectionServiceV1;
 import java.security.SecureRandom;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 import java.util.Set;
 import java.util.SplittableRandom;
@@ -109,6 +110,8 @@ final class RunningMember implements Effects {
             store.log().configuration(), store.storageId(), options.advertise().toString())) {
       LOG.warn("This directory is a copy from a set at other addresses. It will contact nobody.");
       replica.seclude();
+    } else if (store.wasRemounted()) {
+      replica.remounted();
     }
     links = new PeerLinks(thread, options.tls(), options.electionTimeout(), metrics, replica);
     acceptor = new Acceptor(thread, budget, options.tls() != null);
@@ -190,6 +193,7 @@ final class RunningMember implements Effects {
     etcd.shutDown();
     scheduler.close();
     links.close();
+    replica.close();
   }
 
   @Override
@@ -211,6 +215,11 @@ final class RunningMember implements Effects {
   public void note(Effects.Event event, String text) {
     LOG.info("{}", text);
     metrics.count(event);
+  }
+
+  @Override
+  public Instant wallClock() {
+    return Instant.now();
   }
 
   private void tick() {

@@ -10,9 +10,12 @@ import dev.arkdb.daemon.storage.journal.Epoch;
 import dev.arkdb.daemon.storage.oplog.Oplog;
 import dev.arkdb.daemon.storage.oplog.Segment;
 import java.util.List;
+import java.util.stream.Stream;
 
 /** A checkpoint, with the changes made since. The rows follow by themselves. */
 final class Contents {
+  static final int BATCH_WEIGHT = 1 << 20;
+
   private final Oplog oplog;
   private final LogState log;
   private Manifest checkpoint;
@@ -53,6 +56,24 @@ final class Contents {
     return left;
   }
 
+  /**
+   * The entries after a position that are not trimmed yet, committed or not. They are read as
+   * needed.
+   */
+  Stream<Entry> after(Gtid position) {
+    return Stream.iterate(
+            batchAfter(Gtid.max(position, oplog.oldest())),
+            batch -> !batch.isEmpty(),
+            batch -> batchAfter(batch.get(batch.size() - 1).gtid()))
+        .flatMap(List::stream);
+  }
+
+  private List<Entry> batchAfter(Gtid position) {
+    return position.isBefore(log.commit())
+        ? oplog.after(position, BATCH_WEIGHT)
+        : log.tailAfter(position, BATCH_WEIGHT);
+  }
+
   /** Makes a checkpoint of all changes so far, which the caller installs. */
   Manifest freeze(Epoch epoch) {
     oplog.endSegment();
@@ -62,6 +83,7 @@ final class Contents {
             epoch,
             changes,
             log.maxVotedTermId(),
+            log.notes(),
             log.history(),
             log.tail(),
             oplog.segments(),

@@ -2,6 +2,7 @@ package dev.arkdb.daemon.storage;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.arkdb.daemon.log.Change;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.History;
@@ -15,6 +16,7 @@ import dev.arkdb.daemon.storage.disk.StorageException;
 import dev.arkdb.daemon.storage.journal.Epoch;
 import dev.arkdb.daemon.storage.journal.JournalFile;
 import java.nio.ByteBuffer;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
@@ -32,21 +34,23 @@ final class Directory implements AutoCloseable {
 
   private static final List<String> UNFINISHED =
       List.of(Manifest.UNFINISHED, Rollbacks.UNFINISHED, NativeLibrary.SCRATCH);
-  private static final int BATCH_WEIGHT = 1 << 20;
   private static final Logger LOG = LoggerFactory.getLogger(Directory.class);
 
   final NumberedFiles numbers;
   final List<JournalFile> journals = new ArrayList<>();
   final Contents contents;
   final Applier applier;
+  final Mark mark;
   private final Platform platform;
   private final Disk disk;
+  private boolean remounted;
 
-  /** Changes nothing that Ark has stored. The directory is in format 2. */
+  /** Changes nothing that Ark has stored. The directory is in format 2 or 3. */
   Directory(Platform platform, StoreSizes sizes, Engine.Mode mode) {
     this.platform = platform;
     disk = platform.disk();
     numbers = new NumberedFiles(disk);
+    mark = new Mark(platform);
     Engine engine = null;
     try {
       Manifest checkpoint = Manifest.read(disk);
@@ -137,6 +141,7 @@ final class Directory implements AutoCloseable {
         }
       }
       Migration.turnAwayFormatOne(disk);
+      new Mark(platform).renew();
     } catch (RuntimeException e) {
       staging.discard();
       throw e;
@@ -146,6 +151,27 @@ final class Directory implements AutoCloseable {
     var epoch = new Epoch(platform.random().nextLong(), 0);
     var log = new LogState(0, history, List.of());
     staging.checkpoint(platform.newStorageId(), epoch, 0, log).install(disk);
+  }
+
+  /** As {@link #beginEpoch}, for a start. A directory that shows itself a copy is put in doubt. */
+  void start() {
+    Mark.Finding finding = mark.read(contents.changes());
+    remounted = finding == Mark.Finding.REMOUNTED;
+    if (finding == Mark.Finding.COPY) {
+      LOG.warn(
+          "{} is a copy, or has been put back from one. The member is in doubt, and does not count"
+              + " until it has caught up.",
+          disk.describe(""));
+      contents.apply(new Change.Note(contents.log().notes().ofCopy(Instant.now())));
+    }
+    beginEpoch();
+    if (finding == Mark.Finding.COPY) {
+      mark.renew();
+    }
+  }
+
+  boolean wasRemounted() {
+    return remounted;
   }
 
   /**
@@ -162,7 +188,7 @@ final class Directory implements AutoCloseable {
   /** Hands on the committed entries after a position, in batches. */
   void readOplog(Gtid after, Consumer<List<Entry>> taker) {
     for (Gtid at = after; at.isBefore(contents.log().commit()); ) {
-      List<Entry> batch = contents.oplog().after(at, BATCH_WEIGHT);
+      List<Entry> batch = contents.oplog().after(at, Contents.BATCH_WEIGHT);
       taker.accept(batch);
       at = batch.get(batch.size() - 1).gtid();
     }

@@ -19,6 +19,9 @@ final class IncomingSnapshot implements Storage.Snapshot {
   interface Owner {
     boolean isFull();
 
+    /** The most that the snapshot's oplog may take. */
+    long oplogBytes();
+
     /** Has the protocol thread look again. Any thread may call this. */
     void wake();
 
@@ -56,6 +59,8 @@ final class IncomingSnapshot implements Storage.Snapshot {
   public void add(List<Row> rows, List<Entry> entries) {
     Invariant.check(!over && !finishing, "only a snapshot that is under way is filled");
     partsLeft.incrementAndGet();
+    long oplogBytes = owner.oplogBytes();
+    steps.add(() -> staging.limitOplogTo(oplogBytes));
     steps.add(() -> staging.log(entries));
     steps.add(
         () -> {

@@ -3,10 +3,12 @@ package dev.arkdb.daemon.storage;
 import com.google.protobuf.InvalidProtocolBufferException;
 import dev.arkdb.daemon.codec.EntryCodec;
 import dev.arkdb.daemon.codec.Known;
+import dev.arkdb.daemon.codec.NotesCodec;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.History;
 import dev.arkdb.daemon.log.LogState;
+import dev.arkdb.daemon.log.MemberNotes;
 import dev.arkdb.daemon.storage.disk.Disk;
 import dev.arkdb.daemon.storage.disk.FileHeader;
 import dev.arkdb.daemon.storage.disk.NumberedFiles;
@@ -33,6 +35,7 @@ record Manifest(
     Epoch epoch,
     long changes,
     long vote,
+    MemberNotes notes,
     History history,
     List<Entry> tail,
     List<Segment> segments,
@@ -41,7 +44,7 @@ record Manifest(
   static final String UNFINISHED = "data.new";
 
   LogState log() {
-    return new LogState(vote, history, tail);
+    return new LogState(vote, notes, history, tail);
   }
 
   /** The numbered files that it needs. */
@@ -53,7 +56,7 @@ record Manifest(
 
   Manifest without(List<Segment> trimmed) {
     List<Segment> kept = segments.stream().filter(each -> !trimmed.contains(each)).toList();
-    return new Manifest(storageId, epoch, changes, vote, history, tail, kept, collections);
+    return new Manifest(storageId, epoch, changes, vote, notes, history, tail, kept, collections);
   }
 
   /**
@@ -76,6 +79,7 @@ record Manifest(
         WireManifest.newBuilder()
             .setChanges(changes)
             .setMaxVotedTermId(vote)
+            .setNotes(NotesCodec.encode(notes))
             .setHistory(EntryCodec.encode(history))
             .setCollections(collections);
     tail.forEach(entry -> wire.addTail(EntryCodec.encode(entry)));
@@ -87,6 +91,12 @@ record Manifest(
               .setFileBytes(segment.fileBytes()));
     }
     return wire.build();
+  }
+
+  static int format(Disk disk) {
+    try (Disk.File file = disk.open(NAME)) {
+      return FileHeader.DATA.read(file).format();
+    }
   }
 
   static Manifest read(Disk disk) {
@@ -115,6 +125,7 @@ record Manifest(
         new Epoch(header.get(1), header.get(2)),
         wire.getChanges(),
         wire.getMaxVotedTermId(),
+        NotesCodec.decode(wire.getNotes()),
         history,
         wire.getTailList().stream().map(EntryCodec::decode).toList(),
         List.copyOf(segments),

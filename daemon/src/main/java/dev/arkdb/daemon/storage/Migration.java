@@ -14,7 +14,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Takes a directory from format 1 to format 2. It builds the new files beside the old ones, which
+ * Takes a directory from format 1 to format 3. It builds the new files beside the old ones, which
  * it only reads, and then renames the new checkpoint over the old data file. Until that step the
  * old release can still open the directory. The journals and the rollback files stay as they are.
  */
@@ -39,9 +39,7 @@ final class Migration {
   }
 
   static boolean isNeeded(Disk disk) {
-    try (Disk.File data = disk.open(Manifest.NAME)) {
-      return FileHeader.DATA.read(data).format() == 1;
-    }
+    return Manifest.format(disk) == 1;
   }
 
   /**
@@ -61,10 +59,11 @@ final class Migration {
     try (var old = new OldDirectory(disk)) {
       Directory.deleteAllBut(disk, Set.of());
       checkRoom(old);
+      new Mark(platform).renew();
       if (disk.list().contains(Directory.DAMAGE_NOTE)) {
         old.checkPages();
       }
-      report("Migrating " + disk.describe("") + " to format 2. It is safe to interrupt this.");
+      report("Migrating " + disk.describe("") + " to format 3. It is safe to interrupt this.");
       var staging = new Staging(platform, sizes, new NumberedFiles(disk), old.oplogBase());
       try {
         copy(old, staging);
@@ -74,7 +73,7 @@ final class Migration {
       }
       staging.close();
       staging.checkpoint(old.storageId(), old.epoch(), old.changes(), old.log()).install(disk);
-      report("The migration to format 2 is complete.");
+      report("The migration to format 3 is complete.");
     }
   }
 
@@ -95,7 +94,7 @@ final class Migration {
     if (disk.freeBytes() < needed) {
       throw new StorageException(
           StorageException.Kind.FULL,
-          ("Migrating %s to format 2 needs %s MiB of room, and the disk has %s MiB. Free some space"
+          ("Migrating %s to format 3 needs %s MiB of room, and the disk has %s MiB. Free some space"
                   + " or enlarge the volume. Nothing has changed, so the old release still runs on"
                   + " it.")
               .formatted(disk.describe(""), (needed >> 20) + 1, disk.freeBytes() >> 20));
@@ -128,7 +127,7 @@ final class Migration {
 
   private void reportNowAndThen(String part, double done) {
     if (System.nanoTime() - reportedAt >= REPORT_NANOS) {
-      report("Migrating to format 2: " + (int) (100 * done) + "% of the " + part + ".");
+      report("Migrating to format 3: " + (int) (100 * done) + "% of the " + part + ".");
     }
   }
 

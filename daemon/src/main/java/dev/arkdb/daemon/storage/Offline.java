@@ -2,16 +2,14 @@ package dev.arkdb.daemon.storage;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.arkdb.daemon.data.Revisions;
+import dev.arkdb.daemon.data.Renumbering;
 import dev.arkdb.daemon.log.Change;
-import dev.arkdb.daemon.log.Configuration;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.History;
-import dev.arkdb.daemon.log.Update;
+import dev.arkdb.daemon.log.MemberNotes;
+import dev.arkdb.daemon.log.Write;
 import dev.arkdb.daemon.storage.backup.BackupFile;
-import dev.arkdb.daemon.storage.collections.Applier;
-import dev.arkdb.daemon.storage.collections.Engine;
 import dev.arkdb.daemon.storage.disk.Disk;
 import dev.arkdb.daemon.storage.disk.LocalDisk;
 import dev.arkdb.daemon.storage.disk.StorageException;
@@ -23,7 +21,6 @@ import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
@@ -64,10 +61,10 @@ public final class Offline {
   }
 
   /**
-   * Fills an empty directory from a backup, whole or not at all. The member is in no set, and its
-   * log goes on from the backup's position, so that no version is used twice.
+   * Fills an empty directory from a backup, whole or not at all. The member is in no set, and the
+   * set that is founded on it jumps past the numbers that the old one gave out (R6).
    *
-   * @param raise how many revisions each history skips, or 0
+   * @param raise how many revisions each history skips at the least
    */
   public static BackupFile.Summary restore(InputStream in, String name, Path directory, long raise)
       throws IOException {
@@ -85,7 +82,9 @@ public final class Offline {
     Disk disk = platform.disk();
     if (Directory.exists(disk)
         || !disk.list().stream()
-            .allMatch(name -> HARMLESS.contains(name) || Directory.isScratch(name))) {
+            .allMatch(
+                name ->
+                    HARMLESS.contains(name) || Mark.isNamed(name) || Directory.isScratch(name))) {
       throw new StorageException(
           Kind.UNSUITABLE,
           disk.describe("") + " is not empty, so nothing was restored. Choose an empty directory.");
@@ -97,11 +96,8 @@ public final class Offline {
           sizes,
           staging -> {
             try {
-              BackupFile.Summary read =
-                  backup.read(
-                      rows ->
-                          staging.write(
-                              rows.stream().map(row -> Revisions.raising(row, raise)).toList()));
+              BackupFile.Summary read = backup.read(staging::write);
+              staging.write(List.of(Renumbering.owed(raise, read.at())));
               summary.set(read);
               return read.at();
             } catch (IOException e) {
@@ -118,7 +114,7 @@ public final class Offline {
    * Takes a survivor out of its set, with a new storage id and all that its log holds, so that a
    * new set can be founded on it. It may be repeated.
    *
-   * @param raise how many revisions each history skips, or 0
+   * @param raise as for a restore
    * @param confirm sees what the directory holds, and throws to leave it unchanged
    */
   public static Summary recover(Path directory, long raise, Consumer<Summary> confirm) {
@@ -152,21 +148,17 @@ public final class Offline {
         directory -> {
           directory.contents.apply(new Change.Commit(directory.contents.log().last()));
           directory.beginEpoch();
-          raiseRevisions(directory.applier, raise);
+          // The oplog is about to be forgotten, so other members will copy this row.
+          Gtid at = directory.applier.applied();
+          directory.applier.write(List.of(Renumbering.owed(raise, at)), at);
         });
     return Verification.of(platform, sizes);
   }
 
-  /** The oplog is about to be forgotten, so other members will copy these rows. */
-  private static void raiseRevisions(Applier applier, long by) {
-    var raised = new ArrayList<Update>();
-    try (Engine.Moment rows = applier.engine().now()) {
-      rows.scan(Revisions.ROWS, false, row -> raised.add(Revisions.raising(Update.of(row), by)));
-    }
-    applier.write(raised, applier.applied());
-  }
-
-  /** Forgets every configuration, and with the oplog the entries that would teach one to others. */
+  /**
+   * Forgets every configuration and tag, and with the oplog the entries that would teach one to
+   * others.
+   */
   private static void leaveSet(
       Platform platform, StoreSizes sizes, long storageId, Consumer<Directory> first) {
     Manifest left;
@@ -180,8 +172,9 @@ public final class Offline {
               platform.epochAfter(last.epoch()),
               last.changes(),
               last.vote(),
+              MemberNotes.NONE,
               new History(last.history().termEnds(), null),
-              last.tail().stream().map(Offline::withoutConfiguration).toList(),
+              last.tail().stream().map(Offline::writeOrBlank).toList(),
               List.of(),
               last.collections());
     }
@@ -189,10 +182,8 @@ public final class Offline {
     Directory.deleteAllBut(platform.disk(), left.files());
   }
 
-  private static Entry withoutConfiguration(Entry entry) {
-    return entry.body() instanceof Configuration
-        ? new Entry(entry.gtid(), new Entry.NoOp())
-        : entry;
+  private static Entry writeOrBlank(Entry entry) {
+    return entry.body() instanceof Write ? entry : new Entry(entry.gtid(), new Entry.NoOp());
   }
 
   /** Looks before it locks, since locking would make the directory and a file in it. */

@@ -3,6 +3,7 @@ package dev.arkdb.daemon.storage;
 import dev.arkdb.daemon.storage.collections.Engine;
 import dev.arkdb.daemon.storage.collections.RocksEngine;
 import dev.arkdb.daemon.storage.disk.Disk;
+import dev.arkdb.daemon.storage.disk.FileIdentity;
 import dev.arkdb.daemon.storage.disk.LocalDisk;
 import dev.arkdb.daemon.storage.disk.StorageException;
 import dev.arkdb.daemon.storage.disk.Worker;
@@ -18,6 +19,7 @@ import java.util.random.RandomGenerator;
 record Platform(
     Disk disk,
     Engine.Opener engines,
+    Function<String, FileIdentity> identities,
     Function<String, Worker> workers,
     RandomGenerator random,
     Consumer<Duration> pause) {
@@ -28,6 +30,7 @@ record Platform(
     return new Platform(
         disk,
         RocksEngine.in(disk, sizes.bufferBytesOn(disk), sizes.cacheBytes()),
+        name -> FileIdentity.of(disk.nativePath().resolve(name)),
         name -> Worker.thread("ark-" + name),
         new SecureRandom(),
         Platform::sleep);

@@ -14,12 +14,13 @@ import dev.arkdb.daemon.storage.disk.FileHeader;
 import dev.arkdb.daemon.storage.disk.MessageBuffer;
 import dev.arkdb.daemon.storage.disk.StorageException;
 import dev.arkdb.daemon.wire.WireEntries;
+import java.util.ArrayList;
 import java.util.HashSet;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -40,27 +41,25 @@ final class Rollbacks {
     this.disk = disk;
   }
 
-  /** Returns when the writes among these entries are durable. */
-  void keep(List<Entry> entries) {
-    keep(entries, null);
-  }
-
   /**
-   * Where the set has used terms again, a write that came later can have a lower GTID than these.
-   * So each file begins with an empty entry at a position that both logs had, and whoever writes
-   * them back takes all that the set holds after it for later.
+   * Returns when the writes among these entries are durable.
+   *
+   * @param shared the position at which the logs parted, which each file begins with as a no-op.
+   *     Where the set has used a term again, a later write can have a lower GTID than these.
    */
-  void keep(List<Entry> entries, @Nullable Gtid shared) {
-    List<Entry> writes =
-        entries.stream().filter(entry -> usersMutations(entry).findAny().isPresent()).toList();
+  void keep(Stream<Entry> entries, Gtid shared) {
     var written = new HashSet<String>();
-    int from = 0;
+    var writes = new ArrayList<Entry>();
     long weight = 0;
-    for (int i = 0; i < writes.size(); i++) {
-      weight += writes.get(i).weight();
-      if (weight >= FILE_BYTES || i + 1 == writes.size()) {
-        written.add(write(writes.subList(from, i + 1), shared));
-        from = i + 1;
+    for (Iterator<Entry> each = entries.iterator(); each.hasNext(); ) {
+      Entry entry = each.next();
+      if (usersMutations(entry).findAny().isPresent()) {
+        writes.add(entry);
+        weight += entry.weight();
+      }
+      if (weight >= FILE_BYTES || (!writes.isEmpty() && !each.hasNext())) {
+        written.add(write(writes, shared));
+        writes.clear();
         weight = 0;
       }
     }
@@ -85,11 +84,9 @@ final class Rollbacks {
     }
   }
 
-  private String write(List<Entry> writes, @Nullable Gtid shared) {
+  private String write(List<Entry> writes, Gtid shared) {
     var buffer = new MessageBuffer();
-    if (shared != null) {
-      buffer.add(EntryCodec.encode(new Entry(shared, new Entry.NoOp())));
-    }
+    buffer.add(EntryCodec.encode(new Entry(shared, new Entry.NoOp())));
     writes.forEach(entry -> buffer.add(EntryCodec.encode(entry)));
     try (Disk.File file = disk.open(UNFINISHED)) {
       FileHeader.ROLLBACK.writeWhole(file, buffer.take());
@@ -114,7 +111,13 @@ final class Rollbacks {
     List<String> names = names().stream().filter(name -> name.compareTo(start) >= 0).toList();
     var page = RollbacksResponse.newBuilder();
     if (!names.isEmpty()) {
-      read(names.get(0)).forEach(entry -> page.addWrites(describe(entry)));
+      for (Entry entry : read(names.get(0))) {
+        if (entry.body() instanceof Write) {
+          page.addWrites(describe(entry));
+        } else {
+          page.setShared(EntryCodec.encode(entry.gtid()));
+        }
+      }
     }
     return page.setNext(names.size() > 1 ? names.get(1) : "").build();
   }

@@ -53,6 +53,10 @@ final class Staging {
     updates.forEach(update -> newestRow = Gtid.max(newestRow, update.version()));
   }
 
+  void limitOplogTo(long bytes) {
+    oplog.limitTo(bytes);
+  }
+
   /** Adds to the oplog, in memory, and leaves the rows as they are. */
   void log(List<Entry> entries) {
     for (Entry entry : entries) {
@@ -99,6 +103,7 @@ final class Staging {
         epoch,
         changes,
         log.maxVotedTermId(),
+        log.notes(),
         log.history(),
         log.tail(),
         oplog.segments(),

@@ -17,6 +17,7 @@ import org.slf4j.LoggerFactory;
 /** Gets a directory ready for a running store: makes it, migrates it, or recovers it. */
 final class Startup {
   private static final Logger LOG = LoggerFactory.getLogger(Startup.class);
+  private static final int FIRST_MARKED_FORMAT = 3;
   private static final Duration FIRST_PAUSE = Duration.ofSeconds(1);
   private static final Duration LONGEST_PAUSE = Duration.ofSeconds(10);
 
@@ -68,6 +69,8 @@ final class Startup {
         Directory.create(platform, sizes, staging -> Gtid.ZERO);
       } else if (Migration.isNeeded(disk)) {
         migration.run();
+      } else if (Manifest.format(disk) < FIRST_MARKED_FORMAT) {
+        new Mark(platform).renew();
       }
       directory = new Directory(platform, sizes, Engine.Mode.WRITE);
       Migration.turnAwayFormatOne(disk);
@@ -76,7 +79,7 @@ final class Startup {
         directory.checkFiles();
         disk.delete(Directory.DAMAGE_NOTE);
       }
-      directory.beginEpoch();
+      directory.start();
       return directory;
     } catch (RuntimeException e) {
       if (directory != null) {

@@ -67,6 +67,8 @@ public final class Store implements Storage, AutoCloseable {
   private final Rollbacks rollbacks;
   private final Readers readers;
   private final Room room;
+  private final Mark mark;
+  private final boolean remounted;
 
   /** What snapshots have replaced, until the last read of it has ended. */
   private final List<LiveData> replaced = new ArrayList<>();
@@ -86,6 +88,8 @@ public final class Store implements Storage, AutoCloseable {
     disk = platform.disk();
     numbers = directory.numbers;
     journalFiles = directory.journals;
+    mark = directory.mark;
+    remounted = directory.wasRemounted();
     Manifest checkpoint = directory.contents.checkpoint();
     storageId = checkpoint.storageId();
     fault = new FirstFault(listener::failed, damage -> Directory.noteDamage(disk, damage));
@@ -152,10 +156,22 @@ public final class Store implements Storage, AutoCloseable {
     return data.contents.changes();
   }
 
+  @Override
+  public long changes() {
+    return data.contents.changes();
+  }
+
+  /**
+   * Whether the files are on another machine or mount than at the last start, or after a reboot.
+   */
+  public boolean wasRemounted() {
+    return remounted;
+  }
+
   private void apply(Change change) {
     List<Entry> left = data.contents.apply(change);
-    if (change instanceof Change.TruncateAfter) {
-      journal.require(() -> rollbacks.keep(left));
+    if (change instanceof Change.TruncateAfter truncate) {
+      journal.require(() -> rollbacks.keep(left.stream(), truncate.last()));
     } else if (change instanceof Change.Commit) {
       data.rows.commit(left, data.contents.changes());
     }
@@ -199,6 +215,7 @@ public final class Store implements Storage, AutoCloseable {
     checkRoom();
     installationLacksRoom = false;
     journal.retry();
+    mark.follow(journal.durable(), workers.gauge, fault);
     if (incoming != null) {
       incoming.retry();
     }
@@ -374,6 +391,11 @@ public final class Store implements Storage, AutoCloseable {
     }
 
     @Override
+    public long oplogBytes() {
+      return room.oplogBytes() / 2;
+    }
+
+    @Override
     public void wake() {
       listener.resume(() -> {});
     }
@@ -386,16 +408,16 @@ public final class Store implements Storage, AutoCloseable {
       }
       journal.drain();
       fault.check();
-      var installed = new LogState(log().maxVotedTermId(), history, List.of());
+      var installed = log().replacedBy(history);
       Epoch epoch = platform.epochAfter(journal.epoch());
       Manifest checkpoint =
           staging.checkpoint(storageId, epoch, data.contents.changes(), installed);
-      List<Entry> lost = log().tail().stream().filter(e -> !history.contains(e.gtid())).toList();
       installationLacksRoom =
           journal.isOutOfRoom()
               || !StorageException.findsRoom(
                   () -> {
-                    rollbacks.keep(lost);
+                    Gtid shared = log().lastSharedWith(history);
+                    rollbacks.keep(data.contents.after(shared), shared);
                     checkpoint.install(disk);
                   });
       if (installationLacksRoom) {
@@ -424,6 +446,8 @@ public final class Store implements Storage, AutoCloseable {
       if (!fault.hasFailed()) {
         fault.run(journal::drain);
         fault.run(() -> data.settle(journal.durable()));
+        workers.gauge.drain();
+        mark.follow(journal.durable(), workers.gauge, fault);
       }
     } finally {
       replaced.add(data);

@@ -13,6 +13,7 @@ import dev.arkdb.daemon.log.Configuration;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.History;
+import dev.arkdb.daemon.log.Loss;
 import dev.arkdb.daemon.log.Member;
 import dev.arkdb.daemon.log.NamedConcern;
 import dev.arkdb.daemon.log.Row;
@@ -29,6 +30,8 @@ class EnvelopeCodecTest {
   private static final Gtid ONE = new Gtid(1, 2);
   private static final Gtid TWO = new Gtid(3, 4);
   private static final Gtid THREE = new Gtid(5, 6);
+  private static final Message.Plea PLEA = new Message.Plea(-1, true, Loss.CERTAIN);
+  private static final Message.Check CHECK = new Message.Check(4, TWO);
   private static final Route ROUTE = new Route(7, List.of(-8L, 9L));
 
   private static List<Message> samples() {
@@ -49,29 +52,46 @@ class EnvelopeCodecTest {
             THREE,
             new Write(List.of(), null, List.of(), new Write.Rejection(Write.Reason.OVERFLOW, 3)));
     return List.of(
-        new Message.Heartbeat(1, true, 2, ONE, TWO, ROUTE, -3, false, true, false),
+        new Message.Heartbeat(
+            1,
+            true,
+            2,
+            ONE,
+            TWO,
+            ROUTE,
+            -3,
+            false,
+            true,
+            false,
+            PLEA,
+            new Message.Digest(CHECK, -5),
+            true,
+            -6),
         new Message.Piece(),
-        new Message.Heartbeat(1, false, 2, ONE, TWO, Route.NONE, 0, true, false, true),
+        new Message.Heartbeat(
+            1, false, 2, ONE, TWO, Route.NONE, 0, true, false, true, null, null, false, 0),
+        new Message.WentBack(-1, 2),
+        new Message.Vouch(-1, ONE, -2, true),
         new Message.Stranger(),
         new Message.Removed(),
-        new Message.BallotRequest(-1, 2, ONE, 3),
-        new Message.Ballot(-1, Message.Verdict.VETO, 2, ONE),
-        new Message.Ballot(-1, Message.Verdict.YES, 2, ONE),
+        new Message.BallotRequest(-1, 2, ONE, TWO, -4, 3),
+        new Message.Ballot(-1, Message.Verdict.VETO, 2, ONE, TWO, -3, null),
+        new Message.Ballot(-1, Message.Verdict.YES_IN_DOUBT, 2, ONE, TWO, 0, PLEA),
         new Message.TakeOver(4),
         new Message.Confirm(1, 2),
         new Message.Confirmed(1, 2),
-        new Message.Pull(-1, ONE, TWO, List.of(new Message.Acknowledgement(-2, THREE, "b:1"))),
-        new Message.Batch(-1, ONE, List.of(configuration, write), TWO, ROUTE),
-        new Message.Batch(-1, ONE, List.of(configuration, rejected), TWO, ROUTE),
+        new Message.Pull(-1, ONE, TWO, List.of(new Message.Acknowledgement(-2, THREE, -3, "b:1"))),
+        new Message.Batch(-1, ONE, -2, List.of(configuration, write), TWO, ROUTE, CHECK),
+        new Message.Batch(-1, ONE, 0, List.of(configuration, rejected), TWO, ROUTE, null),
         new Message.Batch(
-            -1, ONE, List.of(new Entry(new Gtid(9, 0), new Entry.NoOp())), TWO, ROUTE),
-        new Message.Mismatch(-1, ONE, TWO, THREE, ROUTE),
+            -1, ONE, 0, List.of(new Entry(new Gtid(9, 0), new Entry.NoOp(-7))), TWO, ROUTE, null),
+        new Message.Mismatch(-1, ONE, TWO, -2, THREE, ONE, ROUTE),
         new Message.Trimmed(-1),
         new Message.Cancel(-1),
         new Message.SnapshotRequest(-1, null, Bytes.EMPTY),
         new Message.SnapshotRequest(-1, Gtid.ZERO, null),
         new Message.SnapshotPart(
-            -1, ONE, List.of(write), List.of(new Row(key, key, TWO)), key, THREE, null),
+            -1, ONE, List.of(write), List.of(new Row(key, key, TWO)), key, THREE, null, 0),
         new Message.SnapshotPart(
             -1,
             ONE,
@@ -79,13 +99,14 @@ class EnvelopeCodecTest {
             List.of(),
             null,
             TWO,
-            new History(List.of(ONE, TWO), configuration)));
+            new History(List.of(ONE, TWO), Map.of(TWO.term(), -4L), configuration),
+            -5));
   }
 
   @Test
   void everyKindOfMessageCrossesTheWireUnchanged() throws InvalidProtocolBufferException {
     for (Message message : samples()) {
-      var envelope = new Envelope(-1, -2, "a:1", -4, "elsewhere:1", -3, message);
+      var envelope = new Envelope(-1, -2, "a:1", -4, "elsewhere:1", 5, 6, -3, message);
       WireEnvelope wire = WireEnvelope.parseFrom(EnvelopeEncoder.toWire(envelope).toByteArray());
       assertThat(EnvelopeDecoder.fromWire(wire)).isEqualTo(envelope);
     }

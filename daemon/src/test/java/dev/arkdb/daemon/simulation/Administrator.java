@@ -26,7 +26,7 @@ final class Administrator {
     this.world = world;
     this.random = world.random;
     priorities = random.nextInt(4) == 0;
-    handlesDisks = random.nextInt(3) == 0;
+    handlesDisks = random.nextInt(3) == 0 && world.putBacks == null;
   }
 
   void found(int voters) {
@@ -48,6 +48,10 @@ final class Administrator {
   void stepDown(Host host) {
     String name = random.nextBoolean() ? "" : world.pick(world.hosts).name;
     host.handle(() -> host.replica.stepDown(name, new Outcome<>()));
+  }
+
+  void compare(Host host) {
+    host.handle(() -> host.replica.compare(true, new Outcome<>()));
   }
 
   /** Several members may come, go, or gain or lose their vote in one change. */
@@ -100,9 +104,12 @@ final class Administrator {
     LogState log = host.storage.log();
     Configuration wanted = configuration(members);
     var dual = new Configuration(0, members, log.configuration().voters(), List.of());
-    // Nothing tells the copy of an only voter from a move while the original is out of reach. And a
+    // An administrator who records a move of an only voter to its copy makes two sets. And a
     // primary may not have noticed yet that a disk is gone from its address.
     if (handlesDisks && (wanted.voters().size() < 2 || !world.isMajority(dual, world.hosts))) {
+      return;
+    }
+    if (world.putBacks != null && !world.putBacks.allows(dual)) {
       return;
     }
     var asked = new World.Asked(dual, host, host.life());

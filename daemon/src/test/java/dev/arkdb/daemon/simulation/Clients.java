@@ -77,8 +77,12 @@ final class Clients {
    * work off.
    */
   void probe(Consumer<Outcome<WriteOutcome>> then) {
+    probe(target(), then);
+  }
+
+  void probe(Host host, Consumer<Outcome<WriteOutcome>> then) {
     probing = true;
-    submit(propose(WriteConcern.MAJORITY), target(), 30 * PATIENCE, then);
+    submit(propose(WriteConcern.MAJORITY), host, 30 * PATIENCE, then);
   }
 
   /** Mostly a primary, deposed or not. */

@@ -92,6 +92,10 @@ final class DataInvariants {
             place.model = place.model.expiring(id, place.gtid);
           }
         });
+    Revisions revisions = Revisions.of(Rows.in(place.data), HISTORY);
+    if (revisions != null && revisions.oldest() > place.model.oldest) {
+      place.model = place.model.keepingFrom(revisions.oldest(), place.gtid);
+    }
   }
 
   /** Reads every revision that is left, and every change. */
@@ -162,7 +166,7 @@ final class DataInvariants {
       return;
     }
     var old = new ArrayList<Row>();
-    rows.scan(Revisions.spansOf(KEYS).get(1), false, old::add);
+    rows.scan(Revisions.spansOf(KEYS).get(2), false, old::add);
     old.removeIf(row -> row.stamp().revision() >= model.oldest);
     Violation.unless(
         old.size() == model.past.get((int) model.oldest - 2).size(),

@@ -187,6 +187,33 @@ class DataStoriesTest {
   }
 
   @Test
+  void theOldestHistoryGivesWayToTheFullestDisk() {
+    keepHistory(0);
+    IntStream.range(0, 40).forEach(i -> write(put("h\0k", 0)));
+    set.run(3_000);
+    assertThat(model().oldest).isEqualTo(1);
+
+    c.storage.spareBytes = 30 << 20;
+    set.run(5_000);
+
+    assertThat(model().oldest).isBetween(26L, 32L);
+    judgeHistory();
+  }
+
+  @Test
+  void withNoRoomLeftWhatADropHasDeletedGoesToo() {
+    keepHistory(0);
+    IntStream.range(0, 20).forEach(i -> write(put("h\0" + i, 0)));
+    write(clear("h"));
+
+    c.storage.spareBytes = 0;
+    set.run(8_000);
+
+    assertThat(c.storage.rows()).as("its settings and its revisions").hasSize(2);
+    judgeHistory();
+  }
+
+  @Test
   void whateverFreesRoomIsTakenOnDisksThatAreNearlyFull() {
     keepHistory(0);
     grant(60_000);

@@ -2,7 +2,9 @@ package dev.arkdb.daemon.simulation;
 
 import dev.arkdb.daemon.consensus.contract.Effects;
 import dev.arkdb.daemon.consensus.messages.Message;
+import dev.arkdb.daemon.consensus.messages.Release;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.function.Consumer;
@@ -57,6 +59,7 @@ final class Faults {
             administrator::change,
             administrator::change,
             administrator::stepDown,
+            administrator::compare,
             this::censor,
             this::censor,
             this::depose,
@@ -71,6 +74,11 @@ final class Faults {
     if (administrator.handlesDisks) {
       var relocations = new Relocations(world, administrator, this::later);
       kinds.addAll(List.of(relocations::copy, relocations::move, administrator::readdress));
+    }
+    if (world.putBacks != null) {
+      var timing = new PutBackTiming(world, clients, this::later);
+      timing.keepCopying();
+      kinds.addAll(Collections.nCopies(1 + kinds.size() / 2, timing::strike));
     }
   }
 
@@ -164,9 +172,9 @@ final class Faults {
   /** Upgrades some hosts, so that at times all support the next level, and at times nearly all. */
   private void upgrade(Host first) {
     for (Host host : List.copyOf(world.hosts)) {
-      if (host.level < 3 && (host.equals(first) || random.nextInt(3) > 0)) {
+      if (host.level < Release.LEVEL && (host.equals(first) || random.nextInt(3) > 0)) {
         crash(host);
-        host.level = 3;
+        host.level = Release.LEVEL;
       }
     }
   }
@@ -207,7 +215,7 @@ final class Faults {
 
   /** The promise holds while a majority keep their disks, and the set cannot go on without one. */
   private void wipe(Host host) {
-    if (world.survivesWithout(host)) {
+    if (world.putBacks == null && world.survivesWithout(host)) {
       host.wipe();
       later(span(), host::start);
     }

@@ -6,6 +6,7 @@ import dev.arkdb.daemon.consensus.messages.Envelope;
 import dev.arkdb.daemon.consensus.messages.Greeting;
 import dev.arkdb.daemon.consensus.messages.Message;
 import dev.arkdb.daemon.consensus.messages.Release;
+import java.time.Instant;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -260,6 +261,12 @@ public final class Host implements Effects {
   public void note(Effects.Event event, String text) {
     time.trace(this, text);
     world.noted(this, event);
+  }
+
+  /** All hosts agree on it. */
+  @Override
+  public Instant wallClock() {
+    return Instant.parse("2030-01-01T00:00:00Z").plusNanos(time.now());
   }
 
   @Override

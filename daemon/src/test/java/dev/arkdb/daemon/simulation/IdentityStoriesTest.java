@@ -78,7 +78,7 @@ class IdentityStoriesTest {
     set.trap(sentTo(b).and(any(Message.Batch.class)));
     var write = set.put(a, "k", "v", "majority");
 
-    forwardThroughB(new Message.Acknowledgement(c.id(), last(a), "elsewhere"));
+    forwardThroughB(new Message.Acknowledgement(c.id(), last(a), 0, "elsewhere"));
     set.run(100);
     assertThat(write.isOver()).isFalse();
   }

@@ -28,6 +28,7 @@ import java.util.Map;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 
 /**
  * What must hold at every step. Each change to any member's state passes through here first, so a
@@ -43,18 +44,61 @@ final class Invariants {
   private final Map<Write.Retry, List<Ledger.Place>> attempts = new HashMap<>();
   private Ledger.Place committed = ledger.at(Gtid.ZERO);
   private Ledger.Place confirmed = committed;
+  private final AfterLoss afterLoss;
+  private boolean isOff;
+  private Host damaged;
 
   Invariants(World world) {
     this.world = world;
+    afterLoss = new AfterLoss(world);
     world.listeners.add(
         (host, event) -> {
-          if (event == Effects.Event.ELECTED) {
+          if (event == Effects.Event.ELECTED && !isOff) {
             elected(host);
           }
+          Violation.unless(
+              event != Effects.Event.DATA_DIFFERS
+                  || (damaged == null ? isOff : host.equals(damaged)),
+              "Equal data has equal digests",
+              host::toString);
+          Violation.unless(
+              event != Effects.Event.WENT_BACK || isOff,
+              "No loss is reported that cannot be",
+              host::toString);
+          Violation.unless(
+              event != Effects.Event.IN_DOUBT || host.storage.isCopy(),
+              "A plain restart raises no doubt",
+              host::toString);
         });
   }
 
+  /** From now on confirmed writes may be lost, and only {@link AfterLoss} applies. */
+  void expectLoss(boolean signed) {
+    isOff = true;
+    afterLoss.signed &= signed;
+    afterLoss.putBack();
+  }
+
+  /** Null unless a loss is expected. */
+  AfterLoss afterLoss() {
+    return isOff ? afterLoss : null;
+  }
+
+  /** Gives the host a row that no entry has written. */
+  void damage(Host host) {
+    isOff = true;
+    damaged = host;
+    Bytes key = Bytes.utf8("damage");
+    host.storage.rows().put(key, new Row(key, key, host.storage.log().commit()));
+  }
+
   void beforeSave(Host host, Change change) {
+    if (world.putBacks != null) {
+      afterLoss.beforeSave(host, change);
+    }
+    if (isOff) {
+      return;
+    }
     LogState log = host.storage.log();
     Violation.unless(
         log.configurationGtid().equals(ledger.at(log.last()).configuration),
@@ -88,6 +132,10 @@ final class Invariants {
   }
 
   void beforeInstall(Host host, History history, SortedMap<Bytes, Row> rows) {
+    afterLoss.beforeInstall(host, history);
+    if (isOff) {
+      return;
+    }
     Ledger.Place place = ledger.at(history.commit());
     Violation.unless(!host.isPrimary(), "Primary append-only", () -> host + " installs a snapshot");
     Violation.unless(
@@ -245,7 +293,7 @@ final class Invariants {
 
   void refusedAfter(Gtid after) {
     Violation.unless(
-        !committed.includes(ledger.at(after)),
+        isOff || !committed.includes(ledger.at(after)),
         "A committed position is never refused",
         after::toString);
   }
@@ -259,6 +307,9 @@ final class Invariants {
   }
 
   void confirmed(Proposal proposal, WriteOutcome written) {
+    if (isOff) {
+      return;
+    }
     Ledger.Place place = ledger.at(written.version());
     var write = (Write) place.entry.body();
     Violation.unless(
@@ -293,7 +344,7 @@ final class Invariants {
 
   void refused(Proposal proposal) {
     Violation.unless(
-        !attempts.containsKey(proposal.retry()),
+        isOff || !attempts.containsKey(proposal.retry()),
         "A refused write is in no log",
         () -> proposal.retry().toString());
   }
@@ -305,6 +356,9 @@ final class Invariants {
 
   /** Checks a read, which must see at least {@code floor}, against the log. */
   void read(Host host, ReadConcern concern, Gtid floor, View view) {
+    if (isOff) {
+      return;
+    }
     LogState log = host.storage.log();
     Ledger.Place place = ledger.at(concern == ReadConcern.LOCAL ? log.last() : log.commit());
     Violation.unless(
@@ -328,6 +382,11 @@ final class Invariants {
     try (FrozenRows frozen = view.freeze(List.of(Span.ALL))) {
       DataInvariants.history(frozen.rows(), place.model);
     }
+  }
+
+  /** Every one that has been logged. */
+  Stream<Configuration> configurations() {
+    return configurations.stream().map(place -> (Configuration) place.entry.body());
   }
 
   /** The last committed configuration, and every one that could still follow it. */

@@ -4,6 +4,8 @@ import dev.arkdb.daemon.consensus.contract.Reply;
 import dev.arkdb.daemon.consensus.contract.WriteOutcome;
 import dev.arkdb.daemon.consensus.replication.LongTransfer;
 import dev.arkdb.daemon.log.Configuration;
+import dev.arkdb.daemon.log.LogState;
+import dev.arkdb.daemon.log.Loss;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
@@ -82,6 +84,94 @@ final class Liveness {
     world.time.trace(hub, "is left able to reach " + majority);
     connect(List.of(hub), majority);
     awaitWrite("though " + hub + " can reach " + majority);
+  }
+
+  /** With every voter there, no person is needed (R4, R5, R8). */
+  void checkThatDoubtEnds() {
+    if (!world.putBacks.hasStruck()) {
+      return;
+    }
+    world.time.trace("liveness:", "DOUBT_ENDS");
+    network.limit(0);
+    connect(world.hosts, world.hosts);
+    awaitWrite("with nothing broken");
+    Violation.unless(
+        world.time.runUntil(this::membersAgree, PATIENCE),
+        "Doubt ends, and the members come to hold the same data",
+        () ->
+            world.hosts.stream()
+                .map(
+                    host ->
+                        host
+                            + " "
+                            + host.storage.log().last()
+                            + " "
+                            + host.storage.log().notes().flags()
+                            + " "
+                            + (host.isUp() ? host.replica.status().self().note() : ""))
+                .toList()
+                .toString());
+  }
+
+  private boolean membersAgree() {
+    Host primary = world.primary();
+    if (primary == null || primary.replica.status().changing()) {
+      return false;
+    }
+    LogState log = primary.storage.log();
+    return world.members(primary).stream()
+            .allMatch(
+                host ->
+                    host.storage.log().history().equals(log.history())
+                        && host.storage.log().notes().loss() == Loss.NONE
+                        && !host.replica.isDistrusted()
+                        && host.storage.rows().equals(primary.storage.rows()))
+        && log.commit().equals(log.last())
+        && world.hosts.stream().filter(Host::isPrimary).count() == 1;
+  }
+
+  /** The only voter stops, and a copy of its files starts elsewhere. That ends the run (R10). */
+  void checkThatACopyConfirmsNothing(Host only) {
+    world.time.trace("liveness:", "COPY_OF_THE_ONLY_VOTER");
+    only.crash(1);
+    world.invariants.expectLoss(false);
+    Host twin = world.copy(only);
+    twin.crash(0);
+    world.putBack(twin, twin.storage, true);
+    twin.start();
+    for (int second = 0; second < 5; second++) {
+      world.time.run(Timeline.SECOND);
+      clients.probe(
+          twin,
+          outcome ->
+              Violation.unless(
+                  !outcome.succeeded(),
+                  "A copy of the only voter confirms nothing",
+                  twin::toString));
+    }
+  }
+
+  /** One member's rows change behind the log's back, which ends the run (R9). */
+  void checkThatDamageIsFound() {
+    world.time.trace("liveness:", "DAMAGE_IS_FOUND");
+    connect(world.hosts, world.hosts);
+    awaitWrite("with nothing broken");
+    world.time.runUntil(this::membersAgree, 5 * Timeline.SECOND);
+    if (!membersAgree()) {
+      return;
+    }
+    Host primary = world.primary();
+    Configuration configuration = primary.storage.log().configuration();
+    Host victim = world.pick(world.members(primary));
+    List<Host> rest = world.members(primary).stream().filter(host -> !host.equals(victim)).toList();
+    if (world.isMajority(configuration, rest)) {
+      world.invariants.damage(victim);
+      primary.handle(() -> primary.replica.compare(true, new Outcome<>()));
+      Violation.unless(
+          world.time.runUntil(victim.replica::isDistrusted, 3 * PATIENCE),
+          "A member whose data differs stops serving",
+          victim::toString);
+    }
   }
 
   /** Every entry takes longer to cross a link than any of the protocol's timers runs (S8). */

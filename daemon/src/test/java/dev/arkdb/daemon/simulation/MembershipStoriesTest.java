@@ -153,7 +153,7 @@ class MembershipStoriesTest {
 
   @Test
   void m6MessageOfAnotherSetIsIgnored() {
-    var request = new Message.BallotRequest(1, 9, new Gtid(8, 0), 1);
+    var request = new Message.BallotRequest(1, 9, new Gtid(8, 0), Gtid.ZERO, 0, 1);
     b.handle(
         () -> b.replica.receive(Scenario.envelope(configuration(a).setId() + 2, c, b, request)));
     assertThat(vote(b)).isEqualTo(1);

@@ -7,6 +7,7 @@ import dev.arkdb.daemon.log.FrozenRows;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.History;
 import dev.arkdb.daemon.log.LogState;
+import dev.arkdb.daemon.log.MemberNotes;
 import dev.arkdb.daemon.log.Row;
 import dev.arkdb.daemon.log.RowPage;
 import dev.arkdb.daemon.log.Rows;
@@ -47,7 +48,7 @@ final class MemoryStorage implements Storage {
 
     State copy() {
       var copy = new State();
-      copy.log = new LogState(log.maxVotedTermId(), log.history(), log.tail());
+      copy.log = new LogState(log.maxVotedTermId(), log.notes(), log.history(), log.tail());
       copy.rows = new TreeMap<>(rows);
       copy.committed = new ArrayList<>(committed);
       copy.base = base;
@@ -65,10 +66,14 @@ final class MemoryStorage implements Storage {
   private State live = new State();
   private State durable = new State();
   private long changes;
+  private boolean isCopy;
   private Gtid retained;
   boolean full;
   boolean nearlyFull;
   boolean makingRoom;
+
+  /** Every row counts as a mebibyte. */
+  long spareBytes = Space.AMPLE.spareBytes();
 
   /** Whether it is at work while it is behind, and has not hung. */
   boolean working;
@@ -100,14 +105,39 @@ final class MemoryStorage implements Storage {
     var copy = new MemoryStorage(id, other, invariants, oplogEntries);
     copy.durable = durable.copy();
     copy.live = durable.copy();
+    copy.changes = changes - unsynced.size();
+    copy.isCopy = true;
     return copy;
+  }
+
+  boolean isCopy() {
+    return isCopy;
+  }
+
+  /** What the real store does at a start, when its files are not the ones that it wrote. */
+  void showAsCopy() {
+    durable.apply(new Change.Note(durable.log.notes().ofCopy(host.wallClock())));
+    live = durable.copy();
+    changes++;
+  }
+
+  /** Null if the log is empty, or a snapshot brought no entry. */
+  Entry lastEntry() {
+    List<Entry> entries =
+        live.log.last().equals(live.log.commit()) ? live.committed : live.log.tail();
+    return entries.isEmpty() ? null : entries.get(entries.size() - 1);
+  }
+
+  MemberNotes durableNotes() {
+    return durable.log.notes();
   }
 
   boolean wasEverIn(Host home) {
     return homes.contains(home);
   }
 
-  long changes() {
+  @Override
+  public long changes() {
     return changes;
   }
 
@@ -124,6 +154,7 @@ final class MemoryStorage implements Storage {
   /** Keeps this share of the unsynced changes. */
   void crash(double share) {
     syncThrough(changes - unsynced.size() + (long) (share * unsynced.size()));
+    changes -= unsynced.size();
     unsynced.clear();
     retained = null;
     live = durable.copy();
@@ -172,7 +203,12 @@ final class MemoryStorage implements Storage {
 
   @Override
   public Space space() {
-    return new Space(Space.AMPLE.spareBytes(), 0, 0, makingRoom);
+    return new Space(spareBytes, (long) live.rows.size() << 20, 0, makingRoom);
+  }
+
+  @Override
+  public long bytesIn(Span span) {
+    return (long) span.of(live.rows).size() << 20;
   }
 
   @Override
@@ -308,7 +344,7 @@ final class MemoryStorage implements Storage {
         }
         invariants.beforeInstall(host, history, staged.rows);
         syncThrough(changes);
-        staged.log = new LogState(live.log.maxVotedTermId(), history, List.of());
+        staged.log = live.log.replacedBy(history);
         live = staged;
         durable = staged.copy();
         return true;

@@ -46,6 +46,10 @@ final class Model {
   final List<NavigableMap<Bytes, Row>> past = new ArrayList<>();
 
   long oldest;
+
+  /** The last revision of a history that has ended. */
+  private int used;
+
   private long kept;
   private Gtid version;
   private boolean revised;
@@ -56,6 +60,7 @@ final class Model {
     copy.leases.putAll(leases);
     copy.past.addAll(past);
     copy.oldest = oldest;
+    copy.used = used;
     copy.kept = kept;
     copy.version = at;
     return copy;
@@ -87,6 +92,16 @@ final class Model {
         results.add(next.apply(operation, served));
       }
     }
+  }
+
+  /** History has given way on a disk that is short of room. */
+  Model keepingFrom(long revision, Gtid at) {
+    Model next = copy(at);
+    if (revision == past.size() + 1) {
+      next.past.add(historyRows());
+    }
+    next.oldest = revision;
+    return next;
   }
 
   Model expiring(long lease, Gtid at) {
@@ -223,6 +238,7 @@ final class Model {
   private void configure(Command.Configure change) throws Refusal {
     if (!change.history()) {
       refuseIf(!past.isEmpty() && !historyRows().isEmpty(), Write.Reason.NOT_EMPTY);
+      used = Math.max(used, past.size());
       past.clear();
       oldest = 0;
       kept = 0;
@@ -230,8 +246,8 @@ final class Model {
     }
     kept = change.keptRevisions();
     if (past.isEmpty()) {
-      past.add(new TreeMap<>());
-      oldest = 1;
+      past.addAll(Collections.nCopies(used + 1, new TreeMap<>()));
+      oldest = used + 1L;
       historyRows().values().forEach(row -> put(row.key(), row.value(), row.stamp().lease()));
     }
   }

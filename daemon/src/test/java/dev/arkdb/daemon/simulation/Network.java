@@ -147,6 +147,8 @@ final class Network {
             whole.fromAddress(),
             whole.process(),
             whole.advertised(),
+            whole.firstCount(),
+            whole.count(),
             whole.to(),
             new Message.Piece()));
   }

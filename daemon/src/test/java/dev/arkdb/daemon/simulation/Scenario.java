@@ -331,7 +331,7 @@ final class Scenario {
 
   static Envelope envelope(long setId, Host from, Host to, Message message) {
     long process = from.replica.greeting().process();
-    return new Envelope(setId, from.id(), from.name, process, from.name, to.id(), message);
+    return new Envelope(setId, from.id(), from.name, process, from.name, 0, 0, to.id(), message);
   }
 
   static Gtid last(Host host) {

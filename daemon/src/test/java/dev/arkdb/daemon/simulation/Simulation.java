@@ -2,7 +2,8 @@ package dev.arkdb.daemon.simulation;
 
 import dev.arkdb.daemon.consensus.contract.Effects;
 import dev.arkdb.daemon.consensus.contract.Settings;
-import dev.arkdb.daemon.data.Author;
+import dev.arkdb.daemon.consensus.messages.Release;
+import dev.arkdb.daemon.log.Configuration;
 import java.time.Duration;
 import java.util.List;
 import java.util.SplittableRandom;
@@ -31,13 +32,15 @@ final class Simulation {
         new World(random, settings, 2 << random.nextInt(7), 40 * Timeline.MILLISECOND, trace);
     world.listeners.add(listener);
     boolean wholeModel = seed % 3 == 0;
-    world.level = wholeModel ? Author.LEVEL : 2;
+    boolean putsBack = seed % 5 == 0;
+    world.level = wholeModel || putsBack ? Release.LEVEL : 2;
     int size = world.pick(List.of(3, 3, 3, 3, 3, 5, 5, 5, 5, 9));
     int dataCenters = random.nextInt(1, 4);
     for (int left = size + random.nextInt(3); left > 0; left--) {
       Host host = world.addHost("site" + left % dataCenters);
       host.clockRate = random.nextDouble(0.8, DataInvariants.FASTEST_CLOCK);
     }
+    world.putBacks = putsBack ? new PutBacks(world) : null;
     var administrator = new Administrator(world);
     var clients = new Clients(world);
     var faults = new Faults(world, administrator, clients);
@@ -49,9 +52,16 @@ final class Simulation {
     if (slowLinks) {
       faults.slowLinks();
     }
-    world.time.run(SPELL);
+    world.time.run(putsBack ? 2 * SPELL : SPELL);
     faults.stop();
     var liveness = new Liveness(world, clients);
+    if (putsBack) {
+      liveness.checkThatDoubtEnds();
+      if (world.invariants.afterLoss() != null) {
+        world.invariants.afterLoss().checkTheEnd();
+        return;
+      }
+    }
     liveness.check(
         random.nextBoolean()
             ? Liveness.Shape.AS_LEFT
@@ -61,6 +71,15 @@ final class Simulation {
     }
     if (slowLinks && random.nextInt(4) == 0) {
       liveness.checkOnSlowLinks();
+    } else if (!slowLinks && random.nextInt(16) == 0) {
+      liveness.checkThatDamageIsFound();
+    } else if (world.primary() != null && isOnlyVoter(world.primary())) {
+      liveness.checkThatACopyConfirmsNothing(world.primary());
     }
+  }
+
+  private static boolean isOnlyVoter(Host host) {
+    Configuration configuration = host.storage.log().configuration();
+    return !configuration.isDual() && configuration.isMajority(id -> id == host.id());
   }
 }

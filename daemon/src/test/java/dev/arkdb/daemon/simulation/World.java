@@ -40,6 +40,9 @@ final class World {
 
   final List<Asked> asked = new ArrayList<>();
 
+  /** Null unless directories are put back in this run. */
+  PutBacks putBacks;
+
   /** The feature level of new hosts. */
   int level = 2;
 
@@ -90,6 +93,15 @@ final class World {
     return next;
   }
 
+  /** Gives a stopped host a copy of one of its earlier disks. */
+  void putBack(Host host, MemoryStorage earlier, boolean signed) {
+    host.storage = earlier.copiedTo(host);
+    disks.add(host.storage);
+    if (signed) {
+      host.storage.showAsCopy();
+    }
+  }
+
   private Host nextHost(String dataCenter) {
     var host = new Host(this, Character.toString('A' + hosts.size()), dataCenter);
     hosts.add(host);
@@ -109,6 +121,11 @@ final class World {
   boolean isMajority(Configuration configuration, List<Host> these) {
     return configuration.isMajority(
         id -> these.stream().anyMatch(host -> host.id() == id && seats(configuration, host)));
+  }
+
+  /** The hosts that this one's configuration seats. */
+  List<Host> members(Host host) {
+    return hosts.stream().filter(each -> seats(host.storage.log().configuration(), each)).toList();
   }
 
   Stream<Configuration> askedFor() {

@@ -258,16 +258,16 @@ class DamageTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"data", "oplog", "journal-0", "journal-1"})
+  @ValueSource(strings = {"data", "oplog", "journal-0", "journal-1", "mark"})
   void aFileOfANewerFormatIsRefusedAndLeftAsItIs(String kind) {
     rig.put("a", "1");
     rig.store.close();
     String name = rig.files(kind).get(0);
     byte[] header = Arrays.copyOf(rig.disk.contents(name), FileHeader.SIZE);
-    rig.disk.overwrite(name, 0, inFormat(3, header));
+    rig.disk.overwrite(name, 0, inFormat(4, header));
     byte[] before = rig.disk.contents("data");
 
-    assertFails(NEWER_FORMAT, () -> new Rig(rig.disk, 2)).hasMessageContaining("format 3");
+    assertFails(NEWER_FORMAT, () -> new Rig(rig.disk, 2)).hasMessageContaining("format 4");
     assertThat(Arrays.equals(rig.disk.contents("data"), before)).isTrue();
   }
 

@@ -3,6 +3,7 @@ package dev.arkdb.daemon.storage;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.arkdb.daemon.codec.EntryCodec;
+import dev.arkdb.daemon.data.Renumbering;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
@@ -51,6 +52,8 @@ abstract class Driver implements Store.Listener {
       rows.addAll(page.rows());
       from = page.next();
     }
+    // Restored data has one row more than the model, which asks for a jump.
+    rows.removeIf(row -> row.key().equals(Renumbering.owed(0, Gtid.ZERO).key()));
     return rows;
   }
 

@@ -144,8 +144,8 @@ class OplogTest {
       long of = term;
       rollbacks.keep(
           LongStream.rangeClosed(1, term == 1 ? 33 : 5)
-              .mapToObj(opid -> Entries.put(new Gtid(of, opid), "c\0k", value))
-              .toList());
+              .mapToObj(opid -> Entries.put(new Gtid(of, opid), "c\0k", value)),
+          Gtid.ZERO);
       assertThat(rollbacks.names()).hasSize(term == 1 ? 33 : 31);
     }
 

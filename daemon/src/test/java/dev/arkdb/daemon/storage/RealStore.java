@@ -31,7 +31,9 @@ final class RealStore extends Driver implements AutoCloseable {
           workers.add(real.workers().apply(name));
           return workers.get(workers.size() - 1);
         };
-    var platform = new Platform(real.disk(), real.engines(), noted, real.random(), real.pause());
+    var platform =
+        new Platform(
+            real.disk(), real.engines(), real.identities(), noted, real.random(), real.pause());
     store = Store.open(platform, sizes, this);
   }
 

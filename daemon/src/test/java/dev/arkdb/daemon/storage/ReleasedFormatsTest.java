@@ -11,6 +11,7 @@ import dev.arkdb.daemon.data.Revisions;
 import dev.arkdb.daemon.data.StoredKeys;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.log.MemberNotes;
 import dev.arkdb.daemon.log.Rows;
 import dev.arkdb.daemon.log.Span;
 import dev.arkdb.daemon.log.Stamp;
@@ -31,7 +32,7 @@ class ReleasedFormatsTest {
   @TempDir Path directory;
 
   @ParameterizedTest
-  @CsvSource({"1, killed/", "1, killed-in-checkpoint/", "2, killed/"})
+  @CsvSource({"1, killed/", "1, killed-in-checkpoint/", "2, killed/", "3, killed/"})
   void aDirectoryOpens(int format, String name) throws IOException {
     Map<String, byte[]> files = Fixtures.files(format, name);
     Fixtures.write(files, directory);
@@ -43,13 +44,15 @@ class ReleasedFormatsTest {
     assertThat(Fixtures.read(directory)).as("after verify").containsExactlyEntriesOf(files);
     try (var real = new RealStore(directory, Rig.SMALL)) {
       Sample.model().check(real);
+      // The fixtures are copies, which only a directory with a mark can know.
+      assertThat(real.store.log().notes().has(MemberNotes.Flag.IN_DOUBT)).isEqualTo(format >= 3);
       assertThat(real.store.base()).isBetween(new Gtid(2, 1), new Gtid(2, 148));
     }
     assertThat(Offline.verify(directory)).isEqualTo(before);
   }
 
   @ParameterizedTest
-  @ValueSource(ints = {1, 2})
+  @ValueSource(ints = {1, 2, 3})
   void aSurvivorIsRecovered(int format) throws IOException {
     Fixtures.write(Fixtures.files(format, "killed/"), directory);
 

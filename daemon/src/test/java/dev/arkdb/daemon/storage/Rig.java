@@ -6,6 +6,7 @@ import dev.arkdb.daemon.log.Change;
 import dev.arkdb.daemon.log.History;
 import dev.arkdb.daemon.log.Storage;
 import dev.arkdb.daemon.storage.collections.Engine;
+import dev.arkdb.daemon.storage.disk.FileIdentity;
 import dev.arkdb.daemon.storage.disk.StorageException;
 import dev.arkdb.daemon.storage.disk.Worker;
 import java.time.Duration;
@@ -63,7 +64,13 @@ final class Rig extends Driver {
       Consumer<Duration> waiting) {
     Engine.Opener engines =
         (name, mode) -> new SimulatedEngine(disk, name, mode, sizes.bufferBytes());
-    return new Platform(disk, engines, workers, new SplittableRandom(seed), waiting);
+    return new Platform(
+        disk,
+        engines,
+        name -> new FileIdentity(1, 1, 1),
+        workers,
+        new SplittableRandom(seed),
+        waiting);
   }
 
   private static void neverWait(Duration time) {

@@ -4,18 +4,19 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.arkdb.daemon.codec.EntryCodec;
 import dev.arkdb.daemon.log.Gtid;
-import java.util.List;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 class RollbacksTest {
   @Test
-  void aPageBeginsWithThePositionThatBothLogsShared() {
+  void aPageGivesThePositionThatBothLogsShared() {
     var rollbacks = new Rollbacks(new SimulatedDisk());
 
-    rollbacks.keep(List.of(Entries.put(new Gtid(3, 1), "c\0k", "v")), new Gtid(1, 8));
+    rollbacks.keep(Stream.of(Entries.put(new Gtid(3, 1), "c\0k", "v")), new Gtid(1, 8));
 
     assertThat(rollbacks.page("").getWritesList())
         .map(write -> EntryCodec.decode(write.getGtid()) + " has " + write.getOperationsCount())
-        .containsExactly("1.8 has 0", "3.1 has 1");
+        .containsExactly("3.1 has 1");
+    assertThat(EntryCodec.decode(rollbacks.page("").getShared())).isEqualTo(new Gtid(1, 8));
   }
 }

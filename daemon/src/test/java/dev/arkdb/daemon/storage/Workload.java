@@ -7,6 +7,7 @@ import dev.arkdb.daemon.log.Change;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.LogState;
+import dev.arkdb.daemon.log.MemberNotes;
 import dev.arkdb.daemon.log.Stamp;
 import dev.arkdb.daemon.log.Storage;
 import dev.arkdb.daemon.log.Write;
@@ -241,6 +242,7 @@ final class Workload {
       assertThat(store.storageId()).isEqualTo(storageId);
     }
     LogState log = store.log();
+    assertThat(log.notes()).as("no power cut raises a doubt").isEqualTo(MemberNotes.NONE);
     for (int i = 0; i < steps.size(); i++) {
       Model model = steps.get(i).model();
       // A long commit is made in steps, so a crash can keep a part of it.

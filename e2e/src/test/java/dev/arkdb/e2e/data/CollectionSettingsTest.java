@@ -123,6 +123,12 @@ class CollectionSettingsTest {
     orders.change(Settings.UNCHANGED.writeConcern("two-sites"));
     orders.with(o -> o.writeConcern("1")).put("1", "paid");
 
+    assertThat(set.cli().run("write-concern", "remove", "two-sites").failed(1))
+        .contains("\"orders\" requires", "Nothing changed");
+    ark.collection("everywhere").change(Settings.UNCHANGED.writeConcern("3"));
+    assertThat(set.cli().run("member", "remove", "b").failed(1))
+        .contains("\"everywhere\" requires");
+
     far.kill();
 
     ark.collection("other").put("k", "v");

@@ -22,7 +22,6 @@ import org.junit.jupiter.params.provider.ValueSource;
 /** How keys and revisions come to a set: from etcd, from the native API, and from a disaster. */
 @Tag("etcd")
 class MovingInTest {
-  private static final long RAISE = 1_000_000_000;
 
   @RegisterExtension final LocalSet set = new LocalSet();
 
@@ -99,7 +98,7 @@ class MovingInTest {
 
   @ParameterizedTest
   @ValueSource(strings = {"restore", "recover"})
-  void aRaisedRevisionSendsOldWatchersBackToAList(String command) throws InterruptedException {
+  void aWatcherFromTheLostFutureIsSentBackToAList(String command) throws InterruptedException {
     MemberProcess old = set.found("a").get(0);
     try (var etcd = new EtcdCalls(old.address())) {
       etcd.put("k", "1");
@@ -111,34 +110,27 @@ class MovingInTest {
     MemberProcess seed = command.equals("restore") ? set.add("b") : old;
     String source = command.equals("restore") ? "old.ark" : "--confirm=" + setId;
 
-    set.cliOf(old.address())
-        .run(
-            command,
-            source,
-            "--dir",
-            seed.directory().toString(),
-            "--raise-revision",
-            Long.toString(RAISE))
-        .ok();
+    set.cliOf(old.address()).run(command, source, "--dir", seed.directory().toString()).ok();
 
     set.found(List.of(seed));
     try (var etcd = new EtcdCalls(seed.address())) {
-      assertThat(etcd.get("k").getHeader().getRevision()).isEqualTo(RAISE + 3);
+      long jumped = etcd.put("other", "") - 1;
+      assertThat(jumped).isGreaterThan(1_000_000_000);
       EtcdCalls.Watching watch = etcd.watch(false);
       watch.create(WatchCreateRequest.newBuilder().setKey(text("k")).setStartRevision(10));
       watch.next();
-      assertThat(watch.next().getCompactRevision()).isEqualTo(RAISE + 3);
+      assertThat(watch.next().getCompactRevision()).isEqualTo(jumped);
       watch.create(
           WatchCreateRequest.newBuilder()
               .setKey(text("k"))
-              .setStartRevision(RAISE + 3)
+              .setStartRevision(jumped)
               .setPrevKv(true));
       watch.next();
-      assertThat(etcd.put("k", "3")).isEqualTo(RAISE + 4);
+      assertThat(etcd.put("k", "3")).isEqualTo(jumped + 2);
       assertThat(watch.next().getEvents(0).getPrevKv().getValue()).isEqualTo(text("2"));
       assertThat(
               etcd.kv()
-                  .range(RangeRequest.newBuilder().setKey(text("k")).setRevision(RAISE + 3).build())
+                  .range(RangeRequest.newBuilder().setKey(text("k")).setRevision(3).build())
                   .getKvs(0)
                   .getValue())
           .isEqualTo(text("2"));

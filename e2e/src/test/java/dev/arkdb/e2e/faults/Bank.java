@@ -100,7 +100,9 @@ final class Bank {
     ark.write(new Batch().increment(collection, "0", -1).increment(collection, "9", 1));
     judge(
         sum(first.items().stream())
-            + sum(ark.collection(collection).scan(first.next().orElseThrow())));
+            + sum(
+                ark.collection(collection)
+                    .scan(Range.ALL.from(first.items().get(0).keyText() + "\0"))));
   }
 
   private static long sum(Stream<Item> accounts) {

@@ -7,6 +7,7 @@ import dev.arkdb.api.v1.MemberStatus;
 import dev.arkdb.api.v1.ReconfigureRequest;
 import dev.arkdb.api.v1.Role;
 import dev.arkdb.api.v1.SetStatus;
+import dev.arkdb.client.Version;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -15,6 +16,7 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Five members in two data centers, so that some pull through a chain, and their administrator. */
@@ -25,9 +27,11 @@ final class Cluster {
   private static final Duration POLL = Duration.ofMillis(200);
 
   private final Network network = new Network();
+  private final Workspace workspace;
   private final List<Host> hosts = new ArrayList<>();
 
   Cluster(Workspace workspace) {
+    this.workspace = workspace;
     for (String name : List.of("a", "b", "c", "d", "e")) {
       String ip = network.addHost(name, hosts.size() + 1);
       hosts.add(new Host(name, ip, hosts.size() < 3 ? "east" : "west", workspace));
@@ -72,6 +76,36 @@ final class Cluster {
         () ->
             settled().getMembersList().stream().allMatch(MemberStatus::getCaughtUp)
                 && views().count() == hosts.size());
+  }
+
+  /** Waits until the primary has heard that the host holds all that is in its log now. */
+  void awaitCaughtUp(Host host) {
+    Version goal = Version.of(settled().getSelf().getLastGtid());
+    await(
+        host + " has caught up",
+        () ->
+            settled().getMembersList().stream()
+                .filter(member -> member.getMember().getName().equals(host.name()))
+                .anyMatch(member -> Version.of(member.getCommitGtid()).compareTo(goal) >= 0));
+  }
+
+  /** Whether {@code ark verify --set} finds that all five hold the same rows. */
+  boolean holdsSameData() {
+    awaitHealthy();
+    String endpoints =
+        hosts.stream().map(host -> host.address().toString()).collect(Collectors.joining(","));
+    Shell.Result verdict =
+        Shell.attempt(
+            "env",
+            "ARK_CACHE=off",
+            "ARK_TLS_DIR=",
+            workspace.launcher().toString(),
+            "verify",
+            "--set",
+            "--timeout=1m",
+            "--endpoints=" + endpoints);
+    System.out.println(verdict.output());
+    return verdict.exitCode() == 0;
   }
 
   Member entry(Host host, boolean voting) {

@@ -55,6 +55,7 @@ final class EtcdRounds {
           passed,
           "Round %d, traffic %s: %s"
               .formatted(round, traffic, passed ? linesWith(log, "linearizable") : "see " + log));
+      check.accept(cluster.holdsSameData(), "All members hold the same data.");
       cluster.checkAlive();
       if (!passed) {
         return;

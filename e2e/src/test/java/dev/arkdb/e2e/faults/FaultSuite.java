@@ -1,6 +1,10 @@
 package dev.arkdb.e2e.faults;
 
+import dev.arkdb.client.ArkClient;
+import dev.arkdb.client.ArkCollection;
+import dev.arkdb.client.Options;
 import dev.arkdb.client.ReadConcern;
+import dev.arkdb.client.Version;
 import dev.arkdb.e2e.faults.History.Kind;
 import dev.arkdb.e2e.faults.History.Outcome;
 import java.io.IOException;
@@ -81,8 +85,41 @@ final class FaultSuite {
 
     round(ReadConcern.LOCAL, this::strandPrimary);
     judge(ReadConcern.LOCAL, VIOLATION, "Local reads, which must be caught");
+    check(cluster.holdsSameData(), "All members hold the same data.");
+    putBackAll();
+    check(cluster.holdsSameData(), "All members hold the same data after that.");
     cluster.checkAlive();
     check(true, "No member exited by itself, and writes resumed after every fault.");
+  }
+
+  /**
+   * This loses writes, so it comes after the histories are judged. Each copy is of another moment.
+   */
+  private void putBackAll() {
+    try (ArkClient client =
+        ArkClient.builder(cluster.hosts().stream().map(Host::address).toList())
+            .options(Options.DEFAULT.timeout(Duration.ofMinutes(3)))
+            .build()) {
+      ArkCollection data = client.collection("put-back");
+      for (Host host : cluster.hosts()) {
+        data.put("before", host.name());
+        cluster.awaitCaughtUp(host);
+        host.copyDirectory(false);
+      }
+      Version lost = data.put("lost", "");
+      cluster.hosts().forEach(Host::kill);
+      cluster.hosts().forEach(Host::putBack);
+      cluster.heal();
+      Version next = data.put("after", "");
+      cluster.awaitHealthy();
+      check(
+          next.term() > lost.term() + 1_000_000
+              && data.get("before").orElseThrow().text().equals("e")
+              && cluster.settled().getWarningsList().stream()
+                  .anyMatch(each -> each.contains("back in time")),
+          "With every directory put back, the set goes on from the latest, says so, and jumps from %s to %s."
+              .formatted(lost, next));
+    }
   }
 
   private void judgeCoordination() throws IOException {

@@ -110,6 +110,29 @@ final class Host {
     }
   }
 
+  /**
+   * Copies its directory as of one moment.
+   *
+   * @param asWholeDisk whether the mark is to stay the same file, as in a snapshot of the disk
+   */
+  void copyDirectory(boolean asWholeDisk) {
+    pause();
+    inDirectory(
+        "rm -rf \"$0.copy\" && cp -a \"$0\" \"$0.copy\""
+            + (asWholeDisk ? " && ln -f \"$0\"/mark-* \"$0.copy\"" : ""));
+    revive();
+  }
+
+  /** Kills it, and puts that copy in its directory's place. */
+  void putBack() {
+    wipe();
+    inDirectory("mv \"$0.copy\" \"$0\"");
+  }
+
+  private void inDirectory(String script) {
+    Shell.run("sh", "-c", script, workspace.data(name).toString());
+  }
+
   /** A restart would hide a crash, and a broken invariant is one. */
   void checkAlive() {
     if (process != null && !process.isAlive()) {

@@ -75,6 +75,8 @@ final class Nemesis {
       case CHANGE_VOTERS -> cluster.reconfigure(otherVoters(status));
       case INTERRUPT_CHANGE -> interruptChange(status, primary);
       case REPLACE_DISK -> replaceDisk(status, any(cluster.hosts()));
+      case PUT_BACK -> putBack(others);
+      case PUT_BACK_DISK -> putBackDisk(any(cluster.hosts()));
       case KILL_ALL -> killAll();
       case STORM -> storm(status);
     }
@@ -146,6 +148,39 @@ final class Nemesis {
       cluster.reconfigure(
           Stream.concat(staying.stream(), Stream.of(cluster.entry(host, voting))).toList());
     }
+  }
+
+  /**
+   * The copy comes back with voters that missed the same writes, and together they are a majority.
+   */
+  private void putBack(List<Host> secondaries) {
+    cluster.awaitHealthy();
+    Host copied = secondaries.get(0);
+    List<Host> behind = secondaries.subList(1, 1 + secondaries.size() / 2);
+    copied.copyDirectory(false);
+    endure(() -> behind.forEach(Host::kill));
+    killAll();
+    copied.putBack();
+    copied.revive();
+    behind.forEach(Host::revive);
+    cluster.await(
+        "the copy is in doubt",
+        () -> copied.view().join().filter(view -> view.getSelf().getInDoubt()).isPresent());
+    sleep(3_000, 3_000 + longestMillis);
+    cluster.heal();
+    cluster.awaitHealthy();
+  }
+
+  /** Its files give no sign, so only the others can tell. */
+  private void putBackDisk(Host host) {
+    cluster.awaitHealthy();
+    long noticed = host.countInLog("remembers");
+    endure(() -> host.copyDirectory(true));
+    cluster.awaitCaughtUp(host);
+    host.putBack();
+    host.revive();
+    cluster.await("the others notice it", () -> host.countInLog("remembers") > noticed);
+    cluster.awaitHealthy();
   }
 
   private void killAll() {

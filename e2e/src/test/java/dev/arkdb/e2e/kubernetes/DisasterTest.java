@@ -43,10 +43,10 @@ class DisasterTest {
                     + " elsewhere}");
     Sandbox.eventually(
         () -> assertThat(copy.awaitStalled("MemberFailing")).contains("There is no backup at"));
-    copy.patch("restore: {path: orders, raiseRevision: 5000000000}").awaitReady();
+    copy.patch("restore: {path: orders, raiseRevision: 1000000000000000}").awaitReady();
     assertThat(copy.ark("export", "squares")).isEqualTo(TestSet.SQUARES);
     assertThat(copy.ark("put", "config", "k", "v", "-o", "json"))
-        .containsPattern("\"revision\":500000\\d{4}");
+        .containsPattern("\"revision\":1\\d{15}\\D");
     assertThat(copy.status().setId()).isNotEqualTo(SET.status().setId());
     assertThat(SANDBOX.kubectl("logs", "job/by-hand")).containsOnlyOnce("Deleted ");
     Sandbox.eventually(
@@ -60,8 +60,7 @@ class DisasterTest {
   @Test
   void aSetThatLostTwoOfThreeVolumesIsRecovered() {
     ReplicaSetStatus healthy = SET.awaitReady().status();
-    String recovery =
-        "recovery: {survivor: orders-zone-3-0, setId: '%s', term: %d, raiseRevision: 1000}";
+    String recovery = "recovery: {survivor: orders-zone-3-0, setId: '%s', term: %d}";
     assertThatThrownBy(() -> SET.patch(recovery.formatted(healthy.setId(), healthy.term())))
         .hasMessageContaining("needs no recovery");
 
@@ -77,6 +76,7 @@ class DisasterTest {
     assertThat(SET.voters()).hasSize(3);
     assertThat(SET.status().setId()).isNotEqualTo(healthy.setId());
     assertThat(SET.ark("export", "squares")).isEqualTo(TestSet.SQUARES);
-    assertThat(SET.ark("put", "config", "k", "v", "-o", "json")).contains("\"revision\":1002");
+    assertThat(SET.ark("put", "config", "k", "v", "-o", "json"))
+        .containsPattern("\"revision\":\\d{11,}");
   }
 }

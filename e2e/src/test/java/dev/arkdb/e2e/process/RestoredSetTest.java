@@ -97,11 +97,11 @@ class RestoredSetTest {
   }
 
   @Test
-  void aPositionSavedWithItsSetIsRefusedAfterARestoreThoughTheNewSetHasUsedItAgain() {
+  void aPositionOfTheLostFutureIsRefusedAfterARestoreWithOrWithoutItsSet() {
     MemberProcess old = set.found("old").get(0);
     set.cli().run("put", "c", "k", "before").ok();
     Path backup = backUp();
-    // Two more terms bring the old set to where the restored one will begin.
+    // Two more terms bring the old set to where a restored one would begin if it counted on.
     for (int restart = 0; restart < 2; restart++) {
       old.terminate();
       old.start().awaitListening();
@@ -119,12 +119,14 @@ class RestoredSetTest {
 
     MemberProcess member = restored(backup, "new");
     set.cli().run("init", member.spec()).ok();
-    assertThat(set.client().collection("c").put("k", "other")).isEqualTo(saved.version());
+    assertThat(set.client().collection("c").put("k", "other")).isGreaterThan(saved.version());
 
     for (String command : List.of("watch c", "get c k", "scan c")) {
       assertThat(set.cli().shell("ark " + command + " --after " + saved).failed(1))
           .contains(
               "is from the set " + saved.setId(), "this is the set " + set.status().getSetId());
+      assertThat(set.cli().shell("ark " + command + " --after " + saved.version()).failed(1))
+          .contains("restore");
     }
   }
 }

@@ -21,7 +21,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
-/** The migration of a directory that the last release wrote, and was killed on. */
+/** The migration of a directory that the release of format 1 wrote, and was killed on. */
 @Tag("slow")
 class MigrationKillTest {
   private static final int KILLS = Integer.getInteger("ark.migration.kills", 4);
@@ -32,7 +32,8 @@ class MigrationKillTest {
   @Test
   void killsAllThroughTheMigrationLoseNothingAndKeepTheWayBack() throws IOException {
     var data = new BulkData(1000);
-    Path release = Path.of(set.cli().shell("'%s/e2e/release'".formatted(Cli.ROOT)).ok(), "bin/ark");
+    Path release =
+        Path.of(set.cli().shell("'%s/e2e/release' 1220fd0".formatted(Cli.ROOT)).ok(), "bin/ark");
     MemberProcess member = set.add("a").runs(release);
     set.found(List.of(member));
     data.put(set.client(), 0, MEGABYTES);
@@ -55,9 +56,9 @@ class MigrationKillTest {
 
     member.start().awaitListening();
     assertThat(data.countRight(set.client())).isEqualTo((long) MEGABYTES * data.rowsPerMegabyte());
-    assertThat(format(member)).isEqualTo(2);
+    assertThat(format(member)).isEqualTo(3);
     assertThat(member.metric("ark_disk_used_bytes", "")).isLessThan(2.4e6 * MEGABYTES + 50e6);
-    member.log().lines().filter(line -> line.contains("format 2")).forEach(System.out::println);
+    member.log().lines().filter(line -> line.contains("format")).forEach(System.out::println);
   }
 
   private static int migrationsBegun(MemberProcess member) {

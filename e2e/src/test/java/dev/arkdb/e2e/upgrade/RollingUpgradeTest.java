@@ -72,11 +72,11 @@ class RollingUpgradeTest {
   private static void assertRefusedByTheRelease(MemberProcess member) {
     assertThat(member.terminate()).isZero();
     assertThat(member.runs(release.resolve("bin/ark")).start().awaitExit()).isEqualTo(1);
-    assertThat(member.log()).contains("is in format 2");
+    assertThat(member.log()).contains("is in format 3");
   }
 
   private void awaitTodaysLevel() {
-    eventually("feature level 3").until(() -> set.awaitHealthy().getFeatureLevel() == 3);
+    eventually("feature level 4").until(() -> set.awaitHealthy().getFeatureLevel() == 4);
   }
 
   @Test
@@ -94,8 +94,8 @@ class RollingUpgradeTest {
           releasedCli("step-down --to " + leader).ok();
           awaitProgress(old, relinked);
           assertThat(set.cli().run("status").ok())
-              .containsPattern("Feature level 1. Release .*, which supports level 3: a")
-              .containsPattern("An earlier release, which supports level 1: (b, )?c");
+              .containsPattern("Feature level 3. Release .*, which supports level 4: a")
+              .containsPattern("which supports level 3: (b, )?c");
         }
       }
       // Until the level rises, a member can go back, on an empty directory.
@@ -117,6 +117,9 @@ class RollingUpgradeTest {
       assertExact(relinked, "relinked");
     }
     set.assertEqualData("released", "relinked");
+    set.cli().run("verify", "--set").ok();
+    assertThat(members).noneMatch(member -> member.log().contains("in doubt"));
+    assertThat(set.status().getWarningsList()).isEmpty();
   }
 
   private void assertExact(Cli.Running counting, String collection) throws Exception {
@@ -145,7 +148,7 @@ class RollingUpgradeTest {
     releasedCli("restore all.ark --dir restored").ok();
     releasedCli("member remove a").ok();
     assertThat(releasedCli("get c k").ok()).isEqualTo("v");
-    assertThat(set.status().getFeatureLevel()).isEqualTo(3);
+    assertThat(set.status().getFeatureLevel()).isEqualTo(4);
   }
 
   @Test
@@ -156,7 +159,7 @@ class RollingUpgradeTest {
     MemberProcess newcomer = released("d").start();
     newcomer.awaitListening();
     assertThat(cli.run("member", "add", newcomer.spec()).failed(1))
-        .contains("supports feature level 1", "Nothing changed", "Upgrade");
+        .contains("supports feature level 3", "Nothing changed", "Upgrade");
     assertThat(set.status().getMembersCount()).isEqualTo(3);
 
     MemberProcess downgraded =
@@ -169,22 +172,5 @@ class RollingUpgradeTest {
     downgraded.runs(TODAY.resolve("bin/ark")).start();
     set.awaitHealthy();
     cli.run("put", "c", "k", "v", "-w", "3").ok();
-  }
-
-  /** The last release followed such a member without recording where. */
-  @Test
-  void aMemberThatMovedUnderTheLastReleaseIsPutRightBeforeTheUpgrade() {
-    List<MemberProcess> members = Stream.of("a", "b", "c").map(this::released).toList();
-    set.found(members);
-    MemberProcess moved = set.move(members.get(2)).runs(release.resolve("bin/ark")).start();
-    moved.awaitListening();
-    set.cli().run("member", "set", "c", "--address", moved.address()).ok();
-
-    for (MemberProcess member : set.running()) {
-      restart(member, TODAY);
-      set.awaitHealthy();
-    }
-    awaitTodaysLevel();
-    set.cli().run("put", "c", "k", "v", "-w", "3").ok();
   }
 }

@@ -41,17 +41,22 @@ final class Wire {
         position(status.getConfigurationGtid()),
         status.getChanging(),
         keepingUp,
+        new TreeMap<>(status.getRequiredWriteConcernsMap()),
         end,
         List.copyOf(status.getWarningsList()),
         new Report.Software(
             self.getRelease(),
             Math.max(1, self.getFeatureLevel()),
             Math.max(1, status.getFeatureLevel())),
-        disk(self.getNote()));
+        disk(self));
   }
 
-  /** Members of every release say this in their note, and nowhere else. */
-  private static Report.Disk disk(String note) {
+  private static Report.Disk disk(MemberStatus self) {
+    if (self.getDataDiffers() || self.getInDoubt()) {
+      return self.getDataDiffers() ? Report.Disk.DIFFERS : Report.Disk.IN_DOUBT;
+    }
+    // Members of every release say the rest in their note, and nowhere else.
+    String note = self.getNote();
     if (note.startsWith("Its disk is full")) {
       return Report.Disk.FULL;
     }

@@ -46,4 +46,12 @@ public record Configuration(List<Member> members, List<WriteConcern> writeConcer
   Configuration keeping(Predicate<Member> stays) {
     return new Configuration(members.stream().filter(stays).toList(), writeConcerns);
   }
+
+  /** Whether a write can name this concern: "majority", a number of members, or a defined name. */
+  boolean offers(String concern) {
+    return concern.matches("[0-9]{1,9}")
+        ? Integer.parseInt(concern) <= members.size()
+        : concern.equals("majority")
+            || writeConcerns.stream().anyMatch(each -> each.name().equals(concern));
+  }
 }

@@ -63,6 +63,10 @@ public record Host(
     return report.filter(said -> said.disk() == Report.Disk.FULL).isPresent();
   }
 
+  boolean hasOtherData() {
+    return report.filter(said -> said.disk() == Report.Disk.DIFFERS).isPresent();
+  }
+
   boolean stopped() {
     return state == State.PENDING || state == State.FAILING;
   }

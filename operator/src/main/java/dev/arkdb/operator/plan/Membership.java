@@ -4,6 +4,7 @@ import static java.util.stream.Collectors.joining;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.Predicate;
 
@@ -94,6 +95,17 @@ final class Membership {
     Configuration target = wanted.with(wanted.members().stream().map(this::inFinalForm).toList());
     if (target.equals(current)) {
       return Optional.empty();
+    }
+    for (Map.Entry<String, String> required : view.requiredConcerns().entrySet()) {
+      if (current.offers(required.getKey()) && !target.offers(required.getKey())) {
+        return Optional.of(
+            new Step.Stall(
+                "WriteConcernInUse",
+                ("The collection %s requires the write concern %s, which this spec cannot meet."
+                     + " Nothing was changed. Undo the edit, or first give the collection another"
+                     + " concern with `ark collection set`.")
+                    .formatted(required.getValue(), required.getKey())));
+      }
     }
     if (!target.isMajority(observed::ready)) {
       return Optional.of(

@@ -102,6 +102,7 @@ public record Observed(String recordedSetId, List<Host> hosts, List<String> olde
     return host.state() == Host.State.READY
         && host.report().filter(Report::caughtUp).isPresent()
         && !host.hasFullDisk()
+        && !host.hasOtherData()
         && !wiped(name)
         && primary()
             .flatMap(Host::report)
@@ -116,10 +117,18 @@ public record Observed(String recordedSetId, List<Host> hosts, List<String> olde
     }
     Report.Disk disk = host(name).report().orElseThrow().disk();
     if (disk != Report.Disk.WELL) {
-      return disk == Report.Disk.FULL
-          ? "has a full disk, and takes no more data. Raise spec.storage.size, or delete keys"
-          : "has a disk that does not finish its writes. Check it, or delete the claim to replace"
-              + " it";
+      return switch (disk) {
+        case FULL ->
+            "has a full disk, and takes no more data. Raise spec.storage.size, or delete keys";
+        case IN_DOUBT ->
+            "has a volume that may have gone back in time, and counts once it has caught up";
+        case DIFFERS ->
+            "holds other data than the rest, and has stopped serving. Delete its claim to rebuild"
+                + " it";
+        default ->
+            "has a disk that does not finish its writes. Check it, or delete the claim to replace"
+                + " it";
+      };
     }
     if (wiped(name)) {
       return "has lost its data, and cannot vote until it is admitted again";
@@ -158,6 +167,8 @@ public record Observed(String recordedSetId, List<Host> hosts, List<String> olde
     } else if (awaited.stream()
         .anyMatch(host -> host.state() == Host.State.FAILING || host.is(Host.Mark.OBSTRUCTED))) {
       return new Step.Stall("MemberFailing", message);
+    } else if (awaited.stream().anyMatch(Host::hasOtherData)) {
+      return new Step.Stall("DataDiffers", message);
     }
     return awaited.stream().anyMatch(Host::hasFullDisk)
         ? new Step.Stall("DiskFull", message)

@@ -2,6 +2,7 @@ package dev.arkdb.operator.plan;
 
 import java.util.List;
 import java.util.Optional;
+import java.util.SortedMap;
 import java.util.SortedSet;
 
 /**
@@ -10,6 +11,7 @@ import java.util.SortedSet;
  *
  * @param setId empty if the member belongs to no set
  * @param keepingUp on a primary, the members that keep up with it
+ * @param requiredConcerns on a primary, each that a collection requires, with one such collection
  * @param end where its log ends, given only if it holds data and knows no primary
  */
 public record Report(
@@ -22,6 +24,7 @@ public record Report(
     Position configurationId,
     boolean changing,
     SortedSet<String> keepingUp,
+    SortedMap<String, String> requiredConcerns,
     Optional<Position> end,
     List<String> warnings,
     Software software,
@@ -30,7 +33,11 @@ public record Report(
   public enum Disk {
     WELL,
     FULL,
-    STALLED
+    STALLED,
+    /** It may have gone back in time. */
+    IN_DOUBT,
+    /** Its data is not that of the other members. */
+    DIFFERS
   }
 
   /**

@@ -5,7 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
+import java.util.TreeMap;
 import org.junit.jupiter.api.Test;
 
 class MembershipTest {
@@ -39,6 +41,38 @@ class MembershipTest {
     var scenario = new Scenario(Scenario.layout(1, "b"));
     scenario.olderVolumes = List.of("s-a-0");
     assertThat(scenario.reasons()).containsExactly("OlderVolumes");
+  }
+
+  @Test
+  void aWriteConcernThatACollectionRequiresStays() {
+    Layout without = Scenario.layout(3, "a", "b", "c");
+    var twoZones = new WriteConcern("two-zones", new TreeMap<>(Map.of("zone", 2)), true);
+    var scenario = new Scenario(new Layout("s", 3, without.zones(), List.of(twoZones), false));
+    scenario.settle();
+    scenario.set.requiredConcerns.put("two-zones", "orders");
+
+    scenario.layout = without;
+    assertThat(scenario.reasons()).containsExactly("WriteConcernInUse");
+    assertThat(scenario.step().message()).contains("orders", "two-zones");
+
+    scenario.set.requiredConcerns.clear();
+    assertThat(scenario.reasons()).containsExactly("Reconfiguring", "Healthy");
+  }
+
+  @Test
+  void aSetDoesNotShrinkBelowTheNumberThatACollectionRequires() {
+    var scenario = Scenario.healthy(5);
+    scenario.set.requiredConcerns.put("4", "orders");
+    scenario.layout = Scenario.layout(3);
+    assertThat(scenario.reasons()).containsExactly("WriteConcernInUse");
+  }
+
+  @Test
+  void aMemberWhoseDataDiffersStallsTheSetAndIsLeftAlone() {
+    var scenario = Scenario.healthy(3);
+    scenario.set.differing.add("s-2");
+    assertThat(scenario.reasons()).containsExactly("DataDiffers");
+    assertThat(scenario.step().message()).contains("s-2", "Delete its claim");
   }
 
   @Test

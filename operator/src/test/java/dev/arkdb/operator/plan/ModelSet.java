@@ -27,6 +27,8 @@ public final class ModelSet {
 
   private final Map<String, Disk> disks = new TreeMap<>();
   final Set<String> full = new TreeSet<>();
+  final Set<String> differing = new TreeSet<>();
+  final TreeMap<String, String> requiredConcerns = new TreeMap<>();
   private final Set<String> down = new TreeSet<>();
   private Configuration configuration = Configuration.EMPTY;
   private String setId = "";
@@ -56,10 +58,13 @@ public final class ModelSet {
             new Position(1, ours ? changes : 0),
             false,
             new TreeSet<>(configuration.names().stream().filter(this::present).toList()),
+            requiredConcerns,
             adrift ? Optional.of(new Position(term, 7)) : Optional.empty(),
             List.of(),
             new Report.Software("1.0", 2, 2),
-            full.contains(name) ? Report.Disk.FULL : Report.Disk.WELL));
+            full.contains(name)
+                ? Report.Disk.FULL
+                : differing.contains(name) ? Report.Disk.DIFFERS : Report.Disk.WELL));
   }
 
   private boolean present(String name) {

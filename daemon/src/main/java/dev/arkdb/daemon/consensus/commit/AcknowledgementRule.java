@@ -2,6 +2,7 @@ package dev.arkdb.daemon.consensus.commit;
 
 import dev.arkdb.daemon.consensus.state.ReplicaLog;
 import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.log.MemberNotes;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -13,8 +14,14 @@ import org.jspecify.annotations.Nullable;
 public final class AcknowledgementRule {
   private AcknowledgementRule() {}
 
-  /** The last entry that this member may acknowledge, if any. Only synced ones count (A2). */
+  /**
+   * The last entry that this member may acknowledge, if any. Only synced ones count (A2). A member
+   * in doubt does not know its own votes (R3).
+   */
   public static @Nullable Gtid acknowledgeable(ReplicaLog log) {
+    if (log.notes().has(MemberNotes.Flag.IN_DOUBT)) {
+      return null;
+    }
     Gtid durable = log.synced();
     return durable.term() >= log.maxVotedTermId() ? durable : null;
   }

@@ -1,6 +1,7 @@
 package dev.arkdb.daemon.consensus.commit;
 
 import dev.arkdb.daemon.consensus.state.Context;
+import dev.arkdb.daemon.consensus.state.Peer;
 import dev.arkdb.daemon.consensus.state.ReplicaLog;
 import dev.arkdb.daemon.data.Author;
 import dev.arkdb.daemon.log.Entry;
@@ -47,7 +48,14 @@ public final class Chores {
     }
   }
 
+  /** Those of the voter that has least. */
   private long spareBytes() {
-    return self.log.storage().space().spareBytes();
+    long least = self.log.storage().space().spareBytes();
+    for (Peer peer : self.peers) {
+      if (peer.isHeard() && self.configuration().isVoter(peer.id)) {
+        least = Math.min(least, peer.spareBytes());
+      }
+    }
+    return least;
   }
 }

@@ -27,8 +27,11 @@ public final class PendingReads {
 
   private final Context self;
   private final Supplier<Serving> role;
+  private final Supplier<@Nullable String> distrust;
 
-  public PendingReads(Context self, Supplier<Serving> role) {
+  /** {@code distrust} says why this member must serve no reads, or gives null. */
+  public PendingReads(Context self, Supplier<Serving> role, Supplier<@Nullable String> distrust) {
+    this.distrust = distrust;
     this.self = self;
     this.role = role;
   }
@@ -67,6 +70,11 @@ public final class PendingReads {
           Reply.Problem.UNAVAILABLE,
           "This process runs on a copy of a member's directory. Ask the member itself, or make the"
               + " copy a set of its own with `ark recover`.");
+      return true;
+    }
+    String refusal = distrust.get();
+    if (refusal != null) {
+      reply.failed(Reply.Problem.UNAVAILABLE, "This member serves no reads. " + refusal);
       return true;
     }
     if (!log.contains(after) && log.commit().isBefore(after)) {

@@ -3,6 +3,7 @@ package dev.arkdb.daemon.consensus.contract;
 import dev.arkdb.daemon.consensus.messages.Envelope;
 import dev.arkdb.daemon.consensus.messages.Greeting;
 import dev.arkdb.daemon.consensus.messages.Message;
+import java.time.Instant;
 
 /** What a replica asks of the world, beside its storage. No method may call the replica. */
 public interface Effects {
@@ -16,7 +17,11 @@ public interface Effects {
     ROLLED_BACK,
     COPYING_SNAPSHOT,
     INSTALLED_SNAPSHOT,
-    RECONFIGURED
+    RECONFIGURED,
+    IN_DOUBT,
+    OUT_OF_DOUBT,
+    WENT_BACK,
+    DATA_DIFFERS
   }
 
   void send(String address, Envelope envelope);
@@ -28,4 +33,7 @@ public interface Effects {
   void dial(String address);
 
   void note(Event event, String text);
+
+  /** The time of day, from which numbers go on after a restore. No election or commit reads it. */
+  Instant wallClock();
 }

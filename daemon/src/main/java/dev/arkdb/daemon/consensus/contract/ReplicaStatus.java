@@ -1,10 +1,12 @@
 package dev.arkdb.daemon.consensus.contract;
 
 import dev.arkdb.daemon.consensus.messages.Release;
+import dev.arkdb.daemon.data.LossRecord;
 import dev.arkdb.daemon.log.Configuration;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Member;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -12,6 +14,8 @@ import org.jspecify.annotations.Nullable;
  *
  * @param primary a storage id, or 0
  * @param changing whether the configuration is uncommitted or dual
+ * @param requiredConcerns on a primary, each that a collection requires, with one such collection
+ * @param differing the members whose data differs from the others'
  */
 public record ReplicaStatus(
     long setId,
@@ -22,6 +26,10 @@ public record ReplicaStatus(
     Configuration configuration,
     Gtid configurationGtid,
     boolean changing,
+    List<Member> inDoubt,
+    List<Member> differing,
+    LossRecord loss,
+    Map<String, String> requiredConcerns,
     List<String> warnings) {
 
   /** A member's role, as users are told it. */

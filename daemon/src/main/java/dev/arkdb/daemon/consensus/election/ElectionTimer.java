@@ -18,6 +18,7 @@ public final class ElectionTimer {
   private final Context self;
   private final Map<Long, Long> vetoedSince = new HashMap<>();
   private long standAt = UNSET;
+  private long waitingSince;
   private long votedAt = Clock.NEVER;
   private long encouragedAt = Clock.NEVER;
   private int losses;
@@ -29,6 +30,7 @@ public final class ElectionTimer {
   public boolean isDue() {
     if (standAt == UNSET) {
       standAt = self.clock.now();
+      waitingSince = standAt;
     }
     long span = span();
     long turn = losses == 0 ? standAt + Math.min(ahead(), MOST_SPANS) * span : standAt;
@@ -70,6 +72,11 @@ public final class ElectionTimer {
     if (!vetoedSince.isEmpty()) {
       vetoedSince.clear();
     }
+  }
+
+  /** Whether members that agree with each other have had the time to outlast a veto, and to win. */
+  boolean hasWaitedLong() {
+    return standAt != UNSET && !self.clock.within(waitingSince, 10);
   }
 
   /** An objector that can neither win nor serve its log must not block the rest for ever (E7). */

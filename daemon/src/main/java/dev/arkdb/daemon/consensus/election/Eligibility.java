@@ -1,6 +1,7 @@
 package dev.arkdb.daemon.consensus.election;
 
 import dev.arkdb.daemon.consensus.state.Context;
+import dev.arkdb.daemon.consensus.state.Peer;
 
 /** Whether this member may stand for election. One that could not work as primary may not (E10). */
 public final class Eligibility {
@@ -14,6 +15,22 @@ public final class Eligibility {
         && !self.standing.isRemoved()
         && !self.log.isStalled()
         && !self.log.hasStoppedApplying()
-        && !self.log.isFull();
+        && !self.log.isFull()
+        && !self.dataCheck.differs()
+        && (!self.doubt.isInDoubt() || isNeededInDoubt(self));
+  }
+
+  /**
+   * Whether too many are in doubt for an ordinary election (R5). An old directory may have an old
+   * configuration too, so those who know better first get the time to call.
+   */
+  private static boolean isNeededInDoubt(Context self) {
+    return !self.identity.hasJustStarted()
+        && !self.configuration()
+            .isMajority(
+                id -> {
+                  Peer peer = self.peers.get(id);
+                  return peer != null && !peer.isInDoubt() && !peer.isInConflict();
+                });
   }
 }

@@ -3,6 +3,7 @@ package dev.arkdb.daemon.consensus.election;
 import dev.arkdb.daemon.consensus.messages.Message;
 import dev.arkdb.daemon.consensus.state.Context;
 import dev.arkdb.daemon.consensus.state.Peer;
+import dev.arkdb.daemon.log.Gtid;
 
 /**
  * Answers candidates, and primaries that ask whether they still are. Every member does (M4). It
@@ -24,18 +25,27 @@ public final class Voter {
    */
   public void answer(Peer candidate, Message.BallotRequest request, long workingTerm) {
     Message.Verdict verdict = judge(request, workingTerm);
-    if (verdict != Message.Verdict.YES) {
+    if (!verdict.isYes()) {
       candidate.refuse();
     } else if (request.term() == 0) {
       timer.encouragedAnother();
     }
+    Gtid commit = self.log.commit();
+    long tag = self.log.tag(commit);
+    Message.Plea plea = self.doubt.plea();
     Runnable send =
         () ->
             self.send(
                 candidate,
                 new Message.Ballot(
-                    request.round(), verdict, self.maxKnownTermId(), self.log.last()));
-    if (verdict == Message.Verdict.YES && request.term() != 0) {
+                    request.round(),
+                    verdict,
+                    self.maxKnownTermId(),
+                    self.log.last(),
+                    commit,
+                    tag,
+                    plea));
+    if (verdict.isYes() && request.term() != 0) {
       self.log.vote(request.term());
       timer.votedForAnother();
       // Otherwise a restart could vote a second time in this term (E1).
@@ -46,17 +56,23 @@ public final class Voter {
   }
 
   public void answer(Peer primary, Message.Confirm confirm) {
-    if (self.log.maxVotedTermId() <= confirm.term()) {
+    if (self.log.maxVotedTermId() <= confirm.term() && !self.doubt.isInDoubt()) {
       self.send(primary, new Message.Confirmed(confirm.term(), confirm.round()));
     }
   }
 
   private Message.Verdict judge(Message.BallotRequest request, long workingTerm) {
-    if (request.last().isBefore(self.log.last())) {
+    boolean ahead = request.last().isBefore(self.log.last());
+    // The candidate could never copy a log that lacks its commit point, so that veto would not end.
+    if (ahead && self.log.holds(request.commit(), request.tag())) {
       return Message.Verdict.VETO;
     }
     boolean loyal = workingTerm != 0 && request.namedInTerm() != workingTerm;
     boolean voted = request.term() != 0 && request.term() <= self.log.maxVotedTermId();
-    return loyal || voted || self.log.isStalled() ? Message.Verdict.NO : Message.Verdict.YES;
+    if (loyal || voted || self.log.isStalled()) {
+      return Message.Verdict.NO;
+    }
+    // It may have voted in this term before, or acknowledged what the candidate lacks (R3).
+    return ahead || self.doubt.isInDoubt() ? Message.Verdict.YES_IN_DOUBT : Message.Verdict.YES;
   }
 }

@@ -63,7 +63,7 @@ public final class CopyAndMoveWarnings {
         .formatted(member.name(), member.address(), address, moveCommand(member, address));
   }
 
-  private static String moveCommand(Member member, String address) {
+  static String moveCommand(Member member, String address) {
     return "ark member set " + quoted(member.name()) + " --address " + quoted(address);
   }
 

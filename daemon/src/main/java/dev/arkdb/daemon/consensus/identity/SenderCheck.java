@@ -10,13 +10,15 @@ import dev.arkdb.daemon.consensus.state.Peer;
 import dev.arkdb.daemon.log.Member;
 import org.jspecify.annotations.Nullable;
 
-/** Decides whether a message is heard, and as whose (M5, M6, M8, L2). */
+/** Decides whether a message is heard, and as whose (M5, M6, M8, L2, R2). */
 public final class SenderCheck {
   private final Context self;
   private final AddressBook addresses;
   private final StrayProcesses strays;
+  private final Witness witness;
 
-  public SenderCheck(Context self, StrayProcesses strays) {
+  public SenderCheck(Context self, StrayProcesses strays, Witness witness) {
+    this.witness = witness;
     this.strays = strays;
     this.self = self;
     this.addresses = self.addresses;
@@ -48,6 +50,9 @@ public final class SenderCheck {
     }
     self.peers.mergeAliases(from);
     strays.forget(envelope);
+    if (!witness.admits(from, envelope)) {
+      return null;
+    }
     from.heard();
     return from;
   }

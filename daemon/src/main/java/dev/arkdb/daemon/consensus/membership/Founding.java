@@ -5,6 +5,7 @@ import dev.arkdb.daemon.consensus.state.Context;
 import dev.arkdb.daemon.log.Configuration;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.log.Jump;
 import java.util.List;
 
 /** The one explicit act that makes a set (M6). */
@@ -64,12 +65,17 @@ public final class Founding {
   private void append(Configuration wanted, Reply<Long> reply) {
     long setId = self.random.nextLong() | 1;
     Gtid last = self.log.last();
-    // Restored rows keep their versions, so the new set's terms begin above theirs.
-    Gtid gtid = last.equals(Gtid.ZERO) ? last.next() : new Gtid(self.maxKnownTermId() + 1, 0);
+    // Restored rows keep their versions, and the old set gave out later ones (R6).
+    Gtid gtid =
+        last.equals(Gtid.ZERO)
+            ? last.next()
+            : new Gtid(Jump.term(self.maxKnownTermId(), self.wallClock()), 0);
     int level = FeatureLevels.supported(self, wanted.members());
     self.log.append(
         new Entry(
             gtid, new Configuration(setId, wanted.members(), List.of(), wanted.concerns(), level)));
+    self.doubt.end();
+    self.identity.seated();
     saving = true;
     self.log.whenSaved(
         () -> {

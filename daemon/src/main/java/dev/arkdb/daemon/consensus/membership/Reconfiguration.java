@@ -1,16 +1,20 @@
 package dev.arkdb.daemon.consensus.membership;
 
 import dev.arkdb.daemon.consensus.commit.Acknowledgements;
+import dev.arkdb.daemon.consensus.commit.ConcernCheck;
 import dev.arkdb.daemon.consensus.contract.Effects;
 import dev.arkdb.daemon.consensus.contract.Reply;
+import dev.arkdb.daemon.consensus.contract.WriteConcern;
 import dev.arkdb.daemon.consensus.state.Context;
 import dev.arkdb.daemon.consensus.state.Peer;
 import dev.arkdb.daemon.consensus.state.ReplicaLog;
+import dev.arkdb.daemon.data.Author;
 import dev.arkdb.daemon.log.Configuration;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Member;
 import java.util.ArrayList;
+import java.util.Map;
 import java.util.Set;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -22,10 +26,13 @@ public final class Reconfiguration {
   private final Context self;
   private final ReplicaLog log;
   private final long term;
+  private final Author author;
   private final Acknowledgements acknowledgements;
   private @Nullable Pending pending;
 
-  public Reconfiguration(Context self, long term, Acknowledgements acknowledgements) {
+  public Reconfiguration(
+      Context self, long term, Acknowledgements acknowledgements, Author author) {
+    this.author = author;
     this.self = self;
     this.log = self.log;
     this.term = term;
@@ -53,9 +60,13 @@ public final class Reconfiguration {
       reply.failed(Reply.Problem.UNAVAILABLE, "The primary's disk is full. Make room on it.");
     } else {
       Configuration next = leadingTo(wanted);
-      if (mayArrive(wanted, reply) && canCountOn(next, reply)) {
+      if (mayArrive(wanted, reply) && keepsConcerns(wanted, reply) && canCountOn(next, reply)) {
         append(next);
         pending = new Pending(deadline, reply);
+        Member me = wanted.member(self.id);
+        if (me != null && me.address().equals(self.identity.address)) {
+          self.identity.seated();
+        }
       }
     }
   }
@@ -98,6 +109,24 @@ public final class Reconfiguration {
       reply.failed(Reply.Problem.REFUSED, objection);
     }
     return objection == null;
+  }
+
+  /** Every write to such a collection would fail. One that fails already holds no change back. */
+  private boolean keepsConcerns(Configuration wanted, Reply<Gtid> reply) {
+    for (Map.Entry<String, String> required : author.requiredConcerns().entrySet()) {
+      WriteConcern concern = WriteConcern.parse(required.getKey());
+      if (ConcernCheck.objection(concern, wanted) != null
+          && ConcernCheck.objection(concern, self.configuration()) == null) {
+        reply.failed(
+            Reply.Problem.REFUSED,
+            ("The collection \"%s\" requires the write concern \"%s\", which could no longer be"
+                 + " met. Nothing changed. First give the collection another, with `ark collection"
+                 + " set`.")
+                .formatted(required.getValue(), concern));
+        return false;
+      }
+    }
+    return true;
   }
 
   /** Raises the feature level to the highest that every member supports (L1). */

@@ -7,6 +7,8 @@ package dev.arkdb.daemon.consensus.messages;
  * @param fromAddress where the sender's own configuration puts it
  * @param process as in the sender's {@link Greeting}
  * @param advertised where the sender believes that it listens; it is shown, and never dialled
+ * @param firstCount the sender's {@link MemberNotes count} when its process began (R2)
+ * @param count its count now
  */
 public record Envelope(
     long setId,
@@ -14,5 +16,7 @@ public record Envelope(
     String fromAddress,
     long process,
     String advertised,
+    long firstCount,
+    long count,
     long to,
     Message message) {}

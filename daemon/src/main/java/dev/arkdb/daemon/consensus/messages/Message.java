@@ -4,6 +4,7 @@ import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.History;
+import dev.arkdb.daemon.log.Loss;
 import dev.arkdb.daemon.log.Row;
 import java.util.ArrayList;
 import java.util.List;
@@ -29,6 +30,8 @@ public sealed interface Message {
    * @param resting whether it was lately asked to step down, and so waives its priority
    * @param receiving whether a long message from its source is arriving, piece by piece, or its
    *     storage is working off a backlog
+   * @param differs whether its data was found to differ from the other members'
+   * @param spareBytes what its disk can take before it is nearly full
    */
   record Heartbeat(
       long stamp,
@@ -40,8 +43,41 @@ public sealed interface Message {
       long source,
       boolean fit,
       boolean resting,
-      boolean receiving)
+      boolean receiving,
+      @Nullable Plea plea,
+      @Nullable Digest digest,
+      boolean differs,
+      long spareBytes)
       implements Message {}
+
+  /**
+   * What a member that went back in time, or has seen the set do so, needs of a primary.
+   *
+   * @param id random, and drawn anew with each start and each finding
+   */
+  record Plea(long id, boolean inDoubt, Loss loss) {}
+
+  /** A process has begun below this count, which an earlier one at its address had reached (R2). */
+  record WentBack(long process, long count) implements Message {}
+
+  /**
+   * The primary's answer to a {@link Plea}, which is over once the member has this entry (R4).
+   *
+   * @param unanimous whether every voter elected it, as the holder of the latest log (R5)
+   */
+  record Vouch(long plea, Gtid entry, long tag, boolean unanimous) implements Message {}
+
+  /** The primary wants every member's digest of the data at this position (R9). */
+  record Check(long serial, Gtid position) {
+    public boolean isAfter(Check other) {
+      return position.equals(other.position)
+          ? serial > other.serial
+          : position.isAfter(other.position);
+    }
+  }
+
+  /** A member's answer to a {@link Check}. The hash is 0 while it is being worked out. */
+  record Digest(Check check, long hash) {}
 
   /** Sent in the name of a member whose address is now held by another disk or another set. */
   record Stranger() implements Message {}
@@ -58,17 +94,36 @@ public sealed interface Message {
    * @param term 0 in the speculative round
    * @param namedInTerm the term of the primary that named the candidate as successor, or 0
    */
-  record BallotRequest(long round, long term, Gtid last, long namedInTerm) implements Message {}
+  record BallotRequest(long round, long term, Gtid last, Gtid commit, long tag, long namedInTerm)
+      implements Message {}
 
   /** What a member can say to a candidate. */
   enum Verdict {
     NO,
     YES,
-    VETO
+    VETO,
+    /** A yes that counts only if every voter says yes (R3, R5, R8). */
+    YES_IN_DOUBT;
+
+    public boolean isYes() {
+      return this == YES || this == YES_IN_DOUBT;
+    }
   }
 
-  /** The answer to a {@link BallotRequest}. */
-  record Ballot(long round, Verdict verdict, long maxKnownTermId, Gtid last) implements Message {}
+  /**
+   * The answer to a {@link BallotRequest}.
+   *
+   * @param tag that of the commit point's term
+   */
+  record Ballot(
+      long round,
+      Verdict verdict,
+      long maxKnownTermId,
+      Gtid last,
+      Gtid commit,
+      long tag,
+      @Nullable Plea plea)
+      implements Message {}
 
   /** The primary names its successor. */
   record TakeOver(long term) implements Message {}
@@ -85,7 +140,7 @@ public sealed interface Message {
    * @param address what leads to the process that said so. Its source fills that in (M8), and a
    *     source of level 1 leaves it out.
    */
-  record Acknowledgement(long member, Gtid gtid, String address) {}
+  record Acknowledgement(long member, Gtid gtid, long tag, String address) {}
 
   /**
    * Opens a stream of entries after {@code last}, or keeps the open one going.
@@ -99,18 +154,32 @@ public sealed interface Message {
       var marked = new ArrayList<Acknowledgement>(acknowledgements.size());
       for (Acknowledgement ack : acknowledgements) {
         boolean own = ack.member() == sender;
-        marked.add(own ? new Acknowledgement(sender, ack.gtid(), address) : ack);
+        marked.add(own ? new Acknowledgement(sender, ack.gtid(), ack.tag(), address) : ack);
       }
       return new Pull(stream, last, synced, marked);
     }
   }
 
-  /** The source's next entries, possibly none. */
-  record Batch(long stream, Gtid follows, List<Entry> entries, Gtid commit, Route route)
+  /**
+   * The source's next entries, possibly none.
+   *
+   * @param tag that of the term of {@code follows}
+   * @param check the latest that the source has heard of
+   */
+  record Batch(
+      long stream,
+      Gtid follows,
+      long tag,
+      List<Entry> entries,
+      Gtid commit,
+      Route route,
+      @Nullable Check check)
       implements Data {}
 
-  /** The source lacks {@code asked}. Its last entry before that is {@code floor}. */
-  record Mismatch(long stream, Gtid asked, Gtid floor, Gtid last, Route route) implements Data {}
+  /** The source lacks {@code asked}. Its last entry before that is {@code floor}, with this tag. */
+  record Mismatch(
+      long stream, Gtid asked, Gtid floor, long tag, Gtid last, Gtid commit, Route route)
+      implements Data {}
 
   /** The source no longer has the entries that a stream or a snapshot request needs. */
   record Trimmed(long stream) implements Data {}
@@ -131,6 +200,7 @@ public sealed interface Message {
    * Rows as they were at some time up to {@code commit}, and committed entries.
    *
    * @param history of the log up to {@code commit}; set once no rows are left
+   * @param origin changes when the source's data may have been replaced by that of another log
    */
   record SnapshotPart(
       long request,
@@ -139,6 +209,7 @@ public sealed interface Message {
       List<Row> rows,
       @Nullable Bytes next,
       Gtid commit,
-      @Nullable History history)
+      @Nullable History history,
+      long origin)
       implements Data {}
 }

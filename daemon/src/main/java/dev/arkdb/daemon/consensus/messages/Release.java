@@ -11,5 +11,8 @@ public record Release(String name, int level) {
    * The highest feature level of this program. docs/operating/upgrades.md says what each level
    * adds.
    */
-  public static final int LEVEL = 3;
+  public static final int LEVEL = 4;
+
+  /** The level from which terms have tags (R7). */
+  public static final int TAGGED_TERMS = 4;
 }

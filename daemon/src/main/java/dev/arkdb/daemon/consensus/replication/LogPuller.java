@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A secondary's end of replication: one stream from one source, and rollback where they differ (S1
- * to S4).
+ * to S4, R7, R8).
  */
 public final class LogPuller {
   private final Context self;
@@ -106,12 +106,12 @@ public final class LogPuller {
       resolve(from, mismatch);
     } else if (message instanceof Message.Trimmed trimmed && trimmed.stream() == stream) {
       upstream = Route.NONE;
-      copy = new SnapshotReceiver(self, from);
+      copy = new SnapshotReceiver(self, from, false);
     }
   }
 
   public void reconsider() {
-    // A snapshot waits for room. Giving it up would free some, only to fill it again.
+    // A snapshot waits for room. Giving it up at once would free some, only to fill it again.
     if ((log.isFull() && copy == null) || log.isCongested() || self.standing.isRemoved()) {
       leave();
       return;
@@ -155,6 +155,9 @@ public final class LogPuller {
   }
 
   private void accept(Peer from, Message.Batch batch) {
+    if (leftFork(from, batch.follows(), batch.tag(), batch.route())) {
+      return;
+    }
     List<Entry> entries = batch.entries();
     // The source may have rolled back in mid-stream, or a batch may have gone missing (S1).
     if (!batch.follows().equals(log.last())) {
@@ -170,6 +173,9 @@ public final class LogPuller {
     for (Entry entry : entries) {
       log.append(entry);
       onProgress.run();
+    }
+    if (batch.check() != null) {
+      self.dataCheck.learn(batch.check());
     }
     // This log is now a prefix of the source's, so what is committed there is committed here (A5).
     log.commitTo(Gtid.min(batch.commit(), log.last()));
@@ -190,16 +196,56 @@ public final class LogPuller {
       reopen();
       return;
     }
+    if (leftFork(from, mismatch.floor(), mismatch.tag(), mismatch.route())) {
+      return;
+    }
     // A source that is merely behind, or that lost its unsynced tail, proves nothing dead (S2).
     if (mismatch.last().term() <= log.last().term()) {
       return;
     }
     Gtid keep = log.floor(mismatch.floor());
     // A later term can still be a dead branch (S3).
-    if (keep.isBefore(log.commit())) {
+    if (!keep.isBefore(log.commit())) {
+      rollBack(from, keep);
+    } else if (mismatch.commit().isAfter(mismatch.floor())
+        || self.doubt.wasUnanimous(mismatch.route().term())) {
+      giveWay(from, mismatch.route());
+    } else {
       shun();
-      return;
     }
+  }
+
+  /** Deals with a source whose term is not this log's term of the same number, if it is one. */
+  private boolean leftFork(Peer from, Gtid position, long tag, Route route) {
+    if (!log.contains(position) || log.holds(position, tag)) {
+      return false;
+    }
+    if (log.commit().term() >= position.term()) {
+      giveWay(from, route);
+    } else if (route.isCurrent(self.maxKnownTermId())) {
+      rollBack(from, log.floor(new Gtid(position.term() - 1, Long.MAX_VALUE)));
+    } else {
+      shun();
+    }
+    return true;
+  }
+
+  /**
+   * The source's log cannot be reconciled with what this member has committed, so the set has gone
+   * back in time. Clients are at work on the side that has a primary, and so that side stays.
+   */
+  private void giveWay(Peer from, Route route) {
+    from.offers(route);
+    if (route.isCurrent(self.maxKnownTermId()) && !route.passesThrough(self.id)) {
+      self.standing.strand();
+      upstream = Route.NONE;
+      copy = new SnapshotReceiver(self, from, true);
+    } else {
+      shun();
+    }
+  }
+
+  private void rollBack(Peer from, Gtid keep) {
     self.note(
         Effects.Event.ROLLED_BACK,
         "Rolling back from " + log.last() + " to " + keep + " to follow " + self.nameOf(from));
@@ -244,7 +290,7 @@ public final class LogPuller {
     List<Message.Acknowledgement> acknowledgements = logSender.acknowledgements();
     Gtid own = AcknowledgementRule.acknowledgeable(log);
     if (own != null) {
-      acknowledgements.add(new Message.Acknowledgement(self.id, own, ""));
+      acknowledgements.add(new Message.Acknowledgement(self.id, own, log.tag(own), ""));
     }
     self.send(source, new Message.Pull(stream, log.last(), credited, acknowledgements));
   }

@@ -2,6 +2,7 @@ package dev.arkdb.daemon.consensus.replication;
 
 import dev.arkdb.daemon.consensus.membership.FeatureLevels;
 import dev.arkdb.daemon.consensus.messages.Message;
+import dev.arkdb.daemon.consensus.messages.Release;
 import dev.arkdb.daemon.consensus.messages.Route;
 import dev.arkdb.daemon.consensus.state.Clock;
 import dev.arkdb.daemon.consensus.state.Context;
@@ -189,10 +190,12 @@ public final class LogSender {
       // The stream stays open: this member may only be a moment behind.
       if (due) {
         Gtid asked = feed.position;
+        Gtid floor = log.floor(asked);
         send(
             feed,
             route,
-            new Message.Mismatch(feed.stream, asked, log.floor(asked), log.last(), route));
+            new Message.Mismatch(
+                feed.stream, asked, floor, log.tag(floor), log.last(), log.commit(), route));
       }
       return true;
     }
@@ -248,7 +251,17 @@ public final class LogSender {
 
   private void sendBatch(Feed feed, Route route, List<Entry> entries) {
     feed.commit = log.commit();
-    send(feed, route, new Message.Batch(feed.stream, feed.position, entries, feed.commit, route));
+    send(
+        feed,
+        route,
+        new Message.Batch(
+            feed.stream,
+            feed.position,
+            log.tag(feed.position),
+            entries,
+            feed.commit,
+            route,
+            self.dataCheck.latest()));
     if (!entries.isEmpty()) {
       long weight = 0;
       for (Entry entry : entries) {
@@ -272,15 +285,16 @@ public final class LogSender {
     }
     Storage storage = log.storage();
     Gtid after = request.after() == null ? log.retryBase() : request.after();
-    if (after.isBefore(storage.base()) || after.isAfter(log.commit())) {
+    if (after.isBefore(storage.base()) || after.isAfter(log.commit()) || self.dataCheck.differs()) {
       self.send(to, new Message.Trimmed(request.request()));
       return;
     }
     copies.put(to, new Copy(after, self.clock.now()));
     retain();
     readingFor.add(to);
+    long origin = self.identity.process + log.installations();
     Consumer<List<Entry>> withRows =
-        entries -> fetchRows(request, page -> sendPart(to, request, after, entries, page));
+        entries -> fetchRows(request, page -> sendPart(to, request, after, entries, page, origin));
     if (after.equals(log.commit())) {
       withRows.accept(List.of());
     } else {
@@ -299,13 +313,25 @@ public final class LogSender {
 
   /** The commit point is taken last, so no row is newer. */
   private void sendPart(
-      Peer to, Message.SnapshotRequest request, Gtid after, List<Entry> entries, RowPage page) {
+      Peer to,
+      Message.SnapshotRequest request,
+      Gtid after,
+      List<Entry> entries,
+      RowPage page,
+      long origin) {
     readingFor.remove(to);
     History history = page.next() == null ? log.history() : null;
     self.send(
         to,
         new Message.SnapshotPart(
-            request.request(), after, entries, page.rows(), page.next(), log.commit(), history));
+            request.request(),
+            after,
+            entries,
+            page.rows(),
+            page.next(),
+            log.commit(),
+            history,
+            self.configuration().level() >= Release.TAGGED_TERMS ? origin : 0));
   }
 
   /**

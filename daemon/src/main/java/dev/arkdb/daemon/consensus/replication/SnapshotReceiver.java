@@ -10,6 +10,7 @@ import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.History;
+import dev.arkdb.daemon.log.Loss;
 import dev.arkdb.daemon.log.Storage;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -33,8 +34,13 @@ final class SnapshotReceiver {
     INSTALLATION
   }
 
+  /** In election timeouts. */
+  private static final int WAIT_FOR_ROOM = 30;
+
   private final Context self;
   private final Peer source;
+  private final boolean givingWay;
+  private long origin;
   private Storage.@Nullable Snapshot snapshot;
   private Message.SnapshotRequest request;
   private Gtid newestRow = Gtid.ZERO;
@@ -43,7 +49,9 @@ final class SnapshotReceiver {
   private long askedAt;
   private long servedAt;
 
-  SnapshotReceiver(Context self, Peer source) {
+  /** A member that gives way takes the snapshot even if its own log is longer (R8). */
+  SnapshotReceiver(Context self, Peer source, boolean givingWay) {
+    this.givingWay = givingWay;
     this.self = self;
     this.source = source;
     self.note(Effects.Event.COPYING_SNAPSHOT, "Copying a snapshot from " + self.nameOf(source));
@@ -54,8 +62,9 @@ final class SnapshotReceiver {
 
   /** Asks again for a part that is late. Returns false when it is time to give up on the source. */
   boolean keepGoing() {
+    // A copy that has filled the disk frees it again. The set's history gives way in the meantime.
     if (awaiting != Awaiting.PART) {
-      return true;
+      return !self.log.isFull() || self.clock.within(servedAt, WAIT_FOR_ROOM);
     }
     if (!self.clock.within(askedAt, 0.5)) {
       ask();
@@ -90,6 +99,10 @@ final class SnapshotReceiver {
   private Step add(Message.SnapshotPart part) {
     if (snapshot == null) {
       snapshot = self.log.storage().beginSnapshot(part.follows());
+      origin = part.origin();
+    } else if (part.origin() != origin) {
+      // The source may have gone back in time, and its parts may be of two logs (R7).
+      return Step.FAILED;
     }
     servedAt = self.clock.now();
     if (goal == null) {
@@ -106,8 +119,14 @@ final class SnapshotReceiver {
     snapshot.add(part.rows(), entries);
     Gtid after = entries.isEmpty() ? part.follows() : entries.get(entries.size() - 1).gtid();
     if (end != null && after.equals(end.commit())) {
-      if (!after.isAfter(self.log.last())) {
+      if (!after.isAfter(self.log.last()) && !givingWay) {
         return Step.FAILED;
+      }
+      if (!self.log.storage().log().sharesWith(end, self.log.commit())) {
+        if (!source.route().isCurrent(self.maxKnownTermId())) {
+          return Step.FAILED;
+        }
+        self.doubt.found(Loss.CERTAIN);
       }
       awaiting = Awaiting.INSTALLATION;
       return Step.ADVANCED;
@@ -129,6 +148,7 @@ final class SnapshotReceiver {
       ask();
     } else if (awaiting == Awaiting.INSTALLATION
         && self.log.install(requireNonNull(snapshot), requireNonNull(goal))) {
+      self.dataCheck.forget();
       self.note(Effects.Event.INSTALLED_SNAPSHOT, "Installed a snapshot at " + self.log.last());
       return Step.INSTALLED;
     }

@@ -9,6 +9,7 @@ import dev.arkdb.daemon.data.StateMachine;
 import dev.arkdb.daemon.log.Configuration;
 import dev.arkdb.daemon.log.Member;
 import dev.arkdb.daemon.log.Storage;
+import java.time.Instant;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
@@ -22,6 +23,8 @@ public final class Context {
 
   public final OwnIdentity identity;
   public final Standing standing;
+  public final Doubt doubt;
+  public final DataCheck dataCheck;
   public final Settings settings;
   public final Clock clock;
   public final ReplicaLog log;
@@ -54,6 +57,8 @@ public final class Context {
     peers = new Peers(id, log, addresses, clock);
     identity = new OwnIdentity(random.nextLong() | 1, address, release, log, addresses, clock);
     standing = new Standing(clock);
+    doubt = new Doubt(log, random, effects, identity.process);
+    dataCheck = new DataCheck(this, now);
   }
 
   public Configuration configuration() {
@@ -88,11 +93,24 @@ public final class Context {
   }
 
   private Envelope envelope(long setId, long from, String fromAddress, long to, Message message) {
-    return new Envelope(setId, from, fromAddress, identity.process, identity.address, to, message);
+    return new Envelope(
+        setId,
+        from,
+        fromAddress,
+        identity.process,
+        identity.address,
+        doubt.firstCount(),
+        doubt.count(),
+        to,
+        message);
   }
 
   public void note(Effects.Event event, String text) {
     effects.note(event, text);
+  }
+
+  public Instant wallClock() {
+    return effects.wallClock();
   }
 
   public String nameOf(Peer peer) {

@@ -4,8 +4,11 @@ import dev.arkdb.daemon.consensus.messages.Greeting;
 import dev.arkdb.daemon.consensus.messages.Release;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Member;
+import dev.arkdb.daemon.log.MemberNotes;
 
-/** Which set this process speaks for, from which address, and whether it is a copy (M6, M8). */
+/**
+ * Which set this process speaks for, from which address, and whether it is a copy (M6, M8, R10).
+ */
 public final class OwnIdentity {
   /** Drawn at random, so a process on a copy of the directory has another. */
   public final long process;
@@ -88,10 +91,35 @@ public final class OwnIdentity {
    * answer proves nothing, since many a machine cannot dial its own outer address.
    */
   public boolean mayBeCopy() {
-    return isCopy()
-        || (hasJustStarted()
-            && log.configuration().isMajority(voter -> voter == id)
-            && !addresses.isTried(seat()));
+    return isCopy() || (hasJustStarted() && isOnlyVoter() && !addresses.isTried(seat()));
+  }
+
+  private boolean isOnlyVoter() {
+    return log.configuration().isMajority(voter -> voter == id);
+  }
+
+  /**
+   * Whether this only voter may be a copy whose original is down. What it confirmed would vanish
+   * when that returns, so it serves nobody until its address leads to it or a move is recorded.
+   */
+  public boolean isUnseated() {
+    return log.notes().has(MemberNotes.Flag.UNSEATED)
+        && isOnlyVoter()
+        && !addresses.leadsTo(seat(), process);
+  }
+
+  /** Says that the files are on another machine or mount than before, as a disk's snapshot is. */
+  public void remounted() {
+    if (!seat().equals(address)) {
+      log.note(log.notes().with(MemberNotes.Flag.UNSEATED, true));
+    }
+  }
+
+  /** Says that this process is known to be the member. */
+  public void seated() {
+    if (log.notes().has(MemberNotes.Flag.UNSEATED)) {
+      log.note(log.notes().with(MemberNotes.Flag.UNSEATED, false));
+    }
   }
 
   public boolean hasJustStarted() {

@@ -3,6 +3,7 @@ package dev.arkdb.daemon.consensus.state;
 import dev.arkdb.daemon.consensus.messages.Message;
 import dev.arkdb.daemon.consensus.messages.Route;
 import dev.arkdb.daemon.log.Gtid;
+import org.jspecify.annotations.Nullable;
 
 /** What this member has last heard from another. It guides choices; no safety rests on it. */
 public final class Peer {
@@ -21,6 +22,12 @@ public final class Peer {
   private boolean fit;
   private boolean resting;
   private boolean replaced;
+  private Message.@Nullable Plea plea;
+  private Message.@Nullable Digest digest;
+  private boolean differs;
+  private long spareBytes = Long.MAX_VALUE;
+  private long wentBackAt = Clock.NEVER;
+  private long conflictedAt = Clock.NEVER;
   private long heartbeatSentAt = Clock.NEVER;
   private long shunnedAt = Clock.NEVER;
   private long refusedAt = Clock.NEVER;
@@ -63,6 +70,11 @@ public final class Peer {
     source = heartbeat.source();
     fit = heartbeat.fit();
     resting = heartbeat.resting();
+    plea = heartbeat.plea();
+    digest = heartbeat.digest();
+    differs = heartbeat.differs();
+    spareBytes = heartbeat.spareBytes();
+    wentBackAt = Clock.NEVER;
     long sample = clock.now() - heartbeat.stamp();
     // A steady trickle of very late replies must not keep a primary in office.
     if (heartbeat.reply() && sample >= 0 && clock.within(heartbeat.stamp(), 2)) {
@@ -81,6 +93,46 @@ public final class Peer {
   public void foundReplaced() {
     disconnect();
     replaced = true;
+  }
+
+  /** Says that its count is lower than it was, and that it does not know so yet (R2). */
+  public void foundGoneBack() {
+    wentBackAt = clock.now();
+  }
+
+  public boolean isInDoubt() {
+    return hasJustGoneBack() || (plea != null && plea.inDoubt());
+  }
+
+  public boolean hasJustGoneBack() {
+    return clock.within(wentBackAt, 1);
+  }
+
+  /** As {@link Storage.Space} has them. */
+  public long spareBytes() {
+    return spareBytes;
+  }
+
+  /** Says that it has committed an entry which this member lacks, though its log is not ahead. */
+  public void conflicted() {
+    conflictedAt = clock.now();
+  }
+
+  public boolean isInConflict() {
+    return clock.within(conflictedAt, 3);
+  }
+
+  public Message.@Nullable Plea plea() {
+    return plea;
+  }
+
+  public Message.@Nullable Digest digest() {
+    return digest;
+  }
+
+  /** Whether its data differed from the other members', when it was last heard. */
+  public boolean differs() {
+    return differs;
   }
 
   /** Takes the path to the primary that it has sent with its log. */

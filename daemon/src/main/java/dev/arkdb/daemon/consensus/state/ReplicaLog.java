@@ -7,9 +7,11 @@ import dev.arkdb.daemon.log.Configuration;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.History;
+import dev.arkdb.daemon.log.MemberNotes;
 import dev.arkdb.daemon.log.Storage;
 import java.util.ArrayDeque;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** This member's log: its storage, what of it is durable, and the indexes derived from it. */
@@ -24,6 +26,8 @@ public final class ReplicaLog {
   private record Flush(long change, Gtid last, long weight, long startedAt) {}
 
   private record Deferred(long change, Runnable action) {}
+
+  private record Stop(Gtid position, Runnable action) {}
 
   private final Storage storage;
   private final Settings settings;
@@ -47,6 +51,13 @@ public final class ReplicaLog {
   private long activeAt = Clock.NEVER;
   private int stepsLeft = STEPS_PER_TURN;
   private long lastChange;
+
+  /** The last durable change that may have been a vote or an entry. */
+  private long promised;
+
+  private long firstVote;
+  private int installations;
+  private @Nullable Stop stop;
   private long durableChange;
   private long syncTime;
   private boolean dirty;
@@ -60,6 +71,7 @@ public final class ReplicaLog {
     this.data = data;
     retries = new RetryIndex(settings.retries());
     synced = last();
+    promised = storage.changes();
     keptUpAt = clock.now();
     if (history().configuration() == null && last().isAfter(commit())) {
       commitTo(after(commit()).get(0).gtid());
@@ -97,6 +109,35 @@ public final class ReplicaLog {
 
   public boolean contains(Gtid gtid) {
     return storage.log().contains(gtid);
+  }
+
+  public long tag(Gtid gtid) {
+    return storage.log().tag(gtid.term());
+  }
+
+  /** Whether this log has another's entry, and not merely one with the same GTID (R7). */
+  public boolean holds(Gtid gtid, long tag) {
+    return contains(gtid) && tag(gtid) == tag;
+  }
+
+  public MemberNotes notes() {
+    return storage.log().notes();
+  }
+
+  /** How many snapshots this process has installed. */
+  public int installations() {
+    return installations;
+  }
+
+  long promised() {
+    return promised;
+  }
+
+  /** Whether a primary has committed since this process first cast a vote that counts. */
+  boolean hasHelpedToElect() {
+    return firstVote != 0
+        && commit().term() >= firstVote
+        && configuration().isVoter(storage.storageId());
   }
 
   public Gtid floor(Gtid gtid) {
@@ -143,7 +184,33 @@ public final class ReplicaLog {
   }
 
   public void vote(long term) {
+    firstVote = firstVote == 0 ? term : firstVote;
     save(new Change.Vote(term));
+  }
+
+  void note(MemberNotes notes) {
+    save(new Change.Note(notes));
+  }
+
+  /** This raises no count that others see, or two members would note each other's for ever. */
+  public void noteSeen(Map<Long, MemberNotes.Seen> seen) {
+    storage.save(new Change.Note(notes().having(seen)));
+  }
+
+  /** Runs the action if the commit point gets to this position. It replaces any earlier one. */
+  void whenCommitIs(Gtid position, Runnable action) {
+    stop = new Stop(position, action);
+    runStop();
+  }
+
+  private void runStop() {
+    Stop next = stop;
+    if (next != null && !next.position().isAfter(commit())) {
+      stop = null;
+      if (next.position().equals(commit())) {
+        next.action().run();
+      }
+    }
   }
 
   public void append(Entry entry) {
@@ -209,8 +276,12 @@ public final class ReplicaLog {
     }
     for (; stepsLeft > 0 && canApply(); stepsLeft--) {
       Gtid step = Gtid.min(decided, storage.log().tailEnd(settings.batchWeight() / STEPS_PER_TURN));
+      if (stop != null && contains(stop.position())) {
+        step = Gtid.min(step, stop.position());
+      }
       storage.save(new Change.Commit(step));
       data.applied(step);
+      runStop();
       appliedAt = clock.now();
     }
   }
@@ -242,7 +313,12 @@ public final class ReplicaLog {
     unflushedWeight = 0;
     unsyncedWeight = 0;
     synced = last();
+    installations++;
+    decided = Gtid.ZERO;
+    stop = null;
     saved(lastChange);
+    // A copy of the directory from before the snapshot must have a lower count (R2).
+    note(notes().with(MemberNotes.Flag.DATA_DIFFERS, false));
     return true;
   }
 
@@ -265,6 +341,7 @@ public final class ReplicaLog {
 
   public void saved(long change) {
     durableChange = Math.max(durableChange, change);
+    promised = Math.max(promised, Math.min(change, lastChange));
     while (!flushes.isEmpty() && flushes.getFirst().change() <= change) {
       Flush flush = flushes.removeFirst();
       synced = flush.last();

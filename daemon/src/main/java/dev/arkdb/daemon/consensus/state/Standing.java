@@ -6,6 +6,7 @@ import java.time.Duration;
 public final class Standing {
   private final Clock clock;
   private boolean retiring;
+  private boolean stranded;
   private long caughtUpAt = Clock.NEVER;
   private long toldRemovedAt = Clock.NEVER;
   private long steppedDownAt = Clock.NEVER;
@@ -26,6 +27,7 @@ public final class Standing {
   /** Says that this member holds all that a working primary has committed. */
   public void caughtUp() {
     caughtUpAt = clock.now();
+    stranded = false;
   }
 
   public boolean isCaughtUp() {
@@ -34,6 +36,15 @@ public final class Standing {
 
   public Duration sinceCaughtUp() {
     return Duration.ofNanos(clock.now() - caughtUpAt);
+  }
+
+  /** Says that this member has committed entries that the set has gone on without (R8). */
+  public void strand() {
+    stranded = true;
+  }
+
+  public boolean isStranded() {
+    return stranded;
   }
 
   public void toldRemoved() {

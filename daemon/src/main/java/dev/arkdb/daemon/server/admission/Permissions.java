@@ -22,7 +22,7 @@ public final class Permissions {
           case GET, SCAN, CHANGES, COLLECTIONS, LEASES, STATUS, REQUEST_NOT_SET ->
               Tls.Role.READ_ONLY;
           case WRITE -> changesSettings(call.getWrite()) ? Tls.Role.ADMIN : Tls.Role.READ_WRITE;
-          case FOUND, RECONFIGURE, STEP_DOWN, ROLLBACKS -> Tls.Role.ADMIN;
+          case FOUND, RECONFIGURE, STEP_DOWN, ROLLBACKS, COMPARE -> Tls.Role.ADMIN;
         };
     return denial(role, needed);
   }

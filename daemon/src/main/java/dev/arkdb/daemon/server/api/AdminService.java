@@ -3,6 +3,8 @@ package dev.arkdb.daemon.server.api;
 import dev.arkdb.api.v1.AdminGrpc;
 import dev.arkdb.api.v1.Answer;
 import dev.arkdb.api.v1.Call;
+import dev.arkdb.api.v1.CompareRequest;
+import dev.arkdb.api.v1.CompareResponse;
 import dev.arkdb.api.v1.FoundRequest;
 import dev.arkdb.api.v1.FoundResponse;
 import dev.arkdb.api.v1.ReconfigureRequest;
@@ -41,6 +43,11 @@ public final class AdminService extends AdminGrpc.AdminImplBase {
   @Override
   public void stepDown(StepDownRequest request, StreamObserver<StepDownResponse> caller) {
     calls.run(Call.newBuilder().setStepDown(request), caller, Answer::getStepDown);
+  }
+
+  @Override
+  public void compare(CompareRequest request, StreamObserver<CompareResponse> caller) {
+    calls.run(Call.newBuilder().setCompare(request), caller, Answer::getCompare);
   }
 
   @Override

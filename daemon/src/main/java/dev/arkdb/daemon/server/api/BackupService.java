@@ -10,6 +10,7 @@ import dev.arkdb.daemon.data.StoredKeys;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.LogState;
+import dev.arkdb.daemon.log.MemberNotes;
 import dev.arkdb.daemon.log.RowPage;
 import dev.arkdb.daemon.log.Storage;
 import dev.arkdb.daemon.log.Update;
@@ -81,6 +82,11 @@ public final class BackupService extends BackupGrpc.BackupImplBase {
     if (setId == 0 || log.commit().equals(Gtid.ZERO)) {
       throw refusal(
           Failure.Code.REFUSED, "This member holds no data of a set yet. Back up another member.");
+    }
+    if (log.notes().has(MemberNotes.Flag.DATA_DIFFERS)) {
+      throw refusal(
+          Failure.Code.REFUSED,
+          "This member's data differs from the others'. Back up another member.");
     }
     var part = WireBackupPart.newBuilder().setSetId(setId).setNext(request.getNext());
     if (!request.hasAt()) {

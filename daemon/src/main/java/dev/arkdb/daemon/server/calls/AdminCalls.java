@@ -126,6 +126,15 @@ final class AdminCalls {
                         .setStepDown(StepDownResponse.newBuilder().setSuccessor(name)))));
   }
 
+  void compare(Request request) {
+    replica.compare(
+        request.call().getCompare().getStart(),
+        new CallReply<>(
+            request,
+            forwarder,
+            report -> request.answer(Answer.newBuilder().setCompare(StatusCodec.encode(report)))));
+  }
+
   /** The page is a file, so another thread reads it. */
   void rollbacks(Request request) {
     if (fileReads == MAX_FILE_READS) {

@@ -74,6 +74,7 @@ final class Dispatcher {
         case STATUS -> admin.status(request);
         case FOUND -> admin.found(request);
         case RECONFIGURE -> admin.reconfigure(request);
+        case COMPARE -> admin.compare(request);
         case STEP_DOWN -> admin.stepDown(request);
         case ROLLBACKS -> admin.rollbacks(request);
         case REQUEST_NOT_SET ->

@@ -8,6 +8,7 @@ import dev.arkdb.daemon.codec.EntryCodec;
 import dev.arkdb.daemon.codec.RowCodec;
 import dev.arkdb.daemon.consensus.contract.ReadConcern;
 import dev.arkdb.daemon.data.ChangePage;
+import dev.arkdb.daemon.data.Gaps;
 import dev.arkdb.daemon.data.Limits;
 import dev.arkdb.daemon.data.PastRows;
 import dev.arkdb.daemon.data.Revisions;
@@ -45,6 +46,10 @@ final class PastReads {
             return future(revision, revisions);
           }
           boolean present = revision == revisions.latest();
+          long landing = present ? revision : Gaps.of(rows, collection).landing(revision);
+          if (landing != revision) {
+            return skipped(revision, landing);
+          }
           return read.apply(present ? rows : new PastRows(rows, collection, revision), revisions);
         });
   }
@@ -78,7 +83,13 @@ final class PastReads {
     } else if (first > latest + 1) {
       return future(first, revisions);
     }
-    ChangePage page = ChangePage.read(rows, keys, first, start, latest, Limits.PAGE_ITEMS);
+    Gaps gaps = Gaps.of(rows, StoredKeys.collection(keys.from()));
+    if (gaps.landing(first) != first) {
+      return skipped(first, gaps.landing(first));
+    }
+    // No page crosses a gap. A reader that gets there may have seen changes that are now lost.
+    long last = Math.min(latest, gaps.lastInOnePiece(first));
+    ChangePage page = ChangePage.read(rows, keys, first, start, last, Limits.PAGE_ITEMS);
     var response =
         ChangesResponse.newBuilder()
             .setNextRevision(page.nextRevision())
@@ -104,15 +115,23 @@ final class PastReads {
   }
 
   private static Answer.Builder compacted(long revision, Revisions revisions) {
-    Answer.Builder answer =
-        Query.failure(
-            Failure.Code.TRIMMED,
-            "Revision %s has been compacted. The oldest that can be read is %s."
-                .formatted(revision, revisions.oldest()));
-    answer
-        .getFailureBuilder()
-        .setReason(Failure.Reason.COMPACTED)
-        .setOldestRevision(revisions.oldest());
+    return gone(
+        "Revision %s has been compacted. The oldest that can be read is %s."
+            .formatted(revision, revisions.oldest()),
+        revisions.oldest());
+  }
+
+  private static Answer.Builder skipped(long revision, long landing) {
+    return gone(
+        ("The set went back in time before revision %s, as at a restore, and went on at %s. Read"
+                + " the data afresh.")
+            .formatted(revision, landing),
+        landing);
+  }
+
+  private static Answer.Builder gone(String message, long next) {
+    Answer.Builder answer = Query.failure(Failure.Code.TRIMMED, message);
+    answer.getFailureBuilder().setReason(Failure.Reason.COMPACTED).setOldestRevision(next);
     return answer;
   }
 

@@ -52,7 +52,9 @@ public final class MemberHealth {
     // Readiness outlasts an election, or every failover would empty the Service.
     if (stopping) {
       notReady = "The member is shutting down.";
-    } else if (status.self().member().name().isEmpty() || replica.isCopy()) {
+    } else if (status.self().member().name().isEmpty()
+        || replica.isCopy()
+        || replica.isDistrusted()) {
       notReady = status.self().note();
     } else {
       notReady =

@@ -38,6 +38,18 @@ public final class Metrics {
   private final Gauge callBytes =
       gauge("ark_call_bytes", "Memory that clients' calls hold, on their way in and out.");
   private final Gauge watches = gauge("ark_watches", "Open watches.");
+  private final Gauge inDoubt =
+      gauge("ark_in_doubt", "1 while this member's directory may have gone back in time.");
+  private final Gauge differs =
+      gauge("ark_data_differs", "1 while this member's data differs from the others'.");
+  private final Gauge wentBack =
+      gauge(
+          "ark_went_back_timestamp_seconds",
+          "When the set last found that it had gone back in time, or 0.");
+  private final Gauge lost =
+      gauge(
+          "ark_writes_lost_timestamp_seconds",
+          "When the set last found that confirmed writes were lost, or 0.");
   private final Counter overloaded =
       counter("ark_overloaded_total", "Calls that this member refused as overloaded.");
   private final Counter elections =
@@ -116,6 +128,10 @@ public final class Metrics {
           .set(status.self().state() == state ? 1 : 0);
     }
     term.set((double) status.term());
+    inDoubt.set(status.inDoubt().contains(status.self().member()) ? 1 : 0);
+    differs.set(status.differing().contains(status.self().member()) ? 1 : 0);
+    wentBack.set((double) status.loss().wentBackAt().getEpochSecond());
+    lost.set((double) status.loss().lostAt().getEpochSecond());
     lag.set(behind.toNanos() / NANOS_PER_SECOND);
   }
 

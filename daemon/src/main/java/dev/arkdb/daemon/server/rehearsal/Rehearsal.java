@@ -41,6 +41,7 @@ import dev.arkdb.daemon.wire.WireEnvelope;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -269,6 +270,11 @@ public final class Rehearsal implements Effects {
 
   @Override
   public void dial(String address) {}
+
+  @Override
+  public Instant wallClock() {
+    return Instant.now();
+  }
 
   @Override
   public void note(Effects.Event event, String text) {}

@@ -28,10 +28,6 @@ public final class RehearsalStorage implements Storage {
     this.id = id;
   }
 
-  long changes() {
-    return changes;
-  }
-
   @Override
   public long storageId() {
     return id;
@@ -40,6 +36,11 @@ public final class RehearsalStorage implements Storage {
   @Override
   public LogState log() {
     return log;
+  }
+
+  @Override
+  public long changes() {
+    return changes;
   }
 
   @Override

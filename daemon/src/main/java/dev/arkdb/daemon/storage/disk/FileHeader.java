@@ -13,7 +13,8 @@ import java.util.zip.CRC32C;
  * This shape is the same in all formats, so that a newer file is not mistaken for a damaged one.
  */
 public enum FileHeader {
-  DATA("ARK-DATA", 2),
+  DATA("ARK-DATA", 3),
+  MARK("ARK-MARK", 3),
   REDO("ARK-REDO", 2),
   OPLOG("ARK-OPLG", 2),
   JOURNAL("ARK-JRNL", 1),

@@ -3,6 +3,7 @@ package dev.arkdb.daemon.storage.journal;
 import com.google.protobuf.InvalidProtocolBufferException;
 import dev.arkdb.daemon.codec.EntryCodec;
 import dev.arkdb.daemon.codec.Known;
+import dev.arkdb.daemon.codec.NotesCodec;
 import dev.arkdb.daemon.log.Change;
 import dev.arkdb.daemon.storage.disk.Disk;
 import dev.arkdb.daemon.storage.disk.FileHeader;
@@ -194,6 +195,8 @@ public final class JournalFile implements AutoCloseable {
       to.add(WireChange.newBuilder().setCommit(EntryCodec.encode(commit.upTo())).build());
     } else if (change instanceof Change.TruncateAfter truncate) {
       to.add(WireChange.newBuilder().setTruncateAfter(EntryCodec.encode(truncate.last())).build());
+    } else if (change instanceof Change.Note note) {
+      to.add(WireChange.newBuilder().setNotes(NotesCodec.encode(note.notes())).build());
     } else {
       to.add(WireChange.newBuilder().setVote(((Change.Vote) change).term()).build());
     }
@@ -205,6 +208,7 @@ public final class JournalFile implements AutoCloseable {
       case APPEND -> new Change.Append(EntryCodec.decode(wire.getAppend()));
       case COMMIT -> new Change.Commit(EntryCodec.decode(wire.getCommit()));
       case TRUNCATE_AFTER -> new Change.TruncateAfter(EntryCodec.decode(wire.getTruncateAfter()));
+      case NOTES -> new Change.Note(NotesCodec.decode(wire.getNotes()));
       case VOTE -> new Change.Vote(wire.getVote());
       case KIND_NOT_SET -> throw new IllegalArgumentException("a change of no known kind");
     };
