@@ -203,6 +203,8 @@ class PutBackTest {
                 .run("get", "c", "k", "-r", "local", "--timeout", "1s")
                 .failed(1))
         .contains("differs");
+    assertThat(set.cliOf(victim.address()).run("backup", "wrong.ark", "--allow-stale").failed(1))
+        .contains("differs");
     eventually("a warning")
         .until(
             () -> set.cli().run("status").ok().contains("Warning: The data of member " + victim));

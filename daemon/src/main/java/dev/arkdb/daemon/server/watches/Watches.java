@@ -44,7 +44,8 @@ public final class Watches implements ChangeReader.Delivery {
   private static final Failure OUT_OF_TOUCH =
       Failures.of(
           Failure.Code.UNAVAILABLE,
-          "This member is out of touch with a primary. Resume on another.");
+          "This member is out of touch with a primary, or does not trust its data. Resume on"
+              + " another.");
 
   private final ProtocolThread thread;
   private final Replica replica;
@@ -276,6 +277,6 @@ public final class Watches implements ChangeReader.Delivery {
   }
 
   private boolean isOutOfTouch() {
-    return replica.sinceCaughtUp().compareTo(patience) > 0;
+    return replica.sinceCaughtUp().compareTo(patience) > 0 || replica.isDistrusted();
   }
 }
