@@ -54,6 +54,11 @@ final class AfterLoss {
           versions.computeIfAbsent(entry.gtid(), gtid -> entry).equals(entry) || !signed,
           "No version is given twice",
           () -> host + " has another " + entry.gtid());
+    } else if (change instanceof Change.TruncateAfter truncate) {
+      Violation.unless(
+          !truncate.last().isBefore(log.commit()),
+          "Nobody cuts below its commit point",
+          () -> host + " cuts to " + truncate.last());
     } else if (change instanceof Change.Commit commit) {
       log.tail().stream()
           .filter(entry -> !entry.gtid().isAfter(commit.upTo()))

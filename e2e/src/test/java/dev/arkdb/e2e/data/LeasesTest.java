@@ -163,8 +163,10 @@ class LeasesTest {
     ArkClient ark = set.client();
     assertThat(ark.leases().inspect(lease.id()).orElseThrow().keys())
         .containsExactly(new LeaseInfo.Key("h", copyFromUtf8("k")));
+    long jumped = ark.collections().get(0).revision();
     assertThat(ark.leases().revoke(lease.id())).isTrue();
-    assertThat(ark.collections()).containsExactly(new CollectionInfo("h", true, 0, "", 4, 1));
+    assertThat(ark.collections())
+        .containsExactly(new CollectionInfo("h", true, 0, "", jumped + 1, 1));
     assertThat(ark.collection("h").get("k", 2).orElseThrow().text()).isEqualTo("first");
     assertThat(ark.collection("h").get("k")).isEmpty();
     assertThat(ByteBuffer.wrap(Files.readAllBytes(set.scratch().resolve("saved"))).getInt(8))
