@@ -13,7 +13,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
 import dev.arkdb.daemon.consensus.Replica;
-import dev.arkdb.daemon.data.Command;
+import dev.arkdb.daemon.data.keys.Command;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -30,8 +30,8 @@ class LayoutTest {
       List.of(
           "server",
           "server.rehearsal",
-          "server.etcd",
-          "server.api",
+          "server.doors.etcd",
+          "server.doors.ark",
           "server.watches",
           "server.calls",
           "server.peers",
@@ -57,6 +57,12 @@ class LayoutTest {
           "consensus.contract",
           "consensus.messages",
           "data",
+          "data.changes",
+          "data.reads",
+          "data.keys",
+          "data.history",
+          "data.leases",
+          "data.rows",
           "log");
 
   @ParameterizedTest

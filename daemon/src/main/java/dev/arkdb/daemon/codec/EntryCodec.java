@@ -9,7 +9,7 @@ import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Configuration;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
-import dev.arkdb.daemon.log.History;
+import dev.arkdb.daemon.log.LogSummary;
 import dev.arkdb.daemon.log.Row;
 import dev.arkdb.daemon.log.Stamp;
 import dev.arkdb.daemon.log.UnknownFeature;
@@ -63,7 +63,7 @@ public final class EntryCodec {
     return entry;
   }
 
-  public static WireHistory encode(History history) {
+  public static WireHistory encode(LogSummary history) {
     var wire = WireHistory.newBuilder();
     history.termEnds().forEach(end -> wire.addTermEnds(encode(end)));
     history.termEnds().stream()
@@ -145,7 +145,7 @@ public final class EntryCodec {
     return new Entry(new Gtid(wire.getTerm(), wire.getOpid()), body);
   }
 
-  public static History decode(WireHistory wire) {
+  public static LogSummary decode(WireHistory wire) {
     Known.throughout(wire);
     List<Gtid> ends = wire.getTermEndsList().stream().map(EntryCodec::decode).toList();
     var tags = new TreeMap<Long, Long>();
@@ -153,7 +153,7 @@ public final class EntryCodec {
       tags.put(ends.get(ends.size() - back).term(), wire.getTags(wire.getTagsCount() - back));
     }
     tags.values().removeIf(tag -> tag == 0);
-    return new History(
+    return new LogSummary(
         ends, tags, wire.hasConfiguration() ? decode(wire.getConfiguration()) : null);
   }
 

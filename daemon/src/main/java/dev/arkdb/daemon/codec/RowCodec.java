@@ -6,7 +6,7 @@ import dev.arkdb.api.v1.Item;
 import dev.arkdb.api.v1.KeyRange;
 import dev.arkdb.api.v1.Operation;
 import dev.arkdb.api.v1.OperationResult;
-import dev.arkdb.daemon.data.StoredKeys;
+import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Row;
 import dev.arkdb.daemon.log.Span;

@@ -26,7 +26,7 @@ import dev.arkdb.daemon.consensus.replication.LogSender;
 import dev.arkdb.daemon.consensus.state.Clock;
 import dev.arkdb.daemon.consensus.state.Context;
 import dev.arkdb.daemon.consensus.state.Peer;
-import dev.arkdb.daemon.data.View;
+import dev.arkdb.daemon.data.rows.View;
 import dev.arkdb.daemon.log.Configuration;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Storage;

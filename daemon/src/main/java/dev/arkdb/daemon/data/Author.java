@@ -1,5 +1,6 @@
 package dev.arkdb.daemon.data;
 
+import dev.arkdb.daemon.data.keys.Command;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Loss;
@@ -13,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 /** Works out a primary's writes, for one term. Times are in nanoseconds. */
 public interface Author {
   /** The feature level of chores, and of all commands but plain puts, deletes and increments. */
-  int LEVEL = 3;
+  int LEVEL = Command.LEVEL;
 
   /**
    * What the data asks of a write beside the client's concern.

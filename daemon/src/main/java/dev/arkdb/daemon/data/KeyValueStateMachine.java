@@ -1,5 +1,7 @@
 package dev.arkdb.daemon.data;
 
+import dev.arkdb.daemon.data.history.HistoryBudget;
+import dev.arkdb.daemon.data.rows.View;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Storage;
 

@@ -1,5 +1,8 @@
 package dev.arkdb.daemon.data;
 
+import dev.arkdb.daemon.data.rows.Draft;
+import dev.arkdb.daemon.data.rows.StoredKeys;
+import dev.arkdb.daemon.data.rows.View;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Loss;
 import dev.arkdb.daemon.log.Row;

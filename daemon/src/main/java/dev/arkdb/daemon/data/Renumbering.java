@@ -1,5 +1,10 @@
 package dev.arkdb.daemon.data;
 
+import dev.arkdb.daemon.data.history.Gaps;
+import dev.arkdb.daemon.data.history.Revisions;
+import dev.arkdb.daemon.data.keys.Tokens;
+import dev.arkdb.daemon.data.rows.Draft;
+import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Jump;

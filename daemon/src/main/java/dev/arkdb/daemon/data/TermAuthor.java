@@ -1,5 +1,18 @@
 package dev.arkdb.daemon.data;
 
+import dev.arkdb.daemon.data.history.HistoryBudget;
+import dev.arkdb.daemon.data.history.Revisions;
+import dev.arkdb.daemon.data.history.SweepSchedule;
+import dev.arkdb.daemon.data.keys.CollectionSettings;
+import dev.arkdb.daemon.data.keys.Command;
+import dev.arkdb.daemon.data.keys.Evaluation;
+import dev.arkdb.daemon.data.keys.KnownSettings;
+import dev.arkdb.daemon.data.leases.Lease;
+import dev.arkdb.daemon.data.leases.LeaseClock;
+import dev.arkdb.daemon.data.leases.LeaseDeadlines;
+import dev.arkdb.daemon.data.leases.LeaseWriter;
+import dev.arkdb.daemon.data.rows.Draft;
+import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
@@ -19,7 +32,7 @@ final class TermAuthor implements Author {
   private final KnownSettings settings;
   private final LeaseClock clock;
   private final LeaseDeadlines deadlines = new LeaseDeadlines();
-  private final Leftovers leftovers;
+  private final SweepSchedule leftovers;
   private final HistoryBudget budget;
   private long now;
 
@@ -27,7 +40,7 @@ final class TermAuthor implements Author {
     this.latest = latest;
     this.budget = budget;
     this.now = now;
-    leftovers = new Leftovers(spared);
+    leftovers = new SweepSchedule(spared);
     settings = new KnownSettings(latest);
     clock = new LeaseClock(latest, timeout, now);
     latest.scan(

@@ -12,14 +12,14 @@ import org.jspecify.annotations.Nullable;
 /** The last update of each key, and the spans that were cleared, to be laid over older rows. */
 public final class Layer {
   private final TreeMap<Bytes, Update> updates = new TreeMap<>();
-  private final List<Update> clearances = new ArrayList<>();
+  private final List<Update> rangeDeletes = new ArrayList<>();
 
   public void add(Update update) {
     if (update.end() == null) {
       updates.put(update.key(), update);
     } else {
       update.span().of(updates).clear();
-      clearances.add(update);
+      rangeDeletes.add(update);
     }
   }
 
@@ -29,16 +29,16 @@ public final class Layer {
       updates.computeIfPresent(
           mutation.key(), (key, update) -> update.version().equals(entry.gtid()) ? null : update);
     }
-    if (!clearances.isEmpty()) {
-      clearances.removeIf(update -> update.version().equals(entry.gtid()));
+    if (!rangeDeletes.isEmpty()) {
+      rangeDeletes.removeIf(update -> update.version().equals(entry.gtid()));
     }
   }
 
   /** What has become of a key, or null if that is for the older rows to say. */
   public @Nullable Update get(Bytes key) {
     Update own = updates.get(key);
-    for (int i = 0; own == null && i < clearances.size(); i++) {
-      own = clearances.get(i).span().contains(key) ? clearances.get(i) : null;
+    for (int i = 0; own == null && i < rangeDeletes.size(); i++) {
+      own = rangeDeletes.get(i).span().contains(key) ? rangeDeletes.get(i) : null;
     }
     return own;
   }
@@ -46,7 +46,7 @@ public final class Layer {
   Layer copy(List<Span> spans) {
     var copy = new Layer();
     spans.forEach(span -> copy.updates.putAll(span.of(updates)));
-    copy.clearances.addAll(clearances);
+    copy.rangeDeletes.addAll(rangeDeletes);
     return copy;
   }
 
@@ -84,8 +84,8 @@ public final class Layer {
   /** A scan must not step through a million rows that are hidden. */
   private List<Span> uncleared(Span span) {
     List<Span> parts = span.isEmpty() ? List.of() : List.of(span);
-    for (Update clearance : clearances) {
-      Span gone = clearance.span();
+    for (Update rangeDelete : rangeDeletes) {
+      Span gone = rangeDelete.span();
       parts =
           parts.stream()
               .flatMap(part -> Stream.of(part.below(gone.from()), part.notBelow(gone.to())))

@@ -23,11 +23,11 @@ public final class LogState {
   private @Nullable Entry committedConfiguration;
   private @Nullable Entry latestConfiguration;
 
-  public LogState(long maxVotedTermId, History history, List<Entry> tail) {
+  public LogState(long maxVotedTermId, LogSummary history, List<Entry> tail) {
     this(maxVotedTermId, MemberNotes.NONE, history, tail);
   }
 
-  public LogState(long maxVotedTermId, MemberNotes notes, History history, List<Entry> tail) {
+  public LogState(long maxVotedTermId, MemberNotes notes, LogSummary history, List<Entry> tail) {
     this.notes = notes;
     tags = new TreeMap<>(history.tags());
     history.termEnds().forEach(end -> termEnds.put(end.term(), end));
@@ -40,7 +40,7 @@ public final class LogState {
   }
 
   /** The state after a snapshot has replaced the log. */
-  public LogState replacedBy(History history) {
+  public LogState replacedBy(LogSummary history) {
     return new LogState(maxVotedTermId, notes, history, List.of());
   }
 
@@ -144,13 +144,13 @@ public final class LogState {
   }
 
   /** Whether another log has this log's entry, and not merely one with the same GTID (R7). */
-  public boolean sharesWith(History other, Gtid own) {
+  public boolean sharesWith(LogSummary other, Gtid own) {
     return own.equals(Gtid.ZERO)
         || (other.contains(own) && other.tag(own.term()) == tag(own.term()));
   }
 
   /** The last entry that this log shares with another, or ZERO. */
-  public Gtid lastSharedWith(History other) {
+  public Gtid lastSharedWith(LogSummary other) {
     Gtid shared = Gtid.ZERO;
     for (Gtid end : other.termEnds()) {
       Gtid own = floor(end);
@@ -178,12 +178,12 @@ public final class LogState {
     return Gtid.ZERO;
   }
 
-  public History history() {
+  public LogSummary history() {
     var ends = new ArrayList<>(termEnds.headMap(commit.term()).values());
     if (!commit.equals(Gtid.ZERO)) {
       ends.add(commit);
     }
-    return new History(ends, tags.headMap(commit.term(), true), committedConfiguration);
+    return new LogSummary(ends, tags.headMap(commit.term(), true), committedConfiguration);
   }
 
   /** A copy of the uncommitted entries. */

@@ -134,7 +134,7 @@ public interface Storage {
      * @return true when that and every earlier change are durable. If false, the disk still has
      *     work to do or lacks room, nothing has changed, and the call is to be repeated later.
      */
-    boolean install(History history);
+    boolean install(LogSummary history);
 
     void abandon();
   }

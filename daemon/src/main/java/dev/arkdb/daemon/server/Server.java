@@ -9,7 +9,7 @@ import dev.arkdb.daemon.server.connections.CallerInterceptor;
 import dev.arkdb.daemon.server.connections.CertificatePatrol;
 import dev.arkdb.daemon.server.connections.InboundConnection;
 import dev.arkdb.daemon.server.connections.IncomingCall;
-import dev.arkdb.daemon.server.etcd.EtcdProtocol;
+import dev.arkdb.daemon.server.doors.etcd.EtcdProtocol;
 import dev.arkdb.daemon.server.health.HttpPort;
 import dev.arkdb.daemon.server.health.MemberHealth;
 import dev.arkdb.daemon.server.health.Metrics;

@@ -5,8 +5,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.arkdb.daemon.log.Change;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
-import dev.arkdb.daemon.log.History;
 import dev.arkdb.daemon.log.LogState;
+import dev.arkdb.daemon.log.LogSummary;
 import dev.arkdb.daemon.storage.collections.Applier;
 import dev.arkdb.daemon.storage.collections.Engine;
 import dev.arkdb.daemon.storage.collections.NativeLibrary;
@@ -147,7 +147,8 @@ final class Directory implements AutoCloseable {
       throw e;
     }
     staging.close();
-    var history = position.equals(Gtid.ZERO) ? History.EMPTY : new History(List.of(position), null);
+    var history =
+        position.equals(Gtid.ZERO) ? LogSummary.EMPTY : new LogSummary(List.of(position), null);
     var epoch = new Epoch(platform.random().nextLong(), 0);
     var log = new LogState(0, history, List.of());
     staging.checkpoint(platform.newStorageId(), epoch, 0, log).install(disk);

@@ -1,8 +1,8 @@
 package dev.arkdb.daemon.storage;
 
 import dev.arkdb.daemon.log.Entry;
-import dev.arkdb.daemon.log.History;
 import dev.arkdb.daemon.log.Invariant;
+import dev.arkdb.daemon.log.LogSummary;
 import dev.arkdb.daemon.log.Row;
 import dev.arkdb.daemon.log.Storage;
 import dev.arkdb.daemon.log.Update;
@@ -26,7 +26,7 @@ final class IncomingSnapshot implements Storage.Snapshot {
     void wake();
 
     /** Puts the finished data to use, unless it cannot yet. */
-    boolean replaceWith(Staging staging, History history);
+    boolean replaceWith(Staging staging, LogSummary history);
   }
 
   private final Staging staging;
@@ -84,7 +84,7 @@ final class IncomingSnapshot implements Storage.Snapshot {
   }
 
   @Override
-  public boolean install(History history) {
+  public boolean install(LogSummary history) {
     Invariant.check(!over, "only a snapshot that is under way is installed");
     if (!finishing) {
       finishing = true;

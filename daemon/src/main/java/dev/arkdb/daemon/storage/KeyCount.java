@@ -1,6 +1,6 @@
 package dev.arkdb.daemon.storage;
 
-import dev.arkdb.daemon.data.StoredKeys;
+import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Span;

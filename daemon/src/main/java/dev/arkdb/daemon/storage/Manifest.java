@@ -6,8 +6,8 @@ import dev.arkdb.daemon.codec.Known;
 import dev.arkdb.daemon.codec.NotesCodec;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
-import dev.arkdb.daemon.log.History;
 import dev.arkdb.daemon.log.LogState;
+import dev.arkdb.daemon.log.LogSummary;
 import dev.arkdb.daemon.log.MemberNotes;
 import dev.arkdb.daemon.storage.disk.Disk;
 import dev.arkdb.daemon.storage.disk.FileHeader;
@@ -36,7 +36,7 @@ record Manifest(
     long changes,
     long vote,
     MemberNotes notes,
-    History history,
+    LogSummary history,
     List<Entry> tail,
     List<Segment> segments,
     long collections) {
@@ -110,7 +110,7 @@ record Manifest(
 
   private static Manifest decode(FileHeader.Fields header, WireManifest wire) {
     Known.fields(wire);
-    History history = EntryCodec.decode(wire.getHistory());
+    LogSummary history = EntryCodec.decode(wire.getHistory());
     var segments = new ArrayDeque<Segment>();
     Gtid last = history.commit();
     for (int i = wire.getSegmentsCount() - 1; i >= 0; i--) {

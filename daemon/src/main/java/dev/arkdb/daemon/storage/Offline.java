@@ -6,7 +6,7 @@ import dev.arkdb.daemon.data.Renumbering;
 import dev.arkdb.daemon.log.Change;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
-import dev.arkdb.daemon.log.History;
+import dev.arkdb.daemon.log.LogSummary;
 import dev.arkdb.daemon.log.MemberNotes;
 import dev.arkdb.daemon.log.Write;
 import dev.arkdb.daemon.storage.backup.BackupFile;
@@ -173,7 +173,7 @@ public final class Offline {
               last.changes(),
               last.vote(),
               MemberNotes.NONE,
-              new History(last.history().termEnds(), null),
+              new LogSummary(last.history().termEnds(), null),
               last.tail().stream().map(Offline::writeOrBlank).toList(),
               List.of(),
               last.collections());

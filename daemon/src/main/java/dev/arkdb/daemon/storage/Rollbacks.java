@@ -5,7 +5,7 @@ import dev.arkdb.api.v1.RollbacksResponse;
 import dev.arkdb.api.v1.RolledBackWrite;
 import dev.arkdb.daemon.codec.EntryCodec;
 import dev.arkdb.daemon.codec.RowCodec;
-import dev.arkdb.daemon.data.StoredKeys;
+import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Write;

@@ -5,8 +5,8 @@ import static dev.arkdb.daemon.log.Invariant.check;
 import dev.arkdb.daemon.log.Configuration;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
-import dev.arkdb.daemon.log.History;
 import dev.arkdb.daemon.log.LogState;
+import dev.arkdb.daemon.log.LogSummary;
 import dev.arkdb.daemon.log.Update;
 import dev.arkdb.daemon.storage.collections.Applier;
 import dev.arkdb.daemon.storage.collections.Engine;
@@ -73,7 +73,7 @@ final class Staging {
   }
 
   /** A history that does not fit would be installed over good data, and fail at every start. */
-  void checkAgainst(History history) {
+  void checkAgainst(LogSummary history) {
     long term = -1;
     for (Gtid end : history.termEnds()) {
       check(end.term() > term && end.opid() >= 0, "a history's terms are in order");

@@ -6,8 +6,8 @@ import dev.arkdb.daemon.log.Change;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.FrozenRows;
 import dev.arkdb.daemon.log.Gtid;
-import dev.arkdb.daemon.log.History;
 import dev.arkdb.daemon.log.LogState;
+import dev.arkdb.daemon.log.LogSummary;
 import dev.arkdb.daemon.log.Row;
 import dev.arkdb.daemon.log.Span;
 import dev.arkdb.daemon.log.Storage;
@@ -30,6 +30,7 @@ import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
+import org.rocksdb.Snapshot;
 
 /**
  * A member's durable state in a directory. One thread makes every call, unless a method says
@@ -402,7 +403,7 @@ public final class Store implements Storage, AutoCloseable {
 
     /** This thread waits for a few small syncs, so that no vote falls between the two states. */
     @Override
-    public boolean replaceWith(Staging staging, History history) {
+    public boolean replaceWith(Staging staging, LogSummary history) {
       if (installationLacksRoom || journal.isOutOfRoom() || !data.checkpointer.isIdle()) {
         return false;
       }

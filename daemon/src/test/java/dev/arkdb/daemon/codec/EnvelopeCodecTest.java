@@ -12,7 +12,7 @@ import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Configuration;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
-import dev.arkdb.daemon.log.History;
+import dev.arkdb.daemon.log.LogSummary;
 import dev.arkdb.daemon.log.Loss;
 import dev.arkdb.daemon.log.Member;
 import dev.arkdb.daemon.log.NamedConcern;
@@ -99,7 +99,7 @@ class EnvelopeCodecTest {
             List.of(),
             null,
             TWO,
-            new History(List.of(ONE, TWO), Map.of(TWO.term(), -4L), configuration),
+            new LogSummary(List.of(ONE, TWO), Map.of(TWO.term(), -4L), configuration),
             -5));
   }
 

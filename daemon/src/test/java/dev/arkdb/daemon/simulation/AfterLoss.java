@@ -5,8 +5,8 @@ import dev.arkdb.daemon.data.StateMachine;
 import dev.arkdb.daemon.log.Change;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
-import dev.arkdb.daemon.log.History;
 import dev.arkdb.daemon.log.LogState;
+import dev.arkdb.daemon.log.LogSummary;
 import dev.arkdb.daemon.log.Write;
 import java.time.Instant;
 import java.util.HashMap;
@@ -80,7 +80,7 @@ final class AfterLoss {
     }
   }
 
-  void beforeInstall(Host host, History history) {
+  void beforeInstall(Host host, LogSummary history) {
     if (!host.storage.log().sharesWith(history, host.storage.log().commit())) {
       gaveWay.add(host);
     }

@@ -1,10 +1,10 @@
 package dev.arkdb.daemon.simulation;
 
-import dev.arkdb.daemon.data.Command;
-import dev.arkdb.daemon.data.Comparison;
-import dev.arkdb.daemon.data.Lease;
-import dev.arkdb.daemon.data.Revisions;
-import dev.arkdb.daemon.data.StoredKeys;
+import dev.arkdb.daemon.data.history.Revisions;
+import dev.arkdb.daemon.data.keys.Command;
+import dev.arkdb.daemon.data.keys.Comparison;
+import dev.arkdb.daemon.data.leases.Lease;
+import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Row;

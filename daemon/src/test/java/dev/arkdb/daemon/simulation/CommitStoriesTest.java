@@ -22,7 +22,7 @@ import dev.arkdb.daemon.consensus.contract.Proposal;
 import dev.arkdb.daemon.consensus.contract.Reply;
 import dev.arkdb.daemon.consensus.contract.WriteOutcome;
 import dev.arkdb.daemon.consensus.messages.Message;
-import dev.arkdb.daemon.data.Command;
+import dev.arkdb.daemon.data.keys.Command;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Write;

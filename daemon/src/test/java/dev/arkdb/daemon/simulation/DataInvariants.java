@@ -1,11 +1,11 @@
 package dev.arkdb.daemon.simulation;
 
 import dev.arkdb.daemon.consensus.contract.Proposal;
-import dev.arkdb.daemon.data.ChangePage;
-import dev.arkdb.daemon.data.Lease;
-import dev.arkdb.daemon.data.PastRows;
-import dev.arkdb.daemon.data.Revisions;
-import dev.arkdb.daemon.data.StoredKeys;
+import dev.arkdb.daemon.data.history.ChangePage;
+import dev.arkdb.daemon.data.history.PastRows;
+import dev.arkdb.daemon.data.history.Revisions;
+import dev.arkdb.daemon.data.leases.Lease;
+import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Row;
 import dev.arkdb.daemon.log.Rows;
@@ -146,7 +146,7 @@ final class DataInvariants {
 
   /** By revision, and then by key. */
   private static List<List<Object>> changes(Rows rows, Model model) {
-    var changes = new ArrayList<ChangePage.Happening>();
+    var changes = new ArrayList<ChangePage.KeyEvent>();
     var page = new ChangePage(List.of(), model.oldest, Bytes.EMPTY);
     while (page.nextRevision() <= model.past.size()) {
       page = ChangePage.read(rows, KEYS, page.nextRevision(), page.nextKey(), model.past.size(), 2);
@@ -154,8 +154,8 @@ final class DataInvariants {
     }
     return changes.stream()
         .sorted(
-            Comparator.comparingLong(ChangePage.Happening::revision)
-                .thenComparing(ChangePage.Happening::key))
+            Comparator.comparingLong(ChangePage.KeyEvent::revision)
+                .thenComparing(ChangePage.KeyEvent::key))
         .map(each -> Arrays.<Object>asList(each.revision(), each.row(), each.previous()))
         .toList();
   }

@@ -7,7 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.arkdb.daemon.consensus.contract.Effects;
 import dev.arkdb.daemon.consensus.contract.Reply;
-import dev.arkdb.daemon.data.Command;
+import dev.arkdb.daemon.data.keys.Command;
 import dev.arkdb.daemon.log.Gtid;
 import java.util.List;
 import java.util.stream.IntStream;

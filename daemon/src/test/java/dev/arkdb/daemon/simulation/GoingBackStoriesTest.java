@@ -12,7 +12,7 @@ import dev.arkdb.daemon.consensus.contract.Reply;
 import dev.arkdb.daemon.consensus.contract.WriteConcern;
 import dev.arkdb.daemon.consensus.messages.Message;
 import dev.arkdb.daemon.consensus.messages.Release;
-import dev.arkdb.daemon.data.Command;
+import dev.arkdb.daemon.data.keys.Command;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.MemberNotes;

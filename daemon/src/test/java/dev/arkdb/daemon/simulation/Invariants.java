@@ -6,16 +6,16 @@ import dev.arkdb.daemon.consensus.contract.ReadConcern;
 import dev.arkdb.daemon.consensus.contract.WriteConcern;
 import dev.arkdb.daemon.consensus.contract.WriteOutcome;
 import dev.arkdb.daemon.data.Author;
-import dev.arkdb.daemon.data.StoredKeys;
-import dev.arkdb.daemon.data.View;
+import dev.arkdb.daemon.data.rows.StoredKeys;
+import dev.arkdb.daemon.data.rows.View;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Change;
 import dev.arkdb.daemon.log.Configuration;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.FrozenRows;
 import dev.arkdb.daemon.log.Gtid;
-import dev.arkdb.daemon.log.History;
 import dev.arkdb.daemon.log.LogState;
+import dev.arkdb.daemon.log.LogSummary;
 import dev.arkdb.daemon.log.Member;
 import dev.arkdb.daemon.log.Row;
 import dev.arkdb.daemon.log.RowPage;
@@ -131,7 +131,7 @@ final class Invariants {
     }
   }
 
-  void beforeInstall(Host host, History history, SortedMap<Bytes, Row> rows) {
+  void beforeInstall(Host host, LogSummary history, SortedMap<Bytes, Row> rows) {
     afterLoss.beforeInstall(host, history);
     if (isOff) {
       return;

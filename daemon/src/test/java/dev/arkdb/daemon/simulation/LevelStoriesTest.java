@@ -11,7 +11,7 @@ import dev.arkdb.daemon.consensus.contract.Proposal;
 import dev.arkdb.daemon.consensus.contract.ReplicaStatus;
 import dev.arkdb.daemon.consensus.messages.Envelope;
 import dev.arkdb.daemon.consensus.messages.Message;
-import dev.arkdb.daemon.data.Command;
+import dev.arkdb.daemon.data.keys.Command;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.UnknownFeature;

@@ -5,8 +5,8 @@ import dev.arkdb.daemon.log.Change;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.FrozenRows;
 import dev.arkdb.daemon.log.Gtid;
-import dev.arkdb.daemon.log.History;
 import dev.arkdb.daemon.log.LogState;
+import dev.arkdb.daemon.log.LogSummary;
 import dev.arkdb.daemon.log.MemberNotes;
 import dev.arkdb.daemon.log.Row;
 import dev.arkdb.daemon.log.RowPage;
@@ -29,7 +29,7 @@ final class MemoryStorage implements Storage {
 
   /** Everything that a member stores. */
   private static final class State {
-    LogState log = new LogState(0, History.EMPTY, List.of());
+    LogState log = new LogState(0, LogSummary.EMPTY, List.of());
     TreeMap<Bytes, Row> rows = new TreeMap<>();
     List<Entry> committed = new ArrayList<>();
     Gtid base = Gtid.ZERO;
@@ -334,7 +334,7 @@ final class MemoryStorage implements Storage {
       }
 
       @Override
-      public boolean install(History history) {
+      public boolean install(LogSummary history) {
         if (!finishing) {
           finishing = true;
           host.afterReading(() -> finished = true);

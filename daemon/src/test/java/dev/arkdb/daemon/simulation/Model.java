@@ -1,7 +1,7 @@
 package dev.arkdb.daemon.simulation;
 
-import dev.arkdb.daemon.data.Command;
-import dev.arkdb.daemon.data.Comparison;
+import dev.arkdb.daemon.data.keys.Command;
+import dev.arkdb.daemon.data.keys.Comparison;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Row;

@@ -10,7 +10,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.arkdb.daemon.consensus.contract.Effects;
 import dev.arkdb.daemon.consensus.contract.ReadConcern;
 import dev.arkdb.daemon.consensus.messages.Message;
-import dev.arkdb.daemon.data.View;
+import dev.arkdb.daemon.data.rows.View;
 import dev.arkdb.daemon.log.Gtid;
 import java.util.List;
 import java.util.stream.IntStream;

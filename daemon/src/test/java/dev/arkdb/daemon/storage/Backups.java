@@ -3,7 +3,7 @@ package dev.arkdb.daemon.storage;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.arkdb.client.transport.Channels;
-import dev.arkdb.daemon.server.api.BackupService;
+import dev.arkdb.daemon.server.doors.ark.BackupService;
 import dev.arkdb.daemon.storage.backup.BackupFile;
 import dev.arkdb.daemon.wire.WireBackupPart;
 import dev.arkdb.daemon.wire.WireBackupRequest;

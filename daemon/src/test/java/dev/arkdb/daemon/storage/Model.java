@@ -6,8 +6,8 @@ import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Configuration;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
-import dev.arkdb.daemon.log.History;
 import dev.arkdb.daemon.log.LogState;
+import dev.arkdb.daemon.log.LogSummary;
 import dev.arkdb.daemon.log.Row;
 import dev.arkdb.daemon.log.Write;
 import java.util.ArrayList;
@@ -75,14 +75,14 @@ record Model(long vote, List<Entry> log, int committed, Set<Gtid> rolledBack) {
     return rows;
   }
 
-  History history() {
+  LogSummary history() {
     var ends = new TreeMap<Long, Gtid>();
     Entry configuration = null;
     for (Entry entry : log.subList(0, committed)) {
       ends.put(entry.gtid().term(), entry.gtid());
       configuration = entry.body() instanceof Configuration ? entry : configuration;
     }
-    return new History(List.copyOf(ends.values()), configuration);
+    return new LogSummary(List.copyOf(ends.values()), configuration);
   }
 
   int countThrough(Gtid gtid) {

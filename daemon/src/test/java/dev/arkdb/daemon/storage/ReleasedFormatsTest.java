@@ -2,13 +2,13 @@ package dev.arkdb.daemon.storage;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.arkdb.daemon.data.Catalogue;
-import dev.arkdb.daemon.data.ChangePage;
-import dev.arkdb.daemon.data.CollectionSettings;
-import dev.arkdb.daemon.data.Lease;
-import dev.arkdb.daemon.data.PastRows;
-import dev.arkdb.daemon.data.Revisions;
-import dev.arkdb.daemon.data.StoredKeys;
+import dev.arkdb.daemon.data.history.ChangePage;
+import dev.arkdb.daemon.data.history.PastRows;
+import dev.arkdb.daemon.data.history.Revisions;
+import dev.arkdb.daemon.data.keys.CollectionSettings;
+import dev.arkdb.daemon.data.leases.Lease;
+import dev.arkdb.daemon.data.reads.Catalogue;
+import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.MemberNotes;

@@ -3,7 +3,7 @@ package dev.arkdb.daemon.storage;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.arkdb.daemon.log.Change;
-import dev.arkdb.daemon.log.History;
+import dev.arkdb.daemon.log.LogSummary;
 import dev.arkdb.daemon.log.Storage;
 import dev.arkdb.daemon.storage.collections.Engine;
 import dev.arkdb.daemon.storage.disk.FileIdentity;
@@ -177,7 +177,7 @@ final class Rig extends Driver {
   }
 
   /** Gives the store a few seconds to install the snapshot, and returns whether it has. */
-  boolean install(Storage.Snapshot snapshot, History history) {
+  boolean install(Storage.Snapshot snapshot, LogSummary history) {
     for (int tries = 0; tries < 3; tries++) {
       if (snapshot.install(history)) {
         return true;

@@ -7,7 +7,7 @@ import dev.arkdb.daemon.consensus.contract.Reply;
 import dev.arkdb.daemon.consensus.messages.Route;
 import dev.arkdb.daemon.consensus.state.Context;
 import dev.arkdb.daemon.consensus.state.ReplicaLog;
-import dev.arkdb.daemon.data.View;
+import dev.arkdb.daemon.data.rows.View;
 import dev.arkdb.daemon.log.Gtid;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;

@@ -4,7 +4,7 @@ import dev.arkdb.daemon.consensus.contract.Reply;
 import dev.arkdb.daemon.consensus.messages.Message;
 import dev.arkdb.daemon.consensus.state.Context;
 import dev.arkdb.daemon.consensus.state.Peer;
-import dev.arkdb.daemon.data.View;
+import dev.arkdb.daemon.data.rows.View;
 import dev.arkdb.daemon.log.Configuration;
 import java.util.ArrayDeque;
 import java.util.HashSet;

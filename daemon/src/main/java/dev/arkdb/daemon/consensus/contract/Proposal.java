@@ -1,6 +1,6 @@
 package dev.arkdb.daemon.consensus.contract;
 
-import dev.arkdb.daemon.data.Command;
+import dev.arkdb.daemon.data.keys.Command;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Write;
 import org.jspecify.annotations.Nullable;

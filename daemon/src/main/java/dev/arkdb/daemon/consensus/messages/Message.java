@@ -3,7 +3,7 @@ package dev.arkdb.daemon.consensus.messages;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
-import dev.arkdb.daemon.log.History;
+import dev.arkdb.daemon.log.LogSummary;
 import dev.arkdb.daemon.log.Loss;
 import dev.arkdb.daemon.log.Row;
 import java.util.ArrayList;
@@ -209,7 +209,7 @@ public sealed interface Message {
       List<Row> rows,
       @Nullable Bytes next,
       Gtid commit,
-      @Nullable History history,
+      @Nullable LogSummary history,
       long origin)
       implements Data {}
 }

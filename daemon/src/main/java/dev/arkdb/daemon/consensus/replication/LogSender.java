@@ -11,7 +11,7 @@ import dev.arkdb.daemon.consensus.state.ReplicaLog;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
-import dev.arkdb.daemon.log.History;
+import dev.arkdb.daemon.log.LogSummary;
 import dev.arkdb.daemon.log.RowPage;
 import dev.arkdb.daemon.log.Storage;
 import java.time.Duration;
@@ -320,7 +320,7 @@ public final class LogSender {
       RowPage page,
       long origin) {
     readingFor.remove(to);
-    History history = page.next() == null ? log.history() : null;
+    LogSummary history = page.next() == null ? log.history() : null;
     self.send(
         to,
         new Message.SnapshotPart(

@@ -9,7 +9,7 @@ import dev.arkdb.daemon.consensus.state.Peer;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
-import dev.arkdb.daemon.log.History;
+import dev.arkdb.daemon.log.LogSummary;
 import dev.arkdb.daemon.log.Loss;
 import dev.arkdb.daemon.log.Storage;
 import java.util.List;
@@ -44,7 +44,7 @@ final class SnapshotReceiver {
   private Storage.@Nullable Snapshot snapshot;
   private Message.SnapshotRequest request;
   private Gtid newestRow = Gtid.ZERO;
-  private @Nullable History goal;
+  private @Nullable LogSummary goal;
   private Awaiting awaiting = Awaiting.PART;
   private long askedAt;
   private long servedAt;
@@ -111,7 +111,7 @@ final class SnapshotReceiver {
       goal = newestRow.isAfter(part.commit()) ? null : part.history();
     }
     // Later entries are left to the stream, which is quicker, and so gains on a busy primary.
-    History end = goal;
+    LogSummary end = goal;
     List<Entry> entries =
         part.entries().stream()
             .filter(entry -> end == null || !entry.gtid().isAfter(end.commit()))

@@ -6,7 +6,7 @@ import dev.arkdb.daemon.log.Change;
 import dev.arkdb.daemon.log.Configuration;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
-import dev.arkdb.daemon.log.History;
+import dev.arkdb.daemon.log.LogSummary;
 import dev.arkdb.daemon.log.MemberNotes;
 import dev.arkdb.daemon.log.Storage;
 import java.util.ArrayDeque;
@@ -144,7 +144,7 @@ public final class ReplicaLog {
     return storage.log().floor(gtid);
   }
 
-  public History history() {
+  public LogSummary history() {
     return storage.log().history();
   }
 
@@ -302,7 +302,7 @@ public final class ReplicaLog {
   }
 
   /** Returns false if the storage is not ready. Nothing has changed then. */
-  public boolean install(Storage.Snapshot snapshot, History history) {
+  public boolean install(Storage.Snapshot snapshot, LogSummary history) {
     if (!snapshot.install(history)) {
       return false;
     }

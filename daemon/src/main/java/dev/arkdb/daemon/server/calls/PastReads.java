@@ -7,12 +7,12 @@ import dev.arkdb.api.v1.Failure;
 import dev.arkdb.daemon.codec.EntryCodec;
 import dev.arkdb.daemon.codec.RowCodec;
 import dev.arkdb.daemon.consensus.contract.ReadConcern;
-import dev.arkdb.daemon.data.ChangePage;
-import dev.arkdb.daemon.data.Gaps;
-import dev.arkdb.daemon.data.Limits;
-import dev.arkdb.daemon.data.PastRows;
-import dev.arkdb.daemon.data.Revisions;
-import dev.arkdb.daemon.data.StoredKeys;
+import dev.arkdb.daemon.data.history.ChangePage;
+import dev.arkdb.daemon.data.history.Gaps;
+import dev.arkdb.daemon.data.history.PastRows;
+import dev.arkdb.daemon.data.history.Revisions;
+import dev.arkdb.daemon.data.rows.Limits;
+import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Rows;
@@ -35,7 +35,7 @@ final class PastReads {
       BiFunction<Rows, Revisions, Answer.Builder> read) {
     Bytes collection = StoredKeys.collection(keys.from());
     return Query.reading(
-        Revisions.spansOfPast(keys),
+        Revisions.spansOf(keys),
         rows -> {
           Revisions revisions = Revisions.of(rows, collection);
           if (revisions == null) {
@@ -95,15 +95,15 @@ final class PastReads {
             .setNextRevision(page.nextRevision())
             .setNextKey(RowCodec.userKey(page.nextKey()))
             .setLatestRevision(latest);
-    for (ChangePage.Happening happening : page.changes()) {
+    for (ChangePage.KeyEvent made : page.changes()) {
       var change =
           response
               .addChangesBuilder()
-              .setRevision(happening.revision())
-              .setVersion(EntryCodec.encode(happening.version()))
-              .setKey(RowCodec.userKey(happening.key()));
-      Optional.ofNullable(happening.row()).map(RowCodec::item).ifPresent(change::setItem);
-      Optional.ofNullable(happening.previous()).map(RowCodec::item).ifPresent(change::setPrevious);
+              .setRevision(made.revision())
+              .setVersion(EntryCodec.encode(made.version()))
+              .setKey(RowCodec.userKey(made.key()));
+      Optional.ofNullable(made.row()).map(RowCodec::item).ifPresent(change::setItem);
+      Optional.ofNullable(made.previous()).map(RowCodec::item).ifPresent(change::setPrevious);
     }
     return Answer.newBuilder().setChanges(response);
   }

@@ -45,7 +45,7 @@ public final class Scheduler {
   private final Dispatcher dispatcher;
   private final Forwarder forwarder;
   private final WriteOffers offers;
-  private final WarmUp warmUp;
+  private final Prefetcher warmUp;
   private final HeldScans snapshots;
   private final FairQueue writes = new FairQueue(Request::weight);
 
@@ -69,7 +69,7 @@ public final class Scheduler {
     this.budget = budget;
     this.metrics = metrics;
     offers = new WriteOffers(thread, budget);
-    warmUp = new WarmUp(storage);
+    warmUp = new Prefetcher(storage);
     forwarder = new Forwarder(thread, replica, tls, this::enqueue);
     var admin = new AdminCalls(thread, replica, storage, rollbacks, forwarder);
     snapshots = new HeldScans(thread::now);

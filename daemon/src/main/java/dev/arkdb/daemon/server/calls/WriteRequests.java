@@ -10,7 +10,7 @@ import dev.arkdb.daemon.codec.EntryCodec;
 import dev.arkdb.daemon.consensus.contract.Proposal;
 import dev.arkdb.daemon.consensus.contract.WriteConcern;
 import dev.arkdb.daemon.data.Author;
-import dev.arkdb.daemon.data.Command;
+import dev.arkdb.daemon.data.keys.Command;
 import dev.arkdb.daemon.log.Write;
 import java.util.List;
 

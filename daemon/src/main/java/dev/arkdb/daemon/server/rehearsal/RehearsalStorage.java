@@ -5,8 +5,8 @@ import dev.arkdb.daemon.log.Change;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.FrozenRows;
 import dev.arkdb.daemon.log.Gtid;
-import dev.arkdb.daemon.log.History;
 import dev.arkdb.daemon.log.LogState;
+import dev.arkdb.daemon.log.LogSummary;
 import dev.arkdb.daemon.log.Row;
 import dev.arkdb.daemon.log.Rows;
 import dev.arkdb.daemon.log.Span;
@@ -16,11 +16,12 @@ import java.util.List;
 import java.util.TreeMap;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
+import org.rocksdb.Snapshot;
 
 /** A log in memory, for a {@link Rehearsal}. Nothing there reads rows or needs a snapshot. */
 public final class RehearsalStorage implements Storage {
   private final long id;
-  private final LogState log = new LogState(0, History.EMPTY, List.of());
+  private final LogState log = new LogState(0, LogSummary.EMPTY, List.of());
   private final List<Entry> committed = new ArrayList<>();
   private long changes;
 

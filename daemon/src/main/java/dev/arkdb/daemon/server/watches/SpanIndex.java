@@ -1,6 +1,6 @@
 package dev.arkdb.daemon.server.watches;
 
-import dev.arkdb.daemon.data.StoredKeys;
+import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Span;
 import java.util.Arrays;

@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.arkdb.api.v1.KeyChange;
 import dev.arkdb.daemon.codec.EntryCodec;
 import dev.arkdb.daemon.codec.RowCodec;
-import dev.arkdb.daemon.data.StoredKeys;
+import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;

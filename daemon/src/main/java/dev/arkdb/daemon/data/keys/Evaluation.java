@@ -1,0 +1,246 @@
+package dev.arkdb.daemon.data.keys;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
+import dev.arkdb.daemon.data.history.Revisions;
+import dev.arkdb.daemon.data.leases.Lease;
+import dev.arkdb.daemon.data.leases.LeaseClock;
+import dev.arkdb.daemon.data.leases.LeaseWriter;
+import dev.arkdb.daemon.data.rows.Draft;
+import dev.arkdb.daemon.data.rows.Limits;
+import dev.arkdb.daemon.data.rows.Rejected;
+import dev.arkdb.daemon.log.Bytes;
+import dev.arkdb.daemon.log.Row;
+import dev.arkdb.daemon.log.RowPage;
+import dev.arkdb.daemon.log.Span;
+import dev.arkdb.daemon.log.Write;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.Queue;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** Works out what a command comes to, against the primary's latest data. */
+public final class Evaluation {
+  private static final int MAX_DIGITS = 20;
+  private static final int SHOWN_VALUE_BYTES = 128;
+  private static final Write.Result NOTHING = new Write.Result(false, 0);
+
+  private final Draft draft;
+  private final MeteredRows metered;
+  private final LeaseWriter leases;
+  private final KeyWriter keys;
+  private final KnownSettings settings;
+  private final LeaseClock clock;
+  private final List<Write.Result> results = new ArrayList<>();
+  private long resultWeight;
+
+  /** Whether the comparisons of each nested command that is yet to apply have held. */
+  private final Queue<Boolean> verdicts = new ArrayDeque<>(0);
+
+  /** The comparison or the operation that is being worked on. */
+  private int index;
+
+  public Evaluation(Draft draft, KnownSettings settings, LeaseClock clock) {
+    this.draft = draft;
+    this.settings = settings;
+    this.clock = clock;
+    metered = new MeteredRows(draft);
+    leases = new LeaseWriter(draft);
+    keys = new KeyWriter(draft, leases, settings);
+  }
+
+  /** A set below {@link Command#LEVEL} cannot log what a failed condition found. */
+  public Write of(Command command, Write.@Nullable Retry retry, int level) {
+    try {
+      // Every comparison sees the data as it was before the write (D4).
+      Write.Rejection mismatch = compare(command.comparisons());
+      var branch = new ArrayList<Command.Operation>(command.operations().size());
+      choose(mismatch == null ? command.operations() : command.otherwise(), branch);
+      // The limits of a lease keep its end within an entry, and nothing may refuse that.
+      boolean bounded = isOneRevoke(branch);
+      for (index = 0; index < branch.size(); index++) {
+        Write.Result result = apply(branch.get(index));
+        results.add(result);
+        resultWeight += result.weight();
+        if (index == branch.size() - 1) {
+          keys.finish();
+          Tokens.keepHighest(draft);
+        }
+        Rejected.unless(bounded || roomLeft() >= 0, Write.Reason.WRITES_TOO_MUCH);
+      }
+      return new Write(draft.mutations(), retry, results, mismatch);
+    } catch (Rejected e) {
+      Row found = level < Command.LEVEL || e.found == null ? null : shortened(e.found);
+      return new Write(List.of(), retry, List.of(), new Write.Rejection(e.reason, index, found));
+    }
+  }
+
+  /** Lists the operations, each nested command followed by those of the branch that it takes. */
+  private void choose(List<Command.Operation> operations, List<Command.Operation> chosen) {
+    for (Command.Operation operation : operations) {
+      chosen.add(operation);
+      if (operation.action() instanceof Command.Nested nested) {
+        Command inner = nested.command();
+        boolean holds = compare(inner.comparisons()) == null;
+        verdicts.add(holds);
+        choose(holds ? inner.operations() : inner.otherwise(), chosen);
+      }
+    }
+  }
+
+  private static boolean isOneRevoke(List<Command.Operation> branch) {
+    return !branch.isEmpty()
+        && branch.get(0).action() instanceof Command.Revoke
+        && (branch.size() == 1
+            || (branch.size() == 2 && branch.get(1).action() instanceof Command.ReadRevision));
+  }
+
+  private long roomLeft() {
+    return Limits.ENTRY_WEIGHT - draft.weight() - resultWeight;
+  }
+
+  private Write.@Nullable Rejection compare(List<Comparison> comparisons) {
+    for (index = 0; index < comparisons.size(); index++) {
+      Row found = comparisons.get(index).counterexample(metered);
+      if (found != null) {
+        return new Write.Rejection(Write.Reason.COMPARISON_FAILED, index, shortened(found));
+      }
+    }
+    return null;
+  }
+
+  private static Row shortened(Row row) {
+    return row.withValue(row.value().part(0, Math.min(row.value().size(), SHOWN_VALUE_BYTES)));
+  }
+
+  private Write.Result apply(Command.Operation operation) {
+    Bytes key = operation.key();
+    Command.Action action = operation.action();
+    if (operation.expected() != null) {
+      Row found = Objects.requireNonNullElse(draft.get(key), Comparison.missing(key));
+      if (!operation.expected().equals(found.version())) {
+        throw new Rejected(Write.Reason.CONDITION_FAILED, found);
+      }
+    }
+    if (action instanceof Command.Put put) {
+      return changed(false, 0, keys.put(key, put.value(), put.lease()));
+    } else if (action instanceof Command.ReadRevision read) {
+      return readRevision(key, read.readable());
+    } else if (action instanceof Command.Nested) {
+      return new Write.Result(verdicts.remove(), 0);
+    } else if (action instanceof Command.Amend amend) {
+      return amend(key, amend);
+    } else if (action instanceof Command.Delete) {
+      Row old = draft.get(key);
+      return old == null ? NOTHING : changed(true, 0, keys.delete(old));
+    } else if (action instanceof Command.Increment increment) {
+      return add(key, increment.by());
+    } else if (action instanceof Command.Get) {
+      Row row = draft.get(key);
+      return row == null ? NOTHING : new Write.Result(true, 0, 0, List.of(row), false);
+    } else if (action instanceof Command.Scan scan) {
+      return scan(scan);
+    } else if (action instanceof Command.DeleteRange delete) {
+      return deleteRange(delete.span(), delete.listed());
+    } else if (action instanceof Command.Grant grant) {
+      clock.record(draft);
+      long deadline = clock.millis() + grant.firstMillis();
+      return new Write.Result(false, leases.grant(grant.lease(), grant.ttlMillis(), deadline));
+    } else if (action instanceof Command.Renew renew) {
+      return withLease(renew.lease(), lease -> lease.renewedAt(clock.millis()).store(draft));
+    } else if (action instanceof Command.Revoke revoke) {
+      return withLease(revoke.lease(), keys::revoke);
+    } else if (action instanceof Command.Compact compact) {
+      CollectionChanges.compact(draft, key, compact.revision());
+    } else if (action instanceof Command.Raise raise) {
+      CollectionChanges.raise(draft, key, raise.revision());
+    } else {
+      CollectionChanges.configure(draft, keys, settings, key, (Command.Configure) action);
+    }
+    return NOTHING;
+  }
+
+  private static Write.Result changed(boolean existed, long number, long revision) {
+    return new Write.Result(existed, number, revision, List.of(), false);
+  }
+
+  private Write.Result readRevision(Bytes collection, long readable) {
+    long made = keys.revisionMade(collection);
+    if (made != 0 && readable == 0) {
+      return changed(true, 0, made);
+    }
+    long latest = Revisions.requireReadable(draft, collection, readable).latest();
+    return changed(made != 0, 0, Math.max(made, latest));
+  }
+
+  private Write.Result amend(Bytes key, Command.Amend amend) {
+    Row old = draft.get(key);
+    long lease = Objects.requireNonNullElse(amend.lease(), old == null ? 0 : old.stamp().lease());
+    Rejected.unless(lease == 0 || Lease.of(draft, lease) != null, Write.Reason.NO_SUCH_LEASE);
+    if (old == null) {
+      throw new Rejected(Write.Reason.NO_SUCH_KEY);
+    }
+    Bytes value = Objects.requireNonNullElse(amend.value(), old.value());
+    return changed(true, 0, keys.put(key, value, lease));
+  }
+
+  private Write.Result add(Bytes key, long by) {
+    Row old = draft.get(key);
+    Rejected.unless(old == null || old.value().size() <= MAX_DIGITS, Write.Reason.NOT_A_NUMBER);
+    long sum;
+    try {
+      long stored = old == null ? 0 : Long.parseLong(new String(old.value().array(), US_ASCII));
+      sum = Math.addExact(Tokens.base(draft, key, stored), by);
+    } catch (NumberFormatException e) {
+      throw new Rejected(Write.Reason.NOT_A_NUMBER);
+    } catch (ArithmeticException e) {
+      throw new Rejected(Write.Reason.OVERFLOW);
+    }
+    long lease = old == null ? 0 : old.stamp().lease();
+    return changed(old != null, sum, keys.put(key, Bytes.utf8(Long.toString(sum)), lease));
+  }
+
+  private Write.Result scan(Command.Scan scan) {
+    RowPage page = scan.range().read(scan.keysOnly() ? metered.keysOnly() : metered);
+    return new Write.Result(false, 0, 0, page.rows(), page.next() != null);
+  }
+
+  /** Whatever its size, it is one step of one entry (D4). */
+  private Write.Result deleteRange(Span span, int listed) {
+    RowPage page = new RowPage.Range(span, false, listed, Limits.LISTED_DELETE_BYTES).read(metered);
+    if (page.rows().isEmpty()) {
+      return NOTHING;
+    }
+    if (page.next() != null || weightOfDeleting(page.rows()) > roomLeft()) {
+      return changed(true, page.next() == null ? page.rows().size() : -1, keys.clear(span));
+    }
+    long revision = 0;
+    for (Row row : page.rows()) {
+      revision = keys.delete(row);
+    }
+    return changed(true, page.rows().size(), revision);
+  }
+
+  /** At most. */
+  private static long weightOfDeleting(List<Row> rows) {
+    long weight = 1_024;
+    for (Row row : rows) {
+      int size = 192 + row.key().size();
+      weight +=
+          size * (1 + (row.stamp().lease() == 0 ? 0 : 2) + (row.stamp().writes() == 0 ? 0 : 3L));
+    }
+    return weight;
+  }
+
+  private Write.Result withLease(long id, Consumer<Lease> action) {
+    Lease lease = Lease.of(draft, id);
+    if (lease == null) {
+      return NOTHING;
+    }
+    action.accept(lease);
+    return new Write.Result(true, lease.ttlMillis());
+  }
+}

@@ -1,2 +1,0 @@
-/** The gRPC services that clients call. */
-package dev.arkdb.daemon.server.api;

@@ -1,0 +1,82 @@
+package dev.arkdb.daemon.server.doors.ark;
+
+import dev.arkdb.api.v1.Failure;
+import dev.arkdb.api.v1.WatchRequest;
+import dev.arkdb.api.v1.WatchResponse;
+import dev.arkdb.daemon.server.admission.Caller;
+import dev.arkdb.daemon.server.admission.UnsentBytes;
+import dev.arkdb.daemon.server.connections.CallerInterceptor;
+import dev.arkdb.daemon.server.connections.InboundConnection;
+import dev.arkdb.daemon.server.connections.IncomingCall;
+import dev.arkdb.daemon.server.connections.ResponseStream;
+import dev.arkdb.daemon.server.thread.ProtocolThread;
+import dev.arkdb.daemon.server.watches.Watcher;
+import dev.arkdb.daemon.server.watches.Watches;
+import io.grpc.stub.StreamObserver;
+
+/** A watch that has a gRPC call to itself. */
+final class UnaryWatch implements Watcher.Sink {
+  private final InboundConnection connection = IncomingCall.current().connection();
+  private final ResponseStream<WatchResponse> responses;
+  private boolean counted;
+
+  private UnaryWatch(StreamObserver<WatchResponse> stream, ProtocolThread thread) {
+    responses = ResponseStream.of(stream, thread, connection.changes);
+  }
+
+  static void open(
+      WatchRequest request,
+      StreamObserver<WatchResponse> stream,
+      ProtocolThread thread,
+      Watches watches) {
+    var sink = new UnaryWatch(stream, thread);
+    Caller caller = CallerInterceptor.caller();
+    thread.handle(
+        () -> {
+          Watcher watcher = watches.open(request, sink, sink.connection, caller);
+          if (watcher != null) {
+            sink.follow(watcher, watches);
+          }
+        });
+  }
+
+  private void follow(Watcher watcher, Watches watches) {
+    count(true);
+    responses.onChange(
+        () -> {
+          if (responses.isClosed()) {
+            watches.close(watcher);
+            count(false);
+          } else {
+            watches.resume(watcher);
+          }
+        });
+  }
+
+  private void count(boolean open) {
+    if (counted != open) {
+      counted = open;
+      connection.countWatchStream(open ? 1 : -1);
+    }
+  }
+
+  @Override
+  public boolean isReady() {
+    return responses.isReady();
+  }
+
+  @Override
+  public UnsentBytes.Account account() {
+    return connection.changes;
+  }
+
+  @Override
+  public void send(WatchResponse response) {
+    responses.send(response);
+  }
+
+  @Override
+  public void fail(Failure failure) {
+    responses.fail(failure);
+  }
+}

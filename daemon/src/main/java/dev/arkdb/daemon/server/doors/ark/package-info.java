@@ -1,0 +1,2 @@
+/** Ark's own gRPC services. */
+package dev.arkdb.daemon.server.doors.ark;
