@@ -32,7 +32,6 @@ class LayoutTest {
           "server.rehearsal",
           "server.doors.etcd",
           "server.doors.ark",
-          "server.watches",
           "server.calls",
           "server.peers",
           "server.connections",

@@ -281,6 +281,11 @@ public final class Replica {
     reads.read(concern, after, deadline, reply);
   }
 
+  /** The committed data, for watchers. Nothing checks that this member may serve it. */
+  public View committed() {
+    return self.data.committed();
+  }
+
   /** Replies with the set's id. Repeating the request changes nothing. */
   public void found(Configuration configuration, Reply<Long> reply) {
     founding.found(configuration, reply);

@@ -6,22 +6,24 @@ import dev.arkdb.daemon.consensus.contract.Effects;
 import dev.arkdb.daemon.consensus.contract.Settings;
 import dev.arkdb.daemon.consensus.messages.Envelope;
 import dev.arkdb.daemon.server.admission.MemoryBudget;
+import dev.arkdb.daemon.server.calls.DataService;
 import dev.arkdb.daemon.server.calls.Scheduler;
+import dev.arkdb.daemon.server.calls.Watches;
 import dev.arkdb.daemon.server.connections.Acceptor;
 import dev.arkdb.daemon.server.connections.BoundedParsing;
 import dev.arkdb.daemon.server.doors.ark.AdminService;
 import dev.arkdb.daemon.server.doors.ark.BackupService;
 import dev.arkdb.daemon.server.doors.ark.EarlyRefusals;
 import dev.arkdb.daemon.server.doors.ark.KeyValueService;
+import dev.arkdb.daemon.server.doors.ark.NativeWatches;
 import dev.arkdb.daemon.server.doors.ark.PipelineService;
 import dev.arkdb.daemon.server.doors.ark.UnaryCalls;
-import dev.arkdb.daemon.server.doors.etcd.EtcdProtocol;
+import dev.arkdb.daemon.server.doors.etcd.EtcdDoor;
 import dev.arkdb.daemon.server.health.MemberHealth;
 import dev.arkdb.daemon.server.health.Metrics;
 import dev.arkdb.daemon.server.peers.PeerLinks;
 import dev.arkdb.daemon.server.peers.PeerService;
 import dev.arkdb.daemon.server.thread.ProtocolThread;
-import dev.arkdb.daemon.server.watches.Watches;
 import dev.arkdb.daemon.storage.Store;
 import dev.arkdb.etcd.wire.KVGrpc;
 import io.grpc.MethodDescriptor;
@@ -74,7 +76,8 @@ final class RunningMember implements Effects {
   private final Scheduler scheduler;
   private final PipelineService pipeline;
   private final Watches watches;
-  private final EtcdProtocol etcd;
+  private final NativeWatches nativeWatches;
+  private final EtcdDoor etcd;
   private @Nullable CompletableFuture<Boolean> retired;
   private final long tickNanos;
   private long tickedAt;
@@ -113,21 +116,18 @@ final class RunningMember implements Effects {
     } else if (store.wasRemounted()) {
       replica.remounted();
     }
-    links = new PeerLinks(thread, options.tls(), options.electionTimeout(), metrics, replica);
+    Duration timeout = options.electionTimeout();
+    links = new PeerLinks(thread, options.tls(), timeout, metrics, replica);
     acceptor = new Acceptor(thread, budget, options.tls() != null);
     scheduler =
-        new Scheduler(thread, replica, store, store::rollbacks, budget, metrics, options.tls());
-    watches = new Watches(thread, replica, scheduler, store, options.electionTimeout());
-    pipeline = new PipelineService(thread, replica, store, scheduler, watches);
+        new Scheduler(
+            thread, replica, store, store::rollbacks, budget, metrics, options.tls(), timeout);
+    watches = new Watches(thread, replica, store);
+    nativeWatches = new NativeWatches(watches, replica, scheduler, store, timeout);
+    pipeline = new PipelineService(thread, replica, store, scheduler, nativeWatches);
+    var data = new DataService(thread, scheduler, store, timeout);
     etcd =
-        new EtcdProtocol(
-            thread,
-            replica,
-            store,
-            scheduler,
-            budget,
-            options.electionTimeout(),
-            options.tls() != null);
+        new EtcdDoor(thread, replica, store, data, watches, budget, timeout, options.tls() != null);
   }
 
   List<ServerServiceDefinition> services() {
@@ -136,7 +136,7 @@ final class RunningMember implements Effects {
         Stream.of(
             new PeerService(thread, replica, links, options.electionTimeout()).bindService(),
             BoundedParsing.of(pipeline),
-            BoundedParsing.of(new KeyValueService(thread, calls, watches)),
+            BoundedParsing.of(new KeyValueService(thread, calls, nativeWatches)),
             BoundedParsing.of(new AdminService(calls)),
             new BackupService(thread, store).bindService(),
             health.healthService().bindService(),
@@ -189,7 +189,7 @@ final class RunningMember implements Effects {
   }
 
   void close() {
-    watches.shutDown();
+    nativeWatches.shutDown();
     etcd.shutDown();
     scheduler.close();
     links.close();
@@ -244,10 +244,10 @@ final class RunningMember implements Effects {
       scheduler.sweep();
       pipeline.sweep();
       watches.sweep();
+      nativeWatches.sweep();
       etcd.sweep();
       acceptor.sweep();
-      metrics.describeClients(
-          budget.held() + acceptor.bytesHeld(), watches.count() + etcd.watchCount());
+      metrics.describeClients(budget.held() + acceptor.bytesHeld(), watches.count());
       health.update(replica, retired != null);
     }
     if (retired != null && !replica.isHandingOver() && budget.held() == 0) {
@@ -268,7 +268,7 @@ final class RunningMember implements Effects {
     links.flush();
     pipeline.flush();
     boolean more = watches.flush();
-    more |= etcd.flush();
+
     more |= acceptor.flush();
     store.endTurn();
     if (more || scheduler.wasCutShort() || replica.hasWorkLeft()) {

@@ -9,7 +9,7 @@ import dev.arkdb.daemon.server.connections.CallerInterceptor;
 import dev.arkdb.daemon.server.connections.CertificatePatrol;
 import dev.arkdb.daemon.server.connections.InboundConnection;
 import dev.arkdb.daemon.server.connections.IncomingCall;
-import dev.arkdb.daemon.server.doors.etcd.EtcdProtocol;
+import dev.arkdb.daemon.server.doors.etcd.UnsupportedMethods;
 import dev.arkdb.daemon.server.health.HttpPort;
 import dev.arkdb.daemon.server.health.MemberHealth;
 import dev.arkdb.daemon.server.health.Metrics;
@@ -164,7 +164,7 @@ public final class Server implements AutoCloseable {
             // The last one added runs first.
             .intercept(served.earlyRefusals())
             .intercept(new CallerInterceptor(served.acceptor()))
-            .fallbackHandlerRegistry(EtcdProtocol.unspoken())
+            .fallbackHandlerRegistry(new UnsupportedMethods())
             .addStreamTracerFactory(IncomingCall.tracers(served.acceptor()))
             .maxInboundMessageSize(Channels.MAX_MESSAGE_BYTES)
             .maxConcurrentCallsPerConnection(InboundConnection.MAX_CALLS)

@@ -166,7 +166,7 @@ final class DataInvariants {
       return;
     }
     var old = new ArrayList<Row>();
-    rows.scan(Revisions.spansOf(KEYS).get(2), false, old::add);
+    rows.scan(StoredKeys.versions(KEYS), false, old::add);
     old.removeIf(row -> row.stamp().revision() >= model.oldest);
     Violation.unless(
         old.size() == model.past.get((int) model.oldest - 2).size(),

@@ -286,6 +286,11 @@ final class Invariants {
     return write.retry() == null ? Author.LEVEL : proposals.get(write.retry()).level();
   }
 
+  /** Null once a loss is expected, since a position may then mean two things. */
+  Ledger.Place place(Gtid gtid) {
+    return isOff ? null : ledger.at(gtid);
+  }
+
   /** What users should see at the latest commit. */
   Model committedModel() {
     return committed.model;

@@ -46,6 +46,8 @@ final class Simulation {
     var faults = new Faults(world, administrator, clients);
     administrator.found(size);
     clients.start();
+    new RangeClients(world).runUntil(SPELL);
+    new WatchClients(world).runUntil(SPELL);
     faults.start();
     // Simulate --slow-links relies on this choice of seeds.
     boolean slowLinks = seed % 2 == 0;

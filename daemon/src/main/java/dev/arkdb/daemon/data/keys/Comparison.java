@@ -41,7 +41,7 @@ public record Comparison(Span span, Target target, Relation relation, Bytes oper
   }
 
   /** How a key that does not exist is shown. */
-  static Row missing(Bytes key) {
+  public static Row missing(Bytes key) {
     return new Row(key, Bytes.EMPTY, Gtid.ZERO);
   }
 
@@ -73,7 +73,7 @@ public record Comparison(Span span, Target target, Relation relation, Bytes oper
     return last.isEmpty() ? null : last.get(0);
   }
 
-  private boolean holdsOf(Row row) {
+  public boolean holdsOf(Row row) {
     if (target == Target.VALUE && row.version().equals(Gtid.ZERO)) {
       return false;
     }

@@ -29,6 +29,13 @@ public final class Request {
       return false;
     }
 
+    /**
+     * The bytes of an answer that it has been handed directly, beside the empty one that follows.
+     */
+    default long bytesBesideAnswer() {
+      return 0;
+    }
+
     /** Tells the caller to send the write that it has offered. */
     default void invite(long id) {}
   }
@@ -39,11 +46,12 @@ public final class Request {
   public final long deadline;
 
   private final MemoryBudget budget;
-  private final Recipient recipient;
+  public final Recipient recipient;
   private Call call;
   private long weight;
   private long queuedAt;
   private boolean confirmed;
+  private boolean mayStay;
   private boolean invited;
   private boolean withdrawn;
 
@@ -98,7 +106,18 @@ public final class Request {
     call = Call.getDefaultInstance();
   }
 
-  /** Says of a linearizable read that a majority has confirmed the primary since it arrived. */
+  /** Says of a read whether a secondary may serve it, once that has the primary's position. */
+  public void noteMayStay(boolean may) {
+    mayStay = may;
+  }
+
+  public boolean mayStay() {
+    return mayStay;
+  }
+
+  /**
+   * Says of a linearizable read that this member now has all that was committed when it arrived.
+   */
   public void noteConfirmed() {
     confirmed = true;
   }
@@ -145,8 +164,9 @@ public final class Request {
 
   private boolean answerIf(Answer.Builder answer, LongPredicate room) {
     Answer built = answer.setId(id).build();
-    caller.noteAnswer(Weights.of(built));
-    if (!room.test(built.getSerializedSize()) && !isAbandoned()) {
+    long beside = recipient.bytesBesideAnswer();
+    caller.noteAnswer(Weights.of(built) + beside);
+    if (!room.test(built.getSerializedSize() + beside) && !isAbandoned()) {
       return false;
     }
     end(built);

@@ -66,7 +66,12 @@ final class Dispatcher {
     try {
       switch (call.getRequestCase()) {
         case WRITE -> write(request);
-        case GET -> read(request, Query.of(call.getGet()));
+        case GET ->
+            read(
+                request,
+                request.recipient instanceof Query.Local own
+                    ? own.query()
+                    : Query.of(call.getGet()));
         case SCAN -> scan(request);
         case CHANGES -> read(request, PastReads.of(call.getChanges()));
         case COLLECTIONS -> read(request, Listings.of(call.getCollections(), snapshots));
@@ -178,6 +183,10 @@ final class Dispatcher {
       request.answer(Answer.newBuilder().setFailure(foreign));
       return;
     }
+    request.noteMayStay(
+        query.concern() == ReadConcern.LINEARIZABLE
+            && !request.isConfirmed()
+            && isNotTiedToPrimary(request.call()));
     replica.read(
         request.isConfirmed() ? ReadConcern.MAJORITY : query.concern(),
         query.after(),
@@ -197,9 +206,19 @@ final class Dispatcher {
             }));
   }
 
+  /**
+   * Only the primary knows the time of leases, and a snapshot that is not here may be there. A call
+   * that another member has passed on has been judged by that one.
+   */
+  private boolean isNotTiedToPrimary(Call call) {
+    long snapshot = call.getScan().getSnapshot() | call.getCollections().getSnapshot();
+    return !call.hasLeases() && call.getHops() == 0 && (snapshot == 0 || snapshots.has(snapshot));
+  }
+
   private void answer(Request request, Consumer<Consumer<Answer.Builder>> reading) {
-    long weight =
-        Math.max(request.call().hasGet() ? LEAST_GET : LEAST_SCAN, request.caller.answerWeight());
+    boolean page =
+        request.recipient instanceof Query.Local own ? own.isPage() : !request.call().hasGet();
+    long weight = Math.max(page ? LEAST_SCAN : LEAST_GET, request.caller.answerWeight());
     fetching += weight;
     reading.accept(
         answer -> {
@@ -209,6 +228,9 @@ final class Dispatcher {
             snapshots.release(answer.getScan().getSnapshot());
           }
           if (!answered) {
+            if (request.recipient instanceof Query.Local own) {
+              own.discard();
+            }
             requeue.accept(request);
           }
         });

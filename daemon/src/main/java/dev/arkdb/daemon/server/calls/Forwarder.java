@@ -1,19 +1,27 @@
 package dev.arkdb.daemon.server.calls;
 
+import com.google.protobuf.ByteString;
 import dev.arkdb.api.v1.Answer;
 import dev.arkdb.api.v1.Call;
 import dev.arkdb.api.v1.Failure;
+import dev.arkdb.api.v1.ScanRequest;
 import dev.arkdb.client.Tls;
 import dev.arkdb.client.transport.Address;
 import dev.arkdb.client.transport.Connection;
 import dev.arkdb.client.transport.Failures;
 import dev.arkdb.client.transport.Weights;
+import dev.arkdb.daemon.codec.EntryCodec;
 import dev.arkdb.daemon.consensus.Replica;
+import dev.arkdb.daemon.consensus.contract.ReadConcern;
 import dev.arkdb.daemon.consensus.contract.ReplicaStatus;
+import dev.arkdb.daemon.consensus.contract.Reply;
+import dev.arkdb.daemon.data.rows.View;
+import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.server.admission.Caller;
 import dev.arkdb.daemon.server.admission.FairQueue;
 import dev.arkdb.daemon.server.admission.Request;
 import dev.arkdb.daemon.server.thread.ProtocolThread;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -23,7 +31,10 @@ import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** Takes calls that need the primary towards it, and keeps them while there is none. */
+/**
+ * Takes calls that need the primary towards it, and keeps them while there is none. Linearizable
+ * reads stay: one request asks for the primary's position, and they are served here from that on.
+ */
 final class Forwarder {
   /** Members that disagree for a moment on who is primary must not pass a call round for ever. */
   private static final int MAX_HOPS = 4;
@@ -32,6 +43,9 @@ final class Forwarder {
 
   /** A call that has waited for a primary is given this long to leave once there is one. */
   private static final long SETTLING_NANOS = TimeUnit.MILLISECONDS.toNanos(500);
+
+  /** One read with little time left must not end the request that serves others too. */
+  private static final long LEAST_PATIENCE_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
 
   /** The weight that one caller may have on its way to the primary and back. */
   private static final long WINDOW = 2 << 20;
@@ -60,11 +74,18 @@ final class Forwarder {
   /** Calls that a broken connection gave back. They wait for a tick, so as not to spin. */
   private final List<Request> bounced = new ArrayList<>();
 
+  private final List<Request> needingPosition = new ArrayList<>();
+  private final Duration electionTimeout;
   private long waylessAt;
   private boolean cutShort;
 
   Forwarder(
-      ProtocolThread thread, Replica replica, @Nullable Tls tls, Consumer<Request> executeHere) {
+      ProtocolThread thread,
+      Replica replica,
+      @Nullable Tls tls,
+      Duration electionTimeout,
+      Consumer<Request> executeHere) {
+    this.electionTimeout = electionTimeout;
     this.thread = thread;
     this.replica = replica;
     this.tls = tls;
@@ -87,6 +108,10 @@ final class Forwarder {
     cutShort = false;
     if (!parked.isEmpty() && replica.nextHop() != null) {
       parked.serve(request -> judge(request, until), this::send);
+    }
+    if (!needingPosition.isEmpty()) {
+      askForPosition(List.copyOf(needingPosition));
+      needingPosition.clear();
     }
     return cutShort;
   }
@@ -116,6 +141,13 @@ final class Forwarder {
   }
 
   private void send(Request request) {
+    if (request.recipient instanceof Query.Local
+        || (request.mayStay() && replica.sinceCaughtUp().compareTo(electionTimeout) < 0)) {
+      // If it comes back, this member could not serve it, and it goes to the primary whole.
+      request.noteMayStay(false);
+      needingPosition.add(request);
+      return;
+    }
     long cost = cost(request);
     Consumer<Answer> then =
         answer -> {
@@ -131,9 +163,51 @@ final class Forwarder {
     }
   }
 
+  /** An empty linearizable scan has the position. It leaves after all these reads came (A10). */
+  private void askForPosition(List<Request> reads) {
+    long first = reads.stream().mapToLong(read -> read.deadline).min().orElseThrow();
+    long deadline = Math.max(first, thread.now() + LEAST_PATIENCE_NANOS);
+    var scan = ScanRequest.newBuilder().setCollection("ark").setEnd(ByteString.EMPTY);
+    CompletableFuture<Answer> asked =
+        call(Call.newBuilder().setScan(scan), deadline, Integer.MAX_VALUE);
+    if (asked == null) {
+      bounced.addAll(reads);
+      return;
+    }
+    asked.thenAcceptAsync(
+        answer -> {
+          if (answer.hasFailure()) {
+            bounced.addAll(reads);
+          } else {
+            Gtid position = EntryCodec.decode(answer.getScan().getPosition());
+            replica.read(ReadConcern.MAJORITY, position, deadline, new CaughtUp(reads));
+          }
+        },
+        thread);
+  }
+
+  private final class CaughtUp implements Reply<View> {
+    private final List<Request> reads;
+
+    CaughtUp(List<Request> reads) {
+      this.reads = reads;
+    }
+
+    @Override
+    public void done(View unused) {
+      reads.forEach(Request::noteConfirmed);
+      reads.forEach(executeHere);
+    }
+
+    @Override
+    public void failed(Reply.Problem problem, String message) {
+      bounced.addAll(reads);
+    }
+  }
+
   void tick() {
     for (Request request : bounced) {
-      if (thread.now() < request.deadline) {
+      if (thread.now() < request.deadline && !request.isAbandoned()) {
         park(request);
       } else {
         request.fail(Failure.Code.UNAVAILABLE, NO_PRIMARY);
@@ -179,21 +253,11 @@ final class Forwarder {
 
   /** Sends a call one step towards the primary, if there is a way. The answer is a later event. */
   boolean attempt(Request request, int maxMillis, Consumer<Answer> then) {
-    String next = replica.nextHop();
-    int taken = request.call().getHops();
-    Connection connection =
-        next == null || taken < 0 || taken >= MAX_HOPS ? null : connection(next);
-    if (connection == null) {
+    Call.Builder onward = request.call().toBuilder().setOrigin(request.caller.serial);
+    CompletableFuture<Answer> answer = call(onward, request.deadline, maxMillis);
+    if (answer == null) {
       return false;
     }
-    long left = TimeUnit.NANOSECONDS.toMillis(request.deadline - thread.now());
-    Call onward =
-        request.call().toBuilder()
-            .setOrigin(request.caller.serial)
-            .setHops(taken + 1)
-            .setTimeoutMillis((int) Math.max(1, Math.min(left, maxMillis)))
-            .build();
-    CompletableFuture<Answer> answer = connection.call(onward);
     inFlight.put(request, answer);
     answer.thenAcceptAsync(
         given -> {
@@ -202,6 +266,18 @@ final class Forwarder {
         },
         thread);
     return true;
+  }
+
+  /** Returns null if there is no way. */
+  private @Nullable CompletableFuture<Answer> call(
+      Call.Builder call, long deadline, int maxMillis) {
+    String next = replica.nextHop();
+    int taken = call.getHops();
+    Connection connection =
+        next == null || taken < 0 || taken >= MAX_HOPS ? null : connection(next);
+    long left = TimeUnit.NANOSECONDS.toMillis(deadline - thread.now());
+    call.setHops(taken + 1).setTimeoutMillis((int) Math.max(1, Math.min(left, maxMillis)));
+    return connection == null ? null : connection.call(call.build());
   }
 
   private void relay(Request request, Answer answer) {

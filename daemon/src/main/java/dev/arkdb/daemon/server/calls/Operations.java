@@ -211,7 +211,7 @@ final class Operations {
     return version;
   }
 
-  private static Comparison read(dev.arkdb.api.v1.Comparison wire) throws InvalidRequest {
+  static Comparison read(dev.arkdb.api.v1.Comparison wire) throws InvalidRequest {
     Span span =
         wire.hasRange()
             ? Keys.span(wire.getCollectionBytes(), wire.getRange())

@@ -8,140 +8,83 @@ import dev.arkdb.daemon.codec.EntryCodec;
 import dev.arkdb.daemon.codec.RowCodec;
 import dev.arkdb.daemon.consensus.contract.ReadConcern;
 import dev.arkdb.daemon.data.history.ChangePage;
-import dev.arkdb.daemon.data.history.Gaps;
-import dev.arkdb.daemon.data.history.PastRows;
-import dev.arkdb.daemon.data.history.Revisions;
+import dev.arkdb.daemon.data.reads.CollectionHistory;
+import dev.arkdb.daemon.data.reads.NoSuchRevision;
 import dev.arkdb.daemon.data.rows.Limits;
 import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Gtid;
-import dev.arkdb.daemon.log.Rows;
 import dev.arkdb.daemon.log.Span;
 import java.util.Optional;
-import java.util.function.BiFunction;
+import java.util.function.Function;
 
-/** Reads of a collection's history. */
+/** The native reads of a collection's history. */
 final class PastReads {
-  static final String NO_HISTORY =
-      "The collection keeps no history. Turn it on with `ark collection set NAME --history`.";
+  static final String NO_HISTORY = NoSuchRevision.NO_HISTORY;
 
   private PastReads() {}
 
-  /** The function is given the keys as they were at the revision. */
-  static Query.Answering at(
-      Span keys,
-      long revision,
-      boolean takesCompacted,
-      BiFunction<Rows, Revisions, Answer.Builder> read) {
+  static Query.Answering reading(Span keys, Function<CollectionHistory, Answer.Builder> read) {
     Bytes collection = StoredKeys.collection(keys.from());
     return Query.reading(
-        Revisions.spansOf(keys),
+        CollectionHistory.spansOf(keys),
         rows -> {
-          Revisions revisions = Revisions.of(rows, collection);
-          if (revisions == null) {
-            return noHistory();
-          } else if (revision < (takesCompacted ? revisions.swept() : revisions.oldest())) {
-            return compacted(revision, revisions);
-          } else if (revision > revisions.latest()) {
-            return future(revision, revisions);
+          try {
+            return read.apply(CollectionHistory.of(rows, collection).requireBegun());
+          } catch (NoSuchRevision e) {
+            return Answer.newBuilder().setFailure(failure(e));
           }
-          boolean present = revision == revisions.latest();
-          long landing = present ? revision : Gaps.of(rows, collection).landing(revision);
-          if (landing != revision) {
-            return skipped(revision, landing);
-          }
-          return read.apply(present ? rows : new PastRows(rows, collection, revision), revisions);
         });
+  }
+
+  static Failure failure(NoSuchRevision cause) {
+    var failure = Failure.newBuilder().setCode(Failure.Code.REFUSED).setMessage(cause.getMessage());
+    switch (cause.kind) {
+      case NO_HISTORY -> failure.setReason(Failure.Reason.NO_HISTORY);
+      case FUTURE -> failure.setReason(Failure.Reason.FUTURE_REVISION);
+      case GONE -> failure.setCode(Failure.Code.TRIMMED).setReason(Failure.Reason.COMPACTED);
+    }
+    return failure.setOldestRevision(cause.next).build();
   }
 
   static Query of(ChangesRequest request) throws InvalidRequest {
     Span keys = Keys.span(request.getCollectionBytes(), request.getRange());
     Bytes start = Keys.bound(request.getCollectionBytes(), request.getStart());
-    long first = Operations.revision(request.getRevision());
-    boolean takesCompacted = request.getTakesCompacted();
+    long wanted = Operations.revision(request.getRevision());
     ReadConcern concern = Query.concern(request.getReadConcern());
     return new Query(
         // A rollback would give a revision a second meaning.
         concern == ReadConcern.LOCAL ? ReadConcern.MAJORITY : concern,
         Gtid.ZERO,
         "",
-        Query.reading(
-            Revisions.spansOf(keys), rows -> changes(rows, keys, first, start, takesCompacted)));
+        reading(
+            keys,
+            history -> {
+              long first = wanted == 0 ? history.latest() + 1 : wanted;
+              if (!request.getTakesCompacted()) {
+                history.requireKept(first);
+              }
+              ChangePage page =
+                  history.changes(keys, first, start, Long.MAX_VALUE, Limits.PAGE_ITEMS);
+              return Answer.newBuilder().setChanges(word(page).setLatestRevision(history.latest()));
+            }));
   }
 
-  private static Answer.Builder changes(
-      Rows rows, Span keys, long wanted, Bytes start, boolean takesCompacted) {
-    Revisions revisions = Revisions.of(rows, StoredKeys.collection(keys.from()));
-    if (revisions == null) {
-      return noHistory();
-    }
-    long latest = revisions.latest();
-    long first = wanted == 0 ? latest + 1 : wanted;
-    // The sweep of a revision deletes the values that it replaced.
-    if (first < revisions.oldest() && !(takesCompacted && first > revisions.swept())) {
-      return compacted(first, revisions);
-    } else if (first > latest + 1) {
-      return future(first, revisions);
-    }
-    Gaps gaps = Gaps.of(rows, StoredKeys.collection(keys.from()));
-    if (gaps.landing(first) != first) {
-      return skipped(first, gaps.landing(first));
-    }
-    // No page crosses a gap. A reader that gets there may have seen changes that are now lost.
-    long last = Math.min(latest, gaps.lastInOnePiece(first));
-    ChangePage page = ChangePage.read(rows, keys, first, start, last, Limits.PAGE_ITEMS);
+  private static ChangesResponse.Builder word(ChangePage page) {
     var response =
         ChangesResponse.newBuilder()
             .setNextRevision(page.nextRevision())
-            .setNextKey(RowCodec.userKey(page.nextKey()))
-            .setLatestRevision(latest);
-    for (ChangePage.KeyEvent made : page.changes()) {
+            .setNextKey(RowCodec.userKey(page.nextKey()));
+    for (ChangePage.KeyEvent event : page.changes()) {
       var change =
           response
               .addChangesBuilder()
-              .setRevision(made.revision())
-              .setVersion(EntryCodec.encode(made.version()))
-              .setKey(RowCodec.userKey(made.key()));
-      Optional.ofNullable(made.row()).map(RowCodec::item).ifPresent(change::setItem);
-      Optional.ofNullable(made.previous()).map(RowCodec::item).ifPresent(change::setPrevious);
+              .setRevision(event.revision())
+              .setVersion(EntryCodec.encode(event.version()))
+              .setKey(RowCodec.userKey(event.key()));
+      Optional.ofNullable(event.row()).map(RowCodec::item).ifPresent(change::setItem);
+      Optional.ofNullable(event.previous()).map(RowCodec::item).ifPresent(change::setPrevious);
     }
-    return Answer.newBuilder().setChanges(response);
-  }
-
-  private static Answer.Builder noHistory() {
-    Answer.Builder answer = Query.failure(Failure.Code.REFUSED, NO_HISTORY);
-    answer.getFailureBuilder().setReason(Failure.Reason.NO_HISTORY);
-    return answer;
-  }
-
-  private static Answer.Builder compacted(long revision, Revisions revisions) {
-    return gone(
-        "Revision %s has been compacted. The oldest that can be read is %s."
-            .formatted(revision, revisions.oldest()),
-        revisions.oldest());
-  }
-
-  private static Answer.Builder skipped(long revision, long landing) {
-    return gone(
-        ("The set went back in time before revision %s, as at a restore, and went on at %s. Read"
-                + " the data afresh.")
-            .formatted(revision, landing),
-        landing);
-  }
-
-  private static Answer.Builder gone(String message, long next) {
-    Answer.Builder answer = Query.failure(Failure.Code.TRIMMED, message);
-    answer.getFailureBuilder().setReason(Failure.Reason.COMPACTED).setOldestRevision(next);
-    return answer;
-  }
-
-  private static Answer.Builder future(long revision, Revisions revisions) {
-    Answer.Builder answer =
-        Query.failure(
-            Failure.Code.REFUSED,
-            "There is no revision %s yet. The latest is %s."
-                .formatted(revision, revisions.latest()));
-    answer.getFailureBuilder().setReason(Failure.Reason.FUTURE_REVISION);
-    return answer;
+    return response;
   }
 }

@@ -9,13 +9,14 @@ import dev.arkdb.client.transport.Weights;
 import dev.arkdb.daemon.codec.EntryCodec;
 import dev.arkdb.daemon.codec.RowCodec;
 import dev.arkdb.daemon.consensus.contract.ReadConcern;
+import dev.arkdb.daemon.data.reads.CachedRows;
 import dev.arkdb.daemon.data.rows.View;
 import dev.arkdb.daemon.log.Bytes;
-import dev.arkdb.daemon.log.FrozenRows;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Row;
 import dev.arkdb.daemon.log.Rows;
 import dev.arkdb.daemon.log.Span;
+import dev.arkdb.daemon.server.admission.Request;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -43,17 +44,30 @@ record Query(ReadConcern concern, Gtid after, String setId, Answering answering)
         request.getSetId(),
         revision == 0
             ? (view, then) -> view.get(key, row -> then.accept(word.apply(row)))
-            : PastReads.at(
-                Span.of(key), revision, false, (past, revisions) -> word.apply(past.get(key))));
+            : PastReads.reading(
+                Span.of(key),
+                history -> {
+                  history.requireKept(revision);
+                  return word.apply(history.at(revision).get(key));
+                }));
   }
 
-  /** One that works out its answer off the protocol's thread, from these spans. */
+  /** One that works out its answer from these spans, and off this thread if it needs the disk. */
   static Answering reading(List<Span> spans, Function<Rows, Answer.Builder> read) {
-    return (view, then) -> {
-      try (FrozenRows rows = view.freeze(spans)) {
-        rows.fetch(read, Query::weigh, then);
-      }
-    };
+    return (view, then) -> CachedRows.read(view, () -> spans, read, Query::weigh, then);
+  }
+
+  /**
+   * The recipient of a read that has no native form. Its call is an empty get, and never leaves.
+   */
+  interface Local extends Request.Recipient {
+    Query query();
+
+    /** Whether it may find more than one key. */
+    boolean isPage();
+
+    /** Lets go of an answer that has found no room, since the read will be made again. */
+    void discard();
   }
 
   static long weigh(Answer.Builder answer) {

@@ -8,12 +8,13 @@ import dev.arkdb.daemon.codec.ConfigurationCodec;
 import dev.arkdb.daemon.codec.EntryCodec;
 import dev.arkdb.daemon.codec.RowCodec;
 import dev.arkdb.daemon.data.history.Revisions;
+import dev.arkdb.daemon.data.reads.RangeReader;
+import dev.arkdb.daemon.data.reads.Tally;
 import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.data.rows.View;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.FrozenRows;
 import dev.arkdb.daemon.log.Gtid;
-import dev.arkdb.daemon.log.Row;
 import dev.arkdb.daemon.log.RowPage;
 import dev.arkdb.daemon.log.Rows;
 import dev.arkdb.daemon.log.Span;
@@ -22,10 +23,6 @@ import java.util.function.Consumer;
 
 /** One page of a scan: of the present, of a snapshot that is held, or of an earlier revision. */
 final class ScanQuery implements Query.Answering {
-  /** What one page of a count looks at, so that no call keeps a reader for long. */
-  private static final int COUNTED_ROWS = 100_000;
-
-  private static final int COUNTED_BYTES = 64 << 20;
 
   private final ScanRequest request;
   private final Span span;
@@ -73,23 +70,31 @@ final class ScanQuery implements Query.Answering {
 
   private void atRevision(View view, Consumer<Answer.Builder> then) {
     long revision = request.getRevision();
-    PastReads.at(
+    PastReads.reading(
             span,
-            revision,
-            request.getTakesCompacted(),
-            (past, revisions) ->
-                word(within(revisions, page(past)).setRevision(revision), Gtid.ZERO))
+            history -> {
+              if (!request.getTakesCompacted()) {
+                history.requireKept(revision);
+              }
+              ScanResponse.Builder page = page(history.at(revision)).setRevision(revision);
+              return word(within(history.revisions(), page), Gtid.ZERO);
+            })
         .answer(view, then);
   }
 
   private void begin(View view, Consumer<Answer.Builder> then) {
     Gtid position = view.position();
-    FrozenRows rows = view.freeze(List.of(span, Revisions.spanOf(collection())));
+    List<Span> spans = List.of(span, Revisions.spanOf(collection()));
+    if (request.getHold() == ScanRequest.Hold.NO) {
+      Query.reading(spans, present -> present(present, position)).answer(view, then);
+      return;
+    }
+    FrozenRows rows = view.freeze(spans);
     rows.fetch(
         present -> present(present, position),
         Query::weigh,
         answer -> {
-          boolean wanted = request.getHold() != ScanRequest.Hold.NO && answer.getScan().hasNext();
+          boolean wanted = answer.getScan().hasNext();
           boolean firm = request.getHold() == ScanRequest.Hold.FIRMLY;
           long id = wanted ? snapshots.add(rows, span, position, firm) : 0;
           if (id == 0) {
@@ -160,37 +165,19 @@ final class ScanQuery implements Query.Answering {
     if (request.getCountOnly()) {
       return count(rows);
     }
-    if (span.to().equals(span.from().successor())) {
-      // A lookup can use the engine's filters, which an iterator cannot.
-      Row row = (request.getKeysOnly() ? rows.keysOnly() : rows).get(span.from());
-      return row == null
-          ? ScanResponse.newBuilder()
-          : ScanResponse.newBuilder().addItems(RowCodec.item(row));
-    }
     RowPage page =
-        Keys.page(span, request.getReverse(), request.getLimit())
-            .read(request.getKeysOnly() ? rows.keysOnly() : rows);
+        RangeReader.page(
+            request.getKeysOnly() ? rows.keysOnly() : rows,
+            Keys.page(span, request.getReverse(), request.getLimit()));
     var response = ScanResponse.newBuilder();
     page.rows().forEach(row -> response.addItems(RowCodec.item(row)));
     return page.next() == null ? response : response.setNext(RowCodec.userKey(page.next()));
   }
 
   private ScanResponse.Builder count(Rows rows) {
-    var response = ScanResponse.newBuilder();
-    int name = collection().size() + 1;
-    rows.scan(
-        span,
-        request.getReverse(),
-        row -> {
-          if (response.getCount() >= COUNTED_ROWS || response.getBytes() >= COUNTED_BYTES) {
-            response.setNext(
-                RowCodec.userKey(request.getReverse() ? row.key().successor() : row.key()));
-            return false;
-          }
-          response.setCount(response.getCount() + 1);
-          response.setBytes(response.getBytes() + row.key().size() - name + row.value().size());
-          return true;
-        });
-    return response;
+    Tally tally = Tally.of(rows, span, request.getReverse(), Tally.MOST_ROWS);
+    long names = tally.rows() * (collection().size() + 1);
+    var response = ScanResponse.newBuilder().setCount(tally.rows()).setBytes(tally.bytes() - names);
+    return tally.next() == null ? response : response.setNext(RowCodec.userKey(tally.next()));
   }
 }

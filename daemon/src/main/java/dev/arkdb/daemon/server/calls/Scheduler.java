@@ -18,6 +18,7 @@ import dev.arkdb.daemon.server.admission.Request;
 import dev.arkdb.daemon.server.admission.WriteOffers;
 import dev.arkdb.daemon.server.health.Metrics;
 import dev.arkdb.daemon.server.thread.ProtocolThread;
+import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
@@ -63,14 +64,15 @@ public final class Scheduler {
       Function<String, RollbacksResponse> rollbacks,
       MemoryBudget budget,
       Metrics metrics,
-      @Nullable Tls tls) {
+      @Nullable Tls tls,
+      Duration electionTimeout) {
     this.thread = thread;
     this.replica = replica;
     this.budget = budget;
     this.metrics = metrics;
     offers = new WriteOffers(thread, budget);
     warmUp = new Prefetcher(storage);
-    forwarder = new Forwarder(thread, replica, tls, this::enqueue);
+    forwarder = new Forwarder(thread, replica, tls, electionTimeout, this::enqueue);
     var admin = new AdminCalls(thread, replica, storage, rollbacks, forwarder);
     snapshots = new HeldScans(thread::now);
     dispatcher =

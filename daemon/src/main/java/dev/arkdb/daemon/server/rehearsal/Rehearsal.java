@@ -125,7 +125,8 @@ public final class Rehearsal implements Effects {
               start -> RollbacksResponse.getDefaultInstance(),
               new MemoryBudget(0),
               metrics,
-              null);
+              null,
+              SETTINGS.electionTimeout());
       actors.put(id, new Actor(replica, storage, scheduler));
       members.add(new Member(name, id, name + ":1", new TreeMap<>(), true, 1));
     }

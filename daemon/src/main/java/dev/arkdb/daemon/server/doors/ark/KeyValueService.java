@@ -28,16 +28,15 @@ import dev.arkdb.api.v1.WriteOptions;
 import dev.arkdb.api.v1.WriteRequest;
 import dev.arkdb.api.v1.WriteResponse;
 import dev.arkdb.daemon.server.thread.ProtocolThread;
-import dev.arkdb.daemon.server.watches.Watches;
 import io.grpc.stub.StreamObserver;
 
 /** The data API, for any gRPC client. */
 public final class KeyValueService extends KeyValueGrpc.KeyValueImplBase {
   private final ProtocolThread thread;
   private final UnaryCalls calls;
-  private final Watches watches;
+  private final NativeWatches watches;
 
-  public KeyValueService(ProtocolThread thread, UnaryCalls calls, Watches watches) {
+  public KeyValueService(ProtocolThread thread, UnaryCalls calls, NativeWatches watches) {
     this.thread = thread;
     this.calls = calls;
     this.watches = watches;

@@ -13,7 +13,6 @@ import dev.arkdb.daemon.consensus.Replica;
 import dev.arkdb.daemon.log.LogState;
 import dev.arkdb.daemon.server.calls.Scheduler;
 import dev.arkdb.daemon.server.thread.ProtocolThread;
-import dev.arkdb.daemon.server.watches.Watches;
 import dev.arkdb.daemon.storage.Store;
 import dev.arkdb.daemon.storage.disk.Descriptors;
 import io.grpc.stub.StreamObserver;
@@ -36,13 +35,17 @@ public final class PipelineService extends PipelineGrpc.PipelineImplBase
   private final Replica replica;
   private final Store store;
   private final Scheduler scheduler;
-  private final Watches watches;
+  private final NativeWatches watches;
   private final Set<CallStream> exchanges = new LinkedHashSet<>();
   private final Set<CallStream> due = new LinkedHashSet<>();
   private News news = new News(false, null, 0);
 
   public PipelineService(
-      ProtocolThread thread, Replica replica, Store store, Scheduler scheduler, Watches watches) {
+      ProtocolThread thread,
+      Replica replica,
+      Store store,
+      Scheduler scheduler,
+      NativeWatches watches) {
     this.thread = thread;
     this.replica = replica;
     this.store = store;

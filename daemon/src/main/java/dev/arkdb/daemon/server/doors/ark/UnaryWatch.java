@@ -4,18 +4,15 @@ import dev.arkdb.api.v1.Failure;
 import dev.arkdb.api.v1.WatchRequest;
 import dev.arkdb.api.v1.WatchResponse;
 import dev.arkdb.daemon.server.admission.Caller;
-import dev.arkdb.daemon.server.admission.UnsentBytes;
 import dev.arkdb.daemon.server.connections.CallerInterceptor;
 import dev.arkdb.daemon.server.connections.InboundConnection;
 import dev.arkdb.daemon.server.connections.IncomingCall;
 import dev.arkdb.daemon.server.connections.ResponseStream;
 import dev.arkdb.daemon.server.thread.ProtocolThread;
-import dev.arkdb.daemon.server.watches.Watcher;
-import dev.arkdb.daemon.server.watches.Watches;
 import io.grpc.stub.StreamObserver;
 
 /** A watch that has a gRPC call to itself. */
-final class UnaryWatch implements Watcher.Sink {
+final class UnaryWatch implements NativeWatches.Outlet {
   private final InboundConnection connection = IncomingCall.current().connection();
   private final ResponseStream<WatchResponse> responses;
   private boolean counted;
@@ -28,27 +25,27 @@ final class UnaryWatch implements Watcher.Sink {
       WatchRequest request,
       StreamObserver<WatchResponse> stream,
       ProtocolThread thread,
-      Watches watches) {
+      NativeWatches watches) {
     var sink = new UnaryWatch(stream, thread);
     Caller caller = CallerInterceptor.caller();
     thread.handle(
         () -> {
-          Watcher watcher = watches.open(request, sink, sink.connection, caller);
-          if (watcher != null) {
-            sink.follow(watcher, watches);
+          NativeWatches.Watch watch = watches.open(request, sink, sink.connection, caller);
+          if (watch != null) {
+            sink.follow(watch);
           }
         });
   }
 
-  private void follow(Watcher watcher, Watches watches) {
+  private void follow(NativeWatches.Watch watch) {
     count(true);
     responses.onChange(
         () -> {
           if (responses.isClosed()) {
-            watches.close(watcher);
+            watch.close();
             count(false);
           } else {
-            watches.resume(watcher);
+            watch.resume();
           }
         });
   }
@@ -63,11 +60,6 @@ final class UnaryWatch implements Watcher.Sink {
   @Override
   public boolean isReady() {
     return responses.isReady();
-  }
-
-  @Override
-  public UnsentBytes.Account account() {
-    return connection.changes;
   }
 
   @Override

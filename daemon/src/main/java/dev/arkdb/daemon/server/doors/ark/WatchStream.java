@@ -6,14 +6,11 @@ import dev.arkdb.api.v1.WatchResponse;
 import dev.arkdb.api.v1.WatchUpdates;
 import dev.arkdb.client.transport.Failures;
 import dev.arkdb.daemon.server.admission.Caller;
-import dev.arkdb.daemon.server.admission.UnsentBytes;
 import dev.arkdb.daemon.server.connections.CallerInterceptor;
 import dev.arkdb.daemon.server.connections.InboundConnection;
 import dev.arkdb.daemon.server.connections.IncomingCall;
 import dev.arkdb.daemon.server.connections.ResponseStream;
 import dev.arkdb.daemon.server.thread.ProtocolThread;
-import dev.arkdb.daemon.server.watches.Watcher;
-import dev.arkdb.daemon.server.watches.Watches;
 import io.grpc.stub.StreamObserver;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -27,7 +24,7 @@ final class WatchStream implements StreamObserver<WatchCommands> {
   private static final int BATCH_BYTES = 256 << 10;
 
   private final ProtocolThread thread;
-  private final Watches watches;
+  private final NativeWatches watches;
   private final InboundConnection connection = IncomingCall.current().connection();
   private final Caller caller = CallerInterceptor.caller();
   private final ResponseStream<WatchUpdates> responses;
@@ -42,7 +39,7 @@ final class WatchStream implements StreamObserver<WatchCommands> {
 
   private long updateBytes;
 
-  WatchStream(StreamObserver<WatchUpdates> stream, ProtocolThread thread, Watches watches) {
+  WatchStream(StreamObserver<WatchUpdates> stream, ProtocolThread thread, NativeWatches watches) {
     this.thread = thread;
     this.watches = watches;
     responses = ResponseStream.of(stream, thread, connection.changes);
@@ -77,21 +74,21 @@ final class WatchStream implements StreamObserver<WatchCommands> {
     close(command.getId());
     var part = new Part(command.getId());
     parts.put(part.id, part);
-    part.watcher = watches.open(command.getRequest(), part, connection, caller);
+    part.watch = watches.open(command.getRequest(), part, connection, caller);
   }
 
   private void next(long id) {
     Part part = parts.get(id);
-    if (part != null && part.watcher != null) {
+    if (part != null && part.watch != null) {
       part.asked = true;
-      watches.resume(part.watcher);
+      part.watch.resume();
     }
   }
 
   private void close(long id) {
     Part part = parts.remove(id);
-    if (part != null && part.watcher != null) {
-      watches.close(part.watcher);
+    if (part != null && part.watch != null) {
+      part.watch.close();
     }
   }
 
@@ -133,9 +130,9 @@ final class WatchStream implements StreamObserver<WatchCommands> {
     responses.send(message.build());
   }
 
-  private final class Part implements Watcher.Sink {
+  private final class Part implements NativeWatches.Outlet {
     final long id;
-    @Nullable Watcher watcher;
+    NativeWatches.@Nullable Watch watch;
     boolean asked = true;
 
     Part(long id) {
@@ -145,11 +142,6 @@ final class WatchStream implements StreamObserver<WatchCommands> {
     @Override
     public boolean isReady() {
       return asked && !responses.isClosed();
-    }
-
-    @Override
-    public UnsentBytes.Account account() {
-      return connection.changes;
     }
 
     @Override

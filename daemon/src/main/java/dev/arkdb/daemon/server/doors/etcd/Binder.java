@@ -2,8 +2,8 @@ package dev.arkdb.daemon.server.doors.etcd;
 
 import com.google.protobuf.ByteString;
 import com.google.protobuf.MessageLite;
-import dev.arkdb.client.transport.KeyLimits;
 import dev.arkdb.daemon.server.connections.BoundedParsing;
+import dev.arkdb.daemon.server.connections.IncomingCall;
 import io.grpc.MethodDescriptor;
 import io.grpc.ServerCallHandler;
 import io.grpc.ServerMethodDefinition;
@@ -19,15 +19,12 @@ import java.io.UncheckedIOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.BiConsumer;
 import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.function.IntConsumer;
 
 /** Makes a gRPC service of handlers that run on the protocol thread and answer in bytes. */
 final class Binder {
-  /** etcd's default for a request. */
-  private static final int MAX_REQUEST_BYTES = KeyLimits.ETCD.value();
 
   static final MethodDescriptor.Marshaller<ByteString> BYTES =
       new MethodDescriptor.Marshaller<>() {
@@ -51,76 +48,66 @@ final class Binder {
     void take(Q request);
 
     /** The client will send no more. */
-    void hearEnd();
+    default void hearEnd() {}
 
     /** The call has ended, or is ready for more responses. */
     void changed();
   }
 
-  /** Begins a dialogue, which asks for requests by their number. */
-  interface Opener<Q> {
-    Dialogue<Q> open(Exchange exchange, IntConsumer ask);
-  }
-
-  private final Backend backend;
-  private final LastingCalls lasting;
+  private final EtcdDoor door;
   private final ServiceDescriptor service;
   private final List<ServerMethodDefinition<?, ?>> methods = new ArrayList<>();
 
-  Binder(Backend backend, LastingCalls lasting, ServiceDescriptor service) {
-    this.backend = backend;
-    this.lasting = lasting;
+  Binder(EtcdDoor door, ServiceDescriptor service) {
+    this.door = door;
     this.service = service;
   }
 
   /** A call whose response is small. */
-  <Q extends MessageLite> Binder unary(
-      MethodDescriptor<Q, ?> method, BiFunction<Exchange, Q, CompletableFuture<Body>> handler) {
+  <Q> Binder unary(
+      MethodDescriptor<Q, ?> method,
+      BiFunction<Exchange, Q, CompletableFuture<? extends MessageLite.Builder>> handler) {
     return single(
         method,
         method.getType(),
-        (exchange, request) -> exchange.reply(handler.apply(exchange, request)));
+        (call, request) ->
+            handler.apply(call, request).thenApply(Body::of).thenCompose(call::reply));
   }
 
   /** A call whose response may leave in pieces. gRPC permits that only to a stream. */
-  <Q extends MessageLite> Binder large(
+  <Q> Binder large(
       MethodDescriptor<Q, ?> method, BiFunction<Exchange, Q, CompletableFuture<Body>> handler) {
     return single(
         method,
         MethodDescriptor.MethodType.SERVER_STREAMING,
-        (exchange, request) -> exchange.reply(handler.apply(exchange, request)));
+        (call, request) -> handler.apply(call, request).thenCompose(call::reply));
   }
 
-  <Q extends MessageLite> Binder streaming(
-      MethodDescriptor<Q, ?> method, BiFunction<Exchange, Q, CompletableFuture<Void>> handler) {
-    return single(
-        method,
-        method.getType(),
-        (exchange, request) -> exchange.finish(handler.apply(exchange, request)));
+  <Q> Binder streaming(
+      MethodDescriptor<Q, ?> method, BiFunction<Exchange, Q, CompletableFuture<?>> handler) {
+    return single(method, method.getType(), handler);
   }
 
-  private <Q extends MessageLite> Binder single(
+  private <Q> Binder single(
       MethodDescriptor<Q, ?> method,
       MethodDescriptor.MethodType type,
-      BiConsumer<Exchange, Q> handler) {
+      BiFunction<Exchange, Q, CompletableFuture<?>> handler) {
     return add(
         method,
         type,
         start ->
             ServerCalls.asyncServerStreamingCall(
                 (request, stream) -> {
-                  var exchange = new Exchange(backend, start, stream, start.caller().answers);
-                  backend.thread.handle(
-                      () -> begin(exchange, () -> handler.accept(exchange, request)));
+                  var exchange = new Exchange(door, start, stream, false);
+                  begin(
+                      exchange,
+                      () -> handler.apply(exchange, request).whenComplete(exchange::finish));
                 }));
   }
 
-  /** Refuses a request that would be logged, if etcd would. */
-  static void checkSize(MessageLite request) {
-    EtcdError.unless(request.getSerializedSize() <= MAX_REQUEST_BYTES, EtcdError.TOO_LARGE);
-  }
-
-  <Q> Binder dialogue(MethodDescriptor<Q, ?> method, Opener<Q> opener) {
+  /** The dialogue is given the means to ask for so many more requests. */
+  <Q> Binder dialogue(
+      MethodDescriptor<Q, ?> method, BiFunction<Exchange, IntConsumer, Dialogue<Q>> opener) {
     return add(
         method,
         method.getType(),
@@ -128,23 +115,23 @@ final class Binder {
   }
 
   private <Q> StreamObserver<Q> converse(
-      Exchange.Start start, StreamObserver<ByteString> stream, Opener<Q> opener) {
+      Exchange.Start start,
+      StreamObserver<ByteString> stream,
+      BiFunction<Exchange, IntConsumer, Dialogue<Q>> opener) {
     var flow = (ServerCallStreamObserver<ByteString>) stream;
     flow.disableAutoRequest();
-    var exchange = new Exchange(backend, start, stream, start.connection().changes);
-    Dialogue<Q> dialogue = opener.open(exchange, flow::request);
-    backend.thread.handle(
-        () ->
-            begin(
-                exchange,
-                () -> {
-                  lasting.add(exchange, dialogue::changed);
-                  dialogue.changed();
-                }));
+    var exchange = new Exchange(door, start, stream, true);
+    Dialogue<Q> dialogue = opener.apply(exchange, flow::request);
+    begin(
+        exchange,
+        () -> {
+          door.keepOpen(exchange, dialogue::changed);
+          dialogue.changed();
+        });
     return new StreamObserver<>() {
       @Override
       public void onNext(Q request) {
-        backend.thread.execute(() -> dialogue.take(request));
+        door.thread.execute(() -> dialogue.take(request));
       }
 
       @Override
@@ -154,35 +141,38 @@ final class Binder {
 
       @Override
       public void onCompleted() {
-        backend.thread.execute(dialogue::hearEnd);
+        door.thread.execute(dialogue::hearEnd);
       }
     };
   }
 
-  /** A fault in the adapter ends its call, and not the member. */
+  /** A fault in the door ends its call, and not the member. */
   private void begin(Exchange exchange, Runnable work) {
-    try {
-      EtcdError.unless(
-          !exchange.start.wantsLeader() || !backend.isLeaderless(1), EtcdError.NO_LEADER);
-      work.run();
-    } catch (RuntimeException e) {
-      exchange.letGoOfAll();
-      exchange.fail(e);
-    }
+    door.thread.handle(
+        () -> {
+          try {
+            EtcdError.unless(!exchange.wantsLeader || !door.isLeaderless(1), EtcdError.NO_LEADER);
+            work.run();
+          } catch (RuntimeException e) {
+            exchange.finish(null, e);
+          }
+        });
   }
 
   private <Q> Binder add(
       MethodDescriptor<Q, ?> method,
       MethodDescriptor.MethodType type,
       Function<Exchange.Start, ServerCallHandler<Q, ByteString>> handler) {
+    ServerCallHandler<Q, ByteString> starting =
+        (call, headers) ->
+            handler
+                .apply(
+                    new Exchange.Start(
+                        call, headers, IncomingCall.current().connection().startingStream()))
+                .startCall(call, headers);
     MethodDescriptor<Q, ByteString> served =
         method.toBuilder(method.getRequestMarshaller(), BYTES).setType(type).build();
-    methods.add(
-        BoundedParsing.bound(
-            ServerMethodDefinition.create(
-                served,
-                (call, headers) ->
-                    handler.apply(Exchange.Start.of(call, headers)).startCall(call, headers))));
+    methods.add(BoundedParsing.bound(ServerMethodDefinition.create(served, starting)));
     return this;
   }
 

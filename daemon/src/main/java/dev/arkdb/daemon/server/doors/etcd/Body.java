@@ -1,12 +1,11 @@
 package dev.arkdb.daemon.server.doors.etcd;
 
 import com.google.protobuf.ByteString;
-import com.google.protobuf.CodedOutputStream;
 import com.google.protobuf.MessageLite;
+import com.google.protobuf.UInt64Value;
 import com.google.protobuf.UnsafeByteOperations;
 import com.google.protobuf.WireFormat;
-import java.io.IOException;
-import java.io.UncheckedIOException;
+import dev.arkdb.daemon.server.calls.Loops;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -18,6 +17,9 @@ import org.jspecify.annotations.Nullable;
  * fields of a message can be written one after another, so a message is put together from parts.
  */
 record Body(long size, List<Part> parts) {
+  /** An answer above this is read twice, for its size and for its bytes, and never held whole. */
+  private static final int MOST_HELD = 4 << 20;
+
   /** Takes bytes, and says when it is ready for more. */
   interface Sink extends Function<ByteString, CompletableFuture<Void>> {}
 
@@ -41,18 +43,16 @@ record Body(long size, List<Part> parts) {
     return new Body(bytes.size(), List.of(new Held(bytes)));
   }
 
-  /** Reads a part once for its size, and keeps its bytes for as long as there is room for them. */
-  static CompletableFuture<Body> measure(Part part, Exchange exchange) {
+  /**
+   * Reads a part once for its size, and keeps its bytes for as long as there is room for them. If
+   * there is none, they will be read again as they leave.
+   */
+  static CompletableFuture<Body> measure(Part part, Part again, Exchange exchange) {
     var measure = new Measure(exchange);
     return part.writeTo(measure)
         .thenApply(
             done ->
-                measure.kept == null ? new Body(measure.size, List.of(part)) : of(measure.kept));
-  }
-
-  /** This, and then all those. */
-  Body plus(List<Body> more) {
-    return more.stream().reduce(this, Body::plus);
+                measure.kept == null ? new Body(measure.size, List.of(again)) : of(measure.kept));
   }
 
   Body plus(Body more) {
@@ -68,19 +68,12 @@ record Body(long size, List<Part> parts) {
     return new Body(size + more.size, all);
   }
 
-  /** This message as a field of another. */
+  /** This message as a field of another. The number is below 16, so that its tag is one byte. */
   Body inField(int number) {
-    var start =
-        new byte
-            [CodedOutputStream.computeTagSize(number)
-                + CodedOutputStream.computeUInt64SizeNoTag(size)];
-    try {
-      CodedOutputStream out = CodedOutputStream.newInstance(start);
-      out.writeTag(number, WireFormat.WIRETYPE_LENGTH_DELIMITED);
-      out.writeUInt64NoTag(size);
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
+    // A message's length is written as a number's value is, so only the tag has to be replaced.
+    byte[] start = UInt64Value.of(size).toByteArray();
+    start = size == 0 ? new byte[2] : start;
+    start[0] = (byte) (number << 3 | WireFormat.WIRETYPE_LENGTH_DELIMITED);
     return of(UnsafeByteOperations.unsafeWrap(start)).plus(this);
   }
 
@@ -101,10 +94,12 @@ record Body(long size, List<Part> parts) {
     @Override
     public CompletableFuture<Void> apply(ByteString bytes) {
       size += bytes.size();
-      if (kept != null && exchange.keepsAnswer(bytes.size())) {
+      if (kept != null
+          && exchange.held() + bytes.size() <= MOST_HELD
+          && exchange.holds(bytes.size())) {
         kept = kept.concat(bytes);
       } else if (kept != null) {
-        exchange.letGo(kept.size());
+        exchange.holds(-kept.size());
         kept = null;
       }
       return Loops.DONE;

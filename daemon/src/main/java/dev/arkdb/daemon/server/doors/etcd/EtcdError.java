@@ -2,8 +2,11 @@ package dev.arkdb.daemon.server.doors.etcd;
 
 import dev.arkdb.api.v1.Failure;
 import dev.arkdb.client.transport.Failures;
+import dev.arkdb.daemon.server.calls.CallFailed;
+import dev.arkdb.daemon.server.calls.Loops;
 import io.grpc.Status;
-import java.util.concurrent.CompletionException;
+import io.grpc.StatusException;
+import org.slf4j.LoggerFactory;
 
 /** Why a call fails, as etcd would say it. Its clients match these codes and texts exactly. */
 final class EtcdError extends RuntimeException {
@@ -36,26 +39,13 @@ final class EtcdError extends RuntimeException {
   static final Status NO_HISTORY =
       Status.FAILED_PRECONDITION.withDescription(
           "The collection \"etcd\" holds keys without history, which etcd's protocol needs. Nothing"
-              + " changed. Run `ark collection set etcd --history`. If it has too many keys for"
-              + " that, export it, drop it, and import it after that command.");
+              + " changed. Run `ark collection set etcd --history`.");
 
-  final transient Status status;
-
-  /** The native failure behind it. It is empty if there is none. */
-  final transient Failure failure;
+  private final transient Status status;
 
   EtcdError(Status status) {
-    this(status, Failure.getDefaultInstance());
-  }
-
-  EtcdError(Failure failure) {
-    this(statusOf(failure), failure);
-  }
-
-  private EtcdError(Status status, Failure failure) {
     super(status.getDescription(), null, false, false);
     this.status = status;
-    this.failure = failure;
   }
 
   private static Status of(Status code, String text) {
@@ -68,24 +58,19 @@ final class EtcdError extends RuntimeException {
     }
   }
 
-  static Throwable causeOf(Throwable error) {
-    Throwable cause = error.getCause();
-    return error instanceof CompletionException && cause != null ? cause : error;
-  }
-
-  /** The native failure that a future ended with. It is empty if there is none. */
-  static Failure failureOf(Throwable error) {
-    return causeOf(error) instanceof EtcdError known ? known.failure : Failure.getDefaultInstance();
-  }
-
-  static boolean is(Throwable error, Failure.Reason reason) {
-    return failureOf(error).getReason() == reason;
-  }
-
-  /** Whether a member that has heard of more commits might answer otherwise. */
-  static boolean mayBeBehind(Throwable error) {
-    return is(error, Failure.Reason.NO_HISTORY)
-        || (causeOf(error) instanceof EtcdError known && known.status.equals(FUTURE_REVISION));
+  /** What a client is told of the way in which a future ended. */
+  static Status statusOf(Throwable error) {
+    Throwable cause = Loops.causeOf(error);
+    if (cause instanceof EtcdError own) {
+      return own.status;
+    } else if (cause instanceof CallFailed failed) {
+      return statusOf(failed.failure);
+    } else if (cause instanceof StatusException broken) {
+      return broken.getStatus();
+    }
+    LoggerFactory.getLogger(EtcdError.class).error("A call failed in an unforeseen way.", cause);
+    return Status.INTERNAL.withDescription(
+        "Ark failed in an unforeseen way. See the member's log.");
   }
 
   private static Status statusOf(Failure failure) {

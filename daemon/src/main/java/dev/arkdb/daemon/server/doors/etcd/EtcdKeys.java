@@ -1,7 +1,7 @@
 package dev.arkdb.daemon.server.doors.etcd;
 
 import com.google.protobuf.ByteString;
-import dev.arkdb.api.v1.Item;
+import dev.arkdb.api.v1.Comparison;
 import dev.arkdb.api.v1.KeyRange;
 import dev.arkdb.api.v1.Operation;
 import dev.arkdb.client.transport.KeyLimits;
@@ -9,6 +9,7 @@ import dev.arkdb.daemon.codec.EntryCodec;
 import dev.arkdb.daemon.codec.RowCodec;
 import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.log.Bytes;
+import dev.arkdb.daemon.log.Row;
 import dev.arkdb.daemon.log.Span;
 import dev.arkdb.etcd.wire.KeyValue;
 
@@ -40,14 +41,18 @@ final class EtcdKeys {
     return RowCodec.range(span.isEmpty() ? NONE : span);
   }
 
-  static KeyValue.Builder keyValue(Item item) {
+  static KeyValue.Builder keyValue(Row row) {
     return KeyValue.newBuilder()
-        .setKey(item.getKey())
-        .setCreateRevision(item.getCreated())
-        .setModRevision(item.getRevision())
-        .setVersion(item.getWrites())
-        .setValue(item.getValue())
-        .setLease(item.getLease());
+        .setKey(RowCodec.userKey(row.key()))
+        .setCreateRevision(row.stamp().created())
+        .setModRevision(row.stamp().revision())
+        .setVersion(row.stamp().writes())
+        .setValue(EntryCodec.encode(row.value()))
+        .setLease(row.stamp().lease());
+  }
+
+  static Comparison.Builder comparison() {
+    return Comparison.newBuilder().setCollection(COLLECTION);
   }
 
   static Operation.Builder operation() {

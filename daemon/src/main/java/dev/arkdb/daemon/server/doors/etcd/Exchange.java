@@ -1,108 +1,94 @@
 package dev.arkdb.daemon.server.doors.etcd;
 
 import com.google.protobuf.ByteString;
-import com.google.protobuf.MessageLite;
 import dev.arkdb.daemon.server.admission.Caller;
 import dev.arkdb.daemon.server.admission.Request;
 import dev.arkdb.daemon.server.admission.UnsentBytes;
+import dev.arkdb.daemon.server.calls.Loops;
 import dev.arkdb.daemon.server.connections.CallerInterceptor;
 import dev.arkdb.daemon.server.connections.InboundConnection;
 import dev.arkdb.daemon.server.connections.IncomingCall;
 import dev.arkdb.daemon.server.connections.RawStream;
 import dev.arkdb.daemon.server.connections.ResponseStream;
 import dev.arkdb.daemon.server.connections.Shortcuts;
+import dev.arkdb.etcd.wire.ResponseHeader;
 import io.grpc.Metadata;
 import io.grpc.ServerCall;
 import io.grpc.Status;
-import io.grpc.StatusException;
 import io.grpc.stub.StreamObserver;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** One gRPC call of etcd's protocol: who makes it, the memory that it holds, and its responses. */
 final class Exchange {
-  private static final Logger LOG = LoggerFactory.getLogger(Exchange.class);
-
   /** etcd has no such limit. The member's budget bounds what these calls hold. */
   private static final int CALLS_AT_ONCE = 1_000;
-
-  /** An answer above this is read twice, for its size and for its bytes, and never held whole. */
-  private static final int HELD_ANSWER = 4 << 20;
 
   private static final Status OVER_TWO_GIB =
       Status.RESOURCE_EXHAUSTED.withDescription(
           "The response would have over 2 GiB, which no gRPC message holds. Read with a limit, or"
               + " with RangeStream.");
 
-  /** What is known of a call from its headers on. */
-  record Start(
-      ServerCall<?, ByteString> call,
-      Caller caller,
-      InboundConnection connection,
-      RawStream raw,
-      boolean wantsLeader) {
-    static Start of(ServerCall<?, ByteString> call, Metadata headers) {
-      InboundConnection connection = IncomingCall.current().connection();
-      connection.allowCalls(CALLS_AT_ONCE);
-      return new Start(
-          call,
-          CallerInterceptor.caller(),
-          connection,
-          connection.startingStream(),
-          "true".equals(headers.get(Shortcuts.HAS_LEADER)));
-    }
-  }
+  /** What can be had of a call only while its headers are being read. */
+  record Start(ServerCall<?, ByteString> call, Metadata headers, RawStream raw) {}
 
-  final Backend backend;
-  final Start start;
-  final NativeCalls calls;
-  final UnsentBytes.Account account;
+  final EtcdDoor door;
+  final InboundConnection connection = IncomingCall.current().connection();
+  final Caller caller = CallerInterceptor.caller();
+  final boolean wantsLeader;
   final ResponseStream<ByteString> responses;
-  private @Nullable Request share;
+  final EtcdData data;
+  private final Start start;
+  private final UnsentBytes.Account unsent;
+  private @Nullable Request memory;
   private boolean headersSent;
 
-  Exchange(
-      Backend backend,
-      Start start,
-      StreamObserver<ByteString> stream,
-      UnsentBytes.Account account) {
-    this.backend = backend;
+  Exchange(EtcdDoor door, Start start, StreamObserver<ByteString> stream, boolean isDialogue) {
+    this.door = door;
     this.start = start;
-    this.account = account;
-    responses = new ResponseStream<>(stream, backend.thread, account, ByteString::size);
-    calls = new NativeCalls(backend, start.caller(), responses::isClosed);
+    wantsLeader = "true".equals(start.headers().get(Shortcuts.HAS_LEADER));
+    unsent = isDialogue ? connection.changes : caller.answers;
+    responses = new ResponseStream<>(stream, door.thread, unsent, ByteString::size);
+    data = new EtcdData(this, responses::isClosed);
+    connection.allowCalls(CALLS_AT_ONCE);
   }
 
   boolean isOver() {
     return responses.isClosed();
   }
 
-  /** Charges the caller for memory if there is ample room. Its next native call needs some too. */
-  boolean keeps(long bytes) {
-    share = share == null ? calls.share() : share;
-    boolean room = backend.budget.fits(start.caller(), 2 * bytes);
-    if (room) {
-      share.hold(share.weight() + bytes);
-    }
+  ResponseHeader header(long revision) {
+    return ResponseHeader.newBuilder()
+        .setClusterId(door.store.log().configuration().setId())
+        .setMemberId(door.store.storageId())
+        .setRevision(revision)
+        .setRaftTerm(door.data.term())
+        .build();
+  }
+
+  /** What the caller is charged for. */
+  long held() {
+    return memory == null ? 0 : memory.weight();
+  }
+
+  /** Charges the caller for memory if there is ample room, since its next step needs some too. */
+  boolean holds(long bytes) {
+    memory = memory == null ? data.session.account() : memory;
+    boolean room = bytes <= 0 || door.budget.fits(caller, 2 * bytes);
+    memory.hold(memory.weight() + (room ? bytes : 0));
     return room;
   }
 
-  boolean keepsAnswer(long bytes) {
-    return (share == null ? 0 : share.weight()) + bytes <= HELD_ANSWER && keeps(bytes);
-  }
-
-  void letGo(long bytes) {
-    if (share != null) {
-      share.hold(share.weight() - bytes);
+  void letGoOfAll() {
+    if (memory != null) {
+      memory.hold(0);
     }
   }
 
-  /** Sends a small response at once. A stream whose first response leaves otherwise cannot. */
-  void send(MessageLite response) {
+  /** Sends a response at once. A stream whose first response leaves otherwise cannot. */
+  void send(ByteString response) {
     headersSent = true;
-    responses.send(response.toByteString());
+    responses.send(response);
   }
 
   /** Completes when the socket has taken the response. Nothing else may be sent meanwhile. */
@@ -115,55 +101,34 @@ final class Exchange {
     }
     Body framed = Body.of(RawStream.prefix((int) response.size())).plus(response);
     return Loops.each(
-        framed.parts(), part -> part.writeTo(bytes -> start.raw().write(bytes, account)));
+        framed.parts(), part -> part.writeTo(bytes -> start.raw().write(bytes, unsent)));
   }
 
-  /** Ends the call with its one response. */
-  void reply(CompletableFuture<Body> response) {
-    finish(
-        response.thenCompose(
-            body -> {
-              ByteString whole = body.held();
-              if (whole == null) {
-                return sendSlowly(body);
-              }
-              responses.completeWith(whole);
-              return Loops.DONE;
-            }));
+  /** Sends the one response of the call. */
+  CompletableFuture<Void> reply(Body response) {
+    ByteString whole = response.held();
+    if (whole == null) {
+      return sendSlowly(response);
+    }
+    responses.completeWith(whole);
+    return Loops.DONE;
   }
 
-  /** Ends the call when the work is over. */
-  void finish(CompletableFuture<Void> work) {
-    work.whenComplete(
-        (done, error) -> {
-          letGoOfAll();
-          if (error == null) {
-            responses.complete();
-          } else {
-            fail(error);
-          }
-        });
-  }
-
-  void letGoOfAll() {
-    letGo(share == null ? 0 : share.weight());
-  }
-
-  void fail(Throwable error) {
-    Throwable cause = EtcdError.causeOf(error);
-    if (cause instanceof EtcdError known) {
-      fail(known.status);
-    } else if (cause instanceof StatusException broken) {
-      fail(broken.getStatus());
+  /** Ends the call, with the outcome of a future. */
+  void finish(@Nullable Object unused, @Nullable Throwable error) {
+    letGoOfAll();
+    if (error == null) {
+      responses.complete();
     } else {
-      LOG.error("A call of etcd's protocol failed in an unforeseen way.", cause);
-      fail(
-          Status.INTERNAL.withDescription(
-              "Ark failed in an unforeseen way. See the member's log."));
+      fail(EtcdError.statusOf(error));
     }
   }
 
   void fail(Status status) {
     responses.fail(status.asRuntimeException());
+  }
+
+  boolean wasCancelled() {
+    return start.call().isCancelled();
   }
 }

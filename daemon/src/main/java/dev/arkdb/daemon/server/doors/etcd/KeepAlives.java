@@ -58,7 +58,7 @@ final class KeepAlives implements Binder.Dialogue<LeaseKeepAliveRequest> {
   private void renew(List<Long> leases) {
     writing = true;
     exchange
-        .calls
+        .data
         .write(
             leases.stream()
                 .filter(id -> id > 0)
@@ -68,7 +68,7 @@ final class KeepAlives implements Binder.Dialogue<LeaseKeepAliveRequest> {
         .whenComplete(
             (done, error) -> {
               if (error != null) {
-                exchange.fail(error);
+                exchange.finish(null, error);
               }
               writing = false;
               toAskFor += leases.size();
@@ -76,16 +76,17 @@ final class KeepAlives implements Binder.Dialogue<LeaseKeepAliveRequest> {
             });
   }
 
-  private void answer(List<Long> leases, NativeCalls.Written written) {
+  private void answer(List<Long> leases, EtcdData.Written written) {
     Iterator<OperationResult> results = written.results().iterator();
     var response =
-        LeaseKeepAliveResponse.newBuilder().setHeader(exchange.backend.header(written.revision()));
+        LeaseKeepAliveResponse.newBuilder().setHeader(exchange.header(written.revision()));
     for (long id : leases) {
       exchange.send(
           response
               .setID(id)
               .setTTL(id > 0 ? LeaseService.seconds(results.next().getNumber()) : 0)
-              .build());
+              .build()
+              .toByteString());
     }
   }
 }

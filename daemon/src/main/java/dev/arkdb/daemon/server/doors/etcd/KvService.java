@@ -1,21 +1,31 @@
 package dev.arkdb.daemon.server.doors.etcd;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
+import com.google.protobuf.MessageLite;
 import dev.arkdb.api.v1.Operation;
+import dev.arkdb.daemon.data.reads.Moment;
+import dev.arkdb.daemon.log.Row;
+import dev.arkdb.daemon.server.calls.Loops;
 import dev.arkdb.etcd.wire.CompactionRequest;
 import dev.arkdb.etcd.wire.CompactionResponse;
 import dev.arkdb.etcd.wire.DeleteRangeRequest;
 import dev.arkdb.etcd.wire.KVGrpc;
 import dev.arkdb.etcd.wire.PutRequest;
 import dev.arkdb.etcd.wire.RangeRequest;
+import dev.arkdb.etcd.wire.RangeResponse;
+import dev.arkdb.etcd.wire.RangeStreamResponse;
 import dev.arkdb.etcd.wire.RequestOp;
 import dev.arkdb.etcd.wire.ResponseHeader;
 import dev.arkdb.etcd.wire.TxnRequest;
 import io.grpc.ServerServiceDefinition;
+import io.grpc.Status;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BiFunction;
+import java.util.function.Function;
 
 /** etcd's service KV. */
 final class KvService {
@@ -24,7 +34,7 @@ final class KvService {
   static ServerServiceDefinition bind(Binder binder) {
     return binder
         .large(KVGrpc.getRangeMethod(), KvService::range)
-        .streaming(KVGrpc.getRangeStreamMethod(), RangeChunks::send)
+        .streaming(KVGrpc.getRangeStreamMethod(), KvService::rangeStream)
         .large(KVGrpc.getPutMethod(), KvService::put)
         .large(KVGrpc.getDeleteRangeMethod(), KvService::delete)
         .large(KVGrpc.getTxnMethod(), KvService::txn)
@@ -34,45 +44,92 @@ final class KvService {
 
   private static CompletableFuture<Body> range(Exchange exchange, RangeRequest request) {
     RequestRules.check(request);
-    var vantage = new Vantage(exchange.calls, request.getRevision(), request.getSerializable());
     return TxnAnswer.range(
-        exchange, request, vantage, () -> exchange.backend.header(vantage.latest()));
+        exchange, request, Moment.asked(request.getRevision()), exchange::header);
+  }
+
+  private static CompletableFuture<?> rangeStream(Exchange exchange, RangeRequest request) {
+    RequestRules.check(request);
+    EtcdError.unless(
+        request.getSortOrder() == RangeRequest.SortOrder.NONE
+            || (request.getSortOrder() == RangeRequest.SortOrder.ASCEND
+                && request.getSortTarget() == RangeRequest.SortTarget.KEY),
+        Status.UNIMPLEMENTED.withDescription("RangeStream does not support custom sort orders"));
+    EtcdError.unless(
+        !Translation.hasFilters(request),
+        Status.UNIMPLEMENTED.withDescription("RangeStream does not support revision filters"));
+    RangeRequest range = request.toBuilder().clearSortTarget().build();
+    Function<RangeResponse.Builder, CompletableFuture<Void>> send =
+        chunk ->
+            exchange.sendSlowly(Body.of(RangeStreamResponse.newBuilder().setRangeResponse(chunk)));
+    // The last key waits for the header and the count, since Kubernetes stops reading once it has
+    // as many keys as it asked for.
+    var waiting = new ArrayList<Row>();
+    return exchange
+        .data
+        .read(
+            EtcdData.reader(Translation.query(range), Moment.asked(range.getRevision())),
+            !range.getSerializable(),
+            step -> {
+              waiting.addAll(step.found());
+              if (step.isDone() || waiting.size() == 1) {
+                return Loops.DONE;
+              }
+              List<Row> early = waiting.subList(0, waiting.size() - 1);
+              RangeResponse.Builder chunk = Translation.found(range, early);
+              early.clear();
+              return send.apply(chunk);
+            })
+        .thenCompose(
+            done ->
+                send.apply(
+                    TxnAnswer.summary(done)
+                        .mergeFrom(Translation.found(range, waiting).build())
+                        .setHeader(exchange.header(done.revisions().latest()))));
   }
 
   private static CompletableFuture<Body> put(Exchange exchange, PutRequest request) {
     RequestRules.check(request);
-    Binder.checkSize(request);
     return write(
-        exchange, Translation.of(request), (answer, header) -> answer.put(request, header));
+        exchange,
+        request,
+        Translation.of(request),
+        (answer, header) -> answer.put(request, at -> header));
   }
 
   private static CompletableFuture<Body> delete(Exchange exchange, DeleteRangeRequest request) {
     RequestRules.check(request);
-    Binder.checkSize(request);
     return write(
         exchange,
+        request,
         Translation.of(request),
-        (answer, header) -> answer.delete(request, revision -> header));
+        (answer, header) -> answer.delete(request, at -> header));
   }
 
   private static CompletableFuture<Body> txn(Exchange exchange, TxnRequest request) {
     RequestRules.check(request);
     if (!onlyReads(request)) {
-      Binder.checkSize(request);
       return write(
-          exchange, Translation.of(request), (answer, header) -> answer.txn(request, header));
+          exchange,
+          request,
+          Translation.of(request),
+          (answer, header) -> answer.txn(request, header));
     }
-    List<RequestOp> all = RequestRules.both(request);
-    boolean serializable =
-        !all.isEmpty() && all.stream().allMatch(each -> each.getRequestRange().getSerializable());
+    List<RangeRequest> all =
+        RequestRules.both(request).stream().map(RequestOp::getRequestRange).toList();
+    boolean linearizable = all.isEmpty() || !all.stream().allMatch(RangeRequest::getSerializable);
+    long asked = all.stream().mapToLong(RangeRequest::getRevision).max().orElse(0);
     // Its reads are small, so they do not pay for the request that they come from.
-    EtcdError.unless(exchange.keeps(request.getSerializedSize()), EtcdError.TOO_MANY_REQUESTS);
-    long asked =
-        all.stream().mapToLong(each -> each.getRequestRange().getRevision()).max().orElse(0);
-    return Vantage.nowReaching(asked, exchange.calls, serializable)
+    EtcdError.unless(exchange.holds(request.getSerializedSize()), EtcdError.TOO_MANY_REQUESTS);
+    return exchange
+        .data
+        .revisions(linearizable)
+        // The client may have that revision from another member.
+        .thenCompose(
+            now -> now.latest() < asked ? exchange.data.revisions(true) : completedFuture(now))
         .thenCompose(
             now ->
-                new TxnAnswer(exchange, now).txn(request, exchange.backend.header(now.latest())));
+                new TxnAnswer(exchange, now.latest()).txn(request, exchange.header(now.latest())));
   }
 
   private static boolean onlyReads(TxnRequest txn) {
@@ -85,27 +142,26 @@ final class KvService {
 
   private static CompletableFuture<Body> write(
       Exchange exchange,
+      MessageLite request,
       Operation operation,
       BiFunction<TxnAnswer, ResponseHeader, CompletableFuture<Body>> wording) {
+    RequestRules.checkSize(request);
     return exchange
-        .calls
+        .data
         .write(List.of(operation))
         .thenCompose(
             written ->
                 wording
-                    .apply(
-                        new TxnAnswer(exchange, written),
-                        exchange.backend.header(written.revision()))
+                    .apply(new TxnAnswer(exchange, written), exchange.header(written.revision()))
                     // The write has happened, and any other error would say that it has not.
                     .exceptionallyCompose(
                         error ->
                             failedFuture(
-                                written.changed() && EtcdError.causeOf(error) instanceof EtcdError
-                                    ? new EtcdError(EtcdError.TIMED_OUT)
-                                    : error)));
+                                written.changed() ? new EtcdError(EtcdError.TIMED_OUT) : error)));
   }
 
-  private static CompletableFuture<Body> compact(Exchange exchange, CompactionRequest request) {
+  private static CompletableFuture<CompactionResponse.Builder> compact(
+      Exchange exchange, CompactionRequest request) {
     long revision = request.getRevision();
     EtcdError.unless(revision >= 0, EtcdError.COMPACTED);
     // A new history begins at 1, so that there is nothing to do if it still does.
@@ -114,12 +170,8 @@ final class KvService {
             ? EtcdKeys.operation().setReadRevision(1)
             : EtcdKeys.operation().setCompact(revision);
     return exchange
-        .calls
-        .write(List.of(operation.build()))
-        .thenApply(
-            written ->
-                Body.of(
-                    CompactionResponse.newBuilder()
-                        .setHeader(exchange.backend.header(written.revision()))));
+        .data
+        .write(operation.build())
+        .thenApply(CompactionResponse.newBuilder()::setHeader);
   }
 }

@@ -1,13 +1,11 @@
 package dev.arkdb.daemon.server.doors.etcd;
 
-import static java.util.concurrent.CompletableFuture.completedFuture;
-
-import dev.arkdb.api.v1.Answer;
 import dev.arkdb.api.v1.Call;
 import dev.arkdb.api.v1.LeasesRequest;
 import dev.arkdb.api.v1.LeasesResponse;
 import dev.arkdb.api.v1.Operation;
 import dev.arkdb.daemon.data.rows.Limits;
+import dev.arkdb.daemon.server.calls.Loops;
 import dev.arkdb.etcd.wire.LeaseGrantRequest;
 import dev.arkdb.etcd.wire.LeaseGrantResponse;
 import dev.arkdb.etcd.wire.LeaseGrpc;
@@ -15,15 +13,16 @@ import dev.arkdb.etcd.wire.LeaseLeasesRequest;
 import dev.arkdb.etcd.wire.LeaseLeasesResponse;
 import dev.arkdb.etcd.wire.LeaseRevokeRequest;
 import dev.arkdb.etcd.wire.LeaseRevokeResponse;
+import dev.arkdb.etcd.wire.LeaseStatus;
 import dev.arkdb.etcd.wire.LeaseTimeToLiveRequest;
 import dev.arkdb.etcd.wire.LeaseTimeToLiveResponse;
 import dev.arkdb.etcd.wire.ResponseHeader;
 import io.grpc.ServerServiceDefinition;
 import io.grpc.Status;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
 
 /** etcd's service Lease. Its leases are the set's own. */
 final class LeaseService {
@@ -50,94 +49,88 @@ final class LeaseService {
     return TimeUnit.MILLISECONDS.toSeconds(ttlMillis);
   }
 
-  static Operation granting(long id, long seconds) {
-    var grant =
-        Operation.Grant.newBuilder().setLease(id).setTtlMillis(TimeUnit.SECONDS.toMillis(seconds));
-    return Operation.newBuilder().setGrant(grant).build();
-  }
-
-  private static CompletableFuture<Body> grant(Exchange exchange, LeaseGrantRequest request) {
+  static CompletableFuture<LeaseGrantResponse.Builder> grant(
+      Exchange exchange, LeaseGrantRequest request) {
     EtcdError.unless(request.getTTL() <= GREATEST_TTL, EtcdError.TTL_TOO_LARGE);
     EtcdError.unless(request.getID() >= 0, NEGATIVE_ID);
     long ttl = Math.min(Math.max(request.getTTL(), LEAST_TTL), seconds(Limits.LONGEST_TTL_MILLIS));
+    var grant =
+        Operation.Grant.newBuilder()
+            .setLease(request.getID())
+            .setTtlMillis(TimeUnit.SECONDS.toMillis(ttl));
     return exchange
-        .calls
-        .write(List.of(granting(request.getID(), ttl)))
+        .data
+        .write(List.of(Operation.newBuilder().setGrant(grant).build()))
         .thenApply(
             written ->
-                Body.of(
-                    LeaseGrantResponse.newBuilder()
-                        .setHeader(exchange.backend.header(written.revision()))
-                        .setID(written.results().get(0).getNumber())
-                        .setTTL(ttl)));
+                LeaseGrantResponse.newBuilder()
+                    .setHeader(exchange.header(written.revision()))
+                    .setID(written.results().get(0).getNumber())
+                    .setTTL(ttl));
   }
 
-  private static CompletableFuture<Body> revoke(Exchange exchange, LeaseRevokeRequest request) {
+  private static CompletableFuture<LeaseRevokeResponse.Builder> revoke(
+      Exchange exchange, LeaseRevokeRequest request) {
     EtcdError.unless(request.getID() > 0, EtcdError.LEASE_NOT_FOUND);
     return exchange
-        .calls
+        .data
         .write(List.of(Operation.newBuilder().setRevoke(request.getID()).build()))
         .thenApply(
             written -> {
               EtcdError.unless(written.results().get(0).getExisted(), EtcdError.LEASE_NOT_FOUND);
-              return Body.of(
-                  LeaseRevokeResponse.newBuilder()
-                      .setHeader(exchange.backend.header(written.revision())));
+              return LeaseRevokeResponse.newBuilder()
+                  .setHeader(exchange.header(written.revision()));
             });
   }
 
-  private static CompletableFuture<Body> timeToLive(
+  private static CompletableFuture<LeaseTimeToLiveResponse.Builder> timeToLive(
       Exchange exchange, LeaseTimeToLiveRequest request) {
     var response = LeaseTimeToLiveResponse.newBuilder().setID(request.getID()).setTTL(-1);
-    CompletableFuture<LeasesResponse> found =
-        request.getID() <= 0
-            ? completedFuture(LeasesResponse.getDefaultInstance())
-            : read(exchange, LeasesRequest.newBuilder().setLease(request.getID()));
-    return found
-        .thenAccept(
-            page ->
-                page.getLeasesList().forEach(lease -> describe(lease, request.getKeys(), response)))
-        .thenCompose(done -> header(exchange))
-        .thenApply(header -> Body.of(response.setHeader(header)));
+    Consumer<LeasesResponse.Lease> describe =
+        lease -> {
+          response
+              .setTTL(seconds(lease.getRemainingMillis()))
+              .setGrantedTTL(seconds(lease.getTtlMillis()));
+          lease.getKeysList().stream()
+              .filter(key -> request.getKeys() && key.getCollection().equals(EtcdKeys.COLLECTION))
+              .forEach(key -> response.addKeys(key.getKey()));
+        };
+    return (request.getID() > 0
+            ? read(exchange, LeasesRequest.newBuilder().setLease(request.getID()), describe)
+            : exchange.data.header(false))
+        .thenApply(response::setHeader);
   }
 
-  private static void describe(
-      LeasesResponse.Lease lease, boolean withKeys, LeaseTimeToLiveResponse.Builder response) {
-    response
-        .setTTL(seconds(lease.getRemainingMillis()))
-        .setGrantedTTL(seconds(lease.getTtlMillis()));
-    lease.getKeysList().stream()
-        .filter(key -> withKeys && key.getCollection().equals(EtcdKeys.COLLECTION))
-        .forEach(key -> response.addKeys(key.getKey()));
+  private static CompletableFuture<LeaseLeasesResponse.Builder> list(
+      Exchange exchange, LeaseLeasesRequest unused) {
+    var response = LeaseLeasesResponse.newBuilder();
+    return read(
+            exchange,
+            LeasesRequest.newBuilder(),
+            lease -> response.addLeases(LeaseStatus.newBuilder().setID(lease.getId())))
+        .thenApply(response::setHeader);
   }
 
-  private static CompletableFuture<Body> list(Exchange exchange, LeaseLeasesRequest unused) {
-    var next = LeasesRequest.newBuilder();
-    var all = new ArrayList<Body>();
-    return Loops.repeat(
-            () ->
-                read(exchange, next)
+  /** Shows the leases of all pages, and then gives a header. */
+  private static CompletableFuture<ResponseHeader> read(
+      Exchange exchange, LeasesRequest.Builder request, Consumer<LeasesResponse.Lease> taker) {
+    return Loops.<Boolean>until(
+            isLast -> isLast,
+            false,
+            isLast ->
+                exchange
+                    .data
+                    .session
+                    .call(Call.newBuilder().setLeases(request))
                     .thenApply(
-                        page -> {
-                          var part = LeaseLeasesResponse.newBuilder();
-                          page.getLeasesList()
-                              .forEach(lease -> part.addLeasesBuilder().setID(lease.getId()));
-                          Body ids = Body.of(part);
-                          EtcdError.unless(exchange.keeps(ids.size()), EtcdError.TOO_MANY_REQUESTS);
-                          all.add(ids);
-                          return next.setStart(page.getNext()).getStart() > 0;
+                        answer -> {
+                          LeasesResponse page = answer.getLeases();
+                          EtcdError.unless(
+                              exchange.holds(page.getSerializedSize()),
+                              EtcdError.TOO_MANY_REQUESTS);
+                          page.getLeasesList().forEach(taker);
+                          return request.setStart(page.getNext()).getStart() == 0;
                         }))
-        .thenCompose(done -> header(exchange))
-        .thenApply(header -> Body.of(LeaseLeasesResponse.newBuilder().setHeader(header)).plus(all));
-  }
-
-  private static CompletableFuture<LeasesResponse> read(
-      Exchange exchange, LeasesRequest.Builder request) {
-    return exchange.calls.call(Call.newBuilder().setLeases(request)).thenApply(Answer::getLeases);
-  }
-
-  private static CompletableFuture<ResponseHeader> header(Exchange exchange) {
-    return Vantage.now(exchange.calls, true)
-        .thenApply(now -> exchange.backend.header(now.latest()));
+        .thenCompose(done -> exchange.data.header(false));
   }
 }

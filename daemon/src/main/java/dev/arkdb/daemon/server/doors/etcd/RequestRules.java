@@ -1,5 +1,7 @@
 package dev.arkdb.daemon.server.doors.etcd;
 
+import com.google.protobuf.MessageLite;
+import dev.arkdb.client.transport.KeyLimits;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Span;
 import dev.arkdb.etcd.wire.Compare;
@@ -28,6 +30,11 @@ final class RequestRules {
           "A comparison has a target or a result that etcd's API does not define.");
 
   private RequestRules() {}
+
+  /** Refuses a request that would be logged, if etcd would. */
+  static void checkSize(MessageLite request) {
+    EtcdError.unless(request.getSerializedSize() <= KeyLimits.ETCD.value(), EtcdError.TOO_LARGE);
+  }
 
   static void check(RangeRequest range) {
     EtcdError.unless(!range.getKey().isEmpty(), EtcdError.EMPTY_KEY);

@@ -2,21 +2,27 @@ package dev.arkdb.daemon.server.doors.etcd;
 
 import com.google.protobuf.ByteString;
 import dev.arkdb.api.v1.Comparison;
-import dev.arkdb.api.v1.Item;
 import dev.arkdb.api.v1.Operation;
 import dev.arkdb.api.v1.Transaction;
 import dev.arkdb.client.transport.KeyLimits;
+import dev.arkdb.daemon.data.reads.RangeQuery;
+import dev.arkdb.daemon.log.Bytes;
+import dev.arkdb.daemon.log.Row;
 import dev.arkdb.etcd.wire.Compare;
 import dev.arkdb.etcd.wire.DeleteRangeRequest;
+import dev.arkdb.etcd.wire.KeyValue;
 import dev.arkdb.etcd.wire.PutRequest;
 import dev.arkdb.etcd.wire.RangeRequest;
+import dev.arkdb.etcd.wire.RangeResponse;
 import dev.arkdb.etcd.wire.RequestOp;
 import dev.arkdb.etcd.wire.TxnRequest;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
+import java.util.function.Predicate;
 
 /**
- * etcd's operations as native ones. What they read is left out: {@link TxnAnswer} takes that from
+ * etcd's requests as Ark's own. What a write reads is left out: {@link TxnAnswer} takes that from
  * the history afterwards, so it is neither logged nor read on the protocol thread.
  */
 final class Translation {
@@ -90,13 +96,14 @@ final class Translation {
     return operations;
   }
 
-  private static Comparison.Builder of(Compare compare) {
-    Comparison.Builder comparison = Comparison.newBuilder().setCollection(EtcdKeys.COLLECTION);
+  static Comparison.Builder of(Compare compare) {
+    Comparison.Builder comparison = EtcdKeys.comparison();
     if (compare.getTarget() != Compare.CompareTarget.VALUE && operand(compare) < 0) {
       // Native numbers have no sign. Every stored one is above this, as a missing key's 0 is too.
-      return comparison
-          .setRange(EtcdKeys.range(EtcdKeys.NONE))
-          .setExists(!holds(compare, Item.getDefaultInstance()));
+      boolean fails =
+          compare.getResult() == Compare.CompareResult.EQUAL
+              || compare.getResult() == Compare.CompareResult.LESS;
+      return comparison.setRange(EtcdKeys.range(EtcdKeys.NONE)).setExists(fails);
     }
     if (isOneKey(compare.getKey(), compare.getRangeEnd())) {
       comparison.setKey(compare.getKey());
@@ -113,27 +120,62 @@ final class Translation {
     };
   }
 
-  /** For a transaction that only reads. A missing key is the empty item. */
-  static boolean holds(Compare compare, Item item) {
-    if (compare.getTarget() == Compare.CompareTarget.VALUE && item.getKey().isEmpty()) {
-      return false;
-    }
-    int order =
-        switch (compare.getTarget()) {
-          case VERSION -> Long.compare(item.getWrites(), operand(compare));
-          case CREATE -> Long.compare(item.getCreated(), operand(compare));
-          case MOD -> Long.compare(item.getRevision(), operand(compare));
-          case LEASE -> Long.compare(item.getLease(), operand(compare));
-          default ->
-              ByteString.unsignedLexicographicalComparator()
-                  .compare(item.getValue(), compare.getValue());
+  static RangeQuery query(RangeRequest range) {
+    long limit = range.getLimit() > 0 ? range.getLimit() : RangeQuery.ALL - 1;
+    boolean descends = range.getSortOrder() == RangeRequest.SortOrder.DESCEND;
+    Comparator<Row> order =
+        switch (range.getSortTarget()) {
+          case VERSION -> Comparator.comparingLong(row -> row.stamp().writes());
+          case CREATE -> Comparator.comparingLong(row -> row.stamp().created());
+          case MOD -> Comparator.comparingLong(row -> row.stamp().revision());
+          case VALUE -> Comparator.comparing(Row::value);
+          default -> null;
         };
-    return switch (compare.getResult()) {
-      case GREATER -> order > 0;
-      case LESS -> order < 0;
-      case NOT_EQUAL -> order != 0;
-      default -> order == 0;
-    };
+    Predicate<Row> filter =
+        row ->
+            within(row.stamp().revision(), range.getMinModRevision(), range.getMaxModRevision())
+                && within(
+                    row.stamp().created(),
+                    range.getMinCreateRevision(),
+                    range.getMaxCreateRevision());
+    // Given a target but no order, etcd sorts only the first keys: one more than the limit.
+    boolean few = range.getSortOrder() == RangeRequest.SortOrder.NONE && !hasFilters(range);
+    return new RangeQuery(
+        EtcdKeys.span(range.getKey(), range.getRangeEnd()),
+        few ? Math.min(limit, RangeQuery.ALL - 1) + 1 : RangeQuery.ALL,
+        hasFilters(range) ? filter : null,
+        order != null && descends ? order.reversed() : order,
+        order == null && descends,
+        range.getCountOnly() ? 0 : limit,
+        isAnsweredFromIndex(range),
+        true);
+  }
+
+  static boolean hasFilters(RangeRequest range) {
+    return (range.getMinModRevision()
+            | range.getMaxModRevision()
+            | range.getMinCreateRevision()
+            | range.getMaxCreateRevision())
+        != 0;
+  }
+
+  private static boolean within(long revision, long least, long most) {
+    return revision >= least && (most == 0 || revision <= most);
+  }
+
+  /** etcd answers for keys alone from its index, which does not know their leases. */
+  private static boolean isAnsweredFromIndex(RangeRequest range) {
+    return range.getKeysOnly() && range.getSortTarget() != RangeRequest.SortTarget.VALUE;
+  }
+
+  static RangeResponse.Builder found(RangeRequest range, List<Row> rows) {
+    var response = RangeResponse.newBuilder();
+    for (Row row : rows) {
+      KeyValue.Builder shown =
+          EtcdKeys.keyValue(range.getKeysOnly() ? row.withValue(Bytes.EMPTY) : row);
+      response.addKvs(isAnsweredFromIndex(range) ? shown.clearLease() : shown);
+    }
+    return response;
   }
 
   private static long operand(Compare compare) {

@@ -1,2 +1,2 @@
-/** etcd's v3 API, as an adapter that makes native calls. It lives on the protocol thread. */
+/** etcd's v3 API. It only translates, to the data service and back, on the protocol thread. */
 package dev.arkdb.daemon.server.doors.etcd;

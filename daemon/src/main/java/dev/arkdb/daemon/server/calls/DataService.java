@@ -1,0 +1,328 @@
+package dev.arkdb.daemon.server.calls;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.CompletableFuture.failedFuture;
+
+import dev.arkdb.api.v1.Answer;
+import dev.arkdb.api.v1.Call;
+import dev.arkdb.api.v1.Failure;
+import dev.arkdb.api.v1.GetRequest;
+import dev.arkdb.api.v1.RetryId;
+import dev.arkdb.client.transport.Failures;
+import dev.arkdb.client.transport.Weights;
+import dev.arkdb.daemon.codec.EntryCodec;
+import dev.arkdb.daemon.consensus.contract.ReadConcern;
+import dev.arkdb.daemon.data.changes.HistoryFeed;
+import dev.arkdb.daemon.data.history.ChangePage;
+import dev.arkdb.daemon.data.keys.Comparison;
+import dev.arkdb.daemon.data.reads.CachedRows;
+import dev.arkdb.daemon.data.reads.CollectionHistory;
+import dev.arkdb.daemon.data.reads.KnownCounts;
+import dev.arkdb.daemon.data.reads.NoSuchRevision;
+import dev.arkdb.daemon.data.reads.RangeReader;
+import dev.arkdb.daemon.data.rows.Limits;
+import dev.arkdb.daemon.data.rows.StoredKeys;
+import dev.arkdb.daemon.log.Bytes;
+import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.log.Row;
+import dev.arkdb.daemon.log.Rows;
+import dev.arkdb.daemon.log.Span;
+import dev.arkdb.daemon.log.Storage;
+import dev.arkdb.daemon.server.admission.Caller;
+import dev.arkdb.daemon.server.admission.Request;
+import dev.arkdb.daemon.server.connections.IncomingCall;
+import dev.arkdb.daemon.server.thread.ProtocolThread;
+import java.security.SecureRandom;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import java.util.function.ToLongFunction;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reads and writes for a door whose clients do not try again by themselves. Each call is admitted
+ * like a native one, and is repeated through a failover. A write still takes effect once.
+ */
+public final class DataService {
+  private static final long BASE_PATIENCE = TimeUnit.SECONDS.toNanos(5);
+  private static final long PAUSE = TimeUnit.MILLISECONDS.toNanos(5);
+  private static final Call LOCAL_READ =
+      Call.newBuilder().setGet(GetRequest.getDefaultInstance()).build();
+
+  private final ProtocolThread thread;
+  private final Scheduler scheduler;
+  private final Storage storage;
+  private final long electionTimeout;
+  private final KnownCounts counts = new KnownCounts(Limits.PAGE_ITEMS);
+  private final long retryClient = new SecureRandom().nextLong();
+  private long retrySequence;
+
+  /**
+   * The latest write that this member has confirmed to a client. A secondary passes the primary's
+   * answer on before it has applied the entry itself, and its own reads must not go back from that.
+   */
+  private Gtid confirmed = Gtid.ZERO;
+
+  public DataService(
+      ProtocolThread thread, Scheduler scheduler, Storage storage, Duration electionTimeout) {
+    this.thread = thread;
+    this.scheduler = scheduler;
+    this.storage = storage;
+    this.electionTimeout = electionTimeout.toNanos();
+  }
+
+  /** The latest term that this member has heard of or shown. */
+  public long term() {
+    return Math.max(confirmed.term(), storage.log().last().term());
+  }
+
+  /** A native comparison as the data has it. */
+  public static Comparison comparison(dev.arkdb.api.v1.Comparison wire) {
+    try {
+      return Operations.read(wire);
+    } catch (InvalidRequest e) {
+      throw new CallFailed(e.failure());
+    }
+  }
+
+  /** The calls that serve one request of a caller. Their futures fail with {@link CallFailed}. */
+  public final class Session {
+    private final Caller caller;
+    private final BooleanSupplier gone;
+
+    /** Once a call is served, the later ones finish its work, and so wait out an overload. */
+    private boolean begun;
+
+    public Session(Caller caller, BooleanSupplier gone) {
+      this.caller = caller;
+      this.gone = gone;
+    }
+
+    /** An account with the caller's budget, which holds no memory until it is told to. */
+    public Request account() {
+      return scheduler.request(LOCAL_READ, caller, new Attempts(this, LOCAL_READ, 0));
+    }
+
+    /** etcd gives its own requests as long. */
+    private long patience() {
+      return BASE_PATIENCE + 2 * electionTimeout;
+    }
+
+    public CompletableFuture<Answer> call(Call.Builder call) {
+      return new Attempts(this, call.build(), patience()).start();
+    }
+
+    /** Takes one step of a reader. Only its first need be linearizable. */
+    public CompletableFuture<RangeReader> step(RangeReader reader, boolean linearizable) {
+      return read(
+          linearizable,
+          new Reading<>(
+              reader::spans,
+              reader.isPage(),
+              rows -> reader.next(rows, counts),
+              next -> next.found().stream().mapToLong(Row::weight).sum()));
+    }
+
+    /** One page of a revision's changes, from a key on. */
+    public CompletableFuture<ChangePage> changes(Span keys, long revision, Bytes firstKey) {
+      Bytes collection = StoredKeys.collection(keys.from());
+      return read(
+          false,
+          new Reading<>(
+              () -> CollectionHistory.spansOf(keys),
+              true,
+              rows ->
+                  CollectionHistory.of(rows, collection)
+                      .changes(keys, revision, firstKey, revision, Limits.PAGE_ITEMS),
+              page ->
+                  page.changes().stream().mapToLong(each -> HistoryFeed.of(each).weight()).sum()));
+    }
+
+    private <T> CompletableFuture<T> read(boolean linearizable, Reading<T> reading) {
+      if (linearizable) {
+        return read(ReadConcern.LINEARIZABLE, Gtid.ZERO, patience(), reading);
+      }
+      Supplier<CompletableFuture<T>> asItIs =
+          () -> read(ReadConcern.MAJORITY, Gtid.ZERO, patience(), reading);
+      CompletableFuture<T> here =
+          confirmed.isAfter(storage.log().commit())
+              // A member that is cut off would wait in vain, and then has only its own data to
+              // offer.
+              ? read(ReadConcern.MAJORITY, confirmed, electionTimeout, reading)
+                  .exceptionallyCompose(
+                      error ->
+                          CallFailed.failureOf(error).getCode() == Failure.Code.UNAVAILABLE
+                              ? asItIs.get()
+                              : failedFuture(error))
+              : asItIs.get();
+      // A client may have a revision from another member, of whose commit this one has yet to hear.
+      return here.exceptionallyCompose(
+          error ->
+              switch (CallFailed.failureOf(error).getReason()) {
+                case NO_HISTORY, FUTURE_REVISION -> read(true, reading);
+                default -> failedFuture(error);
+              });
+    }
+
+    private <T> CompletableFuture<T> read(
+        ReadConcern concern, Gtid after, long patience, Reading<T> reading) {
+      var attempts = new ReadAttempts<>(this, concern, after, patience, reading);
+      return attempts.start().thenApply(empty -> requireNonNull(attempts.found));
+    }
+  }
+
+  private record Reading<T>(
+      Supplier<List<Span>> spans,
+      boolean isPage,
+      Function<Rows, T> read,
+      ToLongFunction<T> weight) {}
+
+  private final class ReadAttempts<T> extends Attempts implements Query.Local {
+    private final Query query;
+    private final Reading<T> reading;
+    private @Nullable T found;
+    private long weight;
+
+    ReadAttempts(
+        Session session, ReadConcern concern, Gtid after, long patience, Reading<T> reading) {
+      super(session, LOCAL_READ, patience);
+      this.reading = reading;
+      query =
+          new Query(
+              concern,
+              after,
+              "",
+              (view, then) ->
+                  CachedRows.read(view, reading.spans, this::read, empty -> weight, then));
+    }
+
+    /** It may run on a reader thread, whose handing back of the answer publishes what it sets. */
+    private Answer.Builder read(Rows rows) {
+      try {
+        T result = reading.read.apply(rows);
+        found = result;
+        weight = reading.weight.applyAsLong(result);
+        return Answer.newBuilder();
+      } catch (NoSuchRevision e) {
+        return Answer.newBuilder().setFailure(PastReads.failure(e));
+      }
+    }
+
+    @Override
+    public Query query() {
+      return query;
+    }
+
+    @Override
+    public void discard() {
+      found = null;
+    }
+
+    @Override
+    public boolean isPage() {
+      return reading.isPage;
+    }
+
+    @Override
+    public long bytesBesideAnswer() {
+      return weight;
+    }
+  }
+
+  private class Attempts implements Request.Recipient {
+    private final CompletableFuture<Answer> result = new CompletableFuture<>();
+    private final Session session;
+    private final Call call;
+    private final long deadline;
+    private RetryId retry = RetryId.getDefaultInstance();
+    private boolean mayHaveApplied;
+
+    Attempts(Session session, Call call, long patience) {
+      this.session = session;
+      this.call = call;
+      deadline = thread.now() + patience;
+    }
+
+    CompletableFuture<Answer> start() {
+      // An answer may come from within the replica, or after this turn's calls have started.
+      thread.execute(this::submit);
+      return result;
+    }
+
+    private void submit() {
+      long millis = TimeUnit.NANOSECONDS.toMillis(deadline - thread.now());
+      Call.Builder attempt = call.toBuilder().setTimeoutMillis((int) Math.max(1, millis));
+      if (call.hasWrite()) {
+        retry = mayHaveApplied ? retry : newRetryId();
+        attempt.getWriteBuilder().getOptionsBuilder().setRetryId(retry);
+      }
+      scheduler.submit(
+          scheduler.request(attempt.build(), session.caller, this), IncomingCall.STREAM_BYTES);
+    }
+
+    private RetryId newRetryId() {
+      return RetryId.newBuilder()
+          .setClient(retryClient)
+          .setSequence(++retrySequence)
+          .setNotBefore(EntryCodec.encode(Gtid.max(confirmed, storage.log().commit())))
+          .build();
+    }
+
+    @Override
+    public void answer(Answer answer) {
+      if (!answer.hasFailure()) {
+        session.begun = true;
+        confirmed = Gtid.max(confirmed, EntryCodec.decode(answer.getWrite().getVersion()));
+        result.complete(answer);
+        return;
+      }
+      Failure failure = answer.getFailure();
+      mayHaveApplied |= call.hasWrite() && failure.getCode() == Failure.Code.OUTCOME_UNKNOWN;
+      if (!isPassing(failure.getCode())) {
+        result.completeExceptionally(new CallFailed(failure));
+      } else if (!isGone() && thread.now() + PAUSE < deadline) {
+        pause();
+      } else {
+        result.completeExceptionally(
+            new CallFailed(
+                mayHaveApplied
+                    ? Failures.of(Failure.Code.OUTCOME_UNKNOWN, failure.getMessage())
+                    : failure));
+      }
+    }
+
+    private boolean isPassing(Failure.Code code) {
+      return switch (code) {
+        case UNAVAILABLE, OUTCOME_UNKNOWN -> true;
+        case RETRY_TOO_OLD -> !mayHaveApplied;
+        case OVERLOADED -> mayHaveApplied || (session.begun && !call.hasWrite());
+        default -> false;
+      };
+    }
+
+    private void pause() {
+      Request kept = session.account();
+      kept.hold(Weights.of(call));
+      Runnable again =
+          () -> {
+            kept.hold(0);
+            submit();
+          };
+      thread.loop().schedule(() -> thread.handle(again), PAUSE, TimeUnit.NANOSECONDS);
+    }
+
+    @Override
+    public boolean isGone() {
+      return session.gone.getAsBoolean();
+    }
+
+    @Override
+    public boolean keepsCall() {
+      return true;
+    }
+  }
+}

@@ -1,0 +1,140 @@
+package dev.arkdb.daemon.server.doors.etcd;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+import static java.util.concurrent.CompletableFuture.failedFuture;
+
+import dev.arkdb.api.v1.Answer;
+import dev.arkdb.api.v1.Call;
+import dev.arkdb.api.v1.Failure;
+import dev.arkdb.api.v1.KeyRange;
+import dev.arkdb.api.v1.Operation;
+import dev.arkdb.api.v1.OperationResult;
+import dev.arkdb.api.v1.Transaction;
+import dev.arkdb.api.v1.WriteRequest;
+import dev.arkdb.client.Tls;
+import dev.arkdb.daemon.data.history.Revisions;
+import dev.arkdb.daemon.data.reads.Moment;
+import dev.arkdb.daemon.data.reads.RangeQuery;
+import dev.arkdb.daemon.data.reads.RangeReader;
+import dev.arkdb.daemon.data.rows.Limits;
+import dev.arkdb.daemon.server.admission.Caller;
+import dev.arkdb.daemon.server.calls.CallFailed;
+import dev.arkdb.daemon.server.calls.DataService;
+import dev.arkdb.daemon.server.calls.Loops;
+import dev.arkdb.etcd.wire.ResponseHeader;
+import io.grpc.Status;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.BooleanSupplier;
+import java.util.function.Function;
+
+/** The data service, as one call uses it on the collection etcd. */
+final class EtcdData {
+  /** A write ends with this, which also refuses it if the collection has no history. */
+  private static final Operation READ_REVISION = EtcdKeys.operation().setReadRevision(0).build();
+
+  private static final Transaction BEGIN_HISTORY =
+      Transaction.newBuilder()
+          .addCompare(
+              EtcdKeys.comparison().setRange(KeyRange.getDefaultInstance()).setExists(false))
+          .addThen(
+              EtcdKeys.operation().setSettings(Operation.Settings.newBuilder().setHistory(true)))
+          .build();
+
+  private static final Status TOO_MUCH_TO_SORT =
+      Status.RESOURCE_EXHAUSTED.withDescription(
+          "This member has too little memory free to sort so many keys. Give a limit, or read them"
+              + " in the order of the keys.");
+
+  /**
+   * What a write came to.
+   *
+   * @param revision the collection's latest after it
+   * @param changed whether it made that revision
+   */
+  record Written(List<OperationResult> results, long revision, boolean changed) {}
+
+  final DataService.Session session;
+  private final Exchange exchange;
+
+  EtcdData(Exchange exchange, BooleanSupplier gone) {
+    this.exchange = exchange;
+    session = exchange.door.data.new Session(exchange.caller, gone);
+  }
+
+  /** The first write of all begins the collection's history. */
+  CompletableFuture<Written> write(List<Operation> operations) {
+    var write = WriteRequest.newBuilder().addAllOperations(operations).addOperations(READ_REVISION);
+    Call.Builder call = Call.newBuilder().setWrite(write);
+    return session
+        .call(call)
+        .exceptionallyCompose(
+            error ->
+                CallFailed.failureOf(error).getReason() == Failure.Reason.NO_HISTORY
+                    ? beginHistory().thenCompose(done -> session.call(call))
+                    : failedFuture(error))
+        .thenApply(
+            answer -> {
+              List<OperationResult> results = answer.getWrite().getResultsList();
+              OperationResult last = results.get(results.size() - 1);
+              return new Written(results, last.getRevision(), last.getExisted());
+            });
+  }
+
+  /** The same, for a response that has only a header. */
+  CompletableFuture<ResponseHeader> write(Operation operation) {
+    return write(List.of(operation)).thenApply(written -> exchange.header(written.revision()));
+  }
+
+  /** The set has just taken a write from this caller, which may therefore cause this much. */
+  private CompletableFuture<Answer> beginHistory() {
+    var admin = new Caller(Tls.Role.ADMIN, exchange.caller.answers);
+    return exchange.door.data.new Session(admin, exchange::isOver)
+        .call(Call.newBuilder().setWrite(WriteRequest.newBuilder().setTransaction(BEGIN_HISTORY)));
+  }
+
+  static RangeReader reader(RangeQuery query, Moment moment) {
+    return new RangeReader(query, moment, Limits.PAGE_ITEMS);
+  }
+
+  /** Gives the taker each step that finds keys, as fast as it takes them. Returns the last step. */
+  CompletableFuture<RangeReader> read(
+      RangeReader first,
+      boolean linearizable,
+      Function<RangeReader, CompletableFuture<Void>> taker) {
+    return Loops.until(
+        RangeReader::isDone,
+        first,
+        reader -> {
+          long held = reader.heldBytes();
+          return session
+              .step(reader, linearizable && !reader.hasBegun())
+              .thenCompose(
+                  next -> {
+                    long more = next.heldBytes() - held;
+                    EtcdError.unless(more == 0 || exchange.holds(more), TOO_MUCH_TO_SORT);
+                    return next.found().isEmpty()
+                        ? completedFuture(next)
+                        : taker.apply(next).thenApply(taken -> next);
+                  });
+        });
+  }
+
+  /** For a query that finds one key at most. That is in the last step, which is returned. */
+  CompletableFuture<RangeReader> readOne(RangeQuery query, Moment moment, boolean linearizable) {
+    return read(reader(query, moment), linearizable, step -> Loops.DONE);
+  }
+
+  /** How far the history reaches. */
+  CompletableFuture<Revisions> revisions(boolean linearizable) {
+    return readOne(RangeQuery.of(EtcdKeys.NONE, 0, false), Moment.LATEST, linearizable)
+        .thenApply(RangeReader::revisions);
+  }
+
+  /** A header with this member's latest revision. */
+  CompletableFuture<ResponseHeader> header(boolean linearizable) {
+    // It is a later event, so that what follows may ask the replica.
+    return revisions(linearizable)
+        .thenApplyAsync(now -> exchange.header(now.latest()), exchange.door.thread);
+  }
+}

@@ -1,0 +1,56 @@
+package dev.arkdb.daemon.server.doors.etcd;
+
+import com.google.protobuf.ByteString;
+import io.grpc.HandlerRegistry;
+import io.grpc.Metadata;
+import io.grpc.MethodDescriptor;
+import io.grpc.ServerCall;
+import io.grpc.ServerMethodDefinition;
+import io.grpc.Status;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Answers the methods of etcd's API that Ark does not have, and names Ark's way to the same end.
+ */
+public final class UnsupportedMethods extends HandlerRegistry {
+
+  /** By the start of the method's full name. */
+  private static final Map<String, String> WAYS =
+      Map.of(
+          "etcdserverpb.Auth/",
+          "Ark has no users or passwords. A client's certificate gives it a role; connect with"
+              + " that alone.",
+          "etcdserverpb.Cluster/",
+          "Ark changes its members with `ark member`, or through the ArkReplicaSet.",
+          "etcdserverpb.Maintenance/Snapshot",
+          "Ark is backed up with `ark backup`, and restored with `ark restore`.",
+          "etcdserverpb.Maintenance/MoveLeader",
+          "Ark hands over to another primary with `ark step-down`.",
+          "etcdserverpb.Maintenance/Hash",
+          "Ark compares its members' data with `ark verify --set`.",
+          "etcdserverpb.Maintenance/Downgrade",
+          "Ark has feature levels instead, which `ark status` shows.");
+
+  @Override
+  public @Nullable ServerMethodDefinition<?, ?> lookupMethod(
+      String name, @Nullable String authority) {
+    return WAYS.entrySet().stream()
+        .filter(way -> name.startsWith(way.getKey()))
+        .findFirst()
+        .map(way -> refusing(name, way.getValue()))
+        .orElse(null);
+  }
+
+  private static ServerMethodDefinition<ByteString, ByteString> refusing(String name, String way) {
+    return ServerMethodDefinition.create(
+        MethodDescriptor.newBuilder(Binder.BYTES, Binder.BYTES)
+            .setFullMethodName(name)
+            .setType(MethodDescriptor.MethodType.UNKNOWN)
+            .build(),
+        (call, headers) -> {
+          call.close(Status.UNIMPLEMENTED.withDescription(way), new Metadata());
+          return new ServerCall.Listener<>() {};
+        });
+  }
+}
