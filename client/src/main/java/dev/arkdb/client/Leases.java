@@ -1,8 +1,5 @@
 package dev.arkdb.client;
 
-import dev.arkdb.api.v1.Call;
-import dev.arkdb.api.v1.LeasesRequest;
-import dev.arkdb.api.v1.LeasesResponse;
 import dev.arkdb.api.v1.Operation;
 import dev.arkdb.client.routing.Router;
 import java.security.SecureRandom;
@@ -91,11 +88,7 @@ public final class Leases {
 
   /** The lease with its keys, or empty if it has ended. */
   public Optional<LeaseInfo> inspect(long id) {
-    return id == 0
-        ? Optional.empty()
-        : read(LeasesRequest.newBuilder().setLease(id)).getLeasesList().stream()
-            .findFirst()
-            .map(LeaseInfo::of);
+    return id == 0 ? Optional.empty() : Listing.lease(router, options, id);
   }
 
   /** All leases, by id, as of one moment. */
@@ -105,10 +98,5 @@ public final class Leases {
 
   private BatchResult write(Batch batch) {
     return Futures.await(AsyncCollection.write(router, batch::toRequest, options, true), true);
-  }
-
-  private LeasesResponse read(LeasesRequest.Builder request) {
-    Call call = Call.newBuilder().setLeases(request).build();
-    return Futures.await(router.submit(() -> call, options.settings, true), false).getLeases();
   }
 }

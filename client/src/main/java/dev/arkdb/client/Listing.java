@@ -15,6 +15,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Function;
 
 /** Lists a set's collections or leases as of one moment. A list of one page needs no snapshot. */
@@ -51,6 +52,10 @@ final class Listing {
 
   static List<LeaseInfo> leases(Router router, Options options) {
     return read(router, options, listing -> listing.leases(false));
+  }
+
+  static Optional<LeaseInfo> lease(Router router, Options options, long id) {
+    return read(router, options, listing -> listing.lease(id, false));
   }
 
   /** The caller has seen nothing yet, so a lost snapshot only means beginning again. */
@@ -106,6 +111,21 @@ final class Listing {
       request.setStart(page.getNext()).setSnapshot(snapshot);
     } while (request.getStart() != 0);
     return all;
+  }
+
+  private Optional<LeaseInfo> lease(long id, boolean hold) {
+    var whole = LeasesResponse.Lease.newBuilder();
+    var request = LeasesRequest.newBuilder().setLease(id).setHold(hold);
+    do {
+      LeasesResponse page = ask(Call.newBuilder().setLeases(request)).getLeases();
+      if (!hold && !page.getNextKey().isEmpty()) {
+        return lease(id, true);
+      }
+      snapshot = page.getSnapshot();
+      page.getLeasesList().forEach(whole::mergeFrom);
+      request.setStartKey(page.getNextKey()).setSnapshot(snapshot);
+    } while (!request.getStartKey().isEmpty());
+    return whole.getId() == 0 ? Optional.empty() : Optional.of(LeaseInfo.of(whole.build()));
   }
 
   private Size size(String collection) {

@@ -85,7 +85,10 @@ final class Pager {
             page -> {
               Moment anew = moment.heldBy(member, page.getSnapshot(), range);
               Version now = Version.of(page.getPosition());
-              return orIfGone(isQuiet(since, range, now), () -> completedFuture(false))
+              // The oplog does not yet list the deletes that such a page already shows.
+              return (page.getDeletesPending()
+                      ? completedFuture(false)
+                      : orIfGone(isQuiet(since, range, now), () -> completedFuture(false)))
                   .thenApply(
                       quiet -> {
                         if (!quiet) {

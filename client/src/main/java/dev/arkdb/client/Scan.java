@@ -29,6 +29,7 @@ public final class Scan implements AutoCloseable {
   private final AsyncCollection calls;
   private final Pager pager;
   private final Moment moment;
+  private final boolean deletesPending;
   private @Nullable ScanResponse unread;
   private volatile @Nullable Range rest;
   private volatile @Nullable Future<?> reminder;
@@ -39,6 +40,7 @@ public final class Scan implements AutoCloseable {
     Pager.Fetched first = Futures.await(pager.fetch(range), false);
     moment = first.moment();
     unread = first.page();
+    deletesPending = first.page().getDeletesPending();
     rest = first.rest();
     remindLater(reminders);
   }
@@ -49,6 +51,14 @@ public final class Scan implements AutoCloseable {
    */
   public Optional<Position> position() {
     return Optional.of(moment.position()).filter(at -> !at.version().equals(Version.START));
+  }
+
+  /**
+   * Whether the end of a large lease, or a large range delete, may have removed keys of the range
+   * whose deletes a watch hears of only after the {@link #position}.
+   */
+  public boolean hasPendingDeletes() {
+    return deletesPending;
   }
 
   /** The revision that it shows, or 0 if the collection has no history. */

@@ -12,7 +12,7 @@ public final class Settings {
     this.message = message.build();
   }
 
-  /** History begins in a collection of up to 1,000 keys and 1 MiB, and ends in an empty one. */
+  /** History begins in a collection of any size, and ends only in an empty one. */
   public Settings history(boolean kept) {
     return new Settings(message.toBuilder().setHistory(kept));
   }

@@ -75,6 +75,9 @@ final class LaterChanges implements AutoCloseable {
       Optional<Watch> open =
           watch == null || position.compareTo(from) < 0 ? open(position) : Optional.of(watch);
       if (open.isPresent()) {
+        if (isDeletePending(key)) {
+          return Finding.CHANGED;
+        }
         catchUp(open.get());
         if (latest.getOrDefault(key, Version.START).compareTo(position) > 0) {
           return Finding.CHANGED;
@@ -125,6 +128,13 @@ final class LaterChanges implements AutoCloseable {
         throw e;
       }
       return false;
+    }
+  }
+
+  /** The end of a large lease takes its keys away before the oplog lists their deletes. */
+  private boolean isDeletePending(FullKey key) {
+    try (Scan scan = collection.pages(Range.key(key.key()))) {
+      return scan.hasPendingDeletes();
     }
   }
 

@@ -67,7 +67,10 @@ final class Primary implements Role {
     acknowledgements = new Acknowledgements(term);
     author =
         self.data.beginTerm(
-            self.clock.timeouts(1), self.settings.spared().toNanos(), self.clock.now());
+            self.clock.timeouts(1),
+            self.settings.spared().toNanos(),
+            self.settings.steps(),
+            self.clock.now());
     writes =
         new PendingWrites(
             self, author, acknowledgements, level -> FeatureLevels.objection(self, level));

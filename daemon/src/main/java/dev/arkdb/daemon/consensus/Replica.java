@@ -26,6 +26,7 @@ import dev.arkdb.daemon.consensus.replication.LogSender;
 import dev.arkdb.daemon.consensus.state.Clock;
 import dev.arkdb.daemon.consensus.state.Context;
 import dev.arkdb.daemon.consensus.state.Peer;
+import dev.arkdb.daemon.data.Author;
 import dev.arkdb.daemon.data.rows.View;
 import dev.arkdb.daemon.log.Configuration;
 import dev.arkdb.daemon.log.Gtid;
@@ -262,6 +263,11 @@ public final class Replica {
   /** The time by which leases end, in milliseconds. Only a primary knows it. */
   public long leaseTime() {
     return role instanceof Primary primary ? primary.author.leaseTime() : 0;
+  }
+
+  /** What works out this member's writes, or null unless it is primary. */
+  public @Nullable Author author() {
+    return role instanceof Primary primary ? primary.author : null;
   }
 
   public void write(Proposal proposal, long deadline, Reply<WriteOutcome> reply) {

@@ -1,14 +1,17 @@
 package dev.arkdb.daemon.data;
 
 import dev.arkdb.daemon.data.keys.Command;
+import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Loss;
+import dev.arkdb.daemon.log.RowPage;
 import dev.arkdb.daemon.log.Write;
 import java.time.Instant;
 import java.util.Collections;
 import java.util.SortedMap;
 import java.util.SortedSet;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Works out a primary's writes, for one term. Times are in nanoseconds. */
@@ -27,8 +30,29 @@ public interface Author {
     public static final Demands NONE = new Demands(false, Collections.emptySortedSet(), null);
   }
 
+  /** What is to be done about a command. */
+  sealed interface Step {}
+
+  /** The command comes to this write. */
+  record Log(Write write) implements Step {}
+
+  /** This write changes nothing that users see. Log it, and then evaluate the command again. */
+  record Prepare(Write write) implements Step {}
+
+  /**
+   * Nothing is logged. The level is the feature level that the command needs, or 0 if it is enough
+   * to try again.
+   */
+  record Refuse(String cause, int level) implements Step {}
+
   /** What a command comes to as the next entry of a log of this level. This changes nothing. */
-  Write evaluate(Command command, Write.@Nullable Retry retry, Gtid gtid, int level);
+  Step evaluate(Command command, Write.@Nullable Retry retry, Gtid gtid, int level);
+
+  /** Whether a plain put into this collection reads the row that it replaces. */
+  boolean putReads(String collection);
+
+  /** What evaluating a command is likely to read, so that the disk can be asked beforehand. */
+  void forEachRead(Command command, Consumer<Bytes> key, Consumer<RowPage.Range> page);
 
   /** Whether the command is worth taking on a disk that is nearly full. */
   boolean addsNothing(Command command);
@@ -39,7 +63,7 @@ public interface Author {
   /** Each write concern that a collection requires, with the first such collection by name. */
   SortedMap<String, String> requiredConcerns();
 
-  Demands demandsOn(Write write);
+  Demands demandsOn(Entry entry);
 
   /**
    * The write by which revisions and tokens jump, or null if there is no loss and the data has not
@@ -61,12 +85,12 @@ public interface Author {
    *
    * @param leisure whether to include work that can wait
    */
-  @Nullable Write nextChore(Gtid gtid, Gtid commit, boolean leisure);
+  @Nullable Write nextChore(Gtid gtid, int level, Gtid commit, boolean leisure);
 
   /**
    * A step by which the oldest history gives way, or null. The caller logs it as this entry.
    *
    * @param spareBytes as {@link dev.arkdb.daemon.log.Storage.Space} has them, of the fullest disk
    */
-  @Nullable Write makeRoom(Gtid gtid, long spareBytes);
+  @Nullable Write makeRoom(Gtid gtid, int level, long spareBytes);
 }

@@ -11,7 +11,7 @@ import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** The committed data. */
+/** The committed rows, as they are stored. */
 final class CommittedView implements View {
   private final Storage storage;
 

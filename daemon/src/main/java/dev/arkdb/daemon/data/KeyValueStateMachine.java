@@ -1,31 +1,63 @@
 package dev.arkdb.daemon.data;
 
 import dev.arkdb.daemon.data.history.HistoryBudget;
+import dev.arkdb.daemon.data.rows.ImpliedChanges;
+import dev.arkdb.daemon.data.rows.StepSizes;
+import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.data.rows.View;
+import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Storage;
+import dev.arkdb.daemon.log.Update;
+import org.jspecify.annotations.Nullable;
 
 /** The committed rows of a storage, with its uncommitted entries laid over them. */
 final class KeyValueStateMachine implements StateMachine {
   private final Storage storage;
-  private final CommittedView committed;
   private final Overlay overlay;
+  private final View committed;
+  private final View latest;
+
+  /** Every read needs these, so they are kept decoded. Null means that they must be read again. */
+  private @Nullable ImpliedChanges committedImplied;
+
+  private @Nullable Update uncommittedRow;
+  private ImpliedChanges uncommittedImplied = ImpliedChanges.NONE;
 
   KeyValueStateMachine(Storage storage) {
     this.storage = storage;
-    committed = new CommittedView(storage);
     overlay = new Overlay(storage);
+    committed = new LogicalView(new CommittedView(storage), this::committedImplied);
+    latest = new LogicalView(overlay, this::latestImplied);
+  }
+
+  private ImpliedChanges committedImplied() {
+    if (committedImplied == null) {
+      committedImplied = ImpliedChanges.of(storage.get(StoredKeys.IMPLIED));
+    }
+    return committedImplied;
+  }
+
+  private ImpliedChanges latestImplied() {
+    Update update = overlay.uncommitted(StoredKeys.IMPLIED);
+    if (update == null) {
+      return committedImplied();
+    } else if (!update.equals(uncommittedRow)) {
+      uncommittedRow = update;
+      uncommittedImplied = ImpliedChanges.of(update.row());
+    }
+    return uncommittedImplied;
   }
 
   @Override
-  public Author beginTerm(long electionTimeout, long spared, long now) {
+  public Author beginTerm(long electionTimeout, long spared, StepSizes sizes, long now) {
     var budget = new HistoryBudget(storage, electionTimeout / 4, now);
-    return new TermAuthor(overlay, budget, electionTimeout, spared, now);
+    return new TermAuthor(overlay, budget, electionTimeout, spared, sizes, now);
   }
 
   @Override
   public View latest() {
-    return overlay;
+    return latest;
   }
 
   @Override
@@ -34,12 +66,18 @@ final class KeyValueStateMachine implements StateMachine {
   }
 
   @Override
-  public void applied(Gtid commit) {
+  public void applying(Gtid commit) {
     overlay.committed(commit);
+    if (committedImplied != null) {
+      for (Entry entry : storage.log().tailThrough(commit)) {
+        committedImplied = committedImplied.after(entry);
+      }
+    }
   }
 
   @Override
   public void tailReplaced() {
     overlay.forget();
+    committedImplied = null;
   }
 }

@@ -19,8 +19,8 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The uncommitted tail laid over the committed data. It takes in entries only when someone reads,
- * so plain puts, and secondaries that serve no local reads, pay nothing for it.
+ * The uncommitted tail laid over the committed rows, as they are stored. It takes in entries only
+ * when someone reads, so plain puts, and secondaries that serve no local reads, pay nothing for it.
  */
 final class Overlay implements View, Rows {
   private final Storage storage;
@@ -63,6 +63,11 @@ final class Overlay implements View, Rows {
   @Override
   public FrozenRows freeze(List<Span> spans) {
     return storage.freeze(spans).under(caughtUp(), spans);
+  }
+
+  /** What the uncommitted entries have made of a key, or null if they have not touched it. */
+  @Nullable Update uncommitted(Bytes key) {
+    return caughtUp().get(key);
   }
 
   void committed(Gtid commit) {

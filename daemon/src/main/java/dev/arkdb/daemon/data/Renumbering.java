@@ -15,13 +15,14 @@ import dev.arkdb.daemon.log.Write;
 import java.time.Instant;
 import java.util.ArrayList;
 
-/** Takes revisions and fencing tokens past all that a lost future can have given out (R6). */
+/** After a set went back in time, raises revisions and tokens past any that it gave out (R6). */
 public final class Renumbering {
   private Renumbering() {}
 
   /**
-   * The row by which restored data asks its first primary for a jump. Jumping at the restore would
-   * not do: a directory may lie unused while another life of the set counts past it.
+   * The row by which restored data asks its first primary for a jump. A jump at the time of the
+   * restore could be too small: the directory may lie unused while the original set goes on
+   * counting.
    *
    * @param raise how many revisions each history skips at the least
    */
@@ -51,8 +52,8 @@ public final class Renumbering {
       Revisions old = Revisions.decode(row.value());
       long latest = Jump.number(old.latest() + raise, now);
       Gaps.of(draft, collection)
-          .storeWith(draft, collection, old.swept(), old.latest() + 1, latest);
-      new Revisions(latest, old.oldest(), old.swept(), old.sweptTo()).store(draft, collection);
+          .storeWith(draft, collection, old.sweeping(), old.latest() + 1, latest);
+      old.withLatest(latest).store(draft, collection);
     }
     long first = Jump.number(Gaps.of(draft, Bytes.EMPTY).end() + raise, now);
     Gaps.NONE.storeWith(draft, Bytes.EMPTY, 0, 0, first);

@@ -1,6 +1,7 @@
 package dev.arkdb.daemon.data;
 
 import dev.arkdb.daemon.data.rows.Limits;
+import dev.arkdb.daemon.data.rows.LogicalRows;
 import dev.arkdb.daemon.data.rows.View;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.FrozenRows;
@@ -16,7 +17,7 @@ import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** A hash of every row, with its version and stamp, as the rows were when this was made. */
+/** A hash of every stored row, with its version and stamp, as the rows were when this was made. */
 public final class RowsDigest implements AutoCloseable {
   private static final int PAGE_ROWS = 4_000;
 
@@ -44,7 +45,7 @@ public final class RowsDigest implements AutoCloseable {
     if (!reading) {
       reading = true;
       frozen.fetch(
-          rows -> addPage(rows, from),
+          rows -> addPage(LogicalRows.of(rows).stored(), from),
           rest -> 0,
           rest -> {
             reading = false;

@@ -1,5 +1,6 @@
 package dev.arkdb.daemon.data;
 
+import dev.arkdb.daemon.data.rows.StepSizes;
 import dev.arkdb.daemon.data.rows.View;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Storage;
@@ -16,15 +17,15 @@ public interface StateMachine {
    *
    * @param spared how long compacted revisions stay
    */
-  Author beginTerm(long electionTimeout, long spared, long now);
+  Author beginTerm(long electionTimeout, long spared, StepSizes sizes, long now);
 
   /** The data with every entry of the log, committed or not. */
   View latest();
 
   View committed();
 
-  /** Says that the storage has applied the entries up to this one. */
-  void applied(Gtid commit);
+  /** Says that the storage is about to apply the entries up to this one. */
+  void applying(Gtid commit);
 
   /** Says that a rollback or a snapshot has taken uncommitted entries out of the log. */
   void tailReplaced();

@@ -1,5 +1,7 @@
 package dev.arkdb.daemon.data;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.arkdb.daemon.data.history.HistoryBudget;
 import dev.arkdb.daemon.data.history.Revisions;
 import dev.arkdb.daemon.data.history.SweepSchedule;
@@ -7,23 +9,31 @@ import dev.arkdb.daemon.data.keys.CollectionSettings;
 import dev.arkdb.daemon.data.keys.Command;
 import dev.arkdb.daemon.data.keys.Evaluation;
 import dev.arkdb.daemon.data.keys.KnownSettings;
+import dev.arkdb.daemon.data.keys.Settler;
 import dev.arkdb.daemon.data.leases.Lease;
 import dev.arkdb.daemon.data.leases.LeaseClock;
 import dev.arkdb.daemon.data.leases.LeaseDeadlines;
 import dev.arkdb.daemon.data.leases.LeaseWriter;
 import dev.arkdb.daemon.data.rows.Draft;
+import dev.arkdb.daemon.data.rows.ImpliedChanges;
+import dev.arkdb.daemon.data.rows.PendingDeletion;
+import dev.arkdb.daemon.data.rows.Postponed;
+import dev.arkdb.daemon.data.rows.StepSizes;
 import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Loss;
+import dev.arkdb.daemon.log.RowPage;
 import dev.arkdb.daemon.log.Update;
 import dev.arkdb.daemon.log.Write;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.SortedMap;
 import java.util.SortedSet;
 import java.util.TreeSet;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** What a primary knows of the data beside the rows. Nothing here outlives its term. */
@@ -34,9 +44,14 @@ final class TermAuthor implements Author {
   private final LeaseDeadlines deadlines = new LeaseDeadlines();
   private final SweepSchedule leftovers;
   private final HistoryBudget budget;
+  private final StepSizes sizes;
+  private ImpliedChanges implied;
   private long now;
 
-  TermAuthor(Overlay latest, HistoryBudget budget, long timeout, long spared, long now) {
+  TermAuthor(
+      Overlay latest, HistoryBudget budget, long timeout, long spared, StepSizes sizes, long now) {
+    this.sizes = sizes;
+    implied = ImpliedChanges.of(latest.get(StoredKeys.IMPLIED));
     this.latest = latest;
     this.budget = budget;
     this.now = now;
@@ -55,9 +70,41 @@ final class TermAuthor implements Author {
     }
   }
 
+  private Draft draft(Gtid gtid, int level) {
+    return new Draft(latest, implied, gtid, level, sizes);
+  }
+
   @Override
-  public Write evaluate(Command command, Write.@Nullable Retry retry, Gtid gtid, int level) {
-    return new Evaluation(new Draft(latest, gtid), settings, clock).of(command, retry, level);
+  public Step evaluate(Command command, Write.@Nullable Retry retry, Gtid gtid, int level) {
+    try {
+      return new Log(Evaluation.of(command, retry, () -> draft(gtid, level), settings, clock));
+    } catch (Postponed e) {
+      if (e.rows.isEmpty()) {
+        return new Refuse(requireNonNull(e.getMessage()), e.level);
+      }
+      Draft draft = draft(gtid, level);
+      new Settler(draft).settle(e.rows);
+      return new Prepare(requireNonNull(unlessEmpty(draft)));
+    }
+  }
+
+  @Override
+  public boolean putReads(String collection) {
+    return !implied.deletions().isEmpty() || settings.hasHistory(collection);
+  }
+
+  @Override
+  public void forEachRead(Command command, Consumer<Bytes> key, Consumer<RowPage.Range> page) {
+    command.forEachRead(
+        put -> putReads(StoredKeys.collection(put).toString()),
+        read -> {
+          key.accept(read);
+          long base = implied.base(StoredKeys.collection(read));
+          if (base != 0) {
+            key.accept(StoredKeys.version(read, base));
+          }
+        },
+        page);
   }
 
   @Override
@@ -91,15 +138,15 @@ final class TermAuthor implements Author {
 
   /** A renewal that was confirmed and then rolled back would mislead its holder (D8). */
   @Override
-  public Demands demandsOn(Write write) {
+  public Demands demandsOn(Entry entry) {
     boolean committed = false;
     SortedSet<String> concerns = null;
     String history = null;
-    for (Write.Mutation mutation : write.mutations()) {
-      committed |= !StoredKeys.isUsers(mutation.key());
-      CollectionSettings own = settings.ofKey(mutation.key());
+    for (Bytes key : keysOf(entry)) {
+      committed |= !StoredKeys.isUsers(key);
+      CollectionSettings own = settings.ofKey(key);
       if (own.history() && history == null) {
-        history = StoredKeys.collection(mutation.key()).toString();
+        history = StoredKeys.collection(key).toString();
       }
       if (!own.concern().isEmpty()) {
         concerns = concerns == null ? new TreeSet<>() : concerns;
@@ -111,8 +158,21 @@ final class TermAuthor implements Author {
         : Demands.NONE;
   }
 
+  /** The keys that an entry lists, and the collections in which it hides keys. */
+  private static List<Bytes> keysOf(Entry entry) {
+    var keys = new ArrayList<Bytes>(entry.mutations().size());
+    entry.mutations().forEach(mutation -> keys.add(mutation.key()));
+    for (PendingDeletion deletion : ImpliedChanges.NONE.after(entry).deletions()) {
+      if (deletion.version().equals(entry.gtid())) {
+        keys.addAll(deletion.revisions().keySet());
+      }
+    }
+    return keys;
+  }
+
   @Override
   public void logged(Entry entry) {
+    implied = implied.after(entry);
     for (Write.Mutation mutation : entry.mutations()) {
       if (!StoredKeys.isUsers(mutation.key())) {
         Update update = mutation.at(entry.gtid());
@@ -135,31 +195,38 @@ final class TermAuthor implements Author {
   }
 
   @Override
-  public @Nullable Write nextChore(Gtid gtid, Gtid commit, boolean leisure) {
+  public @Nullable Write nextChore(Gtid gtid, int level, Gtid commit, boolean leisure) {
     Lease overdue = deadlines.overdue(latest, clock.confirmedBefore(commit));
     if (overdue != null) {
       var revoke = new Command.Operation(Bytes.EMPTY, new Command.Revoke(overdue.id()), null);
-      return evaluate(new Command(List.of(revoke)), null, gtid, LEVEL);
+      Step step = evaluate(new Command(List.of(revoke)), null, gtid, level);
+      if (step instanceof Log end) {
+        return end.write();
+      } else if (step instanceof Prepare first) {
+        return first.write();
+      }
     }
-    var draft = new Draft(latest, gtid);
+    Draft draft = draft(gtid, level);
     if (!deadlines.isEmpty() && clock.isDueForLog(deadlines.first())) {
       clock.log(draft);
-    } else if (!leisure || !leftovers.sweep(draft, now)) {
-      return null;
+    } else if (leisure && !implied.deletions().isEmpty()) {
+      new Settler(draft).step();
+    } else if (leisure) {
+      leftovers.sweep(draft, now);
     }
-    return new Write(draft.mutations(), null, List.of(), null);
+    return unlessEmpty(draft);
   }
 
   @Override
-  public @Nullable Write makeRoom(Gtid gtid, long spareBytes) {
-    var draft = new Draft(latest, gtid);
+  public @Nullable Write makeRoom(Gtid gtid, int level, long spareBytes) {
+    Draft draft = draft(gtid, level);
     budget.enforce(draft, spareBytes, now);
     return unlessEmpty(draft);
   }
 
   @Override
   public @Nullable Write jump(Gtid gtid, Instant time, Loss loss) {
-    var draft = new Draft(latest, gtid);
+    Draft draft = draft(gtid, LEVEL);
     Renumbering.jump(draft, time, loss);
     return unlessEmpty(draft);
   }

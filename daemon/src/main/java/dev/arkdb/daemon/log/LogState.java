@@ -191,6 +191,11 @@ public final class LogState {
     return tail.after(commit, Long.MAX_VALUE);
   }
 
+  /** A copy of the uncommitted entries up to a position. */
+  public List<Entry> tailThrough(Gtid position) {
+    return tail.through(position);
+  }
+
   /** Uncommitted entries after a position: as many as fit in the weight, and at least one. */
   public List<Entry> tailAfter(Gtid after, long maxWeight) {
     return tail.after(after, maxWeight);

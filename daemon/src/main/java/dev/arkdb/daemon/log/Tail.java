@@ -31,6 +31,10 @@ final class Tail {
     return new ArrayList<>(entries.subList(from, to));
   }
 
+  List<Entry> through(Gtid gtid) {
+    return new ArrayList<>(entries.subList(0, indexAfter(gtid)));
+  }
+
   List<Entry> removeThrough(Gtid gtid) {
     return remove(entries.subList(0, indexAfter(gtid)));
   }

@@ -2,6 +2,8 @@ package dev.arkdb.daemon.simulation;
 
 import dev.arkdb.daemon.data.LossRecord;
 import dev.arkdb.daemon.data.StateMachine;
+import dev.arkdb.daemon.data.rows.StoredKeys;
+import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Change;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
@@ -68,7 +70,12 @@ final class AfterLoss {
 
   private void committed(Entry entry, long tag) {
     for (Write.Mutation mutation : entry.mutations()) {
-      long revision = mutation.stamp().revision();
+      // A version may be written long after its revision, but a record and a user's key are not.
+      long revision =
+          mutation.value() != null
+                  && StoredKeys.records(Bytes.utf8(Model.HISTORY)).contains(mutation.key())
+              ? StoredKeys.lastNumber(mutation.key())
+              : StoredKeys.isUsers(mutation.key()) ? mutation.stamp().revision() : 0;
       Violation.unless(
           revision == 0
               || revisions.computeIfAbsent(revision, key -> entry.gtid()).equals(entry.gtid())

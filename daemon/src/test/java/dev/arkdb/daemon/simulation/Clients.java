@@ -93,7 +93,7 @@ final class Clients {
 
   private Proposal propose(WriteConcern concern) {
     MemoryStorage seen = target().storage;
-    boolean whole = world.level >= Author.LEVEL && !probing;
+    boolean whole = world.level >= Author.LEVEL && !probing && random.nextInt(4) > 0;
     var proposal =
         new Proposal(
             whole ? commands.next(seen) : plain(seen),

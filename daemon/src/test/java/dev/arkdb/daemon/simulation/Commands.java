@@ -19,7 +19,9 @@ import java.util.stream.Stream;
 /** Random commands that use the whole data model, on so few keys and leases that they collide. */
 final class Commands {
   /** One key begins with another, and has a zero byte, which a history's rows must escape. */
-  private static final List<String> KEYS = List.of("a", "b", "b\0", "c", "d");
+  static final List<String> KEYS = List.of("a", "b", "b\0", "c", "d");
+
+  static final int LEASES = 3;
 
   private final World world;
   private final SplittableRandom random;
@@ -34,7 +36,8 @@ final class Commands {
   Command next(MemoryStorage seen) {
     Bytes history = Bytes.utf8(Model.HISTORY);
     Revisions revisions = Revisions.of(Rows.in(seen.rows()), history);
-    if (random.nextInt(revisions == null ? 3 : 30) == 0) {
+    // History should often begin on keys, so it is not turned on at the first chance.
+    if (random.nextInt(revisions == null ? 5 : 30) == 0) {
       boolean on = revisions == null || random.nextBoolean();
       var change = new Command.Configure(on, on ? world.pick(List.of(0L, 0L, 1L, 3L)) : null, null);
       return new Command(List.of(new Command.Operation(history, change, null)));
@@ -61,7 +64,7 @@ final class Commands {
   }
 
   private Command.Operation operation(MemoryStorage seen) {
-    long lease = random.nextInt(1, 4);
+    long lease = random.nextInt(1, LEASES + 1);
     boolean exists = Lease.of(Rows.in(seen.rows()), lease) != null;
     Bytes value = Bytes.utf8(Long.toString(++values));
     return switch (random.nextInt(20)) {
@@ -73,8 +76,8 @@ final class Commands {
               new Command.Scan(
                   new RowPage.Range(span(), random.nextBoolean(), 2, 9_999), random.nextBoolean()));
       case 4, 5 -> keyless(new Command.DeleteRange(span(), random.nextInt(1, 3)));
-      case 6 ->
-          keyless(random.nextBoolean() ? new Command.Renew(lease) : new Command.Revoke(lease));
+      case 6 -> keyless(new Command.Revoke(lease));
+      case 14 -> keyless(new Command.Renew(lease));
       case 7, 8, 9, 10 ->
           exists == (random.nextInt(20) > 0)
               ? new Command.Operation(key(collection()), new Command.Put(value, lease), null)

@@ -11,7 +11,6 @@ import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Row;
 import dev.arkdb.daemon.log.RowPage;
-import dev.arkdb.daemon.log.Rows;
 import dev.arkdb.daemon.log.Span;
 import dev.arkdb.daemon.log.Write;
 import java.util.List;
@@ -64,7 +63,7 @@ class DataStoriesTest {
   }
 
   private void judgeHistory() {
-    DataInvariants.history(Rows.in(set.world.primary().storage.rows()), model());
+    DataInvariants.history(DataInvariants.shown(set.world.primary().storage.rows()), model());
   }
 
   @Test

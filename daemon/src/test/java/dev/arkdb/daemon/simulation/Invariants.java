@@ -6,6 +6,7 @@ import dev.arkdb.daemon.consensus.contract.ReadConcern;
 import dev.arkdb.daemon.consensus.contract.WriteConcern;
 import dev.arkdb.daemon.consensus.contract.WriteOutcome;
 import dev.arkdb.daemon.data.Author;
+import dev.arkdb.daemon.data.history.Revisions;
 import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.data.rows.View;
 import dev.arkdb.daemon.log.Bytes;
@@ -19,12 +20,12 @@ import dev.arkdb.daemon.log.LogSummary;
 import dev.arkdb.daemon.log.Member;
 import dev.arkdb.daemon.log.Row;
 import dev.arkdb.daemon.log.RowPage;
-import dev.arkdb.daemon.log.Span;
 import dev.arkdb.daemon.log.Write;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.function.Predicate;
@@ -197,7 +198,8 @@ final class Invariants {
           "Retries apply once",
           () -> write.retry() + " again at " + place.gtid);
       earlier.add(place);
-      DataInvariants.written(place, write, proposals.get(write.retry()));
+      DataInvariants.written(place, write, proposals.get(write.retry()), world.settings.steps());
+      DataInvariants.readableAt(host.storage.log().configuration().level(), place);
     }
   }
 
@@ -380,11 +382,22 @@ final class Invariants {
       }
       from = page.next();
     }
+    var expected = new TreeMap<>(DataInvariants.shownOwnRows(place));
+    expected.putAll(place.model.rows);
     Violation.unless(
-        seen.equals(place.data),
+        seen.equals(expected),
         "State equals a replay of the log",
-        () -> host + " reads " + seen + ", not " + place.data);
-    try (FrozenRows frozen = view.freeze(List.of(Span.ALL))) {
+        () -> host + " reads " + seen + ", not " + expected);
+    for (Bytes key : StoredKeys.USERS.of(place.data).keySet()) {
+      view.get(
+          key,
+          found ->
+              Violation.unless(
+                  Objects.equals(found, expected.get(key)),
+                  "State equals a replay of the log",
+                  () -> host + " gets " + found));
+    }
+    try (FrozenRows frozen = view.freeze(Revisions.spansOf(DataInvariants.KEYS))) {
       DataInvariants.history(frozen.rows(), place.model);
     }
   }

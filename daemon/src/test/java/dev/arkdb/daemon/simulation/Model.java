@@ -248,7 +248,11 @@ final class Model {
     if (past.isEmpty()) {
       past.addAll(Collections.nCopies(used + 1, new TreeMap<>()));
       oldest = used + 1L;
-      historyRows().values().forEach(row -> put(row.key(), row.value(), row.stamp().lease()));
+      for (Row row : historyRows().values()) {
+        long base = revise(row.key());
+        var stamp = new Stamp(row.stamp().lease(), base, base, 1);
+        rows.put(row.key(), new Row(row.key(), row.value(), row.version(), stamp));
+      }
     }
   }
 

@@ -11,6 +11,7 @@ import dev.arkdb.daemon.consensus.contract.WriteOutcome;
 import dev.arkdb.daemon.consensus.messages.Envelope;
 import dev.arkdb.daemon.consensus.messages.Message;
 import dev.arkdb.daemon.data.keys.Command;
+import dev.arkdb.daemon.data.rows.StepSizes;
 import dev.arkdb.daemon.data.rows.View;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Configuration;
@@ -77,7 +78,9 @@ final class Scenario {
   }
 
   Scenario(int level, int oplogEntries, String... dataCenters) {
-    var settings = new Settings(World.TIMEOUT, true, MAX_BACKLOG, 300, RETRIES, Duration.ZERO);
+    var settings =
+        new Settings(
+            World.TIMEOUT, true, MAX_BACKLOG, 300, RETRIES, Duration.ZERO, StepSizes.USUAL);
     world =
         new World(new SplittableRandom(1), settings, oplogEntries, 10 * Timeline.MILLISECOND, null);
     world.level = level;

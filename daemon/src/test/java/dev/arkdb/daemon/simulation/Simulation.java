@@ -3,6 +3,8 @@ package dev.arkdb.daemon.simulation;
 import dev.arkdb.daemon.consensus.contract.Effects;
 import dev.arkdb.daemon.consensus.contract.Settings;
 import dev.arkdb.daemon.consensus.messages.Release;
+import dev.arkdb.daemon.data.Author;
+import dev.arkdb.daemon.data.rows.StepSizes;
 import dev.arkdb.daemon.log.Configuration;
 import java.time.Duration;
 import java.util.List;
@@ -27,13 +29,19 @@ final class Simulation {
             2_000L << random.nextInt(5),
             100 << random.nextInt(6),
             4 << random.nextInt(6),
-            Duration.ofMillis(seed % 2 * 300));
+            Duration.ofMillis(seed % 2 * 300),
+            new StepSizes(
+                random.nextInt(3),
+                random.nextInt(2, 12),
+                random.nextInt(1, 4),
+                random.nextInt(1, 4)));
     var world =
         new World(random, settings, 2 << random.nextInt(7), 40 * Timeline.MILLISECOND, trace);
     world.listeners.add(listener);
-    boolean wholeModel = seed % 3 == 0;
     boolean putsBack = seed % 5 == 0;
-    world.level = wholeModel || putsBack ? Release.LEVEL : 2;
+    // One seed in eleven begins with plain writes alone, and another with the old limits.
+    world.level = putsBack ? Release.LEVEL : (int) Math.min(2 + seed % 11, Release.LEVEL);
+    boolean wholeModel = world.level >= Author.LEVEL;
     int size = world.pick(List.of(3, 3, 3, 3, 3, 5, 5, 5, 5, 9));
     int dataCenters = random.nextInt(1, 4);
     for (int left = size + random.nextInt(3); left > 0; left--) {
@@ -68,7 +76,7 @@ final class Simulation {
         random.nextBoolean()
             ? Liveness.Shape.AS_LEFT
             : world.pick(List.of(Liveness.Shape.values())));
-    if (wholeModel && random.nextInt(4) == 0) {
+    if (wholeModel && random.nextInt(12) == 0) {
       liveness.checkThatLeasesEnd();
     }
     if (slowLinks && random.nextInt(4) == 0) {

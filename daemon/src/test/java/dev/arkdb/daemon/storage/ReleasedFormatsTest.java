@@ -99,7 +99,8 @@ class ReleasedFormatsTest {
       Stamp stamp = rows.get(key).stamp();
       assertThat(stamp).isEqualTo(new Stamp(0x0dcad69f683f6199L, 2, 5, 2));
       assertThat(Lease.of(rows, stamp.lease()).ttlMillis()).isEqualTo(86_400_000);
-      assertThat(Lease.of(rows, stamp.lease()).ownKeys(rows)).containsExactly(key);
+      assertThat(Lease.of(rows, stamp.lease()).keysFrom(rows, Bytes.EMPTY).keys())
+          .containsExactly(key);
       assertThat(Catalogue.read(rows, Bytes.EMPTY, 9))
           .containsExactly(
               new Catalogue.Listed(

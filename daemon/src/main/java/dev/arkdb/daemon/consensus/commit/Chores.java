@@ -27,15 +27,16 @@ public final class Chores {
   public void run() {
     ReplicaLog log = self.log;
     boolean leisure = !log.commit().isBefore(lastChore) && pace.hasRoom();
+    int level = self.configuration().level();
     long room = self.settings.batchWeight() / 4;
     for (int left = PER_TICK; left > 0 && room > 0; left--) {
       if (log.isTailFull() || log.isCongested() || log.isFull()) {
         return;
       }
       Gtid gtid = log.last().next();
-      Write chore = left == PER_TICK ? author.makeRoom(gtid, spareBytes()) : null;
+      Write chore = left == PER_TICK ? author.makeRoom(gtid, level, spareBytes()) : null;
       if (chore == null) {
-        chore = author.nextChore(gtid, log.commit(), leisure && left == PER_TICK);
+        chore = author.nextChore(gtid, level, log.commit(), leisure && left == PER_TICK);
       }
       if (chore == null) {
         return;

@@ -47,6 +47,11 @@ public final class PendingWrites {
 
   private long hadRoomAt;
 
+  /**
+   * The weight that this turn has logged to prepare for writes. One write may need a great deal.
+   */
+  private long prepared;
+
   public PendingWrites(
       Context self, Author author, Acknowledgements acknowledgements, LevelCheck levels) {
     this.author = author;
@@ -73,7 +78,12 @@ public final class PendingWrites {
     if (!parking) {
       unpark();
     }
-    while (!held.isEmpty() && !log.isTailFull() && !log.isCongested() && !log.isFull()) {
+    prepared = 0;
+    while (!held.isEmpty()
+        && prepared < self.settings.batchWeight()
+        && !log.isTailFull()
+        && !log.isCongested()
+        && !log.isFull()) {
       Held write = held.removeFirst();
       // The lease clock runs meanwhile, so renewals must pass.
       if (parking && !author.addsNothing(write.proposal().command())) {
@@ -133,11 +143,31 @@ public final class PendingWrites {
 
   private void append(Held write) {
     Proposal proposal = write.proposal();
-    Configuration configuration = self.configuration();
     Gtid gtid = log.last().next();
-    Write body = author.evaluate(proposal.command(), proposal.retry(), gtid, configuration.level());
+    Author.Step step =
+        author.evaluate(proposal.command(), proposal.retry(), gtid, self.configuration().level());
+    if (step instanceof Author.Log own) {
+      append(write, new Entry(gtid, own.write()));
+    } else if (step instanceof Author.Prepare first) {
+      var entry = new Entry(gtid, first.write());
+      log.append(entry);
+      author.logged(entry);
+      prepared += entry.weight();
+      held.addFirst(write);
+    } else if (step instanceof Author.Refuse refuse && refuse.level() != 0) {
+      write
+          .reply()
+          .failed(Reply.Problem.REFUSED, refuse.cause() + " " + levels.objection(refuse.level()));
+    } else {
+      write.reply().failed(Reply.Problem.UNAVAILABLE, ((Author.Refuse) step).cause());
+    }
+  }
+
+  private void append(Held write, Entry entry) {
+    Proposal proposal = write.proposal();
+    Configuration configuration = self.configuration();
     String refusal =
-        ConcernCheck.refusal(proposal.concern(), author.demandsOn(body), configuration);
+        ConcernCheck.refusal(proposal.concern(), author.demandsOn(entry), configuration);
     String named = author.concernNamedBy(proposal.command());
     String unmet =
         named == null ? null : ConcernCheck.objection(WriteConcern.parse(named), configuration);
@@ -146,7 +176,7 @@ public final class PendingWrites {
       write.reply().failed(Reply.Problem.REFUSED, refusal != null ? refusal : unmet + cure);
       return;
     }
-    var entry = new Entry(gtid, body);
+
     log.append(entry);
     author.logged(entry);
     await(write, entry);
@@ -164,7 +194,7 @@ public final class PendingWrites {
     }
     var body = (Write) entry.body();
     var outcome = new WriteOutcome(entry.gtid(), body.results(), body.rejection());
-    WriteConcern concern = ConcernCheck.raised(write.proposal().concern(), author.demandsOn(body));
+    WriteConcern concern = ConcernCheck.raised(write.proposal().concern(), author.demandsOn(entry));
     if (concern instanceof WriteConcern.Count count && count.members() == 0) {
       write.reply().done(outcome);
       return;

@@ -1,5 +1,6 @@
 package dev.arkdb.daemon.consensus.contract;
 
+import dev.arkdb.daemon.data.rows.StepSizes;
 import java.time.Duration;
 
 /**
@@ -18,11 +19,18 @@ public record Settings(
     long maxBacklog,
     int batchWeight,
     int retries,
-    Duration spared) {
+    Duration spared,
+    StepSizes steps) {
 
   public static Settings of(Duration electionTimeout, boolean chaining) {
     return new Settings(
-        electionTimeout, chaining, 16 << 20, 512 << 10, 1 << 18, electionTimeout.multipliedBy(5));
+        electionTimeout,
+        chaining,
+        16 << 20,
+        512 << 10,
+        1 << 18,
+        electionTimeout.multipliedBy(5),
+        StepSizes.USUAL);
   }
 
   /** The weight that a source may have sent and not yet heard to be synced. */

@@ -279,8 +279,8 @@ public final class ReplicaLog {
       if (stop != null && contains(stop.position())) {
         step = Gtid.min(step, stop.position());
       }
+      data.applying(step);
       storage.save(new Change.Commit(step));
-      data.applied(step);
       runStop();
       appliedAt = clock.now();
     }

@@ -13,13 +13,12 @@ import dev.arkdb.daemon.log.Span;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.TreeSet;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Part of what happened to some keys of a collection with history, by revision. Within one, the
- * keys are in the order of its operations, or sorted if it has a large range delete.
+ * keys are in the order of its operations, or sorted if its record does not list them all.
  *
  * @param nextKey where the next page begins within its revision, or empty for the beginning
  */
@@ -57,20 +56,22 @@ public record ChangePage(List<KeyEvent> changes, long nextRevision, Bytes nextKe
       long revision = StoredKeys.lastNumber(row.key());
       var record = RevisionRecord.decode(row.value());
       Bytes from = revision == first ? firstKey : Bytes.EMPTY;
-      List<RangeDeletion> cleared = rangeDeletions.get(revision);
-      Rows before = cleared == null ? null : new PastRows(rows, collection, revision - 1);
+      List<RangeDeletion> cleared = rangeDeletions.getOrDefault(revision, List.of());
+      UnlistedChanges unlisted =
+          cleared.isEmpty() && !record.partial
+              ? null
+              : new UnlistedChanges(rows, collection, revision);
       List<Bytes> changed =
-          cleared == null || before == null
+          unlisted == null
               ? startingAt(record.keysIn(keys), from)
-              : sorted(record, cleared, before, keys.notBelow(from), maxItems);
+              : unlisted.keys(record, cleared, keys.notBelow(from), maxItems);
       for (Bytes key : changed) {
         Row previous =
-            before != null
-                ? before.get(key)
-                : version(rows, key, requireNonNull(record.keys.get(key)).previous());
-        var change =
-            new KeyEvent(revision, row.version(), key, version(rows, key, revision), previous);
-        if (!page.add(change)) {
+            unlisted == null
+                ? Versions.at(rows, key, requireNonNull(record.keys.get(key)).previous())
+                : unlisted.before(key);
+        Row next = unlisted == null ? Versions.at(rows, key, revision) : unlisted.after(key);
+        if (!page.add(new KeyEvent(revision, row.version(), key, next, previous))) {
           boolean begun = page.changes.get(page.changes.size() - 1).revision() == revision;
           return new ChangePage(page.changes, revision, begun ? key : Bytes.EMPTY);
         }
@@ -83,33 +84,6 @@ public record ChangePage(List<KeyEvent> changes, long nextRevision, Bytes nextKe
     return keys.subList(Math.max(0, keys.indexOf(first)), keys.size());
   }
 
-  private static List<Bytes> sorted(
-      RevisionRecord record,
-      List<RangeDeletion> rangeDeletions,
-      Rows before,
-      Span wanted,
-      int maxItems) {
-    var changed = new TreeSet<>(record.keysIn(wanted));
-    // More than fit, so that the page ends before any key that is left out here.
-    int enough = 2 * maxItems + changed.size();
-    for (RangeDeletion rangeDeletion : rangeDeletions) {
-      Span gone = rangeDeletion.keys().within(wanted);
-      new RowPage.Range(gone, false, enough, 2 * Limits.PAGE_BYTES)
-          .read(before)
-          .rows()
-          .forEach(row -> changed.add(row.key()));
-    }
-    return List.copyOf(changed);
-  }
-
-  /** The key as this revision wrote it, or null if it did not, or deleted it. */
-  private static @Nullable Row version(Rows rows, Bytes key, long revision) {
-    Row row = revision == 0 ? null : rows.get(StoredKeys.version(key, revision));
-    return row == null || row.stamp().writes() == 0
-        ? null
-        : new Row(key, row.value(), row.version(), row.stamp());
-  }
-
   private static final class Filler {
     final List<KeyEvent> changes = new ArrayList<>();
     private final int maxItems;
@@ -119,7 +93,7 @@ public record ChangePage(List<KeyEvent> changes, long nextRevision, Bytes nextKe
       this.maxItems = maxItems;
     }
 
-    /** Returns false if it is for the next page. The largest fills a gRPC message by itself. */
+    /** Returns false if it is for the next page. The first always fits, however large it is. */
     boolean add(KeyEvent change) {
       if (change.row() == null && change.previous() == null) {
         return true;

@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  * left, so that a member still has room for a snapshot beside its data.
  */
 public final class HistoryBudget {
-  /** Giving up less would save no disk, and something else has filled it. */
+  /** A history this small is not what fills a disk, so it never gives way. */
   private static final long LEAST_BYTES = 4 << 20;
 
   /** One step gives up one part in so many of a collection's revisions. */
@@ -30,7 +30,9 @@ public final class HistoryBudget {
   private long until;
   private long lookAt;
 
-  /** The pause, in nanoseconds, lets the storage's figures show the step before. */
+  /**
+   * Without the pause, in nanoseconds, it would give up more by sizes that predate its last step.
+   */
   public HistoryBudget(Storage storage, long pause, long now) {
     this.storage = storage;
     this.pause = pause;
@@ -49,7 +51,7 @@ public final class HistoryBudget {
     if (yielding != null) {
       lookAt = now + pause;
       Revisions revisions = Revisions.of(draft, yielding);
-      if (revisions != null && revisions.swept() < Math.min(until, revisions.oldest())) {
+      if (revisions != null && revisions.sweeping() < Math.min(until, revisions.oldest())) {
         Sweeper.step(draft, yielding, Math.min(until, revisions.oldest()));
       } else {
         yielding = null;
@@ -57,7 +59,7 @@ public final class HistoryBudget {
     }
   }
 
-  private @Nullable Bytes largestIfOver(Rows rows, long spareBytes) {
+  private @Nullable Bytes largestIfOver(Draft rows, long spareBytes) {
     Storage.Space space = storage.space();
     long live = space.rowBytes() - space.deadBytes();
     if (!isOver(live, spareBytes)) {
@@ -71,7 +73,7 @@ public final class HistoryBudget {
     for (Row row : histories) {
       Bytes collection = StoredKeys.rest(row.key(), StoredKeys.REVISIONS.size());
       if (canGiveWay(rows, collection, Revisions.decode(row.value()), spareBytes)) {
-        long bytes = pastBytes(collection);
+        long bytes = pastBytes(collection, rows.implied().base(collection) != 0);
         total += bytes;
         if (bytes > most) {
           most = bytes;
@@ -92,14 +94,19 @@ public final class HistoryBudget {
    */
   private static boolean canGiveWay(
       Rows rows, Bytes collection, Revisions revisions, long spareBytes) {
-    return revisions.swept() < revisions.latest()
+    return revisions.sweeping() < revisions.latest()
         || (spareBytes <= 0 && rows.get(StoredKeys.record(collection, revisions.latest())) != null);
   }
 
-  /** The versions include a copy of each current value, which no compaction removes. */
-  private long pastBytes(Bytes collection) {
+  /**
+   * The versions include a copy of each current value, which no compaction removes. Keys from
+   * before the history have none, and subtracting those would let as much history fill the disk
+   * unseen.
+   */
+  private long pastBytes(Bytes collection, boolean hasBase) {
     Span keys = StoredKeys.keysOf(collection);
-    long versions = storage.bytesIn(StoredKeys.versions(keys)) - storage.bytesIn(keys);
+    long versions =
+        storage.bytesIn(StoredKeys.versions(keys)) - (hasBase ? 0 : storage.bytesIn(keys));
     return Math.max(0, versions) + storage.bytesIn(StoredKeys.records(collection));
   }
 
@@ -109,7 +116,7 @@ public final class HistoryBudget {
     until =
         Math.max(
             old.oldest(),
-            gaps.after(old.swept(), 1 + gaps.count(old.swept(), old.latest()) / SHARE));
+            gaps.after(old.sweeping(), 1 + gaps.count(old.sweeping(), old.latest()) / SHARE));
     (until > old.latest() ? old.raisedTo(until) : old.compactedTo(until)).store(draft, collection);
   }
 }

@@ -3,6 +3,7 @@ package dev.arkdb.daemon.data.history;
 import static java.util.Objects.requireNonNull;
 
 import dev.arkdb.daemon.data.rows.Draft;
+import dev.arkdb.daemon.data.rows.ImpliedChanges;
 import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Row;
@@ -51,21 +52,29 @@ public final class HistoryWriter {
     markDeleted(old.key(), old);
   }
 
-  /** A version that was never written to stands for a deletion. */
   private void markDeleted(Bytes key, @Nullable Row old) {
-    draft.put(StoredKeys.version(key, revision), Bytes.EMPTY, new Stamp(0, 0, revision, 0));
+    Versions.markDeleted(draft, key, revision);
     record.note(key, old, true);
   }
 
   public void clear(Span keys) {
     draft.clear(keys);
     RangeDeletion.store(draft, collection, revision, rangeDeletions++, keys);
-    // A range deletion spares its own revision, for the sake of the puts that follow it.
+    // It ends only older versions, or it would end the puts that follow it in this write too.
     record.keysIn(keys).forEach(key -> markDeleted(key, null));
+  }
+
+  /** Says that the revision also changes keys by {@link ImpliedChanges}, and returns it. */
+  public long implyChanges() {
+    record.partial = true;
+    return revision;
   }
 
   public void finish() {
     draft.put(StoredKeys.record(collection, revision), record.encode());
-    stored().next().keeping(keptRevisions, draft, collection).store(draft, collection);
+    stored()
+        .withLatest(revision)
+        .keeping(keptRevisions, draft, collection)
+        .store(draft, collection);
   }
 }

@@ -1,11 +1,17 @@
 package dev.arkdb.daemon.data.history;
 
+import static java.util.Objects.requireNonNull;
+
+import dev.arkdb.daemon.data.rows.ImpliedChanges;
+import dev.arkdb.daemon.data.rows.LogicalRows;
+import dev.arkdb.daemon.data.rows.PendingDeletion;
 import dev.arkdb.daemon.data.rows.StoredKeys;
+import dev.arkdb.daemon.data.rows.View;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Row;
 import dev.arkdb.daemon.log.Rows;
 import dev.arkdb.daemon.log.Span;
-import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -14,81 +20,135 @@ public final class PastRows implements Rows {
   /** After so many versions of one key, a scan seeks past the rest. */
   private static final int MANY_VERSIONS = 16;
 
-  private final Rows rows;
+  private final LogicalRows rows;
+  private final ImpliedChanges implied;
+  private final Bytes collection;
   private final long revision;
-  private final List<RangeDeletion> rangeDeletions;
 
-  /** The revision is at least the one before the collection's oldest. */
+  /** The range deletions up to the revision: those that a scan has read, and the rest. */
+  private final LastDeletions deletions = new LastDeletions();
+
+  private final RowCursor unreadDeletions;
+  private boolean deletionsRead;
+
+  /**
+   * The rows are as a {@link View} froze them, with nothing wrapped around them. The revision is at
+   * least the one before the collection's oldest.
+   */
   public PastRows(Rows rows, Bytes collection, long revision) {
-    this.rows = rows;
+    this.rows = LogicalRows.of(rows);
+    this.collection = collection;
     this.revision = revision;
-    rangeDeletions = RangeDeletion.between(rows, collection, 0, revision);
+    implied = this.rows.implied();
+    unreadDeletions = new RowCursor(rows, RangeDeletion.rowsOf(collection, 0, revision), false);
   }
 
   @Override
   public @Nullable Row get(Bytes key) {
-    var upToHere = new Span(StoredKeys.version(key, 0), StoredKeys.version(key, revision + 1));
-    return visible(key, rows.first(upToHere, true));
+    Row stored = rows.stored().get(key);
+    return isOldEnough(stored)
+        ? unlessHidden(requireNonNull(stored))
+        : unlessDeleted(Versions.upTo(rows, key, revision));
   }
 
-  private @Nullable Row visible(Bytes key, @Nullable Row version) {
-    if (version == null || version.stamp().writes() == 0) {
+  private boolean isOldEnough(@Nullable Row stored) {
+    return stored != null && implied.stamped(stored).stamp().revision() <= revision;
+  }
+
+  private @Nullable Row unlessHidden(Row stored) {
+    PendingDeletion deletion = implied.hiding(stored);
+    return deletion == null || deletion.revisionIn(collection) > revision
+        ? implied.stamped(stored)
+        : null;
+  }
+
+  private @Nullable Row unlessDeleted(@Nullable Row version) {
+    if (version == null) {
       return null;
     }
-    for (RangeDeletion rangeDeletion : rangeDeletions) {
-      if (rangeDeletion.revision() > version.stamp().revision()
-          && rangeDeletion.keys().contains(key)) {
+    for (PendingDeletion deletion : implied.deletions()) {
+      long at = deletion.revisionIn(collection);
+      if (at != 0 && at <= revision && deletion.hides(version)) {
         return null;
       }
     }
-    return new Row(key, version.value(), version.version(), version.stamp());
+    return isInDeletedRange(version.key(), version.stamp().revision()) ? null : version;
+  }
+
+  private boolean isInDeletedRange(Bytes key, long written) {
+    if (deletionsRead) {
+      return deletions.of(key).filter(deletion -> deletion.revision() > written).isPresent();
+    }
+    var found = new AtomicBoolean();
+    rows.scan(
+        RangeDeletion.rowsOf(collection, written + 1, revision),
+        false,
+        row -> {
+          found.set(RangeDeletion.decode(row).keys().contains(key));
+          return !found.get();
+        });
+    return found.get();
   }
 
   @Override
   public void scan(Span span, boolean reverse, Predicate<Row> visitor) {
-    for (Span left = span; !left.isEmpty(); ) {
-      var walk = new Walk(visitor);
-      rows.scan(StoredKeys.versions(left), reverse, walk);
-      Bytes key = walk.key;
-      if (key == null || !walk.wanted) {
+    if (span.isEmpty()) {
+      return;
+    }
+    var rewind = new Rewind(rows, revision, reverse, visitor);
+    while (unreadDeletions.peek() != null) {
+      deletions.add(RangeDeletion.decode(unreadDeletions.take()));
+      if (rewind.takesOver(1, span)) {
         return;
       }
-      boolean cutShort = walk.versions >= MANY_VERSIONS;
-      Row last = cutShort ? get(key) : visible(key, walk.best);
-      if ((last != null && !visitor.test(last)) || !cutShort) {
+    }
+    deletionsRead = true;
+    var versions = new RowCursor(rows, StoredKeys.versions(span), reverse);
+    // Keys from before the history have no versions until they change.
+    Span unsaved = implied.base(collection) == 0 ? span.below(Bytes.EMPTY) : span;
+    var present = new RowCursor(rows.stored(), unsaved, reverse);
+    for (Bytes key; (key = nextKey(versions.peek(), present.peek(), reverse)) != null; ) {
+      Row stored = present.peek();
+      stored = stored != null && stored.key().equals(key) ? present.take() : null;
+      Span own = new Span(StoredKeys.version(key, 0), StoredKeys.version(key, Long.MAX_VALUE));
+      Row best = null;
+      int passed = 0;
+      for (; passed < MANY_VERSIONS && isAt(versions, own); passed++) {
+        Row version = versions.take();
+        best =
+            version.stamp().revision() <= revision && (best == null || !reverse) ? version : best;
+      }
+      Row row;
+      if (passed == MANY_VERSIONS) {
+        versions.skip(own);
+        row = get(key);
+      } else {
+        row =
+            isOldEnough(stored)
+                ? unlessHidden(requireNonNull(stored))
+                : unlessDeleted(Versions.decode(key, best));
+      }
+      if (row != null && !visitor.test(row)) {
         return;
       }
-      left = left.past(key, reverse);
+      if (rewind.takesOver(
+          row == null ? passed : Math.max(0, passed - 1), span.past(key, reverse))) {
+        return;
+      }
     }
   }
 
-  /** Shows each key when the next begins. The one at which it ends is left to its caller. */
-  private final class Walk implements Predicate<Row> {
-    private final Predicate<Row> visitor;
-    private @Nullable Bytes key;
-    private @Nullable Row best;
-    private int versions;
-    private boolean wanted = true;
+  private static boolean isAt(RowCursor cursor, Span span) {
+    Row next = cursor.peek();
+    return next != null && span.contains(next.key());
+  }
 
-    Walk(Predicate<Row> visitor) {
-      this.visitor = visitor;
+  private static @Nullable Bytes nextKey(
+      @Nullable Row version, @Nullable Row stored, boolean reverse) {
+    if (version == null) {
+      return stored == null ? null : stored.key();
     }
-
-    @Override
-    public boolean test(Row version) {
-      Bytes of = StoredKeys.keyOfVersion(version.key());
-      if (!of.equals(key)) {
-        Row ended = key == null ? null : visible(key, best);
-        wanted = ended == null || visitor.test(ended);
-        key = of;
-        best = null;
-        versions = 0;
-      }
-      long at = version.stamp().revision();
-      if (at <= revision && (best == null || at > best.stamp().revision())) {
-        best = version;
-      }
-      return wanted && ++versions < MANY_VERSIONS;
-    }
+    Bytes key = StoredKeys.keyOfVersion(version.key());
+    return stored == null || (key.compareTo(stored.key()) < 0) != reverse ? key : stored.key();
   }
 }

@@ -8,7 +8,6 @@ import dev.arkdb.daemon.log.Rows;
 import dev.arkdb.daemon.log.Span;
 import java.util.ArrayList;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 
 /** A range delete in a collection with history. It ends every version below its revision. */
 record RangeDeletion(Bytes rowKey, long revision, Span keys) {
@@ -21,23 +20,17 @@ record RangeDeletion(Bytes rowKey, long revision, Span keys) {
   /** Those of the revisions from {@code first} through {@code last}, in order. */
   static List<RangeDeletion> between(Rows rows, Bytes collection, long first, long last) {
     var found = new ArrayList<RangeDeletion>();
-    rows.scan(
-        new Span(
-            StoredKeys.rangeDeletion(collection, first, 0),
-            StoredKeys.rangeDeletion(collection, last + 1, 0)),
-        false,
-        row -> found.add(decode(row)));
+    rows.scan(rowsOf(collection, first, last), false, row -> found.add(decode(row)));
     return found;
   }
 
-  /** The first that is not before this revision, or null. */
-  static @Nullable RangeDeletion first(Rows rows, Bytes collection, long revision) {
-    Span all = StoredKeys.rangeDeletions(collection);
-    Row row = rows.first(all.notBelow(StoredKeys.rangeDeletion(collection, revision, 0)), false);
-    return row == null ? null : decode(row);
+  static Span rowsOf(Bytes collection, long first, long last) {
+    return new Span(
+        StoredKeys.rangeDeletion(collection, first, 0),
+        StoredKeys.rangeDeletion(collection, last + 1, 0));
   }
 
-  private static RangeDeletion decode(Row row) {
+  static RangeDeletion decode(Row row) {
     Bytes value = row.value();
     int split = Long.BYTES + (int) value.numberAt(0);
     return new RangeDeletion(

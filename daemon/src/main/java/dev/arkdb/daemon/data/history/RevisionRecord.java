@@ -23,6 +23,9 @@ final class RevisionRecord {
 
   final Map<Bytes, Note> keys = new LinkedHashMap<>();
 
+  /** Whether it is a base, or has a pending deletion. A note with an empty key stores that. */
+  boolean partial;
+
   /** A key that is changed twice still replaces what was there before the write. */
   void note(Bytes key, @Nullable Row old, boolean deleted) {
     Note earlier = keys.get(key);
@@ -35,11 +38,11 @@ final class RevisionRecord {
   }
 
   Bytes encode() {
-    int size = 0;
+    int size = partial ? 11 : 0;
     for (Bytes key : keys.keySet()) {
       size += key.size() + (key.size() > Short.MAX_VALUE ? 15 : 11);
     }
-    var out = ByteBuffer.allocate(size);
+    var out = ByteBuffer.allocate(size).position(partial ? 11 : 0);
     keys.forEach(
         (key, note) -> {
           out.putLong(note.previous()).put((byte) (note.deleted() ? 1 : 0));
@@ -62,6 +65,7 @@ final class RevisionRecord {
       in.get(key);
       record.keys.put(Bytes.wrap(key), note);
     }
+    record.partial = record.keys.remove(Bytes.EMPTY) != null;
     return record;
   }
 }

@@ -18,11 +18,13 @@ public final class RevisionWalk implements Predicate<Row> {
   private final Span keys;
   private final Visitor visitor;
   private long reached;
+  private long bytesLeft;
 
-  private RevisionWalk(Span keys, long after, Visitor visitor) {
+  private RevisionWalk(Span keys, long after, long maxBytes, Visitor visitor) {
     this.keys = keys;
     this.visitor = visitor;
     reached = after;
+    bytesLeft = maxBytes;
   }
 
   /**
@@ -31,27 +33,43 @@ public final class RevisionWalk implements Predicate<Row> {
    * swept or skipped, or changed them without listing each.
    */
   public static boolean run(Rows rows, Span keys, long after, long through, Visitor visitor) {
+    return run(rows, keys, after, through, Long.MAX_VALUE, visitor);
+  }
+
+  /** The same, but it gives up after so many bytes of records. */
+  static boolean run(
+      Rows rows, Span keys, long after, long through, long maxBytes, Visitor visitor) {
     if (after == through) {
       return true;
     }
     Bytes collection = StoredKeys.collection(keys.from());
+    Revisions revisions = Revisions.of(rows, collection);
+    // The sweep deletes the row of a range delete before the record of its revision.
+    if (revisions == null || after < revisions.swept()) {
+      return false;
+    }
     for (RangeDeletion deletion : RangeDeletion.between(rows, collection, after + 1, through)) {
       if (!deletion.keys().within(keys).isEmpty()) {
         return false;
       }
     }
-    var walk = new RevisionWalk(keys, after, visitor);
+    var walk = new RevisionWalk(keys, after, maxBytes, visitor);
     rows.scan(StoredKeys.records(collection, after + 1, through), false, walk);
     return walk.reached == through;
   }
 
   @Override
-  public boolean test(Row record) {
-    long revision = StoredKeys.lastNumber(record.key());
-    if (revision != reached + 1) {
+  public boolean test(Row row) {
+    long revision = StoredKeys.lastNumber(row.key());
+    bytesLeft -= row.value().size();
+    if (revision != reached + 1 || bytesLeft < 0) {
       return false;
     }
-    for (var change : RevisionRecord.decode(record.value()).keys.entrySet()) {
+    RevisionRecord record = RevisionRecord.decode(row.value());
+    if (record.partial) {
+      return false;
+    }
+    for (var change : record.keys.entrySet()) {
       RevisionRecord.Note note = change.getValue();
       if (keys.contains(change.getKey())
           && !visitor.visit(revision, change.getKey(), note.previous() != 0, !note.deleted())) {

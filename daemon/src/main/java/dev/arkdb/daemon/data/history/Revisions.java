@@ -17,15 +17,20 @@ import org.jspecify.annotations.Nullable;
  * How far the history of a collection reaches.
  *
  * @param oldest the first revision that can be read
- * @param swept the first revision whose leftovers compaction has yet to delete
- * @param sweptTo within that revision, the next row of a version to look at, or empty
+ * @param swept the first revision that still reads as it was, though it may be compacted
+ * @param sweeping the first revision whose leftovers compaction has yet to delete
+ * @param sweptTo within that revision, the next row to look at, or empty
  */
-public record Revisions(long latest, long oldest, long swept, Bytes sweptTo) {
+public record Revisions(long latest, long oldest, long swept, long sweeping, Bytes sweptTo) {
   /** As in etcd, an empty collection is at revision 1, so the first change is 2. */
-  static final Revisions FIRST = new Revisions(1, 1, 1, Bytes.EMPTY);
+  static final Revisions FIRST = beginningAt(1);
 
   /** The rows of all collections with history. */
   public static final Span ROWS = Span.prefixed(StoredKeys.REVISIONS);
+
+  public static Revisions beginningAt(long first) {
+    return new Revisions(first, first, first, first, Bytes.EMPTY);
+  }
 
   /** Null if the collection has no history. */
   public static @Nullable Revisions of(Rows rows, Bytes collection) {
@@ -57,8 +62,14 @@ public record Revisions(long latest, long oldest, long swept, Bytes sweptTo) {
   }
 
   public static Revisions decode(Bytes value) {
+    // No row's key begins with a zero byte.
+    boolean ahead = value.size() > 24 && value.array()[24] == 0;
     return new Revisions(
-        value.numberAt(0), value.numberAt(8), value.numberAt(16), StoredKeys.rest(value, 24));
+        value.numberAt(0),
+        value.numberAt(8),
+        value.numberAt(ahead ? 25 : 16),
+        value.numberAt(16),
+        StoredKeys.rest(value, ahead ? 33 : 24));
   }
 
   /**
@@ -72,7 +83,8 @@ public record Revisions(long latest, long oldest, long swept, Bytes sweptTo) {
         Span.of(StoredKeys.gaps(collection)),
         StoredKeys.versions(keys),
         StoredKeys.records(collection),
-        StoredKeys.rangeDeletions(collection));
+        StoredKeys.rangeDeletions(collection),
+        StoredKeys.settledKeys(collection));
   }
 
   /** What to freeze for {@link #of}. */
@@ -85,38 +97,43 @@ public record Revisions(long latest, long oldest, long swept, Bytes sweptTo) {
   }
 
   private Bytes encode() {
-    return Bytes.numbers(latest, oldest, swept).plus(sweptTo);
+    Bytes head = Bytes.numbers(latest, oldest, sweeping);
+    return (swept == sweeping ? head : head.successor().plus(Bytes.numbers(swept))).plus(sweptTo);
   }
 
   /** Whoever remembers an earlier revision is told that it was compacted, and so reads afresh. */
   public Revisions raisedTo(long revision) {
     long raised = Math.max(latest, revision);
-    return new Revisions(raised, raised, swept, sweptTo);
+    return new Revisions(raised, raised, swept, sweeping, sweptTo);
   }
 
-  Revisions next() {
-    return new Revisions(latest + 1, oldest, swept, sweptTo);
+  public Revisions withLatest(long revision) {
+    return new Revisions(revision, oldest, swept, sweeping, sweptTo);
   }
 
   public Revisions compactedTo(long revision) {
-    return new Revisions(latest, Math.max(oldest, revision), swept, sweptTo);
+    return new Revisions(latest, Math.max(oldest, revision), swept, sweeping, sweptTo);
   }
 
   public Revisions keeping(long revisions, Rows rows, Bytes collection) {
     if (revisions == 0 || latest - oldest < revisions) {
       return this;
     }
-    // With one revision too many, as after most writes, there is no room for a gap.
+    // Most writes leave one revision too many. That cannot be a gap, so their row is not read.
     Gaps gaps = latest - oldest == revisions ? Gaps.NONE : Gaps.of(rows, collection);
     return compactedTo(gaps.after(oldest, Math.max(0, gaps.count(oldest, latest + 1) - revisions)));
   }
 
-  Revisions sweptThrough(long revision, Bytes key) {
-    return new Revisions(latest, oldest, revision, key);
+  Revisions sweepingAt(long revision, Bytes row) {
+    return new Revisions(latest, oldest, Math.max(swept, revision), revision, row);
+  }
+
+  Revisions unreadableBefore(long revision) {
+    return new Revisions(latest, oldest, Math.max(swept, revision), sweeping, sweptTo);
   }
 
   /** The oldest revision keeps its record, so that its changes can still be read. */
   boolean hasLeftovers() {
-    return swept < oldest;
+    return sweeping < oldest;
   }
 }

@@ -32,7 +32,7 @@ public final class SweepSchedule {
       due.compute(
           StoredKeys.rest(update.key(), StoredKeys.REVISIONS.size()),
           (collection, old) -> {
-            if (old != null && revisions.swept() < old.until() && revisions.hasLeftovers()) {
+            if (old != null && revisions.sweeping() < old.until() && revisions.hasLeftovers()) {
               return old;
             }
             return revisions.hasLeftovers() ? new Due(revisions.oldest(), now + grace) : null;
@@ -40,8 +40,8 @@ public final class SweepSchedule {
     }
   }
 
-  /** Drafts one step of a sweep. Returns false if none is due. */
-  public boolean sweep(Draft draft, long now) {
+  /** Drafts one step of a sweep, if one is due. */
+  public void sweep(Draft draft, long now) {
     for (Map.Entry<Bytes, Due> next : due.entrySet()) {
       if (now >= next.getValue().at()) {
         Bytes collection = next.getKey();
@@ -49,9 +49,8 @@ public final class SweepSchedule {
         due.remove(collection);
         due.put(collection, turn);
         Sweeper.step(draft, collection, turn.until());
-        return true;
+        return;
       }
     }
-    return false;
   }
 }

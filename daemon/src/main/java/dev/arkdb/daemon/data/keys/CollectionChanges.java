@@ -1,13 +1,14 @@
 package dev.arkdb.daemon.data.keys;
 
 import dev.arkdb.daemon.data.history.Gaps;
+import dev.arkdb.daemon.data.history.HistoryWriter;
 import dev.arkdb.daemon.data.history.Revisions;
 import dev.arkdb.daemon.data.rows.Draft;
 import dev.arkdb.daemon.data.rows.Limits;
+import dev.arkdb.daemon.data.rows.Postponed;
 import dev.arkdb.daemon.data.rows.Rejected;
 import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.log.Bytes;
-import dev.arkdb.daemon.log.RowPage;
 import dev.arkdb.daemon.log.Span;
 import dev.arkdb.daemon.log.Write;
 import java.util.Objects;
@@ -18,11 +19,7 @@ final class CollectionChanges {
 
   /** It is the only operation of its write, since the others would go by the old settings. */
   static void configure(
-      Draft draft,
-      KeyWriter keys,
-      KnownSettings known,
-      Bytes collection,
-      Command.Configure change) {
+      Draft draft, KnownSettings known, Bytes collection, Command.Configure change) {
     CollectionSettings old = CollectionSettings.of(draft.get(StoredKeys.settings(collection)));
     CollectionSettings next = old.changedBy(change);
     Rejected.unless(
@@ -35,7 +32,7 @@ final class CollectionChanges {
         !old.equals(CollectionSettings.NONE) || known.size() < Limits.SETTINGS,
         Write.Reason.TOO_MANY_SETTINGS);
     if (next.history() && !old.history()) {
-      begin(draft, keys, collection);
+      begin(draft, collection);
     } else if (old.history() && !next.history()) {
       end(draft, collection);
     }
@@ -50,15 +47,19 @@ final class CollectionChanges {
     }
   }
 
-  private static void begin(Draft draft, KeyWriter keys, Bytes collection) {
-    RowPage page =
-        new RowPage.Range(
-                StoredKeys.keysOf(collection), false, Limits.PAGE_ITEMS, Limits.PAGE_BYTES)
-            .read(draft);
-    keys.beginHistory(collection, page.rows());
-    Rejected.unless(
-        page.next() == null && draft.weight() < Limits.ENTRY_WEIGHT - 4_096,
-        Write.Reason.TOO_LARGE_FOR_HISTORY);
+  /** The keys that are there count as its first change, and are not rewritten (D10). */
+  private static void begin(Draft draft, Bytes collection) {
+    long first = Math.max(Gaps.of(draft, collection).end(), Gaps.of(draft, Bytes.EMPTY).end());
+    Revisions.beginningAt(first).store(draft, collection);
+    if (draft.first(StoredKeys.keysOf(collection), false) == null) {
+      return;
+    } else if (draft.hasOldReaders()) {
+      throw Postponed.untilUpgraded(
+          "Until the set is upgraded, history begins only in an empty collection.");
+    }
+    var history = new HistoryWriter(draft, collection, 0);
+    draft.imply(draft.implied().withBase(collection, history.implyChanges()));
+    history.finish();
   }
 
   /** Keys would go on showing revisions that mean nothing, so there must be none. */
@@ -68,6 +69,8 @@ final class CollectionChanges {
     draft.clear(StoredKeys.versions(keys));
     draft.clear(StoredKeys.records(collection));
     draft.clear(StoredKeys.rangeDeletions(collection));
+    draft.clear(StoredKeys.settledKeys(collection));
+    draft.imply(draft.implied().withoutHistory(collection));
     // A history that begins again must not give these revisions to other changes (R6).
     Gaps.NONE.storeWith(
         draft, collection, 0, 0, Revisions.requireReadable(draft, collection, 0).latest() + 1);

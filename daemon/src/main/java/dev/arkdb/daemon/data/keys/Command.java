@@ -9,6 +9,7 @@ import dev.arkdb.daemon.log.Span;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -119,8 +120,13 @@ public record Command(
     }
   }
 
-  /** What evaluating it is likely to read, so that the disk can be asked beforehand. */
-  public void forEachRead(Consumer<Bytes> key, Consumer<RowPage.Range> page) {
+  /**
+   * What evaluating it is likely to read, so that the disk can be asked beforehand.
+   *
+   * @param putReads whether a plain put reads this key
+   */
+  public void forEachRead(
+      Predicate<Bytes> putReads, Consumer<Bytes> key, Consumer<RowPage.Range> page) {
     var all = new ArrayList<Operation>();
     visit(
         comparison -> {
@@ -132,8 +138,7 @@ public record Command(
           }
         },
         all::add);
-    // A plain put reads the key only in a collection with history.
-    boolean history = all.stream().anyMatch(each -> each.action() instanceof ReadRevision);
+
     for (Operation operation : all) {
       Action action = operation.action();
       if (action instanceof Scan scan) {
@@ -145,7 +150,7 @@ public record Command(
       } else if (action instanceof Revoke revoke) {
         key.accept(StoredKeys.lease(revoke.lease()));
       } else if (action instanceof Put put) {
-        if (history || put.lease() != 0 || operation.expected() != null) {
+        if (put.lease() != 0 || operation.expected() != null || putReads.test(operation.key())) {
           key.accept(operation.key());
         }
       } else if (StoredKeys.nameLength(operation.key()) < operation.key().size()) {

@@ -8,6 +8,7 @@ import dev.arkdb.daemon.data.leases.LeaseClock;
 import dev.arkdb.daemon.data.leases.LeaseWriter;
 import dev.arkdb.daemon.data.rows.Draft;
 import dev.arkdb.daemon.data.rows.Limits;
+import dev.arkdb.daemon.data.rows.Postponed;
 import dev.arkdb.daemon.data.rows.Rejected;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Row;
@@ -20,6 +21,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Queue;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Works out what a command comes to, against the primary's latest data. */
@@ -43,23 +45,48 @@ public final class Evaluation {
   /** The comparison or the operation that is being worked on. */
   private int index;
 
-  public Evaluation(Draft draft, KnownSettings settings, LeaseClock clock) {
+  /** Whether a range delete may list its keys, and whether one has looked at them. */
+  private final boolean listsRanges;
+
+  private boolean listedRange;
+
+  private Evaluation(Draft draft, KnownSettings settings, LeaseClock clock, boolean listsRanges) {
+    this.listsRanges = listsRanges;
     this.draft = draft;
     this.settings = settings;
     this.clock = clock;
-    metered = new MeteredRows(draft);
+    metered = new MeteredRows(draft, draft.sizes.rowsRead());
     leases = new LeaseWriter(draft);
     keys = new KeyWriter(draft, leases, settings);
   }
 
-  /** A set below {@link Command#LEVEL} cannot log what a failed condition found. */
-  public Write of(Command command, Write.@Nullable Retry retry, int level) {
+  /**
+   * A write that is too large with the keys of its range deletes listed is worked out again with
+   * the ranges logged as ranges. This may throw {@link Postponed}.
+   */
+  public static Write of(
+      Command command,
+      Write.@Nullable Retry retry,
+      Supplier<Draft> drafts,
+      KnownSettings settings,
+      LeaseClock clock) {
+    var first = new Evaluation(drafts.get(), settings, clock, true);
+    Write write = first.of(command, retry);
+    Write.Reason reason = write.rejection() == null ? null : write.rejection().reason();
+    boolean tooLarge =
+        reason == Write.Reason.READS_TOO_MUCH || reason == Write.Reason.WRITES_TOO_MUCH;
+    return tooLarge && first.listedRange
+        ? new Evaluation(drafts.get(), settings, clock, false).of(command, retry)
+        : write;
+  }
+
+  private Write of(Command command, Write.@Nullable Retry retry) {
     try {
       // Every comparison sees the data as it was before the write (D4).
       Write.Rejection mismatch = compare(command.comparisons());
       var branch = new ArrayList<Command.Operation>(command.operations().size());
       choose(mismatch == null ? command.operations() : command.otherwise(), branch);
-      // The limits of a lease keep its end within an entry, and nothing may refuse that.
+      // A lease must be able to end, and only a small one lists its keys.
       boolean bounded = isOneRevoke(branch);
       for (index = 0; index < branch.size(); index++) {
         Write.Result result = apply(branch.get(index));
@@ -71,9 +98,11 @@ public final class Evaluation {
         }
         Rejected.unless(bounded || roomLeft() >= 0, Write.Reason.WRITES_TOO_MUCH);
       }
+      keys.requireSettled();
       return new Write(draft.mutations(), retry, results, mismatch);
     } catch (Rejected e) {
-      Row found = level < Command.LEVEL || e.found == null ? null : shortened(e.found);
+      // Below that level an entry has no place for what a failed condition found.
+      Row found = draft.level < Command.LEVEL || e.found == null ? null : shortened(e.found);
       return new Write(List.of(), retry, List.of(), new Write.Rejection(e.reason, index, found));
     }
   }
@@ -158,7 +187,7 @@ public final class Evaluation {
     } else if (action instanceof Command.Raise raise) {
       CollectionChanges.raise(draft, key, raise.revision());
     } else {
-      CollectionChanges.configure(draft, keys, settings, key, (Command.Configure) action);
+      CollectionChanges.configure(draft, settings, key, (Command.Configure) action);
     }
     return NOTHING;
   }
@@ -210,6 +239,10 @@ public final class Evaluation {
 
   /** Whatever its size, it is one step of one entry (D4). */
   private Write.Result deleteRange(Span span, int listed) {
+    if (!listsRanges && !span.equals(Span.of(span.from()))) {
+      return draft.first(span, false) == null ? NOTHING : changed(true, -1, keys.clear(span));
+    }
+    listedRange = true;
     RowPage page = new RowPage.Range(span, false, listed, Limits.LISTED_DELETE_BYTES).read(metered);
     if (page.rows().isEmpty()) {
       return NOTHING;
@@ -224,7 +257,7 @@ public final class Evaluation {
     return changed(true, page.rows().size(), revision);
   }
 
-  /** At most. */
+  /** No less than what deleting these one by one adds to the entry, with their ties and history. */
   private static long weightOfDeleting(List<Row> rows) {
     long weight = 1_024;
     for (Row row : rows) {

@@ -1,18 +1,26 @@
 package dev.arkdb.daemon.data.keys;
 
-import dev.arkdb.daemon.data.history.Gaps;
+import static java.util.Objects.requireNonNull;
+
 import dev.arkdb.daemon.data.history.HistoryWriter;
-import dev.arkdb.daemon.data.history.Revisions;
+import dev.arkdb.daemon.data.history.Versions;
 import dev.arkdb.daemon.data.leases.Lease;
 import dev.arkdb.daemon.data.leases.LeaseWriter;
 import dev.arkdb.daemon.data.rows.Draft;
+import dev.arkdb.daemon.data.rows.ImpliedChanges;
+import dev.arkdb.daemon.data.rows.PendingDeletion;
+import dev.arkdb.daemon.data.rows.Postponed;
 import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Row;
 import dev.arkdb.daemon.log.Span;
 import dev.arkdb.daemon.log.Stamp;
+import dev.arkdb.daemon.log.Write;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.TreeMap;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 
 /** Changes users' keys in a draft, and keeps their leases and their histories in step. */
@@ -21,6 +29,11 @@ final class KeyWriter {
   private final LeaseWriter leases;
   private final KnownSettings settings;
   private @Nullable TreeMap<Bytes, HistoryWriter> histories;
+
+  /**
+   * The keys that it has changed though they are hidden or unsaved. Such a draft cannot be logged.
+   */
+  private final List<Bytes> unsettled = new ArrayList<>(0);
 
   KeyWriter(Draft draft, LeaseWriter leases, KnownSettings settings) {
     this.draft = draft;
@@ -31,11 +44,11 @@ final class KeyWriter {
   /** Returns the revision, as the other changes do, or 0 if the collection has no history. */
   long put(Bytes key, Bytes value, long lease) {
     HistoryWriter history = historyOf(key);
-    if (history == null && lease == 0) {
+    if (history == null && lease == 0 && draft.implied().deletions().isEmpty()) {
       draft.put(key, value);
       return 0;
     }
-    Row old = draft.get(key);
+    Row old = replaced(key);
     if (old != null && old.stamp().lease() != lease) {
       leases.untie(old);
     }
@@ -50,7 +63,33 @@ final class KeyWriter {
     return history.revision();
   }
 
+  /** The row that a put replaces, as users see it. */
+  private @Nullable Row replaced(Bytes key) {
+    Row stored = draft.stored().get(key);
+    if (stored == null) {
+      return null;
+    }
+    Row row = draft.implied().stamped(stored);
+    PendingDeletion deletion = draft.implied().hiding(stored);
+    if (deletion == null) {
+      requireSaved(row);
+      return row;
+    } else if (deletion.version().equals(draft.gtid)) {
+      delete(row);
+    } else {
+      unsettled.add(key);
+    }
+    return null;
+  }
+
+  private void requireSaved(Row row) {
+    if (Versions.isUnsaved(draft, row)) {
+      unsettled.add(row.key());
+    }
+  }
+
   long delete(Row old) {
+    requireSaved(old);
     leases.untie(old);
     HistoryWriter history = historyOf(old.key());
     if (history == null) {
@@ -67,12 +106,27 @@ final class KeyWriter {
       draft.clear(keys);
       return 0;
     }
-    history.clear(keys);
+    Bytes collection = StoredKeys.collection(keys.from());
+    ImpliedChanges implied = draft.implied();
+    if (implied.base(collection) == 0 && implied.firstPending(collection) == Long.MAX_VALUE) {
+      history.clear(keys);
+    } else {
+      // The range may hold rows that the history has not heard of yet.
+      var revisions = new TreeMap<>(Map.of(collection, history.implyChanges()));
+      hide(new PendingDeletion(draft.gtid, 0, keys, revisions));
+    }
     return history.revision();
   }
 
   /** Ends a lease with all its keys (D1). */
   void revoke(Lease lease) {
+    // The ties of an earlier lease with this id lie among its own, and may be many.
+    boolean reused =
+        draft.implied().deletions().stream().anyMatch(each -> each.lease() == lease.id());
+    if (lease.isLarge(draft.sizes) || (reused && lease.keys() > 0)) {
+      revokeLarge(lease);
+      return;
+    }
     List<Bytes> tied = lease.tiedKeys(draft);
     leases.remove(lease, tied);
     for (Bytes key : tied) {
@@ -83,15 +137,59 @@ final class KeyWriter {
     }
   }
 
-  /** Makes the keys that a collection has the first revision of its new history. */
-  void beginHistory(Bytes collection, List<Row> rows) {
-    long first = Math.max(Gaps.of(draft, collection).end(), Gaps.of(draft, Bytes.EMPTY).end());
-    new Revisions(first, first, first, Bytes.EMPTY).store(draft, collection);
-    if (!rows.isEmpty()) {
-      var history = new HistoryWriter(draft, collection, 0);
-      rows.forEach(row -> history.put(row.key(), row.value(), row.stamp().lease(), null));
-      history.finish();
+  private void revokeLarge(Lease lease) {
+    var revisions = new TreeMap<Bytes, Long>();
+    for (Bytes collection : settings.collections()) {
+      Span ties = StoredKeys.ties(lease.id(), StoredKeys.keysOf(collection));
+      if (draft.stored().first(ties, false) == null) {
+        continue;
+      }
+      boolean revised =
+          settings.ofKey(collection).history()
+              && (revisionMade(collection) != 0 || ownsAny(lease, ties));
+      revisions.put(collection, revised ? requireNonNull(historyOf(collection)).implyChanges() : 0);
     }
+    leases.remove(lease, List.of());
+    hide(
+        new PendingDeletion(
+            draft.gtid, lease.id(), StoredKeys.ties(lease.id(), Span.ALL), revisions));
+  }
+
+  /**
+   * A collection gets a revision only if it loses a key (D5), and a tie may have outlived its key.
+   */
+  private boolean ownsAny(Lease lease, Span ties) {
+    var stale = new ArrayList<Bytes>();
+    var owns = new AtomicBoolean();
+    draft
+        .stored()
+        .scan(
+            ties,
+            false,
+            tie -> {
+              if (stale.size() == draft.sizes.choreRows()) {
+                throw Postponed.untilSettled(stale);
+              }
+              owns.set(lease.own(draft, StoredKeys.keyOfTie(tie.key())) != null);
+              return !owns.get() && stale.add(tie.key());
+            });
+    return owns.get();
+  }
+
+  /** A pending deletion hides only older rows, so those of this write are deleted one by one. */
+  private void hide(PendingDeletion deletion) {
+    for (Write.Mutation mutation : List.copyOf(draft.mutations())) {
+      Row written = mutation.at(draft.gtid).row();
+      Row row = written != null && deletion.covers(written) ? draft.get(written.key()) : null;
+      if (row != null && deletion.covers(row)) {
+        if (StoredKeys.isUsers(row.key())) {
+          delete(row);
+        } else {
+          draft.delete(row.key());
+        }
+      }
+    }
+    draft.hide(deletion);
   }
 
   /** The revision that the changes so far give the collection, or 0. */
@@ -104,6 +202,14 @@ final class KeyWriter {
   void finish() {
     if (histories != null) {
       histories.values().forEach(HistoryWriter::finish);
+    }
+    draft.storeImplied();
+  }
+
+  /** Settling goes into entries of its own, since the old values may not fit beside the new. */
+  void requireSettled() {
+    if (!unsettled.isEmpty()) {
+      throw Postponed.untilSettled(unsettled);
     }
   }
 

@@ -6,13 +6,15 @@ import dev.arkdb.daemon.log.Rows;
 import dev.arkdb.daemon.log.Span;
 import dev.arkdb.daemon.log.Update;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.function.BinaryOperator;
 
 /**
- * The settings of all collections, in a primary's memory. Its log only grows, so they stay right.
+ * The settings of all collections, in a primary's memory. A primary never rolls back, so following
+ * its entries keeps them right.
  */
 public final class KnownSettings {
   private final Map<Bytes, CollectionSettings> byName = new HashMap<>();
@@ -35,6 +37,15 @@ public final class KnownSettings {
     return byName.isEmpty()
         ? CollectionSettings.NONE
         : byName.getOrDefault(StoredKeys.collection(key), CollectionSettings.NONE);
+  }
+
+  /** Whether a collection has history. It costs nothing while no collection has settings. */
+  public boolean hasHistory(String collection) {
+    return !byName.isEmpty() && ofKey(Bytes.utf8(collection)).history();
+  }
+
+  List<Bytes> collections() {
+    return byName.keySet().stream().sorted().toList();
   }
 
   public SortedMap<String, String> concerns() {

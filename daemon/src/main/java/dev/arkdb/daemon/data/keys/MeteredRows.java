@@ -13,10 +13,11 @@ import org.jspecify.annotations.Nullable;
 /** Rejects a write whose scans look at more than the protocol's thread has time for. */
 final class MeteredRows implements Rows {
   private final Rows rows;
-  private int rowsLeft = Limits.ROWS_READ;
+  private int rowsLeft;
   private long bytesLeft = Limits.BYTES_READ;
 
-  MeteredRows(Rows rows) {
+  MeteredRows(Rows rows, int maxRows) {
+    rowsLeft = maxRows;
     this.rows = rows;
   }
 

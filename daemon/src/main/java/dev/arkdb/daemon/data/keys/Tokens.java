@@ -37,7 +37,7 @@ public final class Tokens {
       Bytes end = mutation.end();
       touched |=
           end == null
-              ? mutation.key().equals(COUNTER)
+              ? mutation.key().equals(COUNTER) || mutation.key().equals(StoredKeys.IMPLIED)
               : new Span(mutation.key(), end).contains(COUNTER);
     }
     if (touched && highest(draft) < highest(draft.before)) {

@@ -1,9 +1,12 @@
 package dev.arkdb.daemon.data.leases;
 
 import dev.arkdb.daemon.data.rows.Draft;
+import dev.arkdb.daemon.data.rows.Limits;
+import dev.arkdb.daemon.data.rows.StepSizes;
 import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Row;
+import dev.arkdb.daemon.log.RowPage;
 import dev.arkdb.daemon.log.Rows;
 import dev.arkdb.daemon.log.Span;
 import java.util.ArrayList;
@@ -14,8 +17,8 @@ import org.jspecify.annotations.Nullable;
  * A lease as it is stored.
  *
  * @param deadline in milliseconds of the {@link LeaseClock}
- * @param keys how many are tied to it. A key that a plain put or a large range delete has freed
- *     still counts, since those do not look.
+ * @param keys how many are tied to it. A plain put or a large range delete frees a key without
+ *     untying it, so this may be too high. It only decides how the end of the lease is logged.
  */
 public record Lease(
     long id, long ttlMillis, long deadline, long keys, long keyBytes, long valueBytes) {
@@ -61,13 +64,19 @@ public record Lease(
         valueBytes + sign * valueSize);
   }
 
-  /** The keys that were tied to it. Only those whose rows still name it are its own. */
+  /** Whether its end would not fit in one entry that lists each key. */
+  public boolean isLarge(StepSizes sizes) {
+    return keys > sizes.keysOfLease()
+        || keyBytes > Limits.KEY_BYTES_OF_LEASE
+        || valueBytes > Limits.VALUE_BYTES_OF_LEASE;
+  }
+
+  /** The keys that were tied to a small lease. Only those whose rows still name it are its own. */
   public List<Bytes> tiedKeys(Rows rows) {
     var tied = new ArrayList<Bytes>();
     if (keys > 0) {
-      Bytes prefix = StoredKeys.leasedKeys(id);
       rows.scan(
-          Span.prefixed(prefix), false, row -> tied.add(StoredKeys.rest(row.key(), prefix.size())));
+          StoredKeys.ties(id, Span.ALL), false, tie -> tied.add(StoredKeys.keyOfTie(tie.key())));
     }
     return tied;
   }
@@ -78,7 +87,32 @@ public record Lease(
     return row != null && row.stamp().lease() == id ? row : null;
   }
 
-  public List<Bytes> ownKeys(Rows rows) {
-    return tiedKeys(rows).stream().filter(key -> own(rows, key) != null).toList();
+  /**
+   * Some of a lease's keys, in order. There may be none though more follow.
+   *
+   * @param next where the next page starts, or null if this is the last
+   */
+  public record KeyPage(List<Bytes> keys, @Nullable Bytes next) {}
+
+  /**
+   * One page of its keys. That is all of them if the lease is small. It may read any user's key.
+   */
+  public KeyPage keysFrom(Rows rows, Bytes start) {
+    Span left = StoredKeys.ties(id, Span.ALL.notBelow(start));
+    RowPage ties =
+        new RowPage.Range(left, false, StepSizes.USUAL.keysOfLease(), Limits.PAGE_BYTES).read(rows);
+    var own = new ArrayList<Bytes>();
+    long bytesRead = 0;
+    for (Row tie : ties.rows()) {
+      Bytes key = StoredKeys.keyOfTie(tie.key());
+      if (bytesRead > Limits.VALUE_BYTES_OF_LEASE) {
+        return new KeyPage(own, key);
+      }
+      bytesRead += tie.value().numberAt(0);
+      if (own(rows, key) != null) {
+        own.add(key);
+      }
+    }
+    return new KeyPage(own, ties.next() == null ? null : StoredKeys.keyOfTie(ties.next()));
   }
 }

@@ -26,7 +26,10 @@ public final class LeaseClock {
   private long logEvery;
   private long graceUntil;
 
-  /** The last entry with the clock that is being waited for, and what was overdue at that entry. */
+  /**
+   * An entry with the clock that has yet to commit. Leases with a deadline before {@link
+   * #witnessed} end when it has.
+   */
   private @Nullable Gtid witness;
 
   private long witnessed;
@@ -39,7 +42,7 @@ public final class LeaseClock {
     logged = row == null ? 0 : row.value().numberAt(0) * NANOS_PER_MILLI;
     reading = logged;
     readAt = now;
-    // The first is soon, so that even a short term counts for something.
+    // Otherwise a run of short terms would never log the clock, and no lease would end.
     logEvery = timeout / 10;
     interrupt();
   }
@@ -77,7 +80,7 @@ public final class LeaseClock {
     return confirmed;
   }
 
-  /** The grace defers each lease by its own length at most. */
+  /** During the grace, only leases that are overdue by the whole grace end. */
   private long overdueBefore() {
     return (reading < graceUntil ? reading - GRACE * timeout : reading) / NANOS_PER_MILLI;
   }
@@ -87,7 +90,10 @@ public final class LeaseClock {
     return overdue || reading - logged >= logEvery;
   }
 
-  /** A grant does this, since the clock is not logged while there are no leases. */
+  /**
+   * The clock is not logged while there are no leases, so a grant logs it. Otherwise the next
+   * primary would go on from long before the deadline.
+   */
   public void record(Draft draft) {
     draft.put(StoredKeys.LEASE_CLOCK, Bytes.numbers(reading / NANOS_PER_MILLI));
   }

@@ -2,6 +2,7 @@ package dev.arkdb.daemon.data.leases;
 
 import dev.arkdb.daemon.data.rows.Draft;
 import dev.arkdb.daemon.data.rows.Limits;
+import dev.arkdb.daemon.data.rows.Postponed;
 import dev.arkdb.daemon.data.rows.Rejected;
 import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.log.Bytes;
@@ -45,13 +46,13 @@ public final class LeaseWriter {
     return id;
   }
 
-  /** Removes the lease, but not its keys. */
+  /** Removes the lease and these ties, but not its keys. */
   public void remove(Lease lease, List<Bytes> tied) {
-    Bytes prefix = StoredKeys.leasedKeys(lease.id());
+
     if (tied.size() > LISTED_TIES) {
-      draft.clear(Span.prefixed(prefix));
+      draft.clear(StoredKeys.ties(lease.id(), Span.ALL));
     } else {
-      tied.forEach(key -> draft.delete(prefix.plus(key)));
+      tied.forEach(key -> draft.delete(StoredKeys.tie(lease.id(), key)));
     }
     draft.delete(StoredKeys.lease(lease.id()));
     draft.put(StoredKeys.LEASE_COUNT, Bytes.numbers(count(draft) - 1));
@@ -63,12 +64,15 @@ public final class LeaseWriter {
       throw new Rejected(Write.Reason.NO_SUCH_LEASE);
     }
     Lease lease = without(before, key).counting(1, key, valueSize);
-    Rejected.unless(
-        lease.keys() <= Limits.KEYS_OF_LEASE
-            && lease.keyBytes() <= Limits.KEY_BYTES_OF_LEASE
-            && lease.valueBytes() <= Limits.VALUE_BYTES_OF_LEASE,
-        Write.Reason.LEASE_FULL);
-    draft.put(StoredKeys.leasedKeys(id).plus(key), Bytes.numbers(valueSize));
+    if (draft.hasOldReaders() && lease.isLarge(draft.sizes)) {
+      throw Postponed.untilUpgraded(
+          "Until the set is upgraded, a lease holds at most %s keys, with %s KiB of keys and %s MiB of values."
+              .formatted(
+                  draft.sizes.keysOfLease(),
+                  Limits.KEY_BYTES_OF_LEASE >> 10,
+                  Limits.VALUE_BYTES_OF_LEASE >> 20));
+    }
+    draft.put(StoredKeys.tie(id, key), Bytes.numbers(valueSize));
     lease.store(draft);
   }
 
@@ -77,12 +81,21 @@ public final class LeaseWriter {
     Lease lease = id == 0 ? null : Lease.of(draft, id);
     if (lease != null) {
       without(lease, row.key()).store(draft);
-      draft.delete(StoredKeys.leasedKeys(id).plus(row.key()));
+      draft.delete(StoredKeys.tie(id, row.key()));
     }
   }
 
+  /** Deletes a tie whose key is no longer the lease's. The lease may have ended. */
+  public void dropTie(Bytes tie) {
+    Lease lease = Lease.of(draft, StoredKeys.leaseOfTie(tie));
+    if (lease != null) {
+      without(lease, StoredKeys.keyOfTie(tie)).store(draft);
+    }
+    draft.delete(tie);
+  }
+
   private Lease without(Lease lease, Bytes key) {
-    Row tie = draft.get(StoredKeys.leasedKeys(lease.id()).plus(key));
+    Row tie = draft.get(StoredKeys.tie(lease.id(), key));
     return tie == null ? lease : lease.counting(-1, key, tie.value().numberAt(0));
   }
 }

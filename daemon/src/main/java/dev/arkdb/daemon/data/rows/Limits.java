@@ -27,10 +27,12 @@ public final class Limits {
   public static final long SHORTEST_TTL_MILLIS = 1_000;
   public static final long LONGEST_TTL_MILLIS = 3_650 * 86_400_000L;
 
-  /** These keep the end of a lease within one entry. */
-  public static final int KEYS_OF_LEASE = 4_000;
+  /** A chore adds nothing more to an entry of this weight. */
+  public static final int CHORE_BYTES = 512 << 10;
 
+  /** The end of a lease up to this size is logged key by key, in one entry. */
   public static final int KEY_BYTES_OF_LEASE = 512 << 10;
+
   public static final int VALUE_BYTES_OF_LEASE = 16 << 20;
 
   /** The collections that have settings. The primary keeps them all in memory. */

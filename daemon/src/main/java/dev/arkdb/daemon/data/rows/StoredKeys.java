@@ -17,9 +17,11 @@ public final class StoredKeys {
   public static final Bytes HIGHEST_TOKEN = of(1, 'f');
   private static final Bytes GAPS = of(1, 'g');
   public static final Bytes JUMP_OWED = of(1, 'j');
-  public static final Bytes LEASED_KEYS = of(1, 'k');
+  private static final Bytes TIES = of(1, 'k');
   public static final Bytes LEASES = of(1, 'l');
   public static final Bytes LEASE_COUNT = of(1, 'n');
+  public static final Bytes IMPLIED = of(1, 'p');
+  public static final Bytes SETTLED_TO = of(1, 'q');
   public static final Bytes REVISIONS = of(1, 'r');
   public static final Bytes LEASE_CLOCK = of(1, 't');
 
@@ -27,6 +29,7 @@ public final class StoredKeys {
   private static final Bytes VERSIONS = of(2);
   private static final Bytes RECORDS = of(3);
   private static final Bytes RANGE_DELETIONS = of(4);
+  private static final Bytes SETTLED_KEYS = of(5);
   private static final Bytes ZERO = of(0);
 
   private StoredKeys() {}
@@ -76,9 +79,21 @@ public final class StoredKeys {
     return LEASES.plus(Bytes.numbers(id));
   }
 
-  /** What comes before the key in the row that ties it to this lease. */
-  public static Bytes leasedKeys(long id) {
-    return LEASED_KEYS.plus(Bytes.numbers(id));
+  /** The row that ties a key to a lease. */
+  public static Bytes tie(long lease, Bytes key) {
+    return TIES.plus(Bytes.numbers(lease)).plus(key);
+  }
+
+  public static Span ties(long lease, Span keys) {
+    return new Span(tie(lease, keys.from()), tie(lease, keys.to()));
+  }
+
+  public static long leaseOfTie(Bytes tie) {
+    return tie.numberAt(TIES.size());
+  }
+
+  public static Bytes keyOfTie(Bytes tie) {
+    return rest(tie, TIES.size() + Long.BYTES);
   }
 
   /** What follows a prefix of this length. */
@@ -110,6 +125,24 @@ public final class StoredKeys {
 
   public static Span rangeDeletions(Bytes collection) {
     return keysOf(RANGE_DELETIONS.plus(collection));
+  }
+
+  /** The row that adds a key to the record of a revision, once its pending deletion is settled. */
+  public static Bytes settledKey(Bytes collection, long revision, Bytes key) {
+    return settledKeys(collection).from().plus(Bytes.numbers(revision)).plus(key);
+  }
+
+  public static Span settledKeys(Bytes collection, long revision, Span keys) {
+    return new Span(
+        settledKey(collection, revision, keys.from()), settledKey(collection, revision, keys.to()));
+  }
+
+  public static Span settledKeys(Bytes collection) {
+    return keysOf(SETTLED_KEYS.plus(collection));
+  }
+
+  public static Bytes keyOfSettled(Bytes row) {
+    return rest(row, nameLength(row) + 1 + Long.BYTES);
   }
 
   /** The row of a key as a revision left it. Such rows sort by key, and then by revision. */

@@ -6,6 +6,7 @@ import dev.arkdb.api.v1.CollectionsResponse;
 import dev.arkdb.api.v1.Failure;
 import dev.arkdb.api.v1.LeasesRequest;
 import dev.arkdb.api.v1.LeasesResponse;
+import dev.arkdb.daemon.codec.EntryCodec;
 import dev.arkdb.daemon.codec.RowCodec;
 import dev.arkdb.daemon.consensus.contract.ReadConcern;
 import dev.arkdb.daemon.data.history.Revisions;
@@ -21,6 +22,7 @@ import dev.arkdb.daemon.log.RowPage;
 import dev.arkdb.daemon.log.Rows;
 import dev.arkdb.daemon.log.Span;
 import java.util.List;
+import java.util.Objects;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.LongSupplier;
@@ -128,7 +130,7 @@ final class Listings {
                           .setLeases(
                               id == 0
                                   ? leases(rows, request.getStart(), now)
-                                  : lease(rows, id, now)),
+                                  : lease(rows, id, EntryCodec.decode(request.getStartKey()), now)),
                   (answer, snapshot) -> answer.getLeasesBuilder().setSnapshot(snapshot))
               .answer(view, then);
         });
@@ -143,19 +145,21 @@ final class Listings {
         : response.setNext(response.getLeases(page.rows().size() - 1).getId() + 1);
   }
 
-  private static LeasesResponse.Builder lease(Rows rows, long id, long now) {
+  private static LeasesResponse.Builder lease(Rows rows, long id, Bytes start, long now) {
     Lease lease = Lease.of(rows, id);
     if (lease == null) {
       return LeasesResponse.newBuilder();
     }
     var shown = describe(lease, now);
-    for (Bytes key : lease.ownKeys(rows)) {
+    Lease.KeyPage page = lease.keysFrom(rows, start);
+    for (Bytes key : page.keys()) {
       shown
           .addKeysBuilder()
           .setCollection(StoredKeys.collection(key).toString())
           .setKey(RowCodec.userKey(key));
     }
-    return LeasesResponse.newBuilder().addLeases(shown);
+    Bytes next = Objects.requireNonNullElse(page.next(), Bytes.EMPTY);
+    return LeasesResponse.newBuilder().addLeases(shown).setNextKey(EntryCodec.encode(next));
   }
 
   /** After a failover the clock may be a little behind where it was at the last renewal. */

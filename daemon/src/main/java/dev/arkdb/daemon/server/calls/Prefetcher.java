@@ -3,6 +3,7 @@ package dev.arkdb.daemon.server.calls;
 import dev.arkdb.api.v1.Condition;
 import dev.arkdb.api.v1.Operation;
 import dev.arkdb.api.v1.WriteRequest;
+import dev.arkdb.daemon.data.Author;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.RowPage;
 import dev.arkdb.daemon.log.Storage;
@@ -15,6 +16,8 @@ import java.util.Set;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BooleanSupplier;
 import java.util.function.IntConsumer;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Has the rows that a write will look at fetched before the write starts. The primary evaluates a
@@ -29,18 +32,19 @@ final class Prefetcher {
   private static final int MAX_PAGES = 16;
 
   private final Storage storage;
+  private final Supplier<@Nullable Author> primary;
   private final FairQueue queue = new FairQueue(Request::weight);
   private final Set<Request> cold = new HashSet<>();
   private int fetches;
 
-  Prefetcher(Storage storage) {
+  Prefetcher(Storage storage, Supplier<@Nullable Author> primary) {
+    this.primary = primary;
     this.storage = storage;
   }
 
   void add(Request write) {
     WriteRequest request = write.call().getWrite();
-    if (request.hasTransaction()
-        || request.getOperationsList().stream().anyMatch(Prefetcher::reads)) {
+    if (request.hasTransaction() || request.getOperationsList().stream().anyMatch(this::reads)) {
       cold.add(write);
       queue.add(write);
     }
@@ -71,8 +75,11 @@ final class Prefetcher {
   private void start(Request write) {
     var keys = new ArrayList<Bytes>();
     var pages = new ArrayList<RowPage.Range>();
+    Author author = primary.get();
     try {
-      WriteRequests.command(write.call().getWrite()).forEachRead(keys::add, pages::add);
+      if (author != null) {
+        author.forEachRead(WriteRequests.command(write.call().getWrite()), keys::add, pages::add);
+      }
     } catch (InvalidRequest e) {
       // It is refused when its turn comes.
     }
@@ -93,8 +100,12 @@ final class Prefetcher {
     first.forEach(range -> storage.fetchPage(range, page -> fetched.accept(PAGE_COST)));
   }
 
-  private static boolean reads(Operation operation) {
+  private boolean reads(Operation operation) {
     Condition condition = operation.getCondition();
-    return !operation.hasPut() || condition.hasVersion() || condition.getAbsent();
+    Author author = primary.get();
+    return !operation.hasPut()
+        || condition.hasVersion()
+        || condition.getAbsent()
+        || (author != null && author.putReads(operation.getCollection()));
   }
 }

@@ -10,6 +10,7 @@ import dev.arkdb.daemon.codec.RowCodec;
 import dev.arkdb.daemon.data.history.Revisions;
 import dev.arkdb.daemon.data.reads.RangeReader;
 import dev.arkdb.daemon.data.reads.Tally;
+import dev.arkdb.daemon.data.rows.LogicalRows;
 import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.data.rows.View;
 import dev.arkdb.daemon.log.Bytes;
@@ -146,7 +147,8 @@ final class ScanQuery implements Query.Answering {
 
   private Answer.Builder present(Rows rows, Gtid position) {
     Revisions revisions = Revisions.of(rows, collection());
-    ScanResponse.Builder page = page(rows);
+    ScanResponse.Builder page =
+        page(rows).setDeletesPending(LogicalRows.of(rows).hasPendingDeletes(span));
     return word(
         revisions == null ? page : within(revisions, page).setRevision(revisions.latest()),
         position);

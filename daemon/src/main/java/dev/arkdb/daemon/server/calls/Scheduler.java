@@ -71,7 +71,7 @@ public final class Scheduler {
     this.budget = budget;
     this.metrics = metrics;
     offers = new WriteOffers(thread, budget);
-    warmUp = new Prefetcher(storage);
+    warmUp = new Prefetcher(storage, replica::author);
     forwarder = new Forwarder(thread, replica, tls, electionTimeout, this::enqueue);
     var admin = new AdminCalls(thread, replica, storage, rollbacks, forwarder);
     snapshots = new HeldScans(thread::now);

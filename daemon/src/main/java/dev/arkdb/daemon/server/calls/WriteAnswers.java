@@ -124,13 +124,11 @@ record WriteAnswers(int comparisons, int operations, int otherwise, boolean nest
           "The lease" + where + " has ended, or never existed." + nothing + " Get a new lease.";
       case LEASE_EXISTS ->
           "A lease with the id" + where + " exists." + nothing + " Choose another id.";
-      case LEASE_FULL ->
-          "A lease holds at most %s keys, with %s KiB of keys and %s MiB of values.%s Use another lease."
-              .formatted(
-                  Limits.KEYS_OF_LEASE,
-                  Limits.KEY_BYTES_OF_LEASE >> 10,
-                  Limits.VALUE_BYTES_OF_LEASE >> 20,
-                  nothing);
+      // Only the retry of a write that an earlier release logged can get these.
+      case LEASE_FULL, TOO_LARGE_FOR_HISTORY ->
+          "The lease or the collection was too large for the release that took this write."
+              + nothing
+              + " Send it again.";
       case TOO_MANY_LEASES ->
           "The set has %s leases, which is the limit.%s Revoke some, or let keys share a lease."
               .formatted(Limits.LEASES, nothing);
@@ -146,9 +144,7 @@ record WriteAnswers(int comparisons, int operations, int otherwise, boolean nest
               + " Give that or an earlier one.";
       case ALREADY_COMPACTED ->
           "The collection's history already begins at revision " + revision + "." + nothing;
-      case TOO_LARGE_FOR_HISTORY ->
-          "History can begin only in a collection of up to %s keys and about 1 MiB.%s Turn it on in a new collection, and copy the keys there."
-              .formatted(Limits.PAGE_ITEMS, nothing);
+
       case NOT_EMPTY ->
           "History can end only in an empty collection." + nothing + " Drop its keys first.";
     };

@@ -22,6 +22,7 @@ import dev.arkdb.daemon.consensus.contract.Settings;
 import dev.arkdb.daemon.consensus.messages.Envelope;
 import dev.arkdb.daemon.consensus.messages.Greeting;
 import dev.arkdb.daemon.consensus.messages.Release;
+import dev.arkdb.daemon.data.rows.StepSizes;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Configuration;
 import dev.arkdb.daemon.log.FrozenRows;
@@ -65,7 +66,8 @@ public final class Rehearsal implements Effects {
   private static final Logger LOG = LoggerFactory.getLogger(Rehearsal.class);
   private static final AtomicBoolean STARTED = new AtomicBoolean();
   private static final Settings SETTINGS =
-      new Settings(Duration.ofSeconds(1), true, 1 << 20, 1 << 16, 16, Duration.ZERO);
+      new Settings(
+          Duration.ofSeconds(1), true, 1 << 20, 1 << 16, 16, Duration.ZERO, StepSizes.USUAL);
   private static final long TICK_NANOS = TimeUnit.MILLISECONDS.toNanos(10);
   private static final int MAX_TICKS = 2_000;
   private static final String COLLECTION = "rehearsal";
