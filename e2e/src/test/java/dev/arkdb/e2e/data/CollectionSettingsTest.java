@@ -77,9 +77,6 @@ class CollectionSettingsTest {
     assertThat(keys.size(Range.ALL.atRevision(6)).keys()).isEqualTo(2_501);
     keys.change(Settings.UNCHANGED.history(false));
     assertThat(ark.collections()).isEmpty();
-    TransactionsTest.fill(ark, "h", 1_001, "v");
-    assertThatThrownBy(() -> keys.change(Settings.UNCHANGED.history(true)))
-        .hasMessageContaining("up to 1000 keys");
   }
 
   @Test

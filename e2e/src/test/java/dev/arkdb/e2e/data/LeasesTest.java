@@ -107,7 +107,7 @@ class LeasesTest {
   }
 
   @Test
-  void aLeaseHasLimitsAndItsKeysGoInOneWrite() {
+  void theKeysOfASmallLeaseGoInOneWrite() {
     set.found("a");
     ArkClient ark = set.client();
     Lease lease = ark.leases().hold(LONG);
@@ -118,7 +118,6 @@ class LeasesTest {
     }
     ArkCollection keys = ark.collection("c");
 
-    assertThatThrownBy(() -> keys.put("more", "", lease)).hasMessageContaining("at most 4000 keys");
     assertThatThrownBy(() -> ark.leases().grant(Duration.ofMillis(999)))
         .hasMessageContaining("from 1 second");
     keys.delete("k0");

@@ -9,7 +9,9 @@ import dev.arkdb.e2e.process.Certificates;
 import dev.arkdb.e2e.process.Cli;
 import dev.arkdb.e2e.process.LocalSet;
 import dev.arkdb.e2e.process.MemberProcess;
+import dev.arkdb.etcd.wire.LeaseGrantRequest;
 import dev.arkdb.etcd.wire.RangeRequest;
+import dev.arkdb.etcd.wire.TxnRequest;
 import dev.arkdb.etcd.wire.WatchCreateRequest;
 import java.time.Duration;
 import java.util.List;
@@ -76,6 +78,29 @@ class MovingInTest {
       assertThat(moved.keys()).hasSize(1);
       assertThat(set.client().collection("etcd").get("k1").orElseThrow().revision())
           .isGreaterThan(43);
+    }
+  }
+
+  @Test
+  void anImportBringsInALeaseOfFiveThousandKeys() {
+    set.found("a");
+    try (var real = EtcdTools.startEtcd(set, "http", "");
+        var old = new EtcdCalls(real.address())) {
+      long lease =
+          old.leases().leaseGrant(LeaseGrantRequest.newBuilder().setTTL(600).build()).getID();
+      for (int first = 0; first < 5_000; first += 100) {
+        var txn = TxnRequest.newBuilder();
+        for (int i = first; i < first + 100; i++) {
+          txn.addSuccessBuilder()
+              .setRequestPut(EtcdCalls.putting("k" + i, text("v")).setLease(lease));
+        }
+        old.kv().txn(txn.build());
+      }
+
+      assertThat(set.cli().run("import", "etcd", "etcd://" + real.address()).ok())
+          .contains("keys and 1 lease");
+
+      assertThat(set.client().leases().inspect(lease).orElseThrow().keys()).hasSize(5_000);
     }
   }
 

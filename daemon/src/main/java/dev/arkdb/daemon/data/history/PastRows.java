@@ -1,7 +1,5 @@
 package dev.arkdb.daemon.data.history;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.arkdb.daemon.data.rows.ImpliedChanges;
 import dev.arkdb.daemon.data.rows.LogicalRows;
 import dev.arkdb.daemon.data.rows.PendingDeletion;
@@ -32,8 +30,8 @@ public final class PastRows implements Rows {
   private boolean deletionsRead;
 
   /**
-   * The rows are as a {@link View} froze them, with nothing wrapped around them. The revision is at
-   * least the one before the collection's oldest.
+   * It needs hidden rows, so rows that can scan must be as a {@link View} froze them, with nothing
+   * wrapped around them. The revision is at least the one before the collection's oldest.
    */
   public PastRows(Rows rows, Bytes collection, long revision) {
     this.rows = LogicalRows.of(rows);
@@ -46,13 +44,18 @@ public final class PastRows implements Rows {
   @Override
   public @Nullable Row get(Bytes key) {
     Row stored = rows.stored().get(key);
-    return isOldEnough(stored)
-        ? unlessHidden(requireNonNull(stored))
-        : unlessDeleted(Versions.upTo(rows, key, revision));
+    if (stored != null && isOldEnough(stored)) {
+      return unlessHidden(stored);
+    }
+    Row version = Versions.upTo(rows, key, revision);
+    // A key that has existed from then until now needs no search of the range deletions.
+    boolean lasted =
+        version != null && stored != null && stored.stamp().created() == version.stamp().created();
+    return lasted ? version : unlessDeleted(version);
   }
 
-  private boolean isOldEnough(@Nullable Row stored) {
-    return stored != null && implied.stamped(stored).stamp().revision() <= revision;
+  private boolean isOldEnough(Row stored) {
+    return implied.stamped(stored).stamp().revision() <= revision;
   }
 
   private @Nullable Row unlessHidden(Row stored) {
@@ -124,8 +127,8 @@ public final class PastRows implements Rows {
         row = get(key);
       } else {
         row =
-            isOldEnough(stored)
-                ? unlessHidden(requireNonNull(stored))
+            stored != null && isOldEnough(stored)
+                ? unlessHidden(stored)
                 : unlessDeleted(Versions.decode(key, best));
       }
       if (row != null && !visitor.test(row)) {

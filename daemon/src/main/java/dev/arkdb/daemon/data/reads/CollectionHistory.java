@@ -24,8 +24,7 @@ public record CollectionHistory(Rows rows, Bytes name, Revisions revisions, bool
       return new CollectionHistory(rows, name, revisions, true);
     }
     long first = Math.max(Gaps.of(rows, name).end(), Gaps.of(rows, Bytes.EMPTY).end());
-    return new CollectionHistory(
-        rows, name, new Revisions(first, first, first, Bytes.EMPTY), false);
+    return new CollectionHistory(rows, name, Revisions.beginningAt(first), false);
   }
 
   /** What to freeze for {@link #of}. */
