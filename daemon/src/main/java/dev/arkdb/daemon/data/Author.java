@@ -81,11 +81,12 @@ public interface Author {
   long leaseTime();
 
   /**
-   * What the data wants logged of its own accord, or null. The caller logs it as this entry.
-   *
-   * @param leisure whether to include work that can wait
+   * The end of a lease or a reading of the lease clock, or null. The caller logs it as this entry.
    */
-  @Nullable Write nextChore(Gtid gtid, int level, Gtid commit, boolean leisure);
+  @Nullable Write nextChore(Gtid gtid, int level, Gtid commit);
+
+  /** A step of a pending deletion or of a compaction, or null. The caller logs it as this entry. */
+  @Nullable Write cleanUp(Gtid gtid, int level);
 
   /**
    * A step by which the oldest history gives way, or null. The caller logs it as this entry.

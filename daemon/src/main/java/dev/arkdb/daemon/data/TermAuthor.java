@@ -195,7 +195,7 @@ final class TermAuthor implements Author {
   }
 
   @Override
-  public @Nullable Write nextChore(Gtid gtid, int level, Gtid commit, boolean leisure) {
+  public @Nullable Write nextChore(Gtid gtid, int level, Gtid commit) {
     Lease overdue = deadlines.overdue(latest, clock.confirmedBefore(commit));
     if (overdue != null) {
       var revoke = new Command.Operation(Bytes.EMPTY, new Command.Revoke(overdue.id()), null);
@@ -209,10 +209,17 @@ final class TermAuthor implements Author {
     Draft draft = draft(gtid, level);
     if (!deadlines.isEmpty() && clock.isDueForLog(deadlines.first())) {
       clock.log(draft);
-    } else if (leisure && !implied.deletions().isEmpty()) {
-      new Settler(draft).step();
-    } else if (leisure) {
+    }
+    return unlessEmpty(draft);
+  }
+
+  @Override
+  public @Nullable Write cleanUp(Gtid gtid, int level) {
+    Draft draft = draft(gtid, level);
+    if (implied.deletions().isEmpty()) {
       leftovers.sweep(draft, now);
+    } else {
+      new Settler(draft).step();
     }
     return unlessEmpty(draft);
   }

@@ -161,7 +161,7 @@ final class DataInvariants {
         level >= ImpliedChanges.LEVEL
             || (!place.data.containsKey(StoredKeys.IMPLIED)
                 && (revisions == null || revisions.swept() == revisions.sweeping())),
-        "Every member can read the log",
+        "No member is given what it cannot read",
         () -> place.gtid + " is above level " + level);
   }
 

@@ -4,11 +4,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.arkdb.daemon.consensus.contract.Reply;
 import dev.arkdb.daemon.consensus.contract.WriteOutcome;
-import dev.arkdb.daemon.data.Author;
+import dev.arkdb.daemon.consensus.messages.Release;
 import dev.arkdb.daemon.data.keys.Command;
 import dev.arkdb.daemon.data.keys.Comparison;
 import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.log.Bytes;
+import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Row;
 import dev.arkdb.daemon.log.RowPage;
 import dev.arkdb.daemon.log.Span;
@@ -19,12 +20,14 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** Rules D1 to D8 of docs/internals/protocol.md. The invariants judge every write and read here. */
+/**
+ * Rules D1 to D10 of docs/internals/protocol.md. The invariants judge every write and read here.
+ */
 class DataStoriesTest {
   private static final long LEASE = 7;
 
   private final Scenario set =
-      new Scenario(Author.LEVEL, Scenario.OPLOG_ENTRIES, "here", "here", "here").found();
+      new Scenario(Release.LEVEL, Scenario.OPLOG_ENTRIES, "here", "here", "here").found();
   private final Host a = set.at("A");
   private final Host b = set.at("B");
   private final Host c = set.at("C");
@@ -182,6 +185,41 @@ class DataStoriesTest {
     set.kill(a);
     set.runUntil(() -> b.storage.rows().size() == 5 && set.world.primary() != null);
 
+    judgeHistory();
+  }
+
+  @Test
+  void d9ALargeLeaseIsGoneAtOnceAndIsSettledThroughAFailover() {
+    keepHistory(0);
+    grant(60_000);
+    // Their size makes the lease large.
+    write(
+        IntStream.range(0, 20)
+            .mapToObj(i -> put("h\0" + i + "k".repeat(30_000), LEASE))
+            .toArray(Command.Operation[]::new));
+
+    write(on("", new Command.Revoke(LEASE)));
+    assertThat(a.storage.rows()).containsKey(StoredKeys.IMPLIED);
+    set.kill(a);
+    write(on("", new Command.Grant(LEASE, 60_000)), put("p\0k", LEASE));
+
+    judgeHistory();
+    set.runUntil(() -> !set.world.primary().storage.rows().containsKey(StoredKeys.IMPLIED));
+    assertThat(StoredKeys.USERS.of(set.world.primary().storage.rows()))
+        .containsOnlyKeys(Bytes.utf8("p\0k"));
+    judgeHistory();
+  }
+
+  @Test
+  void d10HistoryBeginsOnKeysWithoutRewritingThem() {
+    Gtid version = write(put("h\0a", 0), put("h\0b", 0), put("h\0c", 0)).version();
+    keepHistory(0);
+    assertThat(a.storage.rows().get(Bytes.utf8("h\0a")).version()).isEqualTo(version);
+
+    write(put("h\0a", 0));
+    write(clear("h"));
+
+    assertThat(model().past).hasSize(4);
     judgeHistory();
   }
 

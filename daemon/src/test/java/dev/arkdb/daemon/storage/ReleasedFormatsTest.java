@@ -106,7 +106,7 @@ class ReleasedFormatsTest {
               new Catalogue.Listed(
                   name,
                   new CollectionSettings(true, 50, "majority"),
-                  new Revisions(6, 3, 3, Bytes.EMPTY)));
+                  new Revisions(6, 3, 3, 3, Bytes.EMPTY)));
       assertThat(new PastRows(rows, name, 4).get(key).value()).hasToString("first");
       assertThat(ChangePage.read(rows, StoredKeys.keysOf(name), 5, Bytes.EMPTY, 6, 2_000).changes())
           .hasSize(1_002);

@@ -7,6 +7,8 @@ import dev.arkdb.daemon.data.Author;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Write;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /** Logs what the data wants of its own accord, such as the end of a lease, in a primary's term. */
 public final class Chores {
@@ -23,30 +25,37 @@ public final class Chores {
     this.pace = pace;
   }
 
-  /** Work that can wait goes one entry at a time, so that it leaves the log to the clients. */
+  /**
+   * Cleaning up goes one entry at a time, so that it leaves the log to the clients. It gets its
+   * turn even while leases keep ending, since the end of a lease may be waiting for it.
+   */
   public void run() {
-    ReplicaLog log = self.log;
-    boolean leisure = !log.commit().isBefore(lastChore) && pace.hasRoom();
+    boolean leisure = !self.log.commit().isBefore(lastChore) && pace.hasRoom();
     int level = self.configuration().level();
-    long room = self.settings.batchWeight() / 4;
+    long freed = log(gtid -> author.makeRoom(gtid, level, spareBytes()));
+    long room = self.settings.batchWeight() / 4 - freed;
     for (int left = PER_TICK; left > 0 && room > 0; left--) {
-      if (log.isTailFull() || log.isCongested() || log.isFull()) {
-        return;
-      }
-      Gtid gtid = log.last().next();
-      Write chore = left == PER_TICK ? author.makeRoom(gtid, level, spareBytes()) : null;
-      if (chore == null) {
-        chore = author.nextChore(gtid, level, log.commit(), leisure && left == PER_TICK);
-      }
-      if (chore == null) {
-        return;
-      }
-      var entry = new Entry(gtid, chore);
-      log.append(entry);
-      author.logged(entry);
-      lastChore = gtid;
-      room -= entry.weight();
+      long weight = log(gtid -> author.nextChore(gtid, level, self.log.commit()));
+      room = weight == 0 ? 0 : room - weight;
     }
+    if (leisure && freed == 0) {
+      log(gtid -> author.cleanUp(gtid, level));
+    }
+  }
+
+  /** Returns the weight of the entry, or 0 if there is no such chore or no room for it. */
+  private long log(Function<Gtid, @Nullable Write> next) {
+    ReplicaLog log = self.log;
+    Gtid gtid = log.last().next();
+    Write chore = log.isTailFull() || log.isCongested() || log.isFull() ? null : next.apply(gtid);
+    if (chore == null) {
+      return 0;
+    }
+    var entry = new Entry(gtid, chore);
+    log.append(entry);
+    author.logged(entry);
+    lastChore = gtid;
+    return entry.weight();
   }
 
   /** Those of the voter that has least. */

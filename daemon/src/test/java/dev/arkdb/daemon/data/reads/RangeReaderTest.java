@@ -7,6 +7,7 @@ import dev.arkdb.daemon.data.Author;
 import dev.arkdb.daemon.data.StateMachine;
 import dev.arkdb.daemon.data.keys.Command;
 import dev.arkdb.daemon.data.keys.Comparison;
+import dev.arkdb.daemon.data.rows.StepSizes;
 import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Change;
@@ -35,7 +36,7 @@ class RangeReaderTest {
 
   private final RehearsalStorage storage = new RehearsalStorage(1);
   private final StateMachine data = StateMachine.over(storage);
-  private final Author author = data.beginTerm(1_000_000_000, 0, 0);
+  private final Author author = data.beginTerm(1_000_000_000, 0, StepSizes.USUAL, 0);
   private final KnownCounts counts = new KnownCounts(BLOCK);
   private final List<Row> found = new ArrayList<>();
   private long rowsRead;
@@ -157,13 +158,14 @@ class RangeReaderTest {
 
   private void write(List<Command.Operation> operations) {
     Gtid gtid = storage.log().last().next();
-    Write write = author.evaluate(new Command(operations), null, gtid, Release.LEVEL);
+    Write write =
+        ((Author.Log) author.evaluate(new Command(operations), null, gtid, Release.LEVEL)).write();
     assertThat(write.rejection()).isNull();
     var entry = new Entry(gtid, write);
     storage.save(new Change.Append(entry));
     author.logged(entry);
+    data.applying(gtid);
     storage.save(new Change.Commit(gtid));
-    data.applied(gtid);
   }
 
   private static Bytes key(String key) {
