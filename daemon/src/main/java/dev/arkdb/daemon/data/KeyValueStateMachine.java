@@ -66,6 +66,11 @@ final class KeyValueStateMachine implements StateMachine {
   }
 
   @Override
+  public int levelNeeded() {
+    return committedImplied().isEmpty() ? 0 : ImpliedChanges.LEVEL;
+  }
+
+  @Override
   public void applying(Gtid commit) {
     overlay.committed(commit);
     if (committedImplied != null) {

@@ -24,6 +24,9 @@ public interface StateMachine {
 
   View committed();
 
+  /** The feature level that a member needs in order to read the committed data rightly, or 0. */
+  int levelNeeded();
+
   /** Says that the storage is about to apply the entries up to this one. */
   void applying(Gtid commit);
 

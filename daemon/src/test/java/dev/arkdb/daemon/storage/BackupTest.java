@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.arkdb.client.transport.KeyLimits;
 import dev.arkdb.daemon.codec.EntryCodec;
+import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Change;
 import dev.arkdb.daemon.log.Configuration;
@@ -15,8 +16,10 @@ import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Write;
 import dev.arkdb.daemon.storage.backup.BackupFile;
 import dev.arkdb.daemon.storage.disk.StorageException.Kind;
+import dev.arkdb.daemon.wire.WireBackupPart;
 import dev.arkdb.daemon.wire.WireBackupRequest;
 import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -163,5 +166,16 @@ class BackupTest {
 
     assertFails(Kind.UNSUITABLE, () -> restore(backup, rig.disk));
     assertFails(Kind.UNSUITABLE, () -> restore(backup, other));
+  }
+
+  @Test
+  void aBackupWithImpliedChangesHasAFieldThatEarlierReleasesRefuse() throws IOException {
+    var part = WireBackupPart.newBuilder();
+    part.addRowsBuilder().setKey(EntryCodec.encode(StoredKeys.IMPLIED));
+    var file = new ByteArrayOutputStream();
+
+    BackupFile.write(part.build(), request -> part.build(), file);
+
+    assertThat(file.toByteArray()).endsWith(part.setImplied(true).build().toByteArray());
   }
 }

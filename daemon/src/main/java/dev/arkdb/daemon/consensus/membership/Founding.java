@@ -54,6 +54,12 @@ public final class Founding {
       reply.failed(Reply.Problem.UNAVAILABLE, "This member is being taken into a set. Try again.");
     } else {
       String unfit = NewAddressCheck.objection(self, wanted);
+      int level = self.data.levelNeeded();
+      if (unfit == null && FeatureLevels.supported(self, wanted.members()) < level) {
+        unfit =
+            "The restored data needs feature level %s. Nothing changed. Start every member, with this release."
+                .formatted(level);
+      }
       if (unfit == null) {
         append(wanted, reply);
       } else {

@@ -46,6 +46,10 @@ public final class StoredKeys {
     return !OWN.contains(key);
   }
 
+  public static boolean isOfImpliedChanges(Bytes key) {
+    return key.equals(IMPLIED) || key.startsWith(SETTLED_KEYS);
+  }
+
   /** The index of a user's key's first zero byte, or its size if it has none. */
   public static int nameLength(Bytes key) {
     int length = 0;

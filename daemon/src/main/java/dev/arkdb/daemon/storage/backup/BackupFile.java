@@ -4,6 +4,7 @@ import com.google.protobuf.InvalidProtocolBufferException;
 import dev.arkdb.daemon.codec.EntryCodec;
 import dev.arkdb.daemon.codec.Known;
 import dev.arkdb.daemon.codec.RowCodec;
+import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.UnknownFeature;
 import dev.arkdb.daemon.log.Update;
@@ -53,7 +54,7 @@ public final class BackupFile {
     var checksum = new CRC32C();
     long bytes = header.length;
     for (WireBackupPart part = first; ; part = member.apply(requestAfter(part, plain))) {
-      byte[] body = part.toByteArray();
+      byte[] body = marked(part).toByteArray();
       checksum.update(body);
       out.write(
           ByteBuffer.allocate(PREFIX)
@@ -75,6 +76,14 @@ public final class BackupFile {
         .setNext(part.getNext())
         .setPlain(plain)
         .build();
+  }
+
+  /** Without the mark, an earlier release would restore hidden keys as if they were there. */
+  private static WireBackupPart marked(WireBackupPart part) {
+    boolean implied =
+        part.getRowsList().stream()
+            .anyMatch(row -> StoredKeys.isOfImpliedChanges(EntryCodec.decode(row.getKey())));
+    return implied ? part.toBuilder().setImplied(true).build() : part;
   }
 
   /** Reads a whole backup, and fails as restoring it would. Messages call it {@code name}. */
