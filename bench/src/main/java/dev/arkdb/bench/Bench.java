@@ -51,6 +51,8 @@ public final class Bench implements Callable<Integer> {
     LARGE,
     ETCD,
     TLS,
+    TLS_UNARY,
+    COSTS,
     SITES,
     SCALE,
     YCSB,
@@ -73,8 +75,8 @@ public final class Bench implements Callable<Integer> {
       split = ",",
       paramLabel = "PART",
       description =
-          "Default: load, cold, rest, failover, large, etcd. The other parts are tls, sites, scale,"
-              + " ycsb, watchers and overload.")
+          "Default: load, cold, rest, failover, large, etcd. The other parts are tls, tls_unary,"
+              + " costs, sites, scale, ycsb, watchers and overload.")
   private Set<Part> parts = EnumSet.range(Part.LOAD, Part.ETCD);
 
   @Option(
@@ -165,6 +167,12 @@ public final class Bench implements Callable<Integer> {
             () -> Results.describe(comparison.turn("TLS", system, setup.withTls())));
       }
     }
+    if (parts.contains(Part.TLS_UNARY)) {
+      rounds("TLS, unary calls, ", withGrpc(), system -> unaryWithTls(system, setup));
+    }
+    for (Contender system : parts.contains(Part.COSTS) ? withGrpc() : List.<Contender>of()) {
+      quietStep("costs, " + system.title(), () -> Costs.measure(system, setup, sizes, results));
+    }
     if (systems.contains(Contender.ARK)) {
       extras(setup);
     }
@@ -221,6 +229,12 @@ public final class Bench implements Callable<Integer> {
       }
       Collections.rotate(order, -1);
     }
+  }
+
+  private String unaryWithTls(Contender system, Setup setup) {
+    Map<Measure, Double> figures = ColdStart.measure(system, setup.withTls(), sizes);
+    results.compare("TLS", system, figures);
+    return Results.describe(figures);
   }
 
   private String failovers(Contender system, Setup setup) {

@@ -28,6 +28,12 @@ final class Sizes {
   int largeKeys = 2_000_000;
 
   @Option(
+      names = "--cost-keys",
+      paramLabel = "N",
+      description = "The larger size in the part costs. Default: ${DEFAULT-VALUE}.")
+  int costKeys = 200_000;
+
+  @Option(
       names = "--seconds",
       paramLabel = "S",
       description = "The length of a measure. Default: ${DEFAULT-VALUE}.")
@@ -68,6 +74,9 @@ final class Sizes {
     }
     if (largeKeys < 10_000 || largeKeys > 10_000_000 || largeKeys % LargeData.KEYS_PER_BATCH != 0) {
       return Optional.of("--large-keys must be a multiple of 100 from 10000 to 10000000.");
+    }
+    if (costKeys < 10_000 || costKeys > 2_000_000 || costKeys % 10_000 != 0) {
+      return Optional.of("--cost-keys must be a multiple of 10000, up to 2000000.");
     }
     if (!(seconds >= 0.1 && seconds <= 120 && warmUpSeconds >= 0 && warmUpSeconds <= 240)) {
       return Optional.of("--seconds must be from 0.1 to 120, and --warm-up from 0 to 240.");

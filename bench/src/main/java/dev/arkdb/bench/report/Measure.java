@@ -32,6 +32,14 @@ public enum Measure {
   AFTER_LOAD("residentAfterLoad", "the same at rest after a load, MB", false, 0),
   LARGE_DIRECTORY("largeDirectory", "large data: directory of a member, MB", false, 0),
   LARGE_MEMORY("largeResident", "large data: peak resident memory of a member, MB", false, 0),
+  FIRST_COUNT(
+      "firstCount", "the first read with a limit of 1, which counts all keys, ms", false, 0),
+  LIMIT_1("limit1", "a put, and then such a read, ms", false, 0),
+  PAGING("paging", "all keys in pages of 500, with no fixed revision, ms", false, 0),
+  LEASE_END("leaseEnd", "the end of a lease with all keys, ms", false, 0),
+  LOCK("lock", "a lock among as many deleted keys, ms", false, 0),
+  COMPACTION(
+      "compaction", "compacting one prefix delete of 1,100 for each 1,000 keys, ms", false, 0),
   OPERATIONS("operations", "operations a second", true, 0),
   READ_P99("readP99", "p99 of reads, ms", false, 0),
   UPDATE_P99("updateP99", "p99 of updates, ms", false, 0),

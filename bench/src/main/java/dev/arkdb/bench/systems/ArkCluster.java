@@ -113,7 +113,7 @@ public class ArkCluster extends Cluster {
 
   @Override
   public BatchDriver connectUnary() {
-    return new ArkUnaryDriver(primary());
+    return new ArkUnaryDriver(primary(), setup);
   }
 
   public Address primary() {

@@ -15,8 +15,8 @@ import java.util.concurrent.CompletableFuture;
 final class ArkUnaryDriver extends UnaryDriver {
   private static final String COLLECTION = "bench";
 
-  ArkUnaryDriver(Address member) {
-    super(member);
+  ArkUnaryDriver(Address member, Setup setup) {
+    super(member, setup);
   }
 
   @Override

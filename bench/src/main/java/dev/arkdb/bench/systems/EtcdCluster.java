@@ -85,7 +85,7 @@ final class EtcdCluster extends Cluster {
 
   @Override
   public BatchDriver connectUnary() {
-    return new EtcdUnaryDriver(new Address(HOST, clientPorts.get(leader())));
+    return new EtcdUnaryDriver(new Address(HOST, clientPorts.get(leader())), setup);
   }
 
   private ClientBuilder secured(ClientBuilder builder) {

@@ -13,8 +13,8 @@ import java.util.concurrent.CompletableFuture;
 
 /** etcd's Put, Txn and Range. */
 final class EtcdUnaryDriver extends UnaryDriver {
-  EtcdUnaryDriver(Address member) {
-    super(member);
+  EtcdUnaryDriver(Address member, Setup setup) {
+    super(member, setup);
   }
 
   @Override

@@ -1,6 +1,7 @@
 package dev.arkdb.bench.systems;
 
 import dev.arkdb.bench.load.BatchDriver;
+import dev.arkdb.client.Tls;
 import dev.arkdb.client.transport.Address;
 import dev.arkdb.client.transport.Channels;
 import io.grpc.CallOptions;
@@ -14,18 +15,19 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
 
 /** Plain gRPC calls, which leave out whatever a system's own client would gather or retry. */
-abstract class UnaryDriver implements BatchDriver {
+public abstract class UnaryDriver implements BatchDriver {
   /** Ark takes 100 calls at once on each. */
   private static final int CONNECTIONS = 8;
 
   private final List<ManagedChannel> channels;
   private final AtomicInteger turn = new AtomicInteger();
 
-  UnaryDriver(Address member) {
-    channels = Stream.generate(() -> Channels.open(member, null)).limit(CONNECTIONS).toList();
+  UnaryDriver(Address member, Setup setup) {
+    Tls tls = setup.certificates() == null ? null : Tls.fromDirectory(setup.certificates());
+    channels = Stream.generate(() -> Channels.open(member, tls)).limit(CONNECTIONS).toList();
   }
 
-  final <Q, A> CompletableFuture<A> call(MethodDescriptor<Q, A> method, Q request) {
+  public final <Q, A> CompletableFuture<A> call(MethodDescriptor<Q, A> method, Q request) {
     var answer = new CompletableFuture<A>();
     ManagedChannel channel = channels.get(Math.floorMod(turn.getAndIncrement(), CONNECTIONS));
     ClientCalls.asyncUnaryCall(

@@ -249,7 +249,12 @@ public final class DataService {
 
     CompletableFuture<Answer> start() {
       // An answer may come from within the replica, or after this turn's calls have started.
-      thread.execute(this::submit);
+      if (session.begun) {
+        // Thousands of steps that need no disk would otherwise keep the thread from the network.
+        thread.executeAfter(0, this::submit);
+      } else {
+        thread.execute(this::submit);
+      }
       return result;
     }
 
@@ -307,12 +312,12 @@ public final class DataService {
     private void pause() {
       Request kept = session.account();
       kept.hold(Weights.of(call));
-      Runnable again =
+      thread.executeAfter(
+          PAUSE,
           () -> {
             kept.hold(0);
             submit();
-          };
-      thread.loop().schedule(() -> thread.handle(again), PAUSE, TimeUnit.NANOSECONDS);
+          });
     }
 
     @Override

@@ -66,6 +66,11 @@ public final class ProtocolThread implements Executor {
     }
   }
 
+  /** Handles an event after so many nanoseconds, and not before the network has been read. */
+  public void executeAfter(long delay, Runnable event) {
+    loop.schedule(() -> handle(event), delay, TimeUnit.NANOSECONDS);
+  }
+
   /** Asks for the end of a turn, at which answers and messages leave. */
   public void wake() {
     if (!endScheduled && !halted) {
