@@ -192,7 +192,7 @@ public final class WatchEngine<P extends Comparable<P>> {
     if (cursor == null) {
       return;
     } else if (reading instanceof ChangeFeed.Stretch<P> stretch) {
-      // Watchers of other keys may have joined the cursor while the disk was being read.
+      // Watchers of other keys may have joined the cursor while the disk was being read (W2).
       if (stretch.keys() == null || stretch.keys().equals(cursor.commonKeys())) {
         step(from, stretch, until);
       }

@@ -12,8 +12,8 @@ import java.util.TreeMap;
 /**
  * Remembers how many keys each block of a range held at some revision. Every page of a list reports
  * how many keys are left, and counting those anew would make a list cost the square of its length.
- * Here a count costs the changes since the last one, and a block at each end. Reader threads share
- * it.
+ * Here a count costs the changes since the last one, and a block at each end (D11). Reader threads
+ * share it.
  */
 public final class KnownCounts {
   private static final long MOST_WEIGHT = 8 << 20;

@@ -3,25 +3,28 @@ package dev.arkdb.daemon.data.reads;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.arkdb.daemon.consensus.messages.Release;
-import dev.arkdb.daemon.data.Author;
-import dev.arkdb.daemon.data.StateMachine;
 import dev.arkdb.daemon.data.keys.Command;
 import dev.arkdb.daemon.data.keys.Comparison;
+import dev.arkdb.daemon.data.keys.Evaluation;
+import dev.arkdb.daemon.data.keys.KnownSettings;
+import dev.arkdb.daemon.data.leases.LeaseClock;
+import dev.arkdb.daemon.data.rows.Draft;
+import dev.arkdb.daemon.data.rows.ImpliedChanges;
 import dev.arkdb.daemon.data.rows.StepSizes;
 import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.log.Bytes;
-import dev.arkdb.daemon.log.Change;
 import dev.arkdb.daemon.log.Entry;
-import dev.arkdb.daemon.log.FrozenRows;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Row;
 import dev.arkdb.daemon.log.Rows;
 import dev.arkdb.daemon.log.Span;
+import dev.arkdb.daemon.log.Update;
 import dev.arkdb.daemon.log.Write;
-import dev.arkdb.daemon.server.rehearsal.RehearsalStorage;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.TreeMap;
 import java.util.function.Predicate;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -34,12 +37,13 @@ class RangeReaderTest {
   private static final Span ALL = StoredKeys.keysOf(NAME);
   private static final int BLOCK = 100;
 
-  private final RehearsalStorage storage = new RehearsalStorage(1);
-  private final StateMachine data = StateMachine.over(storage);
-  private final Author author = data.beginTerm(1_000_000_000, 0, StepSizes.USUAL, 0);
+  private final TreeMap<Bytes, Row> stored = new TreeMap<>();
+  private final KnownSettings settings = new KnownSettings(Rows.in(stored));
+  private final LeaseClock clock = new LeaseClock(Rows.in(stored), 1, 0);
   private final KnownCounts counts = new KnownCounts(BLOCK);
   private final List<Row> found = new ArrayList<>();
   private long rowsRead;
+  private long entries;
 
   @BeforeEach
   void beginHistory() {
@@ -127,9 +131,7 @@ class RangeReaderTest {
     found.clear();
     var reader = new RangeReader(query, moment, 1_000);
     while (!reader.isDone()) {
-      try (FrozenRows frozen = data.committed().freeze(reader.spans())) {
-        reader = reader.next(counting(frozen.rows()), counts);
-      }
+      reader = reader.next(counting(Rows.in(stored)), counts);
       found.addAll(reader.found());
     }
     return reader;
@@ -157,15 +159,16 @@ class RangeReaderTest {
   }
 
   private void write(List<Command.Operation> operations) {
-    Gtid gtid = storage.log().last().next();
-    Write write =
-        ((Author.Log) author.evaluate(new Command(operations), null, gtid, Release.LEVEL)).write();
+    var gtid = new Gtid(1, ++entries);
+    Supplier<Draft> draft =
+        () -> new Draft(Rows.in(stored), ImpliedChanges.NONE, gtid, Release.LEVEL, StepSizes.USUAL);
+    Write write = Evaluation.of(new Command(operations), null, draft, settings, clock);
     assertThat(write.rejection()).isNull();
-    var entry = new Entry(gtid, write);
-    storage.save(new Change.Append(entry));
-    author.logged(entry);
-    data.applying(gtid);
-    storage.save(new Change.Commit(gtid));
+    for (Update update : Update.of(List.of(new Entry(gtid, write)))) {
+      update.span().of(stored).clear();
+      stored.compute(update.key(), (key, old) -> update.row());
+      settings.note(update);
+    }
   }
 
   private static Bytes key(String key) {

@@ -96,7 +96,11 @@ final class LeaseService {
               .forEach(key -> response.addKeys(key.getKey()));
         };
     return (request.getID() > 0
-            ? read(exchange, LeasesRequest.newBuilder().setLease(request.getID()), describe)
+            ? read(
+                exchange,
+                LeasesRequest.newBuilder().setLease(request.getID()),
+                request.getKeys(),
+                describe)
             : exchange.data.header(false))
         .thenApply(response::setHeader);
   }
@@ -107,13 +111,17 @@ final class LeaseService {
     return read(
             exchange,
             LeasesRequest.newBuilder(),
+            false,
             lease -> response.addLeases(LeaseStatus.newBuilder().setID(lease.getId())))
         .thenApply(response::setHeader);
   }
 
   /** Shows the leases of all pages, and then gives a header. */
   private static CompletableFuture<ResponseHeader> read(
-      Exchange exchange, LeasesRequest.Builder request, Consumer<LeasesResponse.Lease> taker) {
+      Exchange exchange,
+      LeasesRequest.Builder request,
+      boolean withKeys,
+      Consumer<LeasesResponse.Lease> taker) {
     return Loops.<Boolean>until(
             isLast -> isLast,
             false,
@@ -129,7 +137,8 @@ final class LeaseService {
                               exchange.holds(page.getSerializedSize()),
                               EtcdError.TOO_MANY_REQUESTS);
                           page.getLeasesList().forEach(taker);
-                          return request.setStart(page.getNext()).getStart() == 0;
+                          request.setStart(page.getNext()).setStartKey(page.getNextKey());
+                          return page.getNext() == 0 && (!withKeys || page.getNextKey().isEmpty());
                         }))
         .thenCompose(done -> exchange.data.header(false));
   }
