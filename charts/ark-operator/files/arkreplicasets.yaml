@@ -2543,8 +2543,7 @@ spec:
                         \ up."
                       type: "boolean"
                     release:
-                      description: "The release that it runs. One of feature level\
-                        \ 1 does not say."
+                      description: "The release that it runs."
                       type: "string"
                     role:
                       description: "PRIMARY, SECONDARY, JOINING or UNREACHABLE."

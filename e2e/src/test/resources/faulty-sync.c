@@ -1,11 +1,14 @@
 /*
  * Preloaded into a member. Its syncs hang while the file "hang" exists in the directory SWITCHES,
  * fail while "fail" does, and take as long as at 20 MB a second while "slow" does. While
- * "crawling_tables" does, RocksDB writes its tables at 2 MB a second.
+ * "crawling_tables" does, RocksDB writes its tables at 2 MB a second. With the variable
+ * DIE_AT_SYNC=N, the process is killed at its Nth sync.
  */
 #define _GNU_SOURCE
 #include <errno.h>
+#include <signal.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/syscall.h>
 #include <unistd.h>
@@ -36,7 +39,21 @@ ssize_t write(int file, const void *bytes, size_t count) {
   return syscall(SYS_write, file, bytes, count);
 }
 
+static void die_if_due(void) {
+  static _Atomic int syncs;
+  const char *due = getenv("DIE_AT_SYNC");
+  if (due != NULL && ++syncs >= atoi(due)) {
+    raise(SIGKILL);
+  }
+}
+
+int fsync(int file) {
+  die_if_due();
+  return (int)syscall(SYS_fsync, file);
+}
+
 int fdatasync(int file) {
+  die_if_due();
   while (access(SWITCHES "/hang", F_OK) == 0) {
     usleep(10000);
   }

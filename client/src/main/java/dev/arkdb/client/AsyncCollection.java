@@ -7,9 +7,7 @@ import dev.arkdb.api.v1.Answer;
 import dev.arkdb.api.v1.Call;
 import dev.arkdb.api.v1.ChangesRequest;
 import dev.arkdb.api.v1.ChangesResponse;
-import dev.arkdb.api.v1.Failure;
 import dev.arkdb.api.v1.GetRequest;
-import dev.arkdb.api.v1.GetResponse;
 import dev.arkdb.api.v1.KeyRange;
 import dev.arkdb.api.v1.ScanRequest;
 import dev.arkdb.api.v1.ScanResponse;
@@ -107,12 +105,8 @@ public final class AsyncCollection {
     }
     return router
         .submit(() -> Call.newBuilder().setGet(request).build(), options.settings, blocking)
-        .thenApply(
-            answer -> {
-              GetResponse found = answer.getGet();
-              requireUnderstood(found.getRevision() == revision);
-              return found.hasItem() ? Optional.of(Item.of(found.getItem())) : Optional.empty();
-            });
+        .thenApply(Answer::getGet)
+        .thenApply(found -> found.hasItem() ? Optional.of(Item.of(found.getItem())) : Optional.empty());
   }
 
   public CompletableFuture<Page> page(Range range) {
@@ -138,32 +132,13 @@ public final class AsyncCollection {
     if (options.after != null) {
       request.setAfter(options.after.version().toGtid()).setSetId(options.after.setId());
     }
-    boolean plain =
-        !request.getReverse()
-            && !request.getKeysOnly()
-            && !request.getCountOnly()
-            && request.getRevision() == 0
-            && request.getSnapshot() == 0
-            && request.getHold() != ScanRequest.Hold.FIRMLY;
+    
     return router
         .submit(
             () -> Call.newBuilder().setScan(request).build(),
             options.settings.with(member),
             blocking)
-        .thenApply(
-            answer -> {
-              requireUnderstood(plain || answer.getScan().hasPosition());
-              return answer.getScan();
-            });
-  }
-
-  /** An older release passes over the fields that it does not know, and answers something else. */
-  static void requireUnderstood(boolean understood) {
-    if (!understood) {
-      throw new NotAppliedException(
-          Failure.Code.REFUSED,
-          "The member runs a release that cannot read this way. Upgrade the set.");
-    }
+        .thenApply(Answer::getScan);
   }
 
   /** Always linearizable, since a member that lags would take the revision for a future one. */

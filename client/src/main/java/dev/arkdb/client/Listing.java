@@ -89,9 +89,8 @@ final class Listing {
       if (!hold && !page.getNext().isEmpty()) {
         return collections(true);
       }
-      snapshot = page.getSnapshot();
-      AsyncCollection.requireUnderstood(!hold || snapshot != 0);
-      page.getCollectionsList().forEach(each -> all.add(CollectionInfo.of(each)));
+      keep(page.getSnapshot(), hold);
+ page.getCollectionsList().forEach(each -> all.add(CollectionInfo.of(each)));
       request.setStart(page.getNext()).setSnapshot(snapshot);
     } while (!request.getStart().isEmpty());
     return all;
@@ -105,9 +104,8 @@ final class Listing {
       if (!hold && page.getNext() != 0) {
         return leases(true);
       }
-      snapshot = page.getSnapshot();
-      AsyncCollection.requireUnderstood(!hold || snapshot != 0);
-      page.getLeasesList().forEach(lease -> all.add(LeaseInfo.of(lease)));
+      keep(page.getSnapshot(), hold);
+ page.getLeasesList().forEach(lease -> all.add(LeaseInfo.of(lease)));
       request.setStart(page.getNext()).setSnapshot(snapshot);
     } while (request.getStart() != 0);
     return all;
@@ -126,6 +124,16 @@ final class Listing {
       request.setStartKey(page.getNextKey()).setSnapshot(snapshot);
     } while (!request.getStartKey().isEmpty());
     return whole.getId() == 0 ? Optional.empty() : Optional.of(LeaseInfo.of(whole.build()));
+  }
+
+  /** A member of feature level 3 ignores {@code hold}, so its pages would be of several moments. */
+  private void keep(long given, boolean asked) {
+    snapshot = given;
+    if (asked && given == 0) {
+      throw new NotAppliedException(
+          Failure.Code.REFUSED,
+          "The member runs a release that cannot read this way. Upgrade the set.");
+    }
   }
 
   private Size size(String collection) {

@@ -11,13 +11,11 @@ import dev.arkdb.client.routing.ClientFuture;
 import dev.arkdb.client.routing.Link;
 import dev.arkdb.client.routing.Preference;
 import dev.arkdb.client.routing.Router;
-import dev.arkdb.client.routing.WatchSource;
 import dev.arkdb.client.routing.WatchStream;
 import dev.arkdb.client.transport.Address;
 import dev.arkdb.client.transport.Failures;
 import io.grpc.netty.shaded.io.netty.channel.EventLoop;
 import java.util.HashSet;
-import java.util.List;
 import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
@@ -48,7 +46,7 @@ public final class Watch implements AutoCloseable {
   private final Set<Address> trimmed = new HashSet<>();
   private @Nullable Version position;
   private @Nullable Changes first;
-  private @Nullable WatchSource source;
+  private @Nullable WatchStream.Subscription source;
   private @Nullable CompletableFuture<Changes> wanted;
   private @Nullable Future<?> timer;
   private @Nullable Failure lastFailure;
@@ -179,18 +177,11 @@ public final class Watch implements AutoCloseable {
   }
 
   private void openAt(Link link) {
-    WatchStream stream = link.watches(loop);
-    Failure refusal = stream.refusal();
-    if (refusal != null) {
-      broke(link, refusal);
-      return;
-    }
-    source =
-        stream.open(
+    source = link.watches(loop).open(
             position == null
                 ? request
                 : request.toBuilder().setAfter(position.toGtid()).setSetId(setId).build(),
-            new WatchSource.Listener() {
+            new WatchStream.Listener() {
               @Override
               public void deliver(WatchResponse response) {
                 Watch.this.deliver(response);
@@ -224,7 +215,7 @@ public final class Watch implements AutoCloseable {
   }
 
   private void drop() {
-    WatchSource old = source;
+    WatchStream.Subscription old = source;
     source = null;
     if (old != null) {
       old.cancel();
@@ -251,25 +242,15 @@ public final class Watch implements AutoCloseable {
       position = reached;
     }
     if (setId.isEmpty()) {
-      // A member of feature level 1 names its set only on the connection.
-      setId = response.getSetId().isEmpty() ? router.links().setId() : response.getSetId();
+      setId = response.getSetId();
     }
     trimmed.clear();
     lastFailure = null;
     pauseMillis = FIRST_PAUSE_MILLIS;
-    takeWanted().complete(new Changes(wantedIn(response), position));
+    takeWanted().complete(new Changes(Change.allIn(response), position));
   }
 
-  /** The first release knows only prefixes. */
-  private List<Change> wantedIn(WatchResponse response) {
-    List<Change> all = Change.allIn(response);
-    if (!response.getSetId().isEmpty() || (request.getStart().isEmpty() && !request.hasEnd())) {
-      return all;
-    }
-    Range open = Range.ALL.from(request.getStart());
-    Range keys = request.hasEnd() ? open.before(request.getEnd()) : open;
-    return all.stream().filter(change -> keys.contains(change.key())).toList();
-  }
+  
 
   private void broke(Link link, Failure failure) {
     source = null;

@@ -19,6 +19,7 @@ import dev.arkdb.api.v1.RetryId;
 import dev.arkdb.api.v1.ScanRequest;
 import dev.arkdb.api.v1.ScanResponse;
 import dev.arkdb.api.v1.WatchResponse;
+import dev.arkdb.api.v1.WatchUpdates;
 import dev.arkdb.client.FakeSet.FakeMember;
 import dev.arkdb.client.transport.Failures;
 import java.io.IOException;
@@ -363,11 +364,9 @@ class ArkClientTest {
 
   @Test
   void aWatchResumesElsewhereAfterItsLastPosition() {
-    a.watchScript = (request, responses) -> responses.onNext(changeAt(new Version(1, 5)));
-    b.watchScript =
-        (request, responses) ->
-            responses.onError(Failures.toException(Failures.of(Failure.Code.TRIMMED, "Trimmed.")));
-    c.watchScript = (request, responses) -> responses.onNext(changeAt(new Version(2, 1)));
+    a.watchUpdate = changeAt(new Version(1, 5));
+ b.watchUpdate = trimmed();
+ c.watchUpdate = changeAt(new Version(2, 1));
 
     try (Watch watch = counters.watch("")) {
       assertThat(watch.next().position()).isEqualTo(new Version(1, 5));
@@ -383,12 +382,7 @@ class ArkClientTest {
 
   @Test
   void aPositionThatEveryMemberHasTrimmedIsAnError() {
-    for (FakeMember member : set.members) {
-      member.watchScript =
-          (request, responses) ->
-              responses.onError(
-                  Failures.toException(Failures.of(Failure.Code.TRIMMED, "Trimmed.")));
-    }
+    set.members.forEach(member -> member.watchUpdate = trimmed());
 
     assertThatThrownBy(() -> counters.with(options -> options.after(Version.START)).watch(""))
         .isInstanceOfSatisfying(
@@ -396,25 +390,28 @@ class ArkClientTest {
   }
 
   @Test
-  void aMemberOfTheFirstReleaseIsNamedAsTheLimitOnWatches() {
-    a.watchScript = (request, responses) -> responses.onNext(changeAt(new Version(1, 5)));
+  void aMemberThatWouldIgnoreFieldsOfACallIsSentNone() {
+    a.extended = false;
     try (ArkClient only = ArkClient.builder(a.address).discover(false).build()) {
-      ArkCollection watched = only.collection("c");
-      List<Watch> watches = IntStream.range(0, 99).mapToObj(i -> watched.watch("")).toList();
+      ArkCollection hasty = only.collection("c").with(o -> o.timeout(Duration.ofSeconds(2)));
 
-      assertThatThrownBy(
-              () -> watched.with(options -> options.timeout(Duration.ofMillis(200))).watch(""))
-          .hasMessageContaining("takes 99 watches from one client");
-
-      watches.get(0).close();
-      assertThat(watched.watch("").next().changes()).hasSize(1);
+      assertThatThrownBy(() -> hasty.get("k")).hasMessageContaining("too old a release");
+      assertThat(a.received).isEmpty();
     }
   }
 
-  private static WatchResponse changeAt(Version version) {
-    return WatchResponse.newBuilder()
-        .addChanges(KeyChange.newBuilder().setVersion(version.toGtid()))
-        .setPosition(version.toGtid())
+  private static WatchUpdates.Update changeAt(Version version) {
+    return WatchUpdates.Update.newBuilder()
+        .setResponse(
+            WatchResponse.newBuilder()
+                .addChanges(KeyChange.newBuilder().setVersion(version.toGtid()))
+                .setPosition(version.toGtid()))
+        .build();
+  }
+
+  private static WatchUpdates.Update trimmed() {
+    return WatchUpdates.Update.newBuilder()
+        .setFailure(Failures.of(Failure.Code.TRIMMED, "Trimmed."))
         .build();
   }
 }

@@ -9,15 +9,15 @@ import dev.arkdb.api.v1.Call;
 import dev.arkdb.api.v1.Calls;
 import dev.arkdb.api.v1.GetResponse;
 import dev.arkdb.api.v1.Item;
-import dev.arkdb.api.v1.KeyValueGrpc;
 import dev.arkdb.api.v1.Member;
 import dev.arkdb.api.v1.MemberStatus;
 import dev.arkdb.api.v1.OperationResult;
 import dev.arkdb.api.v1.PipelineGrpc;
 import dev.arkdb.api.v1.Role;
 import dev.arkdb.api.v1.SetStatus;
+import dev.arkdb.api.v1.WatchCommands;
 import dev.arkdb.api.v1.WatchRequest;
-import dev.arkdb.api.v1.WatchResponse;
+import dev.arkdb.api.v1.WatchUpdates;
 import dev.arkdb.api.v1.WriteResponse;
 import io.grpc.InsecureServerCredentials;
 import io.grpc.Server;
@@ -33,7 +33,6 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.function.BiConsumer;
 import java.util.function.Function;
 
 /** Members on loopback that share one counter and one retry table, and misbehave on request. */
@@ -78,7 +77,10 @@ final class FakeSet implements AutoCloseable {
     /** Decides the answer to each call but Status. Null means none. */
     volatile Function<Call, Answer> script = this::apply;
 
-    volatile BiConsumer<WatchRequest, StreamObserver<WatchResponse>> watchScript;
+    /** Decides the one update that each watch gets. */
+    volatile WatchUpdates.Update watchUpdate;
+
+    volatile boolean extended = true;
     volatile boolean frozen;
     volatile String advertised;
 
@@ -88,20 +90,13 @@ final class FakeSet implements AutoCloseable {
 
     FakeMember(int index) throws IOException {
       this.index = index;
-      var watchService =
-          new KeyValueGrpc.KeyValueImplBase() {
-            @Override
-            public void watch(WatchRequest request, StreamObserver<WatchResponse> responses) {
-              watches.add(request);
-              watchScript.accept(request, responses);
-            }
-          };
+      
       server =
           NettyServerBuilder.forAddress(
                   new InetSocketAddress(InetAddress.getLoopbackAddress(), 0),
                   InsecureServerCredentials.create())
               .addService(this)
-              .addService(watchService)
+              
               .build()
               .start();
       address = "127.0.0.1:" + server.getPort();
@@ -162,6 +157,26 @@ final class FakeSet implements AutoCloseable {
       };
     }
 
+    @Override
+    public StreamObserver<WatchCommands> watches(StreamObserver<WatchUpdates> updates) {
+      return new StreamObserver<>() {
+        @Override
+        public void onNext(WatchCommands commands) {
+          for (WatchCommands.Open open : commands.getOpenList()) {
+            watches.add(open.getRequest());
+            var update = watchUpdate.toBuilder().addIds(open.getId());
+            updates.onNext(WatchUpdates.newBuilder().addUpdates(update).build());
+          }
+        }
+
+        @Override
+        public void onError(Throwable error) {}
+
+        @Override
+        public void onCompleted() {}
+      };
+    }
+
     private Answer answer(Call call) {
       received.add(call);
       return script.apply(call);
@@ -178,7 +193,7 @@ final class FakeSet implements AutoCloseable {
     private Answers described(Answers.Builder reply) {
       FakeMember leader = primary;
       return reply
-          .setSetId(id)
+          .setExtended(extended).setSetId(id)
           .setIsPrimary(equals(leader))
           .setPrimaryAddress(leader == null || equals(leader) ? "" : leader.advertised)
           .setCommitGtid(new Version(term, commit.incrementAndGet()).toGtid())

@@ -23,7 +23,7 @@ final class MemberListCommand implements Runnable {
   @Override
   public void run() {
     var set = new SetAdmin(options);
-    SetStatus status = set.withReleases(set.status());
+    SetStatus status = set.status();
     if (status.getSetId().isEmpty()) {
       throw new CommandFailure(StatusView.text(status));
     }

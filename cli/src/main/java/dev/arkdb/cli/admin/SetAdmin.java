@@ -29,7 +29,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Administers a set through whichever of its members answers. */
 final class SetAdmin {
-  private static final Duration GLANCE = Duration.ofSeconds(2);
+  
 
   private final List<Address> endpoints;
   private final @Nullable Tls tls;
@@ -128,34 +128,7 @@ final class SetAdmin {
     return status;
   }
 
-  /** A member of feature level 1 reports nobody's release, so then each member is asked its own. */
-  SetStatus withReleases(SetStatus status) {
-    if (status.getFeatureLevel() > 0) {
-      return status;
-    }
-    List<CompletableFuture<MemberStatus>> asked =
-        status.getMembersList().stream().map(this::withRelease).toList();
-    return status.toBuilder()
-        .clearMembers()
-        .addAllMembers(asked.stream().map(CompletableFuture::join).toList())
-        .build();
-  }
-
-  private CompletableFuture<MemberStatus> withRelease(MemberStatus member) {
-    if (member.getRole() == Role.UNREACHABLE) {
-      return CompletableFuture.completedFuture(member);
-    }
-    return new MemberAdmin(Address.parse(member.getMember().getAddress()), tls, GLANCE)
-        .localStatus()
-        .thenApply(SetStatus::getSelf)
-        .thenApply(
-            own ->
-                member.toBuilder()
-                    .setRelease(own.getRelease())
-                    .setFeatureLevel(Math.max(1, own.getFeatureLevel()))
-                    .build())
-        .exceptionally(unreachable -> member);
-  }
+  
 
   static boolean isPrimarys(SetStatus status) {
     return status.getSelf().getRole() == Role.PRIMARY;

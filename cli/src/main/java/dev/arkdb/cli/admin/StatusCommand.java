@@ -30,7 +30,7 @@ public final class StatusCommand implements Callable<Integer> {
   public Integer call() throws InterruptedException {
     var admin = new SetAdmin(set);
     String shown = "";
-    String next = render(admin.withReleases(admin.status()));
+    String next = render(admin.status());
     boolean inPlace = watch && Output.isTerminal() && !format.isJson();
     while (true) {
       if (!next.equals(shown)) {
@@ -45,7 +45,7 @@ public final class StatusCommand implements Callable<Integer> {
       }
       Thread.sleep(REFRESH_MILLIS);
       try {
-        next = render(admin.withReleases(admin.status()));
+        next = render(admin.status());
       } catch (CommandFailure outage) {
         String message = String.valueOf(outage.getMessage());
         next = format.isJson() ? Json.write(Json.of("error", message)) : message;

@@ -34,7 +34,7 @@ final class StatusView {
         .and("writeConcerns", status.getWriteConcernsList().stream().map(StatusView::json).toList())
         .and("changing", status.getChanging())
         .and("warnings", status.getWarningsList())
-        .and("featureLevel", status.getSetId().isEmpty() ? null : level(status));
+        .and("featureLevel", status.getSetId().isEmpty() ? null : status.getFeatureLevel());
   }
 
   /** Each member stands under the one that it pulls from. */
@@ -56,7 +56,7 @@ final class StatusView {
     lines.add("");
     lines.addAll(tree(status));
     var remarks = new ArrayList<String>();
-    remarks.add("Feature level " + level(status) + ". " + releases(status));
+    remarks.add("Feature level " + status.getFeatureLevel() + ". " + releases(status));
     status
         .getWriteConcernsList()
         .forEach(concern -> remarks.add("Write concern: " + Specs.describe(concern)));
@@ -72,10 +72,7 @@ final class StatusView {
     return String.join("\n", lines);
   }
 
-  /** A member of level 1 reports none. */
-  private static int level(SetStatus status) {
-    return Math.max(1, status.getFeatureLevel());
-  }
+  
 
   private static String releases(SetStatus status) {
     var names = new LinkedHashMap<String, List<String>>();
@@ -88,12 +85,9 @@ final class StatusView {
   }
 
   private static String release(MemberStatus member) {
-    if (member.getFeatureLevel() == 0) {
-      return "Release not known";
-    }
-    String release =
-        member.getRelease().isEmpty() ? "An earlier release" : "Release " + member.getRelease();
-    return release + ", which supports level " + member.getFeatureLevel();
+    return member.getFeatureLevel() == 0
+        ? "Release not known"
+        : "Release " + member.getRelease() + ", which supports level " + member.getFeatureLevel();
   }
 
   private static List<String> tree(SetStatus status) {

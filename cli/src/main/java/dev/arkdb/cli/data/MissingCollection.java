@@ -40,7 +40,7 @@ final class MissingCollection {
       List<String> names = ark.collections().stream().map(CollectionInfo::name).toList();
       return names.contains(name) ? Optional.empty() : Optional.of(names);
     } catch (ArkException cannotList) {
-      // As with a member of an earlier release. The command's own result stands.
+      // The hint is a courtesy, and must not turn the command's own result into a failure.
       return Optional.empty();
     }
   }

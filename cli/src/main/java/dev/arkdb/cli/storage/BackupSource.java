@@ -36,8 +36,7 @@ import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The member that a backup is read from. That it lacks no confirmed write is shown with ordinary
- * reads, so it holds for members of the last release too.
+ * The member that a backup is read from. Ordinary reads show that it lacks no confirmed write.
  */
 final class BackupSource implements AutoCloseable {
   private static final Duration PAUSE = Duration.ofMillis(100);
@@ -164,10 +163,7 @@ final class BackupSource implements AutoCloseable {
                     .setAfter(status.getSelf().getLastGtid())
                     .setSetId(setId)
                     .build());
-    if (!read.hasPosition()) {
-      throw new CommandFailure(
-          "No backup was made. The set runs the first release, so use that one's \"ark backup\".");
-    }
+    
     Gtid position = EntryCodec.decode(read.getPosition());
     return position.term() == status.getTerm() ? position : null;
   }

@@ -28,9 +28,7 @@ class StatusViewTest {
     var status =
         SetStatus.newBuilder()
             .setSetId("s")
-            .setTerm(3)
-            .setPrimary("b")
-            .addMembers(member("a", Role.SECONDARY, "b", "3.8"))
+            .setTerm(3).setFeatureLevel(1).setPrimary("b").addMembers(member("a", Role.SECONDARY, "b", "3.8"))
             .addMembers(member("b", Role.PRIMARY, "", "3.9"))
             .addMembers(member("c", Role.SECONDARY, "a", "2.40"))
             .addMembers(member("d", Role.UNREACHABLE, "e", "3.1"))
@@ -67,15 +65,15 @@ class StatusViewTest {
             .setSetId("s")
             .setFeatureLevel(1)
             .addMembers(upgraded)
-            .addMembers(member("b", Role.SECONDARY, "a", "1.1").toBuilder().setFeatureLevel(1))
+            .addMembers(member("b", Role.SECONDARY, "a", "1.1").toBuilder().setRelease("0.1").setFeatureLevel(1))
             .build();
 
     assertThat(StatusView.text(status))
         .endsWith(
-            "Feature level 1. Release 0.2, which supports level 2: a. An earlier release, which"
+            "Feature level 1. Release 0.2, which supports level 2: a. Release 0.1, which"
                 + " supports level 1: b.");
     assertThat(Json.write(StatusView.json(status)).replace('"', '\''))
-        .contains("'release':'0.2','featureLevel':2}", "'release':null,'featureLevel':1}")
+        .contains("'release':'0.2','featureLevel':2}", "'release':'0.1','featureLevel':1}")
         .endsWith("'featureLevel':1}");
   }
 

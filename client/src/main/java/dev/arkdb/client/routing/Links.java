@@ -79,10 +79,7 @@ public final class Links {
         && (named == null || !named.isFirstHand(System.nanoTime()));
   }
 
-  /** Empty until a member has named its set. */
-  public String setId() {
-    return setId;
-  }
+  
 
   /** A member for a read that needs no primary, or null if there is none yet. */
   public @Nullable Link toReadFrom(Preference preference) {

@@ -4,6 +4,7 @@ import dev.arkdb.api.v1.Failure;
 import dev.arkdb.api.v1.PipelineGrpc;
 import dev.arkdb.api.v1.WatchCommands;
 import dev.arkdb.api.v1.WatchRequest;
+import dev.arkdb.api.v1.WatchResponse;
 import dev.arkdb.api.v1.WatchUpdates;
 import dev.arkdb.client.transport.Connection;
 import dev.arkdb.client.transport.Failures;
@@ -20,13 +21,20 @@ import org.jspecify.annotations.Nullable;
 public final class WatchStream extends ClientCall.Listener<WatchUpdates> {
   private static final int COMMANDS_PER_MESSAGE = 1_024;
 
+  /** Is called on the event loop, and hears nothing after a break or a cancellation. */
+  public interface Listener {
+    void deliver(WatchResponse response);
+
+    void broke(Failure failure);
+  }
+
   private final Connection connection;
   private final EventLoop loop;
-  private final Map<Long, Shared> watches = new HashMap<>();
+  private final Map<Long, Subscription> watches = new HashMap<>();
   private @Nullable ClientCall<WatchCommands, WatchUpdates> call;
   private WatchCommands.Builder commands = WatchCommands.newBuilder();
   private int commandCount;
-  private int unaryWatches;
+  
   private long lastId;
 
   WatchStream(Connection connection, EventLoop loop) {
@@ -34,30 +42,13 @@ public final class WatchStream extends ClientCall.Listener<WatchUpdates> {
     this.loop = loop;
   }
 
-  /** Why no further watch can be opened here, or null. */
-  public @Nullable Failure refusal() {
-    return unaryWatches < UnaryWatch.MAX_PER_CONNECTION
-        ? null
-        : Failures.of(
-            Failure.Code.OVERLOADED,
-            ("%s runs a release that takes %s watches from one client. Upgrade it, or watch fewer"
-                    + " and shorter prefixes.")
-                .formatted(connection.address(), UnaryWatch.MAX_PER_CONNECTION));
-  }
-
-  public WatchSource open(WatchRequest request, WatchSource.Listener listener) {
-    if (!connection.isExtended()) {
-      var unary = new UnaryWatch(connection, loop, listener, () -> unaryWatches--);
-      unaryWatches++;
-      unary.start(request);
-      return unary;
-    }
+  public Subscription open(WatchRequest request, Listener listener) {
     if (call == null) {
       call = connection.newCall(PipelineGrpc.getWatchesMethod());
       call.start(this, new Metadata());
       call.request(Integer.MAX_VALUE);
     }
-    var watch = new Shared(++lastId, listener);
+    var watch = new Subscription(++lastId, listener);
     watches.put(watch.id, watch);
     command().addOpen(WatchCommands.Open.newBuilder().setId(watch.id).setRequest(request));
     return watch;
@@ -90,7 +81,7 @@ public final class WatchStream extends ClientCall.Listener<WatchUpdates> {
   private void deliver(WatchUpdates.Update update) {
 
     for (long id : update.getIdsList()) {
-      Shared watch = update.hasFailure() ? watches.remove(id) : watches.get(id);
+      Subscription watch = update.hasFailure() ? watches.remove(id) : watches.get(id);
       if (watch != null && update.hasFailure()) {
         watch.listener.broke(update.getFailure());
       } else if (watch != null) {
@@ -108,7 +99,7 @@ public final class WatchStream extends ClientCall.Listener<WatchUpdates> {
         () -> {
           call = null;
           flush();
-          List<Shared> broken = List.copyOf(watches.values());
+          List<Subscription> broken = List.copyOf(watches.values());
           watches.clear();
           broken.forEach(watch -> watch.listener.broke(failure));
         });
@@ -120,17 +111,18 @@ public final class WatchStream extends ClientCall.Listener<WatchUpdates> {
     }
   }
 
-  private final class Shared implements WatchSource {
-    final long id;
-    final WatchSource.Listener listener;
-    boolean requested = true;
+  /** One watch on this member. */
+  public final class Subscription {
+    private final long id;
+    private final Listener listener;
+    private boolean requested = true;
 
-    Shared(long id, WatchSource.Listener listener) {
+    private Subscription(long id, Listener listener) {
       this.id = id;
       this.listener = listener;
     }
 
-    @Override
+    /** Asks for one more response, unless one is already due. The first comes unasked. */
     public void requestOne() {
       if (!requested) {
         requested = true;
@@ -138,7 +130,6 @@ public final class WatchStream extends ClientCall.Listener<WatchUpdates> {
       }
     }
 
-    @Override
     public void cancel() {
       if (watches.remove(id) != null) {
         command().addClose(id);

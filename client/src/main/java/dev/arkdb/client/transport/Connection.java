@@ -189,10 +189,7 @@ public final class Connection implements AutoCloseable {
     return roundTripNanos;
   }
 
-  /** Whether the member takes many watches on one stream. Call it on the loop. */
-  public boolean isExtended() {
-    return outbox.isExtended();
-  }
+  
 
   /** Another call to the same member. Its bytes are signs of life, and it ends with its socket. */
   public <Q, A> ClientCall<Q, A> newCall(MethodDescriptor<Q, A> method) {
@@ -269,6 +266,11 @@ public final class Connection implements AutoCloseable {
 
   private void receive(Answers answers) {
     if (end != null) {
+      return;
+    }
+    if (!greeted && !answers.getExtended()) {
+      // It would ignore the fields that it does not know, and answer another question.
+      finish(Failures.broken(address + " runs too old a release of Ark. Upgrade it.", false));
       return;
     }
     greeted = true;

@@ -33,7 +33,7 @@ final class Outbox {
   private final Queue<Long> cancelled = new ArrayDeque<>();
   private long bytesInFlight;
   private long lastId;
-  private boolean extended;
+  
   private boolean awaitsWrite;
   private long wroteAt;
 
@@ -46,9 +46,7 @@ final class Outbox {
     waiting.add(call);
   }
 
-  boolean isExtended() {
-    return extended;
-  }
+  
 
   boolean isExpecting() {
     return !inFlight.isEmpty();
@@ -104,7 +102,7 @@ final class Outbox {
     inFlight.put(++lastId, call);
     window.sent(lastId, call.weight);
     call.offered =
-        extended && call.call.hasWrite() && call.weight >= LARGE && call.weight <= Weights.MAX_CALL;
+        call.call.hasWrite() && call.weight >= LARGE && call.weight <= Weights.MAX_CALL;
     if (call.offered) {
       message.addOffers(
           Offer.newBuilder()
@@ -129,7 +127,7 @@ final class Outbox {
 
   /** Takes in what the member says, ahead of the answers that came with it. */
   void heard(Answers answers) {
-    extended = answers.getExtended();
+    
     invited.addAll(answers.getInvitedList());
   }
 
@@ -164,9 +162,7 @@ final class Outbox {
       if (entry.getValue().isOver(now)) {
         late.add(entry.getValue());
         land(entry.getValue());
-        if (extended) {
-          cancelled.add(entry.getKey());
-        }
+        cancelled.add(entry.getKey());
         each.remove();
       }
     }

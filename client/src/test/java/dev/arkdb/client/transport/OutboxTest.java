@@ -23,14 +23,14 @@ class OutboxTest {
 
   @Test
   void aLargeWriteIsSentOnlyOnceInvitedAndUntilThenIsKnownNotToHaveHappened() {
-    outbox.heard(Answers.newBuilder().setExtended(true).build());
+    
     Pending first = add(100_000);
     Pending second = add(100_000);
     Calls offers = outbox.nextMessage();
     assertThat(offers.getCallsList()).isEmpty();
 
     outbox.heard(
-        Answers.newBuilder().setExtended(true).addInvited(offers.getOffers(0).getId()).build());
+        Answers.newBuilder().addInvited(offers.getOffers(0).getId()).build());
     assertThat(outbox.nextMessage().getCallsList())
         .extracting(Call::getId)
         .containsExactly(offers.getOffers(0).getId());
@@ -41,14 +41,14 @@ class OutboxTest {
   }
 
   @Test
-  void aMemberOfTheFirstReleaseIsSentNoOfferAndNoCancellation() {
+  void aCallThatIsWithdrawnIsCancelledAtTheMember() {
     Pending large = add(100_000);
-    assertThat(outbox.nextMessage().getCallsCount()).isEqualTo(1);
+    long id = outbox.nextMessage().getOffers(0).getId();
 
     large.answer.complete(Answer.getDefaultInstance());
     outbox.expire(MEMBER, true);
 
-    assertThat(outbox.hasMessage()).isFalse();
+    assertThat(outbox.nextMessage().getCancelledList()).containsExactly(id);
   }
 
   @Test

@@ -52,9 +52,7 @@ public final class EnvelopeDecoder {
   }
 
   public static Greeting fromWire(WireReceipt wire) {
-    return wire.getProcess() == 0
-        ? Greeting.SILENT
-        : new Greeting(
+    return new Greeting(
             wire.getProcess(),
             wire.getId(),
             new Release(wire.getRelease(), wire.getLevel()),

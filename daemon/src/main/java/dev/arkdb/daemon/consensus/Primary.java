@@ -26,7 +26,6 @@ import dev.arkdb.daemon.consensus.state.Context;
 import dev.arkdb.daemon.consensus.state.Peer;
 import dev.arkdb.daemon.consensus.state.ReplicaLog;
 import dev.arkdb.daemon.data.Author;
-import dev.arkdb.daemon.log.Configuration;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Member;
@@ -146,12 +145,8 @@ final class Primary implements Role {
 
   /** Only the process at the configured address acknowledges for a member (M8). */
   private void count(Message.Acknowledgement ack) {
-    Configuration configuration = self.configuration();
-    Member member = configuration.member(ack.member());
-    boolean unmarked = ack.address().isEmpty() && configuration.level() == 1;
-    if (member != null
-        && ack.tag() == tag
-        && (unmarked || member.address().equals(ack.address()))) {
+    Member member = self.configuration().member(ack.member());
+    if (member != null && ack.tag() == tag && member.address().equals(ack.address())) {
       acknowledgements.record(ack.member(), ack.gtid());
     }
   }

@@ -19,7 +19,6 @@ import dev.arkdb.daemon.log.NamedConcern;
 import dev.arkdb.daemon.log.Row;
 import dev.arkdb.daemon.log.Write;
 import dev.arkdb.daemon.wire.WireEnvelope;
-import dev.arkdb.daemon.wire.WireReceipt;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
@@ -121,12 +120,11 @@ class EnvelopeCodecTest {
   }
 
   @Test
-  void greetingCrossesTheWireAndAnEmptyReceiptIsOfLevelOne() {
+  void greetingCrossesTheWire() {
     var greeting = new Greeting(-1, -2, new Release("9.9", 7), true);
 
     assertThat(EnvelopeDecoder.fromWire(EnvelopeEncoder.toWire(greeting))).isEqualTo(greeting);
-    assertThat(EnvelopeDecoder.fromWire(WireReceipt.getDefaultInstance()).release().level())
-        .isOne();
+    
   }
 
   @Test

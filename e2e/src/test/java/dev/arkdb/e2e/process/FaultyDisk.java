@@ -40,6 +40,11 @@ public final class FaultyDisk {
     return member.wrappedIn("env", "LD_PRELOAD=" + library);
   }
 
+  /** From its next start on, the member gets SIGKILL at that sync, counted from 1. */
+  public MemberProcess dyingAt(int sync, MemberProcess member) {
+    return member.wrappedIn("env", "LD_PRELOAD=" + library, "DIE_AT_SYNC=" + sync);
+  }
+
   public void begin(Fault fault) throws IOException {
     Files.createFile(switchOf(fault));
   }

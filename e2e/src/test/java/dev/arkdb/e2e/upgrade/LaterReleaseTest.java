@@ -7,6 +7,7 @@ import com.google.protobuf.UnknownFieldSet;
 import dev.arkdb.api.v1.Gtid;
 import dev.arkdb.client.transport.Address;
 import dev.arkdb.client.transport.Channels;
+import dev.arkdb.daemon.consensus.messages.Release;
 import dev.arkdb.daemon.wire.PeerGrpc;
 import dev.arkdb.daemon.wire.WireEntry;
 import dev.arkdb.daemon.wire.WireEnvelope;
@@ -35,6 +36,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 class LaterReleaseTest {
   private static final long SET_ID = 7;
   private static final long PRIMARY_ID = 9;
+  private static final long PROCESS = 11;
   private static final WireEnvelope.Route ROUTE =
       WireEnvelope.Route.newBuilder().setTerm(1).addHops(PRIMARY_ID).build();
   private static final UnknownFieldSet NEW_FIELD =
@@ -87,7 +89,13 @@ class LaterReleaseTest {
           public StreamObserver<WireEnvelopes> deliver(StreamObserver<WireReceipt> receipts) {
             return observer(
                 batch -> {
-                  receipts.onNext(WireReceipt.getDefaultInstance());
+                  receipts.onNext(
+                      WireReceipt.newBuilder()
+                          .setProcess(PROCESS)
+                          .setId(PRIMARY_ID)
+                          .setLevel(Release.LEVEL + 1)
+                          .setMark(batch.getMark())
+                          .build());
                   batch.getEnvelopesList().forEach(envelope -> answer(envelope, entry));
                 });
           }
@@ -125,7 +133,7 @@ class LaterReleaseTest {
   private synchronized void send(WireEnvelope.Builder envelope) {
     envelope
         .setSetId(SET_ID)
-        .setFrom(PRIMARY_ID)
+        .setFrom(PRIMARY_ID).setProcess(PROCESS)
         .setFromAddress("127.0.0.1:" + port)
         .setTo(memberId);
     toMember.onNext(WireEnvelopes.newBuilder().addEnvelopes(envelope).build());

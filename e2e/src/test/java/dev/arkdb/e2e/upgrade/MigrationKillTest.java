@@ -3,74 +3,69 @@ package dev.arkdb.e2e.upgrade;
 import static dev.arkdb.e2e.process.LocalSet.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.arkdb.client.Item;
+import dev.arkdb.client.Range;
+import dev.arkdb.daemon.consensus.messages.Release;
 import dev.arkdb.e2e.process.Cli;
+import dev.arkdb.e2e.process.FaultyDisk;
 import dev.arkdb.e2e.process.LocalSet;
 import dev.arkdb.e2e.process.MemberProcess;
-import dev.arkdb.e2e.storage.BulkData;
-import java.io.File;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.util.List;
-import java.util.Objects;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
-/** The migration of a directory that the release of format 1 wrote, and was killed on. */
+/**
+ * The fixture is the directory of a set of one, which commit 1220fd0 wrote in format 1 and at
+ * feature level 1, and was killed on.
+ */
 @Tag("slow")
 class MigrationKillTest {
-  private static final int KILLS = Integer.getInteger("ark.migration.kills", 4);
-  private static final int MEGABYTES = Integer.getInteger("ark.migration.mb", 40);
+  private static final Path FIXTURE = Cli.ROOT.resolve("e2e/src/test/resources/level-1-member.zip");
+  private static final int KILLED = 128 + 9;
+
+  /** The syncs from one kill to the next. */
+  private static final int STRIDE = Integer.getInteger("ark.migration.stride", 3);
 
   @RegisterExtension final LocalSet set = new LocalSet();
 
   @Test
-  void killsAllThroughTheMigrationLoseNothingAndKeepTheWayBack() throws IOException {
-    var data = new BulkData(1000);
-    Path release =
-        Path.of(set.cli().shell("'%s/e2e/release' 1220fd0".formatted(Cli.ROOT)).ok(), "bin/ark");
-    MemberProcess member = set.add("a").runs(release);
-    set.found(List.of(member));
-    data.put(set.client(), 0, MEGABYTES);
-    member.kill();
-    String verify = "verify --dir '" + member.directory() + "' -o json";
-    String before = set.cli().shell("'%s' %s".formatted(Cli.LAUNCHER, verify)).ok();
+  void killsAllThroughTheMigrationLoseNothingAndKeepTheWayBack() throws Exception {
+    MemberProcess member = set.add("a");
+    Cli shell = new Cli(Files.createDirectories(set.scratch().resolve("shell")), "");
+    String there = "mkdir -p '%1$s' && cd '%1$s' && ".formatted(member.directory());
+    shell.shell(there + "jar xf '" + FIXTURE + "'").ok();
+    String oldFiles = there + "cksum data redo journal-*";
+    String before = shell.shell(oldFiles).ok();
 
-    for (int kill = 0; kill < KILLS; kill++) {
-      // The rows and then the oplog are each about as large as the data.
-      long built = 1_000_000L * MEGABYTES * 17 / 10 * kill / KILLS;
-      int starts = migrationsBegun(member);
-      member.runs(Cli.LAUNCHER).start();
-      eventually("the migration to reach " + built + " bytes")
-          .pollInterval(Duration.ofMillis(2))
-          .until(() -> migrationsBegun(member) > starts && newBytes(member) >= built);
-      member.kill();
-      assertThat(format(member)).as("the format after kill " + kill).isOne();
+    var disk = new FaultyDisk(set.scratch());
+    for (int sync = 1; format(member) == 1; sync += STRIDE) {
+      assertThat(shell.shell(oldFiles).ok()).as("before sync " + sync).isEqualTo(before);
+      assertThat(disk.dyingAt(sync, member).start().awaitExit()).isEqualTo(KILLED);
     }
-    assertThat(set.cli().shell("'%s' %s".formatted(release, verify)).ok()).isEqualTo(before);
+    assertThat(member.log().lines().filter(line -> line.contains("safe to interrupt")))
+        .as("migrations begun")
+        .hasSizeGreaterThan(2);
 
-    member.start().awaitListening();
-    assertThat(data.countRight(set.client())).isEqualTo((long) MEGABYTES * data.rowsPerMegabyte());
+    member.wrappedIn().start().awaitListening();
+    set.cli().run("member", "set", "a", "--address", member.address(), "--timeout=90s").ok();
+    eventually("today's level").until(() -> set.status().getFeatureLevel() == Release.LEVEL);
     assertThat(format(member)).isEqualTo(3);
-    assertThat(member.metric("ark_disk_used_bytes", "")).isLessThan(2.4e6 * MEGABYTES + 50e6);
-    member.log().lines().filter(line -> line.contains("format")).forEach(System.out::println);
+    assertThat(set.client().collection("c").scan(Range.ALL).map(Item::text).toList())
+        .isEqualTo(written());
   }
 
-  private static int migrationsBegun(MemberProcess member) {
-    return (int) member.log().lines().filter(line -> line.contains("safe to interrupt")).count();
-  }
-
-  private static long newBytes(MemberProcess member) {
-    return Stream.of(member.directory().toFile().listFiles())
-        .filter(file -> file.getName().matches("(oplog|collections)-.*"))
-        .flatMap(file -> Stream.of(Objects.requireNonNullElse(file.listFiles(), new File[] {file})))
-        .mapToLong(File::length)
-        .sum();
+  private static List<String> written() {
+    String record = "{\"id\":\"key %04d\",\"pad\":\"" + "x".repeat(2_000) + "\"}";
+    return Stream.concat(IntStream.range(0, 2_000).mapToObj(record::formatted), Stream.of("written"))
+        .toList();
   }
 
   private static int format(MemberProcess member) throws IOException {

@@ -46,8 +46,8 @@ final class Wire {
         List.copyOf(status.getWarningsList()),
         new Report.Software(
             self.getRelease(),
-            Math.max(1, self.getFeatureLevel()),
-            Math.max(1, status.getFeatureLevel())),
+            self.getFeatureLevel(),
+            status.getFeatureLevel()),
         disk(self));
   }
 

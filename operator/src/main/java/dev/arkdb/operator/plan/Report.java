@@ -43,7 +43,7 @@ public record Report(
   /**
    * What the member runs.
    *
-   * @param release empty for one of level 1, which does not say
+   * @param release the version and commit that the member runs
    * @param supported the highest feature level of that release
    * @param inLog the feature level of its set
    */

@@ -2,7 +2,6 @@ package dev.arkdb.daemon.consensus.identity;
 
 import dev.arkdb.daemon.consensus.membership.FeatureLevels;
 import dev.arkdb.daemon.consensus.messages.Envelope;
-import dev.arkdb.daemon.consensus.messages.Greeting;
 import dev.arkdb.daemon.consensus.messages.Message;
 import dev.arkdb.daemon.consensus.state.AddressBook;
 import dev.arkdb.daemon.consensus.state.Context;
@@ -73,9 +72,7 @@ public final class SenderCheck {
    */
   private @Nullable String provenAddress(Envelope envelope) {
     Member member = self.configuration().member(envelope.from());
-    // A process of level 1 gives the address that it listens at, and so would a copy of it.
-    boolean silent = envelope.process() == Greeting.SILENT.process();
-    String own = silent && member != null ? member.address() : envelope.fromAddress();
+    String own = envelope.fromAddress();
     // A candidate counts itself by its own configuration, and has only its voters to check that.
     if (envelope.message() instanceof Message.BallotRequest && !proves(own, envelope)) {
       return null;

@@ -30,26 +30,23 @@ public final class StrayProcesses {
       return;
     }
     byProcess.values().removeIf(stray -> !clock.within(stray.lastAt(), 3));
-    long key = key(envelope);
-    Stray known = byProcess.get(key);
+    
+    Stray known = byProcess.get(envelope.process());
     if (ConfigurationRules.isPlain(envelope.advertised())
         && (known != null || byProcess.size() < MAX_STRAYS)) {
       long firstAt = known == null ? clock.now() : known.firstAt();
-      byProcess.put(key, new Stray(envelope.from(), envelope.advertised(), firstAt, clock.now()));
+      byProcess.put(envelope.process(), new Stray(envelope.from(), envelope.advertised(), firstAt, clock.now()));
     }
   }
 
   /** Says that the sender is no stray after all. */
   void forget(Envelope envelope) {
     if (!byProcess.isEmpty()) {
-      byProcess.remove(key(envelope));
+      byProcess.remove(envelope.process());
     }
   }
 
-  /** Processes of level 1 all give the same number, so their storage ids tell them apart. */
-  private static long key(Envelope envelope) {
-    return envelope.process() ^ envelope.from();
-  }
+  
 
   /** Where a member's strays listen. One that has just restarted is a stray only for a moment. */
   public List<String> of(long id) {

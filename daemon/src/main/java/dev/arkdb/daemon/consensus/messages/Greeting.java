@@ -7,7 +7,4 @@ package dev.arkdb.daemon.consensus.messages;
  * @param id its storage id
  * @param restored whether it holds data that belongs to no set, and so can join none
  */
-public record Greeting(long process, long id, Release release, boolean restored) {
-  /** A process of feature level 1 answers, but says nothing, and its messages name no process. */
-  public static final Greeting SILENT = new Greeting(0, 0, new Release("", 1), false);
-}
+public record Greeting(long process, long id, Release release, boolean restored) {}

@@ -137,8 +137,7 @@ public sealed interface Message {
   /**
    * The member had this entry on disk before it voted in any later term.
    *
-   * @param address what leads to the process that said so. Its source fills that in (M8), and a
-   *     source of level 1 leaves it out.
+   * @param address what leads to the process that said so. Its source fills that in (M8).
    */
   record Acknowledgement(long member, Gtid gtid, long tag, String address) {}
 

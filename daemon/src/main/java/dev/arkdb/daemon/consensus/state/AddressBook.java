@@ -66,7 +66,7 @@ public final class AddressBook {
   boolean leadToOneProcess(String one, String other) {
     Greeting greeting = at(one);
     return greeting != null
-        && !greeting.equals(Greeting.SILENT)
+        
         && leadsTo(other, greeting.process());
   }
 

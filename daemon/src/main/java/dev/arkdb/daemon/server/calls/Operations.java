@@ -65,7 +65,7 @@ final class Operations {
     return new Command.Operation(named ? Keys.name(collection) : Bytes.EMPTY, action, null);
   }
 
-  /** Whether the first release would take this operation. */
+  /** Whether feature level 1 allows this operation. */
   static boolean isPlain(Operation operation) {
     return hasPlainAction(operation)
         && operation.getKey().size() <= KeyLimits.USUAL.key()

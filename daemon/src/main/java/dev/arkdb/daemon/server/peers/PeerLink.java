@@ -36,7 +36,7 @@ final class PeerLink {
   private long unsent;
   private long owedSince = NOTHING_OWED;
   private boolean answered;
-  private boolean takesPieces;
+  
   private boolean closed;
 
   /** Each greeting, and the reason for a break, arrives as an event of its own. */
@@ -85,9 +85,13 @@ final class PeerLink {
   }
 
   private void receive(WireReceipt receipt, Consumer<Greeting> greeted) {
+    if (receipt.getProcess() == 0) {
+      // Without a greeting, nothing tells this member from a copy of it (M8).
+      breakOff("It runs too old a release of Ark, and takes no part. Upgrade it.");
+      return;
+    }
     answered = true;
     owedSince = NOTHING_OWED;
-    takesPieces = receipt.getTakesPieces();
     window.received(receipt.getMark(), thread.now());
     release();
     if (!closed) {
@@ -109,11 +113,11 @@ final class PeerLink {
     release();
   }
 
-  /** A member of feature level 1 sends no marks back, and is sent everything whole and at once. */
+  
   private void release() {
     while (answered && !moves() && !data.isEmpty() && window.hasRoom()) {
-      WireEnvelope next = data.next(takesPieces ? window.pieceBytes() : Integer.MAX_VALUE);
-      window.sent(takesPieces ? next.getSerializedSize() : 0);
+      WireEnvelope next = data.next(window.pieceBytes());
+      window.sent(next.getSerializedSize());
       add(next);
       if (batchBytes >= window.pieceBytes()) {
         flush();

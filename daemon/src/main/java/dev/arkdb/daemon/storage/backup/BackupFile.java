@@ -48,12 +48,11 @@ public final class BackupFile {
       WireBackupPart first, Function<WireBackupRequest, WireBackupPart> member, OutputStream out)
       throws IOException {
     var header = new byte[FileHeader.SIZE];
-    boolean plain = !first.getExtended();
-    FileHeader.BACKUP.encodeAs(plain ? 1 : 2).get(header);
+    FileHeader.BACKUP.encode().get(header);
     out.write(header);
     var checksum = new CRC32C();
     long bytes = header.length;
-    for (WireBackupPart part = first; ; part = member.apply(requestAfter(part, plain))) {
+    for (WireBackupPart part = first; ; part = member.apply(requestAfter(part))) {
       byte[] body = marked(part).toByteArray();
       checksum.update(body);
       out.write(
@@ -69,12 +68,12 @@ public final class BackupFile {
     }
   }
 
-  private static WireBackupRequest requestAfter(WireBackupPart part, boolean plain) {
+  private static WireBackupRequest requestAfter(WireBackupPart part) {
     return WireBackupRequest.newBuilder()
         .setSetId(part.getSetId())
         .setAt(part.getAt())
         .setNext(part.getNext())
-        .setPlain(plain)
+        
         .build();
   }
 

@@ -37,12 +37,8 @@ public enum FileHeader {
   }
 
   public ByteBuffer encode(long... fields) {
-    return encodeAs(format, fields);
-  }
-
-  /** For a file that holds nothing which an earlier format lacks. */
-  public ByteBuffer encodeAs(int earlier, long... fields) {
-    ByteBuffer header = ByteBuffer.allocate(SIZE).putLong(magic).putInt(earlier);
+    
+    ByteBuffer header = ByteBuffer.allocate(SIZE).putLong(magic).putInt(format);
     for (long field : fields) {
       header.putLong(field);
     }

@@ -6,7 +6,6 @@ import dev.arkdb.client.transport.Channels;
 import dev.arkdb.client.transport.Failures;
 import dev.arkdb.daemon.codec.EntryCodec;
 import dev.arkdb.daemon.codec.RowCodec;
-import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.LogState;
@@ -34,9 +33,7 @@ public final class BackupService extends BackupGrpc.BackupImplBase {
   private static final int ROW_WEIGHT = 512 << 10;
   private static final int ENTRY_WEIGHT = 2 << 20;
   private static final int MAX_CALLS = 4;
-  private static final String FIRST_USE =
-      "During the backup the set had its first lease, collection setting or large range delete,"
-          + " which the backup's format cannot hold. Start the backup again.";
+  
 
   private final Executor protocolThread;
   private final Storage storage;
@@ -57,13 +54,8 @@ public final class BackupService extends BackupGrpc.BackupImplBase {
     Consumer<WireBackupPart.Builder> answer =
         part -> {
           calls.release();
-          if (request.getPlain()
-              && part.getRowsList().stream().anyMatch(BackupService::isExtended)) {
-            response.onError(refusal(Failure.Code.REFUSED, FIRST_USE));
-          } else {
-            response.onNext(part.build());
-            response.onCompleted();
-          }
+          response.onNext(part.build());
+ response.onCompleted();
         };
     protocolThread.execute(
         () -> {
@@ -90,10 +82,7 @@ public final class BackupService extends BackupGrpc.BackupImplBase {
     }
     var part = WireBackupPart.newBuilder().setSetId(setId).setNext(request.getNext());
     if (!request.hasAt()) {
-      part.setAt(EntryCodec.encode(log.commit())).setNext(ByteString.EMPTY);
-      storage.fetchPage(
-          new RowPage.Range(StoredKeys.OWN, false, 1, 1),
-          page -> then.accept(part.setExtended(!page.rows().isEmpty())));
+      then.accept(part.setAt(EntryCodec.encode(log.commit())).setNext(ByteString.EMPTY).setExtended(true));
       return;
     }
     Gtid at = EntryCodec.decode(request.getAt());
@@ -172,9 +161,7 @@ public final class BackupService extends BackupGrpc.BackupImplBase {
     return row.build();
   }
 
-  private static boolean isExtended(WireBackupPart.Row row) {
-    return row.hasStamp() || row.hasEnd() || !StoredKeys.isUsers(EntryCodec.decode(row.getKey()));
-  }
+  
 
   private static StatusRuntimeException refusal(Failure.Code code, String message) {
     return Failures.toException(Failures.of(code, message));
