@@ -5,6 +5,7 @@ import dev.arkdb.client.Position;
 import dev.arkdb.client.Version;
 import dev.arkdb.client.transport.Address;
 import java.math.BigDecimal;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Map;
 import java.util.function.Function;
@@ -62,7 +63,8 @@ public final class Converters {
     commands.registerConverter(Position.class, explaining(Position::parse));
     commands.registerConverter(ByteString.class, explaining(Converters::bytes));
     commands.registerConverter(String.class, explaining(Converters::text));
-    commands.registerConverter(Address.class, explaining(Address::parse));
+    commands.registerConverter(Path.class, explaining(name -> Path.of(text(name))));
+ commands.registerConverter(Address.class, explaining(Address::parse));
   }
 
   /** Shows the parser's own message, which picocli would wrap in the names of Java classes. */
@@ -84,8 +86,7 @@ public final class Converters {
   private static String text(String argument) {
     if (argument.indexOf(0xFFFD) >= 0) {
       throw new IllegalArgumentException(
-          "It is not text in this locale. Set LC_ALL=C.UTF-8, or give a value as - on standard"
-              + " input.");
+          "It is not UTF-8, or this machine lacks the locale C.UTF-8. Convert it, or give a value as - on standard input.");
     }
     return argument;
   }

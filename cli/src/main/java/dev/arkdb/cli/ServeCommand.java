@@ -1,5 +1,7 @@
 package dev.arkdb.cli;
 
+import dev.arkdb.cli.storage.PodVolume;
+import dev.arkdb.cli.storage.StorageCommand;
 import dev.arkdb.client.Tls;
 import dev.arkdb.client.transport.Address;
 import dev.arkdb.daemon.log.UnknownFeature;
@@ -28,7 +30,7 @@ import picocli.CommandLine.Option;
     description = "Run one member. It hands over first if it is primary when stopped with SIGTERM.",
     footerHeading = "%nExample:%n",
     footer = "  ark serve --dir data/a --listen 127.0.0.1:7400 --http 127.0.0.1:7480")
-final class ServeCommand implements Runnable {
+final class ServeCommand extends StorageCommand {
   private static final Duration SHORTEST_TIMEOUT = Duration.ofMillis(100);
   private static final long SMALLEST_OPLOG = 1 << 20;
 
@@ -102,8 +104,12 @@ final class ServeCommand implements Runnable {
       description = "Stop when the process that started this one ends.")
   private boolean exitWithParent;
 
+  /** For the image's ark-member: the file in which the operator's order for this pod would be. */
+  @Option(names = "--pod-order", hidden = true)
+  private @Nullable Path podOrder;
+
   @Override
-  public void run() {
+  protected void run() throws IOException {
     Optional<ProcessHandle> parent = ProcessHandle.current().parent();
     TRANSPORT_LOG.setLevel(Level.SEVERE);
     // First, since a start can wait for room without end.
@@ -113,11 +119,14 @@ final class ServeCommand implements Runnable {
           .orElse(CompletableFuture.completedFuture(null))
           .thenRun(() -> System.exit(0));
     }
+    if (podOrder != null) {
+      new PodVolume(directory).prepare(podOrder, System.getenv());
+    }
     Server server = start(options());
     Throwable fault = server.fault().join();
     server.close();
     if (fault instanceof StorageException storage) {
-      throw failure(storage);
+      throw storage;
     }
     if (fault instanceof UnknownFeature) {
       throw new CommandFailure(String.valueOf(fault.getMessage()));
@@ -147,19 +156,12 @@ final class ServeCommand implements Runnable {
       return started.join();
     } catch (IOException e) {
       throw new CommandFailure(String.valueOf(e.getMessage()));
-    } catch (StorageException e) {
-      throw failure(e);
     } finally {
       started.cancel(false);
     }
   }
 
-  private static CommandFailure failure(StorageException fault) {
-    boolean damaged = fault.kind() == StorageException.Kind.DAMAGED;
-    return new CommandFailure(
-        damaged ? CommandFailure.DAMAGED_DATA : CommandFailure.FAILED,
-        String.valueOf(fault.getMessage()));
-  }
+  
 
   private ServerOptions options() {
     Tls tls = certificates.load();

@@ -109,7 +109,7 @@ public final class LockCommand implements Callable<Integer> {
   private int run(Lock lock) throws IOException {
     var builder = new ProcessBuilder(command).inheritIO();
     builder.environment().put("ARK_FENCING_TOKEN", Long.toString(lock.token()));
-    // The launcher may have replaced a locale that Java could not use.
+    // The launcher has replaced the user's locale, which the command must not notice.
     String locale = System.getProperty("ark.replacedLocale");
     if (locale != null) {
       builder.environment().compute("LC_ALL", (variable, ours) -> locale.isEmpty() ? null : locale);

@@ -4,11 +4,13 @@ import dev.arkdb.cli.CommandFailure;
 import dev.arkdb.cli.Progress;
 import dev.arkdb.cli.Words;
 import dev.arkdb.cli.records.JsonRecords;
+import java.io.FileInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
@@ -84,8 +86,13 @@ final class RecordFile {
     if (!name.equals("-") && Files.isDirectory(Path.of(name))) {
       throw new CommandFailure(name + " is a directory. Name one file.");
     }
-    try (InputStream in = name.equals("-") ? System.in : Files.newInputStream(Path.of(name))) {
+    try (InputStream in = name.equals("-") ? System.in : open(Path.of(name))) {
       reading.read(in, name, encoding);
     }
+  }
+
+  /** The stream of {@link Files} fails on a named pipe, when a buffer asks how much it holds. */
+  private static InputStream open(Path file) throws IOException {
+    return Files.readAttributes(file, BasicFileAttributes.class).isOther() ? new FileInputStream(file.toFile()) : Files.newInputStream(file);
   }
 }

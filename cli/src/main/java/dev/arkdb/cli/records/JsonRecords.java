@@ -7,24 +7,33 @@ import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.JsonToken;
 import com.fasterxml.jackson.core.exc.StreamConstraintsException;
 import com.fasterxml.jackson.core.io.JsonEOFException;
+import com.fasterxml.jackson.databind.deser.std.NumberDeserializers;
+import com.fasterxml.jackson.databind.json.JsonMapper;
+import com.fasterxml.jackson.databind.module.SimpleModule;
 import dev.arkdb.cli.Table;
 import dev.arkdb.cli.Words;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.InputStream;
-import java.math.BigDecimal;
 import java.nio.charset.Charset;
-import java.util.ArrayList;
 import java.util.LinkedHashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Streams the objects of a file of JSON Lines, or of one JSON array, in bounded memory. */
 public final class JsonRecords implements Closeable {
-  private static final JsonFactory FACTORY =
-      JsonFactory.builder().disable(JsonFactory.Feature.CANONICALIZE_FIELD_NAMES).build();
+  private static final JsonMapper MAPPER =
+      JsonMapper.builder(
+              JsonFactory.builder().disable(JsonFactory.Feature.CANONICALIZE_FIELD_NAMES).build())
+          .addModule(
+              new SimpleModule()
+                  .addAbstractTypeMapping(Map.class, Fields.class)
+                  .addDeserializer(Number.class, NumberDeserializers.BigDecimalDeserializer.instance))
+          .build();
+  private static final Pattern STRING_OR_SPACE =
+      Pattern.compile("(\"(?:[^\"\\\\]++|\\\\.)*+\")|\\s++");
   private static final String EXPECTED =
       "Give one JSON object on each line, or one array of objects.";
 
@@ -39,6 +48,14 @@ public final class JsonRecords implements Closeable {
   /** Stands for the value of a field that an object has more than once. */
   public enum Ambiguous {
     REPEATED
+  }
+
+  /** In a plain map, the last value of a repeated field would pass for the only one. */
+  private static final class Fields extends LinkedHashMap<String, @Nullable Object> {
+    @Override
+    public @Nullable Object put(String name, @Nullable Object value) {
+      return super.put(name, containsKey(name) ? Ambiguous.REPEATED : value);
+    }
   }
 
   private final TextInput input;
@@ -56,7 +73,7 @@ public final class JsonRecords implements Closeable {
 
   JsonRecords(TextInput input) throws IOException {
     this.input = input;
-    this.parser = FACTORY.createParser(input);
+    this.parser = MAPPER.createParser(input);
   }
 
   /** The file is one object, and the records are the array in this field of it, if it has that. */
@@ -82,12 +99,10 @@ public final class JsonRecords implements Closeable {
       }
       JsonLocation start = parser.currentTokenLocation();
       line = start.getLineNr();
-      Map<String, @Nullable Object> fields = object();
+      Map<String, @Nullable Object> fields = parser.readValueAs(Fields.class);
       JsonLocation end = parser.currentLocation();
       String text = input.take(start.getCharOffset(), end.getCharOffset());
       return new Parsed(line, end.getLineNr() == line ? text : compact(text), fields);
-    } catch (TextInput.Unreadable e) {
-      throw new BadRecord(parser.currentLocation().getLineNr(), String.valueOf(e.getMessage()));
     } catch (JsonProcessingException e) {
       throw malformed(line, e);
     }
@@ -141,51 +156,13 @@ public final class JsonRecords implements Closeable {
       if (name.equals(enveloped)) {
         return true;
       }
-      envelope.put(name, value(parser.nextToken()));
+      parser.nextToken();
+ envelope.put(name, parser.readValueAs(Object.class));
     }
     return false;
   }
 
-  private Map<String, @Nullable Object> object() throws IOException {
-    var fields = new LinkedHashMap<String, @Nullable Object>();
-    while (parser.nextToken() != JsonToken.END_OBJECT) {
-      String name = parser.currentName();
-      Object value = value(parser.nextToken());
-      fields.put(name, fields.containsKey(name) ? Ambiguous.REPEATED : value);
-    }
-    return fields;
-  }
-
-  private @Nullable Object value(JsonToken token) throws IOException {
-    return switch (token) {
-      case START_OBJECT -> object();
-      case START_ARRAY -> array();
-      case VALUE_NUMBER_INT, VALUE_NUMBER_FLOAT -> number();
-      case VALUE_TRUE, VALUE_FALSE -> parser.getBooleanValue();
-      case VALUE_NULL -> null;
-      default -> parser.getText();
-    };
-  }
-
-  private List<@Nullable Object> array() throws IOException {
-    var elements = new ArrayList<@Nullable Object>();
-    for (JsonToken next = parser.nextToken();
-        next != JsonToken.END_ARRAY;
-        next = parser.nextToken()) {
-      elements.add(value(next));
-    }
-    return elements;
-  }
-
-  private BigDecimal number() throws IOException {
-    try {
-      return new BigDecimal(parser.getText());
-    } catch (NumberFormatException e) {
-      throw new BadRecord(
-          parser.currentTokenLocation().getLineNr(),
-          "The number " + Words.quoted(parser.getText()) + " is out of range.");
-    }
-  }
+  
 
   private BadRecord malformed(long recordLine, JsonProcessingException error) {
     JsonLocation where = Objects.requireNonNullElse(error.getLocation(), parser.currentLocation());
@@ -223,17 +200,6 @@ public final class JsonRecords implements Closeable {
 
   /** Numbers and escapes stay as they were written, which printing a parsed tree would not do. */
   private static String compact(String json) {
-    var compact = new StringBuilder(json.length());
-    boolean inString = false;
-    boolean escaped = false;
-    for (int i = 0; i < json.length(); i++) {
-      char c = json.charAt(i);
-      if (inString || c > ' ') {
-        compact.append(c);
-      }
-      inString ^= c == '"' && !escaped;
-      escaped = c == '\\' && !escaped;
-    }
-    return compact.toString();
+    return STRING_OR_SPACE.matcher(json).replaceAll("$1");
   }
 }

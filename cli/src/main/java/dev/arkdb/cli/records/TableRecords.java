@@ -42,7 +42,7 @@ final class TableRecords implements KeyedRecords {
     this.guessing = quotes == Quotes.AUTO;
     this.input = input;
     this.remarks = remarks;
-    input.requirePeekWasWhole();
+    
     layout = TableLayout.find(head, key, quotes).orElseThrow(() -> noHeader(head, key));
     if (layout.followsRows(head)) {
       throw new BadRecord(
@@ -209,9 +209,7 @@ final class TableRecords implements KeyedRecords {
     try {
       return rows.hasNext() ? rows.next().toList() : null;
     } catch (UncheckedIOException e) {
-      if (e.getCause() instanceof TextInput.Unreadable) {
-        throw new BadRecord(line, String.valueOf(e.getCause().getMessage()));
-      } else if (e.getCause() instanceof CSVException) {
+      if (e.getCause() instanceof CSVException) {
         throw new BadRecord(
             line,
             "A cell in quotes is not closed, or text follows its closing quote. Put the whole cell"

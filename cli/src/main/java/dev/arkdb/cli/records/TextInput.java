@@ -2,77 +2,94 @@ package dev.arkdb.cli.records;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.fasterxml.jackson.core.JsonEncoding;
+import com.fasterxml.jackson.core.io.ContentReference;
+import com.fasterxml.jackson.core.io.IOContext;
+import com.fasterxml.jackson.core.json.ByteSourceJsonBootstrapper;
+import java.io.BufferedInputStream;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.InputStreamReader;
 import java.io.Reader;
-import java.nio.ByteBuffer;
 import java.nio.CharBuffer;
 import java.nio.charset.Charset;
-import java.nio.charset.CharsetDecoder;
-import java.nio.charset.CoderResult;
-import java.util.HexFormat;
+import java.nio.charset.CodingErrorAction;
+import org.apache.commons.compress.compressors.gzip.GzipCompressorInputStream;
+import org.apache.commons.io.ByteOrderMark;
+import org.apache.commons.io.IOUtils;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Decodes a file and remembers the text since the last record, so that a record can be stored as it
- * was written. It hands over all the text before a bad byte, so that the error has the right line.
+ * The text of a file. It remembers what was read since the last record, so that a record can be
+ * stored as it was written. Whatever cannot be read is a {@link BadRecord} with its line.
  */
 final class TextInput extends Reader {
   /** Room for the largest value, with generous indentation. */
   private static final int MAX_KEPT_CHARACTERS = 8 << 20;
 
-  private static final char BYTE_ORDER_MARK = 0xFEFF;
   private static final char DOS_END_OF_FILE = 0x1A;
 
-  /** The text cannot be read any further. The message names the cause and the cure. */
-  static final class Unreadable extends IOException {
-    Unreadable(String message) {
-      super(message);
-    }
-  }
+  /**
+   * Half a surrogate pair, which no text has. The decoder puts it for a bad byte, since its own
+   * exception would not tell the line.
+   */
+  private static final char BAD_BYTE = 0xDC00;
 
-  private final InputStream in;
-  private final CharsetDecoder decoder;
-  private final ByteBuffer bytes = ByteBuffer.allocate(1 << 16);
+  private static final String NO_TEXT =
+      " If it is a workbook, save it as CSV. If it is an archive, or compressed by other than gzip,"
+          + " unpack it.";
+
+  private final Charset charset;
+  private final Reader text;
   private final StringBuilder kept = new StringBuilder();
   private CharBuffer peeked = CharBuffer.allocate(0);
-  private @Nullable Unreadable afterPeeked;
   private long keptFrom;
-  private boolean atLineStart = true;
-  private boolean endOfInput;
+  private long line = 1;
+  private char previous = '\n';
 
-  /** A byte-order mark outranks {@code encoding}, which is for the code pages that have none. */
-  TextInput(InputStream in, @Nullable Charset encoding) throws IOException {
-    this.in = Unpacking.of(in);
-    byte[] head = this.in.readNBytes(4);
-    this.decoder = detect(HexFormat.of().formatHex(head), encoding).newDecoder();
-    bytes.put(head).flip();
+  /** A byte-order mark outranks {@code codePage}, which is for the files that have none. */
+  TextInput(InputStream file, @Nullable Charset codePage) {
+    try {
+      var in = new BufferedInputStream(file);
+      if (GzipCompressorInputStream.matches(head(in), 2)) {
+        in = new BufferedInputStream(new GzipCompressorInputStream(in, true));
+      }
+      charset = charsetOf(head(in), codePage);
+      text =
+          new InputStreamReader(
+              in,
+              charset
+                  .newDecoder()
+                  .onMalformedInput(CodingErrorAction.REPLACE)
+                  .onUnmappableCharacter(CodingErrorAction.REPLACE)
+                  .replaceWith(String.valueOf(BAD_BYTE)));
+    } catch (IOException e) {
+      throw unreadable(e);
+    }
   }
 
-  private static Charset detect(String head, @Nullable Charset stated) {
-    // Without a mark, the first character is taken for ASCII, so the zero bytes around it tell the
-    // rest.
-    String name;
-    if (head.matches("0000feff|000000..")) {
-      name = "UTF-32BE";
-    } else if (head.matches("fffe0000|..000000")) {
-      name = "UTF-32LE";
-    } else if (head.matches("(feff|00..).*")) {
-      name = "UTF-16BE";
-    } else if (head.matches("(fffe|..00).*")) {
-      name = "UTF-16LE";
-    } else {
-      return stated == null || head.startsWith("efbbbf") ? UTF_8 : stated;
-    }
-    return Charset.forName(name);
+  private static byte[] head(BufferedInputStream in) throws IOException {
+    in.mark(4);
+    byte[] head = in.readNBytes(4);
+    in.reset();
+    return head;
+  }
+
+  private static Charset charsetOf(byte[] head, @Nullable Charset codePage) throws IOException {
+    var context = new IOContext(null, null, null, null, ContentReference.unknown(), false);
+    JsonEncoding unicode =
+        new ByteSourceJsonBootstrapper(context, head, 0, head.length).detectEncoding();
+    boolean marked =
+        unicode != JsonEncoding.UTF8 || new String(head, UTF_8).indexOf(ByteOrderMark.UTF_BOM) == 0;
+    return marked || codePage == null ? Charset.forName(unicode.getJavaName()) : codePage;
   }
 
   /** The text between two offsets. What lies before the second is forgotten. */
   String take(long from, long to) {
-    String text = kept.substring((int) (from - keptFrom), (int) (to - keptFrom));
+    String taken = kept.substring((int) (from - keptFrom), (int) (to - keptFrom));
     kept.delete(0, (int) (to - keptFrom));
     keptFrom = to;
-    return text;
+    return taken;
   }
 
   /** Forgets the text so far, for a reader that takes none. */
@@ -84,85 +101,65 @@ final class TextInput extends Reader {
   /** The beginning of the text, which is still to be read. Call it once, before any reading. */
   String peek(int characters) throws IOException {
     char[] head = new char[characters];
-    int length = 0;
-    try {
-      // A surrogate pair needs room for two.
-      for (int count = 0; count >= 0 && length < characters - 1; length += Math.max(0, count)) {
-        count = decode(head, length, characters - length);
-      }
-    } catch (Unreadable e) {
-      afterPeeked = e;
-    }
-    peeked = CharBuffer.wrap(head, 0, length);
+    peeked = CharBuffer.wrap(head, 0, IOUtils.read(this, head));
+    kept.setLength(0);
     return peeked.toString();
   }
 
-  /** Throws if {@link #peek} ended early, because the rest cannot be read. */
-  void requirePeekWasWhole() {
-    if (afterPeeked != null) {
-      throw new BadRecord((peeked + " ").lines().count(), String.valueOf(afterPeeked.getMessage()));
-    }
-  }
-
   @Override
-  public int read(char[] buffer, int offset, int length) throws IOException {
+  public int read(char[] buffer, int offset, int length) {
     if (kept.length() > MAX_KEPT_CHARACTERS) {
-      throw new Unreadable("The record is longer than 8 MiB, or never ends. Split it.");
+      throw new BadRecord(line, "The record is longer than 8 MiB, or never ends. Split it.");
     }
     int count = Math.min(length, peeked.remaining());
     peeked.get(buffer, offset, count);
-    if (count == 0 && afterPeeked != null) {
-      throw afterPeeked;
-    }
-    while (count == 0) {
-      count = decode(buffer, offset, length);
+    try {
+      while (count == 0 && length > 0) {
+        count = text.read(buffer, offset, length);
+        count = count < 0 ? count : check(buffer, offset, count);
+      }
+    } catch (IOException e) {
+      throw unreadable(e);
     }
     kept.append(buffer, offset, Math.max(0, count));
     return count;
   }
 
-  /** Returns -1 at the end, and 0 if there were only marks. */
-  private int decode(char[] buffer, int offset, int length) throws IOException {
-    CharBuffer chars = CharBuffer.wrap(buffer, offset, length);
-    while (chars.position() == offset) {
-      CoderResult result = decoder.decode(bytes, chars, endOfInput);
-      if (chars.position() > offset) {
-        break;
-      } else if (result.isError()) {
-        throw new Unreadable(
-            "The text is not "
-                + decoder.charset()
-                + ". Save the file as UTF-8, or name its encoding, such as --encoding"
-                + " windows-1252.");
-      } else if (endOfInput) {
-        return -1;
-      }
-      fill();
-    }
-    return dropMarks(buffer, offset, chars.position() - offset);
-  }
-
-  private void fill() throws IOException {
-    bytes.compact();
-    int count = in.read(bytes.array(), bytes.position(), bytes.remaining());
-    endOfInput = count < 0;
-    bytes.position(bytes.position() + Math.max(0, count)).flip();
-  }
-
-  /** Joined files have marks in their middle. Returns how many characters are left. */
-  private int dropMarks(char[] buffer, int offset, int count) {
+  /**
+   * Refuses what is not text, and drops the marks that begin a file, or each of several joined
+   * ones. Returns how many characters are left.
+   */
+  private int check(char[] buffer, int offset, int count) {
     int end = offset;
     for (int i = offset; i < offset + count; i++) {
-      if (!atLineStart || (buffer[i] != BYTE_ORDER_MARK && buffer[i] != DOS_END_OF_FILE)) {
-        atLineStart = buffer[i] == '\n' || buffer[i] == '\r';
-        buffer[end++] = buffer[i];
+      char c = buffer[i];
+      if (Character.isLowSurrogate(c) != Character.isHighSurrogate(previous)) {
+        throw new BadRecord(
+            line,
+            "The text is not %s. Save the file as UTF-8, or name its encoding, such as --encoding windows-1252.%s"
+                .formatted(charset, line == 1 ? NO_TEXT : ""));
+      } else if (c == 0 && line == 1) {
+        throw new BadRecord(line, "The file is not text." + NO_TEXT);
+      }
+      boolean atLineStart = previous == '\n' || previous == '\r';
+      if (!atLineStart || (c != ByteOrderMark.UTF_BOM && c != DOS_END_OF_FILE)) {
+        line += c == '\r' || (c == '\n' && previous != '\r') ? 1 : 0;
+        previous = c;
+        buffer[end++] = c;
       }
     }
     return end - offset;
   }
 
+  private BadRecord unreadable(IOException error) {
+    return new BadRecord(
+        line,
+        "The file is damaged or cut short%s. Copy it again."
+            .formatted(error.getMessage() == null ? "" : " (" + error.getMessage() + ")"));
+  }
+
   @Override
   public void close() throws IOException {
-    in.close();
+    text.close();
   }
 }

@@ -74,7 +74,7 @@ public final class BackupCommand extends StorageCommand {
   @Mixin private SetOptions options;
 
   @Override
-  void run() throws IOException {
+  protected void run() throws IOException {
     boolean remote = S3Url.isMeant(file);
     boolean stream = file.equals(STANDARD_STREAM);
     boolean folder =

@@ -35,20 +35,22 @@ public final class RecoverCommand extends StorageCommand {
   @Mixin private FormatOption format;
 
   @Override
-  void run() {
-    Offline.Summary member = Offline.recover(directory, raise.by(), this::requireConfirmation);
-    format.print(
-        Summaries.json(member),
-        "%s has left its set, with %s as of %s.\n%s"
-            .formatted(
-                directory,
-                Words.count(member.keys(), "key"),
-                member.last(),
-                Summaries.HOW_TO_FOUND));
+  protected void run() {
+    Offline.Summary member = recover(directory, confirmed, raise.by());
+    format.print(Summaries.json(member), text(directory, member) + "\n" + Summaries.HOW_TO_FOUND);
+  }
+
+  static Offline.Summary recover(Path directory, @Nullable String confirmed, long raise) {
+    return Offline.recover(directory, raise, member -> requireConfirmation(directory, confirmed, member));
+  }
+
+  static String text(Path directory, Offline.Summary member) {
+    return "%s has left its set, with %s as of %s."
+        .formatted(directory, Words.count(member.keys(), "key"), member.last());
   }
 
   /** One that is in no set has nothing to give up, so a script may run the command again. */
-  private void requireConfirmation(Offline.Summary member) {
+  private static void requireConfirmation(Path directory, @Nullable String confirmed, Offline.Summary member) {
     String setId = ConfigurationCodec.idText(member.setId());
     if (setId.isEmpty() || setId.equals(confirmed)) {
       return;

@@ -43,7 +43,7 @@ public final class RestoreCommand extends StorageCommand {
   @Mixin private FormatOption format;
 
   @Override
-  void run() throws IOException {
+  protected void run() throws IOException {
     BackupInput.read(file, set, this::restore);
   }
 

@@ -6,10 +6,10 @@ import java.io.IOException;
 import java.util.concurrent.Callable;
 
 /** A command that ends on a fault of storage with its message, and with exit code 5 for damage. */
-abstract class StorageCommand implements Callable<Integer> {
+public abstract class StorageCommand implements Callable<Integer> {
   static final String STANDARD_STREAM = "-";
 
-  abstract void run() throws IOException;
+  protected abstract void run() throws IOException;
 
   @Override
   public final Integer call() throws IOException {

@@ -45,7 +45,7 @@ public final class VerifyCommand extends StorageCommand {
   @Mixin private SetOptions options;
 
   @Override
-  void run() throws IOException {
+  protected void run() throws IOException {
     if (directory != null && file == null && set == null) {
       Offline.Summary member = Offline.verify(directory);
       format.print(

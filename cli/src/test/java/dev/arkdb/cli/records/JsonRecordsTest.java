@@ -6,8 +6,10 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.junit.jupiter.params.provider.Arguments.arguments;
 
 import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.charset.Charset;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -111,6 +113,18 @@ class JsonRecordsTest {
     assertThat(read(file, windows).get(9_000).value().toStringUtf8()).isEqualTo(FIRST);
   }
 
+  @ParameterizedTest
+  @CsvSource({"UTF-8,ff", "UTF-8,f09f97", "UTF-16LE,3dd8", "UTF-16LE,00dc", "UTF-32LE,00d80000", "windows-1252,81"})
+  void aBadByteIsRefusedAndNeverReplaced(Charset charset, String bad) throws IOException {
+    var file = new ByteArrayOutputStream();
+    file.write("{\"id\":1}\r\n{\"id\":2,\"a\":\"".getBytes(charset));
+    file.write(HexFormat.of().parseHex(bad));
+    file.write("x\"}\r\n".getBytes(charset));
+
+    assertThatThrownBy(() -> read(file.toByteArray(), charset))
+        .hasMessageContaining("Line 2: The text is not " + charset);
+  }
+
   static Stream<Arguments> faults() {
     String good = "{\"id\":1}\n";
     return Stream.of(
@@ -134,7 +148,7 @@ class JsonRecordsTest {
         arguments("{\"id\":1,\"a\":\"" + "x".repeat(9_000_000), "longer than 8 MiB"),
         arguments("id,name\n1,a\n", "Give one JSON object on each line"),
         arguments("\"{\"\"id\"\":1}\"\n", "as a spreadsheet saves"),
-        arguments("PK\3\4", "workbook"));
+        arguments("PK\3\4\24\0", "workbook"));
   }
 
   @ParameterizedTest(name = "{1}")

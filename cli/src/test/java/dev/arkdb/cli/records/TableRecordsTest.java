@@ -13,6 +13,8 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.stream.Stream;
 import java.util.zip.GZIPOutputStream;
+import org.apache.commons.compress.archivers.tar.TarArchiveEntry;
+import org.apache.commons.compress.archivers.tar.TarArchiveOutputStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
@@ -161,7 +163,22 @@ class TableRecordsTest {
     assertThatThrownBy(() -> Imported.of(cut, "-", null, "code")).hasMessageContaining("cut short");
     assertThatThrownBy(
             () -> Imported.of(HexFormat.of().parseHex("28b52ffd0000"), "-", null, "code"))
-        .hasMessageContaining("zstdcat");
+        .hasMessageContaining("compressed by other than gzip");
+  }
+
+  @Test
+  void aTarArchiveIsNotTakenForTheTableInIt() throws IOException {
+    var packed = new ByteArrayOutputStream();
+    try (var tar = new TarArchiveOutputStream(packed)) {
+      var entry = new TarArchiveEntry("items.csv");
+      entry.setSize(CSV.getBytes(UTF_8).length);
+      tar.putArchiveEntry(entry);
+      tar.write(CSV.getBytes(UTF_8));
+      tar.closeArchiveEntry();
+    }
+
+    assertThatThrownBy(() -> Imported.of(gzip(packed.toByteArray()), "-", null, "code"))
+        .hasMessageContainingAll("not text", "archive");
   }
 
   private static byte[] gzip(byte[] plain) throws IOException {

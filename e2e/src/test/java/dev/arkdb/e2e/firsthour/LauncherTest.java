@@ -36,6 +36,10 @@ class LauncherTest {
       set.cli().shell(ark + "put towns Köln '" + locale + "'").ok();
       assertThat(set.client().collection("towns").get("Köln").map(Item::text)).contains(locale);
     }
+    for (String latin1 : List.of("put towns $word 1", "verify --dir $word")) {
+      assertThat(set.cli().shell("word=$(printf 'K\\366ln'); LANG=C ark " + latin1).failed(2))
+          .contains("not UTF-8");
+    }
     assertThat(
             set.cli().shell("env -u LC_ALL LANG=C ark lock l -- sh -c 'echo ${LC_ALL-unset}'").ok())
         .as("the locale of a command under a lock")

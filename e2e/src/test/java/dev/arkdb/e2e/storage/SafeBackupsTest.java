@@ -63,17 +63,18 @@ class SafeBackupsTest {
     old.kill();
     MemberProcess empty = set.add("empty").start();
     empty.awaitListening();
-    Cli cli = at(empty).with("POD_NAME", "seed");
+    Cli cli = at(empty);
     cli.run("init", "--timeout=90s", empty.spec()).ok();
 
     cli.shell("sh $IMAGE/ark-backup folder 1 && sh $IMAGE/ark-backup folder 1").ok();
 
     assertThat(stored()).hasSize(2);
     assertThat(cli.run("verify", "folder", "--set", id).ok()).contains("set " + id);
-    String seed = "sed 's#^volume=.*#volume=volume#; /^exec /d' $IMAGE/ark-member | sh";
-    assertThat(cli.with("ARK_RESTORE", "folder").shell(seed).failed(1))
-        .contains("2 sets", "spec.restore.setId", id);
-    assertThat(cli.with("ARK_RESTORE", "folder --set=" + id).shell(seed).ok())
-        .contains("Restored set " + id);
+    MemberProcess seed = set.add("seed").flags("--pod-order", "no-order");
+    String restore = "ARK_RESTORE=" + set.scratch().resolve("folder");
+    assertThat(seed.wrappedIn("env", restore).start().awaitExit()).isOne();
+    assertThat(seed.log()).contains("2 sets", "spec.restore.setId", id);
+    seed.wrappedIn("env", restore + " --set=" + id).start().awaitListening();
+    assertThat(seed.log()).contains("Restored set " + id);
   }
 }

@@ -6,7 +6,8 @@ import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Row;
 import dev.arkdb.daemon.log.Stamp;
 import dev.arkdb.daemon.log.Update;
-import dev.arkdb.daemon.storage.disk.Varint;
+import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.util.List;
 
@@ -45,39 +46,54 @@ final class StoredRows {
       size += 1 + field(1 + update.key().size());
       size += end != null ? field(1 + end.size()) : value == null ? 0 : field(size(update, value));
     }
-    ByteBuffer batch = ByteBuffer.allocate(size);
-    batch.putLong(0).putInt(Integer.reverseBytes(updates.size() + 1));
-    for (Update update : updates) {
-      put(update, batch);
+    var bytes = new byte[size];
+    // RocksDB writes a length as protobuf does.
+    CodedOutputStream batch = CodedOutputStream.newInstance(bytes);
+    try {
+      batch.writeFixed64NoTag(0);
+      batch.writeFixed32NoTag(updates.size() + 1);
+      for (Update update : updates) {
+        put(update, batch);
+      }
+      batch.write(PUT);
+      batch.writeByteArrayNoTag(MARK);
+      batch.writeUInt32NoTag(VERSION + Long.BYTES);
+      putBigEndian(batch, mark.applied().term(), mark.applied().opid(), mark.deadBytes());
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
     }
-    Varint.put(MARK.length, batch.put(PUT)).put(MARK);
-    Varint.put(VERSION + Long.BYTES, batch)
-        .putLong(mark.applied().term())
-        .putLong(mark.applied().opid());
-    return batch.putLong(mark.deadBytes()).array();
+    return bytes;
   }
 
-  private static void put(Update update, ByteBuffer batch) {
+  private static void put(Update update, CodedOutputStream batch) throws IOException {
     Bytes value = update.value();
     Bytes end = update.end();
-    putKey(update.key(), batch.put(end != null ? DELETE_RANGE : value == null ? DELETE : PUT));
+    batch.write(end != null ? DELETE_RANGE : value == null ? DELETE : PUT);
+    putKey(update.key(), batch);
     if (end != null) {
       putKey(end, batch);
     } else if (value != null) {
       Stamp stamp = update.stamp();
-      Varint.put(size(update, value), batch);
-      batch.putLong(update.version().term() | (stamp.isNone() ? 0 : STAMPED));
-      batch.putLong(update.version().opid());
+      Gtid version = update.version();
+      batch.writeUInt32NoTag(size(update, value));
+      putBigEndian(batch, version.term() | (stamp.isNone() ? 0 : STAMPED), version.opid());
       if (!stamp.isNone()) {
-        batch.putLong(stamp.lease()).putLong(stamp.created());
-        batch.putLong(stamp.revision()).putLong(stamp.writes());
+        putBigEndian(batch, stamp.lease(), stamp.created(), stamp.revision(), stamp.writes());
       }
-      batch.put(value.array());
+      batch.writeRawBytes(value.array());
     }
   }
 
-  private static void putKey(Bytes key, ByteBuffer batch) {
-    Varint.put(1 + key.size(), batch).put(ROW).put(key.array());
+  private static void putKey(Bytes key, CodedOutputStream batch) throws IOException {
+    batch.writeUInt32NoTag(1 + key.size());
+    batch.write(ROW);
+    batch.writeRawBytes(key.array());
+  }
+
+  private static void putBigEndian(CodedOutputStream batch, long... numbers) throws IOException {
+    for (long number : numbers) {
+      batch.writeFixed64NoTag(Long.reverseBytes(number));
+    }
   }
 
   private static int size(Update update, Bytes value) {

@@ -2,9 +2,11 @@ package dev.arkdb.daemon.storage.oplog;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.protobuf.CodedOutputStream;
+import com.google.protobuf.WireFormat;
 import dev.arkdb.daemon.log.Gtid;
-import dev.arkdb.daemon.storage.disk.Varint;
-import java.nio.ByteBuffer;
+import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
@@ -19,13 +21,13 @@ import java.util.TreeMap;
 final class SegmentBuffer {
   private static final int BLOCK = 32 << 10;
   private static final int CHUNK = 64 << 10;
-  private static final byte TAG = 1 << 3 | 2;
+  
 
   /** Chunks live too long to die young, so reusing them spares the member full collections. */
   private final ArrayDeque<byte[]> spare;
 
   private final List<byte[]> chunks = new ArrayList<>();
-  private final ByteBuffer prefix = ByteBuffer.allocate(6);
+  private final byte[] prefix = new byte[6];
 
   /** Where each block starts, by the position that it follows. */
   private final TreeMap<Gtid, Integer> blocks = new TreeMap<>();
@@ -46,8 +48,14 @@ final class SegmentBuffer {
       blockStart = size;
       blocks.put(follows, size);
     }
-    Varint.put(entry.length, prefix.clear().put(TAG));
-    write(prefix.array(), prefix.position());
+    CodedOutputStream out = CodedOutputStream.newInstance(prefix);
+    try {
+      out.writeTag(1, WireFormat.WIRETYPE_LENGTH_DELIMITED);
+      out.writeUInt32NoTag(entry.length);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+    write(prefix, out.getTotalBytesWritten());
     write(entry, entry.length);
   }
 
