@@ -3,7 +3,6 @@ package dev.arkdb.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.arkdb.cli.startup.ClassArchive;
-import dev.arkdb.cli.startup.HeadStart;
 import java.io.OutputStreamWriter;
 import java.io.PrintWriter;
 import java.security.Security;
@@ -32,7 +31,7 @@ public final class Ark {
     Security.setProperty("networkaddress.cache.negative.ttl", "0");
     System.setProperty("networkaddress.cache.ttl", "0");
     ClassArchive.discardIfRefused();
-    HeadStart.beginIfAsked();
+    
     System.exit(run(arguments));
   }
 

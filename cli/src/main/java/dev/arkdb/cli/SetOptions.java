@@ -1,6 +1,5 @@
 package dev.arkdb.cli;
 
-import dev.arkdb.cli.startup.HeadStart;
 import dev.arkdb.client.ArkClient;
 import dev.arkdb.client.Options;
 import dev.arkdb.client.Tls;
@@ -47,7 +46,7 @@ public final class SetOptions {
 
   /** The certificates, or null for plain text. */
   public @Nullable Tls tls() {
-    HeadStart.finish();
+    
     return tls.load();
   }
 

@@ -1,56 +1,95 @@
 package dev.arkdb.cli.startup;
 
+import com.google.protobuf.ByteString;
+import dev.arkdb.api.v1.KeyValueGrpc;
+import dev.arkdb.api.v1.PutRequest;
 import dev.arkdb.cli.Ark;
 import dev.arkdb.client.Tls;
-import io.grpc.InsecureServerCredentials;
-import io.grpc.Server;
-import io.grpc.netty.shaded.io.netty.util.internal.logging.InternalLoggerFactory;
-import io.grpc.netty.shaded.io.netty.util.internal.logging.JdkLoggerFactory;
+import dev.arkdb.client.transport.Address;
+import dev.arkdb.client.transport.Channels;
+import dev.arkdb.daemon.server.Server;
+import dev.arkdb.daemon.server.ServerOptions;
+import io.grpc.ManagedChannel;
 import java.io.IOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
 import java.nio.file.Path;
 import java.security.GeneralSecurityException;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.TimeUnit;
 import org.bouncycastle.operator.OperatorCreationException;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Runs the everyday commands, with and without TLS, so that Java can list the classes that they
- * load. It reaches no set of the user's. Its one argument is a folder for a throwaway certificate.
+ * Runs a set of two on loopback and the everyday commands against it, with and without TLS, so that
+ * Java can list the classes that they load. Its one argument is a folder for the throwaway data.
  */
 public final class TrainingRun {
+  private static final String HOST = "127.0.0.1";
   private static final List<String> COMMANDS =
-      List.of(
-          "get c k",
-          "get c k -o json",
-          "put c k v",
-          "delete c k",
-          "incr c k",
-          "scan c",
-          "export c",
-          "health");
+      List.of("put c k 1", "get c k", "get c k -o json", "incr c k", "scan c", "export c", "delete c k", "status", "health");
 
   private TrainingRun() {}
 
-  public static void main(String[] arguments)
-      throws IOException, GeneralSecurityException, OperatorCreationException {
-    // The everyday commands have no SLF4J on their class path.
-    InternalLoggerFactory.setDefaultFactory(JdkLoggerFactory.INSTANCE);
-    Path folder = Path.of(arguments[0]);
-    ThrowawayCertificate.saveIn(folder);
-    Server plain = StandIn.start(InsecureServerCredentials.create());
-    Server secure = StandIn.start(Tls.fromDirectory(folder).serverCredentials());
-    int exitCode = run("get c k", secure, folder.toString());
-    for (String command : COMMANDS) {
-      exitCode |= run(command, plain, "");
+  public static void main(String[] arguments) {
+    int exitCode = 1;
+    try {
+      Path folder = Path.of(arguments[0]);
+      Ark.commandLineFor("serve").parseArgs("serve", "--dir=.", "--listen=" + HOST + ":1");
+      ThrowawayCertificate.saveIn(folder);
+      runSet(folder.resolve("plain"), "");
+      runSet(folder.resolve("secure"), folder.toString());
+      exitCode = 0;
+    } catch (IOException | GeneralSecurityException | OperatorCreationException | RuntimeException e) {
+      System.err.println("The training failed, so Ark starts without a class archive: " + e);
+    } finally {
+      System.exit(exitCode);
     }
-    System.exit(exitCode);
   }
 
-  private static int run(String command, Server server, String certificates) {
+  private static void runSet(Path folder, String certificates) throws IOException {
+    Tls tls = certificates.isEmpty() ? null : Tls.fromDirectory(Path.of(certificates));
+    Address a = freeAddress();
+    Server first = start(folder.resolve("a"), a, tls);
+    Address b = freeAddress();
+    Server second = start(folder.resolve("b"), b, tls);
+    run("init a=" + a + " b=" + b, a, certificates);
+    COMMANDS.forEach(command -> run(command, a, certificates));
+    // One of the two forwards its call.
+    putByPlainGrpc(a, tls);
+    putByPlainGrpc(b, tls);
+    first.close();
+    second.close();
+  }
+
+  private static Server start(Path data, Address address, @Nullable Tls tls) throws IOException {
+    return Server.start(
+        new ServerOptions(
+            data, address, address, freeAddress(), tls, Duration.ofSeconds(3), 1 << 20, true, false));
+  }
+
+  /** Every flag is given, so that the user's variables cannot lead it to a real set. */
+  private static void run(String command, Address member, String certificates) {
     var words = new ArrayList<>(List.of(command.split(" ")));
-    words.add("--endpoints=127.0.0.1:" + server.getPort());
-    words.add("--tls-dir=" + certificates);
-    words.add("--timeout=60s");
-    return Ark.run(words.toArray(String[]::new));
+    words.addAll(List.of("--endpoints=" + member, "--tls-dir=" + certificates, "--timeout=60s"));
+    if (Ark.run(words.toArray(String[]::new)) != 0) {
+      throw new IllegalStateException("ark " + command + " failed.");
+    }
+  }
+
+  private static void putByPlainGrpc(Address member, @Nullable Tls tls) {
+    ManagedChannel channel = Channels.open(member, tls);
+    KeyValueGrpc.newBlockingStub(channel)
+        .withDeadlineAfter(60, TimeUnit.SECONDS)
+        .put(PutRequest.newBuilder().setCollection("c").setKey(ByteString.copyFromUtf8("k")).build());
+    channel.shutdownNow();
+  }
+
+  private static Address freeAddress() throws IOException {
+    try (var socket = new ServerSocket(0, 1, InetAddress.getAllByName(HOST)[0])) {
+      return new Address(HOST, socket.getLocalPort());
+    }
   }
 }

@@ -1,4 +1,2 @@
-/**
- * What makes a short command start quickly: a head start, and the class archive that bin/ark keeps.
- */
+/** The class archive that bin/ark keeps, with which commands and members start sooner. */
 package dev.arkdb.cli.startup;
