@@ -31,7 +31,7 @@ public final class Ark {
     Security.setProperty("networkaddress.cache.negative.ttl", "0");
     System.setProperty("networkaddress.cache.ttl", "0");
     ClassArchive.discardIfRefused();
-    
+
     System.exit(run(arguments));
   }
 

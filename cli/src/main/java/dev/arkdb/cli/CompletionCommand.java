@@ -1,5 +1,6 @@
 package dev.arkdb.cli;
 
+import dev.arkdb.cli.output.Output;
 import picocli.AutoComplete;
 import picocli.CommandLine.Command;
 

@@ -64,7 +64,7 @@ public final class Converters {
     commands.registerConverter(ByteString.class, explaining(Converters::bytes));
     commands.registerConverter(String.class, explaining(Converters::text));
     commands.registerConverter(Path.class, explaining(name -> Path.of(text(name))));
- commands.registerConverter(Address.class, explaining(Address::parse));
+    commands.registerConverter(Address.class, explaining(Address::parse));
   }
 
   /** Shows the parser's own message, which picocli would wrap in the names of Java classes. */
@@ -86,7 +86,8 @@ public final class Converters {
   private static String text(String argument) {
     if (argument.indexOf(0xFFFD) >= 0) {
       throw new IllegalArgumentException(
-          "It is not UTF-8, or this machine lacks the locale C.UTF-8. Convert it, or give a value as - on standard input.");
+          "It is not UTF-8, or this machine lacks the locale C.UTF-8. Convert it, or give a value"
+              + " as - on standard input.");
     }
     return argument;
   }

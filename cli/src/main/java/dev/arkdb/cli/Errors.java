@@ -1,5 +1,6 @@
 package dev.arkdb.cli;
 
+import dev.arkdb.cli.output.Output;
 import dev.arkdb.client.ArkException;
 import dev.arkdb.client.OutcomeUnknownException;
 import java.io.IOException;

@@ -112,7 +112,7 @@ final class ServeCommand extends StorageCommand {
   protected void run() throws IOException {
     Optional<ProcessHandle> parent = ProcessHandle.current().parent();
     TRANSPORT_LOG.setLevel(Level.SEVERE);
-    // First, since a start can wait for room without end.
+    // Before the start, which can wait for disk space without end and would outlive the parent.
     if (exitWithParent) {
       parent
           .map(ProcessHandle::onExit)
@@ -160,8 +160,6 @@ final class ServeCommand extends StorageCommand {
       started.cancel(false);
     }
   }
-
-  
 
   private ServerOptions options() {
     Tls tls = certificates.load();

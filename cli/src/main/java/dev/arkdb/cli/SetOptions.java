@@ -46,7 +46,7 @@ public final class SetOptions {
 
   /** The certificates, or null for plain text. */
   public @Nullable Tls tls() {
-    
+
     return tls.load();
   }
 

@@ -1,5 +1,7 @@
 package dev.arkdb.cli;
 
+import dev.arkdb.cli.output.Nearest;
+import dev.arkdb.cli.output.Table;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;

@@ -135,7 +135,12 @@ class ArchitectureTest {
     noClasses()
         .that()
         .resideInAnyPackage(
-            "dev.arkdb.cli.data..", "dev.arkdb.cli.records..", "dev.arkdb.cli.bench..")
+            "dev.arkdb.cli.data..",
+            "dev.arkdb.cli.bulk..",
+            "dev.arkdb.cli.collections..",
+            "dev.arkdb.cli.lock..",
+            "dev.arkdb.cli.records..",
+            "dev.arkdb.cli.bench..")
         .should()
         .dependOnClassesThat()
         .resideInAnyPackage("dev.arkdb.daemon..", "io.grpc..")

@@ -3,6 +3,7 @@ package dev.arkdb.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.protobuf.ByteString;
+import dev.arkdb.cli.output.Table;
 import java.io.PrintWriter;
 import java.io.StringWriter;
 import java.util.stream.Stream;

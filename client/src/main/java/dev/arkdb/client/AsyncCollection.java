@@ -106,7 +106,8 @@ public final class AsyncCollection {
     return router
         .submit(() -> Call.newBuilder().setGet(request).build(), options.settings, blocking)
         .thenApply(Answer::getGet)
-        .thenApply(found -> found.hasItem() ? Optional.of(Item.of(found.getItem())) : Optional.empty());
+        .thenApply(
+            found -> found.hasItem() ? Optional.of(Item.of(found.getItem())) : Optional.empty());
   }
 
   public CompletableFuture<Page> page(Range range) {
@@ -132,7 +133,7 @@ public final class AsyncCollection {
     if (options.after != null) {
       request.setAfter(options.after.version().toGtid()).setSetId(options.after.setId());
     }
-    
+
     return router
         .submit(
             () -> Call.newBuilder().setScan(request).build(),

@@ -16,7 +16,10 @@ public final class HistoryWatch implements AutoCloseable {
   private final Range range;
   private final ChangesRequest.Builder request;
 
-  /** Says when there is something to read. Its own changes are not used. */
+  /**
+   * A watch of the oplog, which only signals that there is something to read. Without it, this
+   * would have to poll.
+   */
   private @Nullable Watch bell;
 
   private boolean more = true;
@@ -36,19 +39,20 @@ public final class HistoryWatch implements AutoCloseable {
    *
    * @throws NotAppliedException with the code TRIMMED if the next revision has been compacted
    */
-  public List<Revised> next() {
+  public List<HistoryChange> next() {
     if (bell == null) {
       bell = Futures.await(calls.fromNow().watch(range), false);
       more = true;
     }
-    // It reads even when the bell is silent, or compaction could overtake a quiet range.
+    // The wait ends after a second even with no change. Otherwise the revision of a quiet range
+    // would stand still, and a compaction would end the watch.
     if (!more) {
       awaitBell(bell);
     }
     ChangesResponse page = Futures.await(calls.changes(request), false);
     request.setRevision(page.getNextRevision()).setStart(page.getNextKey());
     more = page.getNextRevision() <= page.getLatestRevision();
-    return page.getChangesList().stream().map(Revised::of).toList();
+    return page.getChangesList().stream().map(HistoryChange::of).toList();
   }
 
   private void awaitBell(Watch watch) {

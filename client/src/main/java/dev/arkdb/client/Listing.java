@@ -90,7 +90,7 @@ final class Listing {
         return collections(true);
       }
       keep(page.getSnapshot(), hold);
- page.getCollectionsList().forEach(each -> all.add(CollectionInfo.of(each)));
+      page.getCollectionsList().forEach(each -> all.add(CollectionInfo.of(each)));
       request.setStart(page.getNext()).setSnapshot(snapshot);
     } while (!request.getStart().isEmpty());
     return all;
@@ -105,7 +105,7 @@ final class Listing {
         return leases(true);
       }
       keep(page.getSnapshot(), hold);
- page.getLeasesList().forEach(lease -> all.add(LeaseInfo.of(lease)));
+      page.getLeasesList().forEach(lease -> all.add(LeaseInfo.of(lease)));
       request.setStart(page.getNext()).setSnapshot(snapshot);
     } while (request.getStart() != 0);
     return all;

@@ -95,7 +95,8 @@ public final class Lock implements AutoCloseable {
           return true;
         }
       } catch (ArkException e) {
-        // An outage costs no place in the queue. Each of these has already waited, or is rare.
+        // Throwing on these would cost the waiter its place in the queue. Trying again does not
+        // spin, since each comes after a timeout, or seldom.
         boolean passing =
             e instanceof OutcomeUnknownException
                 || EnumSet.of(
@@ -133,7 +134,7 @@ public final class Lock implements AutoCloseable {
       try {
         awaitChange(Futures.await(opening, false), nanosLeft);
       } finally {
-        // An interrupt can come before it is open.
+        // After an interrupt the watch may still be opening, and would stay open for ever.
         var unused = opening.thenAccept(Watch::close);
       }
     }
@@ -224,7 +225,10 @@ public final class Lock implements AutoCloseable {
                 });
   }
 
-  /** Such a failure comes after a whole timeout. After any other, the renewals still tell. */
+  /**
+   * Whether to watch again. UNAVAILABLE comes only after a whole timeout, so that cannot spin.
+   * After any other failure, the next renewal still finds out if the lock was revoked.
+   */
   private boolean isOutage(Throwable error) {
     Throwable cause = error instanceof ArkException ? error : error.getCause();
     return !lease.isOver()

@@ -139,11 +139,14 @@ public final class Scan implements AutoCloseable {
     try {
       reminder = calls.router.loop().schedule(task, pause.toNanos(), TimeUnit.NANOSECONDS);
     } catch (RejectedExecutionException clientIsClosed) {
-      // The next page will say so.
+      // There is no snapshot left to keep, and asking for the next page throws.
     }
   }
 
-  /** It asks for the snapshot's first key, since a member would take the last for the end. */
+  /**
+   * Reads one key, so that the member does not drop the snapshot as idle. It is the first key,
+   * since reading the last would end the scan and release the snapshot.
+   */
   private void remind(Duration pause) {
     held()
         .ifPresent(

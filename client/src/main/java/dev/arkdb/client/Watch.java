@@ -177,21 +177,23 @@ public final class Watch implements AutoCloseable {
   }
 
   private void openAt(Link link) {
-    source = link.watches(loop).open(
-            position == null
-                ? request
-                : request.toBuilder().setAfter(position.toGtid()).setSetId(setId).build(),
-            new WatchStream.Listener() {
-              @Override
-              public void deliver(WatchResponse response) {
-                Watch.this.deliver(response);
-              }
+    source =
+        link.watches(loop)
+            .open(
+                position == null
+                    ? request
+                    : request.toBuilder().setAfter(position.toGtid()).setSetId(setId).build(),
+                new WatchStream.Listener() {
+                  @Override
+                  public void deliver(WatchResponse response) {
+                    Watch.this.deliver(response);
+                  }
 
-              @Override
-              public void broke(Failure failure) {
-                Watch.this.broke(link, failure);
-              }
-            });
+                  @Override
+                  public void broke(Failure failure) {
+                    Watch.this.broke(link, failure);
+                  }
+                });
   }
 
   private void expire() {
@@ -249,8 +251,6 @@ public final class Watch implements AutoCloseable {
     pauseMillis = FIRST_PAUSE_MILLIS;
     takeWanted().complete(new Changes(Change.allIn(response), position));
   }
-
-  
 
   private void broke(Link link, Failure failure) {
     source = null;

@@ -365,8 +365,8 @@ class ArkClientTest {
   @Test
   void aWatchResumesElsewhereAfterItsLastPosition() {
     a.watchUpdate = changeAt(new Version(1, 5));
- b.watchUpdate = trimmed();
- c.watchUpdate = changeAt(new Version(2, 1));
+    b.watchUpdate = trimmed();
+    c.watchUpdate = changeAt(new Version(2, 1));
 
     try (Watch watch = counters.watch("")) {
       assertThat(watch.next().position()).isEqualTo(new Version(1, 5));

@@ -90,13 +90,12 @@ final class FakeSet implements AutoCloseable {
 
     FakeMember(int index) throws IOException {
       this.index = index;
-      
+
       server =
           NettyServerBuilder.forAddress(
                   new InetSocketAddress(InetAddress.getLoopbackAddress(), 0),
                   InsecureServerCredentials.create())
               .addService(this)
-              
               .build()
               .start();
       address = "127.0.0.1:" + server.getPort();
@@ -193,7 +192,8 @@ final class FakeSet implements AutoCloseable {
     private Answers described(Answers.Builder reply) {
       FakeMember leader = primary;
       return reply
-          .setExtended(extended).setSetId(id)
+          .setExtended(extended)
+          .setSetId(id)
           .setIsPrimary(equals(leader))
           .setPrimaryAddress(leader == null || equals(leader) ? "" : leader.advertised)
           .setCommitGtid(new Version(term, commit.incrementAndGet()).toGtid())

@@ -14,8 +14,7 @@ public record MemberState(
     @JsonPropertyDescription("PRIMARY, SECONDARY, JOINING or UNREACHABLE.") String role,
     @JsonPropertyDescription("Whether it has a vote.") boolean voting,
     @JsonPropertyDescription("Whether it is in the configuration and caught up.") boolean ready,
-    @JsonPropertyDescription("The release that it runs.")
-        @Nullable String release,
+    @JsonPropertyDescription("The release that it runs.") @Nullable String release,
     @JsonPropertyDescription("The highest feature level that its release supports.")
         @Nullable Integer featureLevel,
     @JsonPropertyDescription("Why it is not ready.") @Nullable String note) {}

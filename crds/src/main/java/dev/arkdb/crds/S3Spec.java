@@ -28,7 +28,7 @@ public record S3Spec(
         @Nullable String endpoint,
     @Size(min = 1, max = 63) @JsonPropertyDescription("The bucket's region.")
         @Nullable String region) {
-  static final String URL = "s3://[-._A-Za-z0-9]+(/.*)?";
+  public static final String URL = "s3://[-._A-Za-z0-9]+(/.*)?";
 
   public S3Spec {
     url = requireNonNullElse(url, "");

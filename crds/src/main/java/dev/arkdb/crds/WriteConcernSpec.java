@@ -33,7 +33,7 @@ public record WriteConcernSpec(
                 + " the write is safe only while a member that holds it answers every election.")
         Boolean majority) {
 
-  static final String NAME = "[A-Za-z][-A-Za-z0-9_.]{0,62}";
+  public static final String NAME = "[A-Za-z][-A-Za-z0-9_.]{0,62}";
 
   public WriteConcernSpec {
     name = requireNonNullElse(name, "");

@@ -43,9 +43,9 @@ public record ZoneSpec(
         Map<String, String> tags) {
 
   /** What Kubernetes allows as the value of a label. */
-  static final String NAME = "[A-Za-z0-9]([-A-Za-z0-9_.]{0,61}[A-Za-z0-9])?";
+  public static final String NAME = "[A-Za-z0-9]([-A-Za-z0-9_.]{0,61}[A-Za-z0-9])?";
 
-  static final int MAX_PRIORITY = 1000;
+  public static final int MAX_PRIORITY = 1000;
 
   public ZoneSpec {
     name = requireNonNullElse(name, "");

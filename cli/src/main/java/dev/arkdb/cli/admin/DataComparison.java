@@ -2,10 +2,10 @@ package dev.arkdb.cli.admin;
 
 import dev.arkdb.api.v1.CompareResponse;
 import dev.arkdb.cli.CommandFailure;
-import dev.arkdb.cli.FormatOption;
-import dev.arkdb.cli.Json;
 import dev.arkdb.cli.SetOptions;
-import dev.arkdb.cli.Table;
+import dev.arkdb.cli.output.FormatOption;
+import dev.arkdb.cli.output.Json;
+import dev.arkdb.cli.output.Table;
 import dev.arkdb.client.Version;
 import java.util.ArrayList;
 import java.util.List;

@@ -5,9 +5,9 @@ import dev.arkdb.api.v1.Member;
 import dev.arkdb.api.v1.Role;
 import dev.arkdb.api.v1.SetStatus;
 import dev.arkdb.cli.CommandFailure;
-import dev.arkdb.cli.FormatOption;
 import dev.arkdb.cli.SetOptions;
-import dev.arkdb.cli.Words;
+import dev.arkdb.cli.output.FormatOption;
+import dev.arkdb.cli.output.Words;
 import dev.arkdb.client.Version;
 import dev.arkdb.client.transport.Address;
 import java.time.Duration;
@@ -65,7 +65,10 @@ public final class InitCommand implements Runnable {
 
   @Mixin private FormatOption format;
 
-  /** Its endpoints are unused, and taken so that one list of flags serves every command. */
+  /**
+   * --endpoints is accepted and ignored, or a script that gives every command the same flags would
+   * fail here.
+   */
   @Mixin private SetOptions calls;
 
   @Override

@@ -4,11 +4,11 @@ import dev.arkdb.api.v1.Member;
 import dev.arkdb.api.v1.MemberStatus;
 import dev.arkdb.api.v1.SetStatus;
 import dev.arkdb.cli.CommandFailure;
-import dev.arkdb.cli.FormatOption;
-import dev.arkdb.cli.Json;
-import dev.arkdb.cli.Output;
 import dev.arkdb.cli.SetOptions;
-import dev.arkdb.cli.Table;
+import dev.arkdb.cli.output.FormatOption;
+import dev.arkdb.cli.output.Json;
+import dev.arkdb.cli.output.Output;
+import dev.arkdb.cli.output.Table;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 

@@ -3,7 +3,7 @@ package dev.arkdb.cli.admin;
 import dev.arkdb.api.v1.Configuration;
 import dev.arkdb.api.v1.Member;
 import dev.arkdb.cli.CommandFailure;
-import dev.arkdb.cli.Words;
+import dev.arkdb.cli.output.Words;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Optional;

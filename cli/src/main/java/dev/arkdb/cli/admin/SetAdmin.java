@@ -29,7 +29,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Administers a set through whichever of its members answers. */
 final class SetAdmin {
-  
 
   private final List<Address> endpoints;
   private final @Nullable Tls tls;
@@ -127,8 +126,6 @@ final class SetAdmin {
     }
     return status;
   }
-
-  
 
   static boolean isPrimarys(SetStatus status) {
     return status.getSelf().getRole() == Role.PRIMARY;

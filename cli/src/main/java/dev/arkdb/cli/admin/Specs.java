@@ -3,7 +3,7 @@ package dev.arkdb.cli.admin;
 import dev.arkdb.api.v1.Member;
 import dev.arkdb.api.v1.NamedWriteConcern;
 import dev.arkdb.cli.CommandFailure;
-import dev.arkdb.cli.Words;
+import dev.arkdb.cli.output.Words;
 import dev.arkdb.client.transport.Address;
 import java.util.HashSet;
 import java.util.List;

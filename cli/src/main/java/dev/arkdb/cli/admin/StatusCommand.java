@@ -2,10 +2,10 @@ package dev.arkdb.cli.admin;
 
 import dev.arkdb.api.v1.SetStatus;
 import dev.arkdb.cli.CommandFailure;
-import dev.arkdb.cli.FormatOption;
-import dev.arkdb.cli.Json;
-import dev.arkdb.cli.Output;
 import dev.arkdb.cli.SetOptions;
+import dev.arkdb.cli.output.FormatOption;
+import dev.arkdb.cli.output.Json;
+import dev.arkdb.cli.output.Output;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;

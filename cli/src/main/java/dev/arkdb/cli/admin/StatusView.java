@@ -6,9 +6,9 @@ import dev.arkdb.api.v1.MemberStatus;
 import dev.arkdb.api.v1.NamedWriteConcern;
 import dev.arkdb.api.v1.Role;
 import dev.arkdb.api.v1.SetStatus;
-import dev.arkdb.cli.FormatOption;
-import dev.arkdb.cli.Json;
-import dev.arkdb.cli.Table;
+import dev.arkdb.cli.output.FormatOption;
+import dev.arkdb.cli.output.Json;
+import dev.arkdb.cli.output.Table;
 import dev.arkdb.client.Version;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -71,8 +71,6 @@ final class StatusView {
     remarks.forEach(remark -> lines.add(Table.printable(remark)));
     return String.join("\n", lines);
   }
-
-  
 
   private static String releases(SetStatus status) {
     var names = new LinkedHashMap<String, List<String>>();

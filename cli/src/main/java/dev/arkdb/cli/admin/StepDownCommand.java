@@ -2,9 +2,9 @@ package dev.arkdb.cli.admin;
 
 import dev.arkdb.api.v1.SetStatus;
 import dev.arkdb.cli.CommandFailure;
-import dev.arkdb.cli.FormatOption;
-import dev.arkdb.cli.Json;
 import dev.arkdb.cli.SetOptions;
+import dev.arkdb.cli.output.FormatOption;
+import dev.arkdb.cli.output.Json;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;

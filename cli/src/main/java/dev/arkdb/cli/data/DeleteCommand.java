@@ -2,7 +2,7 @@ package dev.arkdb.cli.data;
 
 import com.google.protobuf.ByteString;
 import dev.arkdb.cli.CommandFailure;
-import dev.arkdb.cli.Words;
+import dev.arkdb.cli.output.Words;
 import dev.arkdb.client.ArkClient;
 import dev.arkdb.client.Batch;
 import dev.arkdb.client.BatchResult;
@@ -44,7 +44,7 @@ public final class DeleteCommand implements Runnable {
     } else if (key != null || prefix == null) {
       throw usage("Give either a KEY or --prefix.");
     } else if (prefix.isEmpty()) {
-      // As from a variable that is not set.
+      // A script whose variable is not set would otherwise delete every key.
       throw usage("The prefix is empty. To remove every key, use \"ark drop\".");
     } else if (!only.condition().equals(Condition.NONE)) {
       throw usage("--if-version and --if-absent are for one key, and cannot go with --prefix.");

@@ -1,6 +1,6 @@
 package dev.arkdb.cli.data;
 
-import dev.arkdb.cli.Words;
+import dev.arkdb.cli.output.Words;
 import dev.arkdb.client.Compare;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.ITypeConverter;

@@ -3,16 +3,16 @@ package dev.arkdb.cli.data;
 import com.google.protobuf.ByteString;
 import dev.arkdb.api.v1.Failure;
 import dev.arkdb.cli.CommandFailure;
-import dev.arkdb.cli.FormatOption;
-import dev.arkdb.cli.Json;
-import dev.arkdb.cli.Output;
-import dev.arkdb.cli.Table;
+import dev.arkdb.cli.output.FormatOption;
+import dev.arkdb.cli.output.Json;
+import dev.arkdb.cli.output.Output;
+import dev.arkdb.cli.output.Table;
 import dev.arkdb.client.ArkCollection;
 import dev.arkdb.client.ArkException;
+import dev.arkdb.client.HistoryChange;
 import dev.arkdb.client.HistoryWatch;
 import dev.arkdb.client.Item;
 import dev.arkdb.client.Range;
-import dev.arkdb.client.Revised;
 import java.util.List;
 import java.util.Optional;
 
@@ -38,7 +38,7 @@ final class HistoryPrinter {
         Output.note("Watching from revision " + (watch.revision() + 1) + ".");
       }
       while (printed < limit || watch.revision() < lastPrinted) {
-        for (Revised change : next(watch)) {
+        for (HistoryChange change : next(watch)) {
           if (printed < limit || change.revision() == lastPrinted) {
             print(change, out);
           }
@@ -48,7 +48,7 @@ final class HistoryPrinter {
     }
   }
 
-  private static List<Revised> next(HistoryWatch watch) {
+  private static List<HistoryChange> next(HistoryWatch watch) {
     try {
       return watch.next();
     } catch (ArkException e) {
@@ -59,7 +59,7 @@ final class HistoryPrinter {
     }
   }
 
-  private void print(Revised change, Output out) {
+  private void print(HistoryChange change, Output out) {
     String op = change.item().isPresent() ? "put" : "delete";
     Optional<ByteString> value = change.item().map(Item::value);
     Optional<ByteString> previous = change.previous().map(Item::value);

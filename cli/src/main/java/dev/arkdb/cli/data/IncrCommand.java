@@ -1,6 +1,6 @@
 package dev.arkdb.cli.data;
 
-import dev.arkdb.cli.Json;
+import dev.arkdb.cli.output.Json;
 import dev.arkdb.client.Batch;
 import dev.arkdb.client.BatchResult;
 import picocli.CommandLine.Command;

@@ -2,7 +2,7 @@ package dev.arkdb.cli.data;
 
 import com.google.protobuf.ByteString;
 import dev.arkdb.cli.CommandFailure;
-import dev.arkdb.cli.Words;
+import dev.arkdb.cli.output.Words;
 import dev.arkdb.client.ArkClient;
 import picocli.CommandLine.Parameters;
 

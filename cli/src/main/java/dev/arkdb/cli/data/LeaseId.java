@@ -1,13 +1,13 @@
 package dev.arkdb.cli.data;
 
-import dev.arkdb.cli.Words;
+import dev.arkdb.cli.output.Words;
 import java.util.HexFormat;
 import picocli.CommandLine.ITypeConverter;
 import picocli.CommandLine.TypeConversionException;
 
 /** A lease's id, as people see it: 16 hexadecimal digits. */
 public final class LeaseId implements ITypeConverter<Long> {
-  static String text(long id) {
+  public static String text(long id) {
     return HexFormat.of().toHexDigits(id);
   }
 

@@ -1,7 +1,7 @@
 package dev.arkdb.cli.data;
 
-import dev.arkdb.cli.Json;
-import dev.arkdb.cli.Output;
+import dev.arkdb.cli.output.Json;
+import dev.arkdb.cli.output.Output;
 import dev.arkdb.client.ArkClient;
 import dev.arkdb.client.ArkException;
 import dev.arkdb.client.Item;
@@ -45,7 +45,7 @@ final class LeaseTerms {
         if (!mayLackPrimary) {
           throw e;
         }
-        // The data of a set with no majority is worth more than this, and an import will ask.
+        // Failing here would keep a user from exporting a set that has lost its majority.
         unknown = true;
         Output.note("No primary could say when the leases end. An import will need --lease-ttl.");
       }

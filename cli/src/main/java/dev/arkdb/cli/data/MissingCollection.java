@@ -1,8 +1,8 @@
 package dev.arkdb.cli.data;
 
-import dev.arkdb.cli.Nearest;
-import dev.arkdb.cli.Output;
-import dev.arkdb.cli.Words;
+import dev.arkdb.cli.output.Nearest;
+import dev.arkdb.cli.output.Output;
+import dev.arkdb.cli.output.Words;
 import dev.arkdb.client.ArkClient;
 import dev.arkdb.client.ArkException;
 import dev.arkdb.client.CollectionInfo;

@@ -2,8 +2,8 @@ package dev.arkdb.cli.data;
 
 import com.google.protobuf.ByteString;
 import dev.arkdb.cli.CommandFailure;
-import dev.arkdb.cli.Json;
-import dev.arkdb.cli.Words;
+import dev.arkdb.cli.output.Json;
+import dev.arkdb.cli.output.Words;
 import dev.arkdb.client.Batch;
 import dev.arkdb.client.BatchResult;
 import dev.arkdb.client.Leases;

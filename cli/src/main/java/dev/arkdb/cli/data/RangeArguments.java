@@ -2,8 +2,8 @@ package dev.arkdb.cli.data;
 
 import com.google.protobuf.ByteString;
 import dev.arkdb.cli.CommandFailure;
-import dev.arkdb.cli.Json;
-import dev.arkdb.cli.Output;
+import dev.arkdb.cli.output.Json;
+import dev.arkdb.cli.output.Output;
 import dev.arkdb.client.ArkClient;
 import dev.arkdb.client.ArkException;
 import dev.arkdb.client.Item;
@@ -17,7 +17,7 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 /** A collection, and the flags that choose some of its keys. */
-final class RangeArguments {
+public final class RangeArguments {
   @Parameters(index = "0", paramLabel = "COLLECTION", description = "The collection.")
   private String collection;
 
@@ -105,11 +105,11 @@ final class RangeArguments {
     }
   }
 
-  static Json.Fields json(Item item) {
+  public static Json.Fields json(Item item) {
     return described(Json.of("key", item.key()).and("value", item.value()), item);
   }
 
-  static Json.Fields described(Json.Fields json, Item item) {
+  public static Json.Fields described(Json.Fields json, Item item) {
     json.and("version", item.version());
     if (item.lease() != 0) {
       json.and("lease", LeaseId.text(item.lease()));

@@ -2,7 +2,7 @@ package dev.arkdb.cli.data;
 
 import dev.arkdb.cli.CommandFailure;
 import dev.arkdb.cli.SetOptions;
-import dev.arkdb.cli.Words;
+import dev.arkdb.cli.output.Words;
 import dev.arkdb.client.ArkClient;
 import dev.arkdb.client.Options;
 import dev.arkdb.client.Position;
@@ -16,7 +16,7 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.TypeConversionException;
 
 /** What every command that reads takes. */
-final class ReadFlags {
+public final class ReadFlags {
   @Option(
       names = {"-r", "--read-concern"},
       paramLabel = "CONCERN",
@@ -42,7 +42,7 @@ final class ReadFlags {
 
   @Mixin private SetOptions set;
 
-  ArkClient connect() {
+  public ArkClient connect() {
     boolean linearizable = concern == ReadConcern.LINEARIZABLE;
     if (linearizable && from != null) {
       throw new CommandFailure(

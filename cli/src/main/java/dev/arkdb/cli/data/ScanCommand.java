@@ -1,9 +1,9 @@
 package dev.arkdb.cli.data;
 
-import dev.arkdb.cli.FormatOption;
-import dev.arkdb.cli.Json;
-import dev.arkdb.cli.Output;
-import dev.arkdb.cli.Table;
+import dev.arkdb.cli.output.FormatOption;
+import dev.arkdb.cli.output.Json;
+import dev.arkdb.cli.output.Output;
+import dev.arkdb.cli.output.Table;
 import dev.arkdb.client.ArkClient;
 import dev.arkdb.client.Item;
 import java.util.List;

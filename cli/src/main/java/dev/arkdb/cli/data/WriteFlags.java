@@ -1,9 +1,9 @@
 package dev.arkdb.cli.data;
 
 import dev.arkdb.cli.CommandFailure;
-import dev.arkdb.cli.FormatOption;
-import dev.arkdb.cli.Json;
 import dev.arkdb.cli.SetOptions;
+import dev.arkdb.cli.output.FormatOption;
+import dev.arkdb.cli.output.Json;
 import dev.arkdb.client.ArkClient;
 import dev.arkdb.client.Batch;
 import dev.arkdb.client.BatchResult;
@@ -14,7 +14,7 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** What every command that writes takes. */
-final class WriteFlags {
+public final class WriteFlags {
   @Option(
       names = {"-w", "--write-concern"},
       paramLabel = "CONCERN",
@@ -22,10 +22,10 @@ final class WriteFlags {
       description = "0, 1, any number, majority (the default), or a name that the set defines.")
   private String concern;
 
-  @Mixin FormatOption format;
+  @Mixin public FormatOption format;
   @Mixin private SetOptions set;
 
-  ArkClient connect() {
+  public ArkClient connect() {
     return set.client(Options.DEFAULT.writeConcern(concern)).build();
   }
 
@@ -57,16 +57,16 @@ final class WriteFlags {
   }
 
   /** With concern 0 the set answers before it has done anything, so its answer holds nothing. */
-  boolean isAcknowledged() {
+  public boolean isAcknowledged() {
     return !concern.matches("0+");
   }
 
   /** For writes whose conditions must be heard of, which concern 0 would not tell. */
-  Options answered(ArkClient ark) {
+  public Options answered(ArkClient ark) {
     return isAcknowledged() ? ark.options() : ark.options().writeConcern("1");
   }
 
-  void print(Json.Fields json, Object text) {
+  public void print(Json.Fields json, Object text) {
     if (isAcknowledged()) {
       format.print(json, text.toString());
     } else if (format.isJson()) {

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.arkdb.cli.CommandFailure;
 import dev.arkdb.client.transport.Address;
-import dev.arkdb.crds.InvalidSpecException;
+import dev.arkdb.crds.reading.InvalidSpecException;
 import dev.arkdb.daemon.storage.disk.LocalDisk;
 import dev.arkdb.daemon.storage.disk.OwnerOnly;
 import dev.arkdb.operator.members.GrpcLine;

@@ -2,12 +2,12 @@ package dev.arkdb.cli.etcd;
 
 import com.google.protobuf.ByteString;
 import dev.arkdb.cli.CommandFailure;
-import dev.arkdb.cli.Output;
-import dev.arkdb.cli.Progress;
-import dev.arkdb.cli.Words;
 import dev.arkdb.cli.loading.Destination;
 import dev.arkdb.cli.loading.PartialFailure;
 import dev.arkdb.cli.loading.RecordBatches;
+import dev.arkdb.cli.output.Output;
+import dev.arkdb.cli.output.Progress;
+import dev.arkdb.cli.output.Words;
 import dev.arkdb.cli.records.BadRecord;
 import dev.arkdb.cli.records.Expiry;
 import dev.arkdb.cli.records.KeyedRecord;
@@ -110,7 +110,10 @@ public final class EtcdImport {
     }
   }
 
-  /** A lease that ends makes a revision too, but then the copy lacks nothing. */
+  /**
+   * A newer revision alone is no proof: the end of a lease makes one too, and would fail a copy
+   * that lacks nothing.
+   */
   private boolean tookWritesAfter(long revision) {
     long latest = source.revision();
     if (latest == revision) {

@@ -3,7 +3,7 @@ package dev.arkdb.cli.etcd;
 import com.google.protobuf.ByteString;
 import dev.arkdb.cli.CommandFailure;
 import dev.arkdb.cli.Errors;
-import dev.arkdb.cli.Table;
+import dev.arkdb.cli.output.Table;
 import dev.arkdb.client.tls.Pem;
 import dev.arkdb.client.transport.Address;
 import dev.arkdb.client.transport.Channels;

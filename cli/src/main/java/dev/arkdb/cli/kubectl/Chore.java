@@ -3,7 +3,7 @@ package dev.arkdb.cli.kubectl;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.MissingNode;
 import dev.arkdb.cli.CommandFailure;
-import dev.arkdb.cli.Output;
+import dev.arkdb.cli.output.Output;
 import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;

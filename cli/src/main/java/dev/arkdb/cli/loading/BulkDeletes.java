@@ -49,7 +49,10 @@ final class BulkDeletes {
             });
   }
 
-  /** No range since the position reached past a key that is older than that, and still there. */
+  /**
+   * Whether a range delete after the position may have covered this key. An older key that still
+   * exists bounds the search, since a range that reached past it would have deleted it.
+   */
   boolean mayHaveCovered(ByteString key, Version position) {
     if (deleted.isEmpty() || bytes > MAX_BYTES) {
       return !deleted.isEmpty();

@@ -2,7 +2,7 @@ package dev.arkdb.cli.loading;
 
 import com.google.protobuf.ByteString;
 import dev.arkdb.api.v1.Failure;
-import dev.arkdb.cli.Words;
+import dev.arkdb.cli.output.Words;
 import dev.arkdb.cli.records.BadRecord;
 import dev.arkdb.cli.records.Expiry;
 import dev.arkdb.cli.records.KeyedRecord;
@@ -34,7 +34,7 @@ import org.jspecify.annotations.Nullable;
 public final class Destination {
   private static final int TRIES = 10;
 
-  /** Each answer may hold a large value. */
+  /** Each answer may hold a large value, so more at once could fill the heap. */
   private static final int READS_AT_ONCE = 100;
 
   private final ArkClient ark;

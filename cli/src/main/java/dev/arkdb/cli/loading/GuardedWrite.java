@@ -1,9 +1,9 @@
 package dev.arkdb.cli.loading;
 
 import com.google.protobuf.ByteString;
-import dev.arkdb.cli.records.RolledBack.Cleared;
-import dev.arkdb.cli.records.RolledBack.Content;
-import dev.arkdb.cli.records.RolledBack.FullKey;
+import dev.arkdb.cli.records.writes.RolledBack.Cleared;
+import dev.arkdb.cli.records.writes.RolledBack.Content;
+import dev.arkdb.cli.records.writes.RolledBack.FullKey;
 import dev.arkdb.client.ArkClient;
 import dev.arkdb.client.Batch;
 import dev.arkdb.client.Compare;

@@ -1,7 +1,7 @@
 package dev.arkdb.cli.loading;
 
 import dev.arkdb.api.v1.Failure;
-import dev.arkdb.cli.records.RolledBack.FullKey;
+import dev.arkdb.cli.records.writes.RolledBack.FullKey;
 import dev.arkdb.client.ArkClient;
 import dev.arkdb.client.ArkCollection;
 import dev.arkdb.client.Change;

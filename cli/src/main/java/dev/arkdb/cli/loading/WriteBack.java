@@ -1,12 +1,12 @@
 package dev.arkdb.cli.loading;
 
 import dev.arkdb.cli.CommandFailure;
-import dev.arkdb.cli.Output;
-import dev.arkdb.cli.Words;
-import dev.arkdb.cli.records.RolledBack;
-import dev.arkdb.cli.records.RolledBack.Cleared;
-import dev.arkdb.cli.records.RolledBack.Content;
-import dev.arkdb.cli.records.RolledBack.FullKey;
+import dev.arkdb.cli.output.Output;
+import dev.arkdb.cli.output.Words;
+import dev.arkdb.cli.records.writes.RolledBack;
+import dev.arkdb.cli.records.writes.RolledBack.Cleared;
+import dev.arkdb.cli.records.writes.RolledBack.Content;
+import dev.arkdb.cli.records.writes.RolledBack.FullKey;
 import dev.arkdb.client.ArkClient;
 import dev.arkdb.client.ArkException;
 import dev.arkdb.client.BatchResult;
@@ -180,7 +180,8 @@ public final class WriteBack {
       }
       see(key, found.get());
       if (value.isEmpty() && found.get().lease() != 0 && !own.contains(found.get().version())) {
-        // The write may be the end of that lease, on a primary that missed the renewals.
+        // A cut-off primary misses renewals and ends leases. Writing that back would delete a key
+        // whose holder is alive.
         object(key, "has a lease that is still alive");
       }
     }
@@ -192,7 +193,10 @@ public final class WriteBack {
       }
     }
 
-    /** These take further calls, which a write that is done or refused can do without. */
+    /**
+     * The checks that need calls to the set. They come last, so that a write that is done or
+     * refused makes none.
+     */
     private void judge(FullKey key, Optional<Content> value) {
       long lease = value.map(Content::lease).orElse(0L);
       if (objection != null) {

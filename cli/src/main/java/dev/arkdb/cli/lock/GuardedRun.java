@@ -4,7 +4,7 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
-import dev.arkdb.cli.Output;
+import dev.arkdb.cli.output.Output;
 import dev.arkdb.client.Lock;
 import java.io.IOException;
 import java.security.SecureRandom;
@@ -28,7 +28,10 @@ public final class GuardedRun {
   private final Lock lock;
   private final CompletableFuture<Void> lost;
 
-  /** Nothing may run in this last part of the lease. Doubt comes as much again before it. */
+  /**
+   * The command is killed this long before the lease ends, or it could overlap with the next
+   * holder's. It is asked to stop twice this long before.
+   */
   private final long margin;
 
   private final long mark =
@@ -70,7 +73,8 @@ public final class GuardedRun {
   private synchronized void report() {
     long now = System.nanoTime();
     long left = lock.lease().timeLeft().toNanos();
-    // With none left, this process is stopping the command itself, and begins with SIGTERM.
+    // A deadline in the past would have the watchdog send SIGKILL at once, while this process is
+    // still giving the command its time after SIGTERM.
     if (left > 0) {
       watchdog.allow(now + left - margin, commandPid);
     }

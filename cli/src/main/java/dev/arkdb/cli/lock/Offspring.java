@@ -103,7 +103,7 @@ final class Offspring {
     try {
       Thread.sleep(POLL_MILLIS);
     } catch (InterruptedException e) {
-      // That asks for the command to be stopped, which is under way.
+      // An interrupt asks for the command to be stopped. Giving up here would leave it running.
     }
   }
 }

@@ -3,7 +3,7 @@ package dev.arkdb.cli.records;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.protobuf.ByteString;
-import dev.arkdb.cli.Words;
+import dev.arkdb.cli.output.Words;
 import dev.arkdb.client.transport.KeyLimits;
 import java.math.BigDecimal;
 import java.util.List;

@@ -1,5 +1,7 @@
 package dev.arkdb.cli.records;
 
+import dev.arkdb.cli.records.table.Quotes;
+import dev.arkdb.cli.records.table.TableRecords;
 import dev.arkdb.client.transport.KeyLimits;
 import java.io.IOException;
 import java.io.InputStream;
@@ -10,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Recognises the form of a file to import by its beginning, and chooses its reader. */
 public final class ImportFile {
-  static final int HEAD_CHARACTERS = 256 << 10;
+  public static final int HEAD_CHARACTERS = 256 << 10;
   private static final Pattern SURELY_JSON =
       Pattern.compile("\\s*(\\{\\s*[\"}]|\\[\\s*[{\\]]|\"\\{\"\"|$)");
   private static final Pattern PERHAPS_JSON = Pattern.compile("\\s*[{\\[]");

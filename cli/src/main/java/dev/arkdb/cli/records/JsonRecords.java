@@ -10,8 +10,8 @@ import com.fasterxml.jackson.core.io.JsonEOFException;
 import com.fasterxml.jackson.databind.deser.std.NumberDeserializers;
 import com.fasterxml.jackson.databind.json.JsonMapper;
 import com.fasterxml.jackson.databind.module.SimpleModule;
-import dev.arkdb.cli.Table;
-import dev.arkdb.cli.Words;
+import dev.arkdb.cli.output.Table;
+import dev.arkdb.cli.output.Words;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.InputStream;
@@ -30,7 +30,8 @@ public final class JsonRecords implements Closeable {
           .addModule(
               new SimpleModule()
                   .addAbstractTypeMapping(Map.class, Fields.class)
-                  .addDeserializer(Number.class, NumberDeserializers.BigDecimalDeserializer.instance))
+                  .addDeserializer(
+                      Number.class, NumberDeserializers.BigDecimalDeserializer.instance))
           .build();
   private static final Pattern STRING_OR_SPACE =
       Pattern.compile("(\"(?:[^\"\\\\]++|\\\\.)*+\")|\\s++");
@@ -157,17 +158,15 @@ public final class JsonRecords implements Closeable {
         return true;
       }
       parser.nextToken();
- envelope.put(name, parser.readValueAs(Object.class));
+      envelope.put(name, parser.readValueAs(Object.class));
     }
     return false;
   }
 
-  
-
   private BadRecord malformed(long recordLine, JsonProcessingException error) {
     JsonLocation where = Objects.requireNonNullElse(error.getLocation(), parser.currentLocation());
     long line = recordLine > 0 ? recordLine : where.getLineNr();
-    // Jackson's advice is for programmers.
+    // Cuts off Jackson's advice on its own settings, which a user cannot follow.
     String reason =
         String.valueOf(error.getOriginalMessage())
             .replaceFirst(

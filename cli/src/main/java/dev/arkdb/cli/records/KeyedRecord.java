@@ -1,14 +1,14 @@
 package dev.arkdb.cli.records;
 
 import com.google.protobuf.ByteString;
-import dev.arkdb.cli.Words;
+import dev.arkdb.cli.output.Words;
 import dev.arkdb.client.transport.KeyLimits;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
 /** A record of an import. The expiry is null if the key is permanent. */
 public record KeyedRecord(long line, ByteString key, ByteString value, @Nullable Expiry expiry) {
-  KeyedRecord(long line, ByteString key, ByteString value) {
+  public KeyedRecord(long line, ByteString key, ByteString value) {
     this(line, key, value, null);
   }
 

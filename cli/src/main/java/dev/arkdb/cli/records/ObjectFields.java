@@ -3,7 +3,7 @@ package dev.arkdb.cli.records;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.protobuf.ByteString;
-import dev.arkdb.cli.Words;
+import dev.arkdb.cli.output.Words;
 import dev.arkdb.client.Range;
 import dev.arkdb.client.Version;
 import java.math.BigDecimal;
@@ -17,8 +17,8 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The fields of one JSON object, such as an operation or a comparison. */
-final class ObjectFields {
-  static final List<String> RANGE = List.of("prefix", "from", "before");
+public final class ObjectFields {
+  public static final List<String> RANGE = List.of("prefix", "from", "before");
   private static final Set<String> BYTES = Set.of("key", "value", "prefix", "from", "before");
 
   private final long line;
@@ -26,7 +26,7 @@ final class ObjectFields {
   private final Map<?, ?> fields;
 
   /** The kind begins a sentence, as "An operation" does. */
-  ObjectFields(long line, String kind, @Nullable Object object) {
+  public ObjectFields(long line, String kind, @Nullable Object object) {
     this.line = line;
     this.kind = kind;
     if (!(object instanceof Map<?, ?> map)) {
@@ -36,7 +36,7 @@ final class ObjectFields {
   }
 
   /** A misspelt condition would otherwise make a write unconditional. */
-  void allowOnly(List<String> first, String... more) {
+  public void allowOnly(List<String> first, String... more) {
     List<String> known =
         Stream.concat(first.stream(), Stream.of(more))
             .flatMap(
@@ -55,18 +55,18 @@ final class ObjectFields {
     }
   }
 
-  boolean has(String name) {
+  public boolean has(String name) {
     return fields.containsKey(name) || fields.containsKey(name + "Base64");
   }
 
-  String text(String name) {
+  public String text(String name) {
     if (fields.get(name) instanceof String text && UTF_8.newEncoder().canEncode(text)) {
       return text;
     }
     throw bad(kind + " needs one field \"" + name + "\", a string.");
   }
 
-  ByteString bytes(String name) {
+  public ByteString bytes(String name) {
     String encoded = name + "Base64";
     if (!fields.containsKey(encoded)) {
       return ByteString.copyFromUtf8(text(name));
@@ -84,25 +84,25 @@ final class ObjectFields {
     }
   }
 
-  long number(String name) {
+  public long number(String name) {
     try {
       if (fields.get(name) instanceof BigDecimal number && Math.abs((long) number.scale()) < 100) {
         return number.longValueExact();
       }
     } catch (ArithmeticException e) {
-      // The same message serves.
+      // It has a fraction or is too large, which the message below covers.
     }
     throw bad("The field \"" + name + "\" must be a whole number of at most 64 bits.");
   }
 
-  boolean truth(String name) {
+  public boolean truth(String name) {
     if (fields.get(name) instanceof Boolean truth) {
       return truth;
     }
     throw bad("The field \"" + name + "\" must be true or false.");
   }
 
-  Version version(String name) {
+  public Version version(String name) {
     try {
       return Version.parse(text(name));
     } catch (IllegalArgumentException e) {
@@ -118,7 +118,7 @@ final class ObjectFields {
     }
   }
 
-  long lease() {
+  public long lease() {
     if (!text("lease").matches("[0-7][0-9a-fA-F]{15}")) {
       throw bad("The field \"lease\" must be a lease's id, which has 16 hexadecimal digits.");
     }
@@ -126,7 +126,7 @@ final class ObjectFields {
   }
 
   /** A forgotten bound must not mean every key, so one has to be given, if only as "". */
-  Range range() {
+  public Range range() {
     if (RANGE.stream().noneMatch(this::has)) {
       throw bad(kind + " on a range needs \"prefix\", \"from\" or \"before\".");
     }
@@ -136,7 +136,7 @@ final class ObjectFields {
   }
 
   /** It is empty if the field is missing. */
-  List<?> list(String name) {
+  public List<?> list(String name) {
     if (fields.get(name) instanceof List<?> list) {
       return list;
     } else if (has(name)) {
@@ -145,7 +145,7 @@ final class ObjectFields {
     return List.of();
   }
 
-  BadRecord bad(String fault) {
+  public BadRecord bad(String fault) {
     return new BadRecord(line, fault);
   }
 }

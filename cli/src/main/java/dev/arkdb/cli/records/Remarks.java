@@ -1,6 +1,6 @@
 package dev.arkdb.cli.records;
 
-import dev.arkdb.cli.Words;
+import dev.arkdb.cli.output.Words;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -13,7 +13,7 @@ public final class Remarks {
   private final Map<String, Seen> kinds = new LinkedHashMap<>();
 
   /** The sentence is one of a fixed few, and ends in no full stop. */
-  void add(long line, String sentence) {
+  public void add(long line, String sentence) {
     kinds.merge(
         sentence, new Seen(line, 1), (before, now) -> new Seen(before.firstLine, before.times + 1));
   }

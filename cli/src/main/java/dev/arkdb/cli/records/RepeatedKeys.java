@@ -1,7 +1,7 @@
 package dev.arkdb.cli.records;
 
 import com.google.common.hash.Hashing;
-import dev.arkdb.cli.Words;
+import dev.arkdb.cli.output.Words;
 import java.util.ArrayList;
 import java.util.List;
 import org.eclipse.collections.impl.map.mutable.primitive.LongLongHashMap;

@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  * The text of a file. It remembers what was read since the last record, so that a record can be
  * stored as it was written. Whatever cannot be read is a {@link BadRecord} with its line.
  */
-final class TextInput extends Reader {
+public final class TextInput extends Reader {
   /** Room for the largest value, with generous indentation. */
   private static final int MAX_KEPT_CHARACTERS = 8 << 20;
 
@@ -93,7 +93,7 @@ final class TextInput extends Reader {
   }
 
   /** Forgets the text so far, for a reader that takes none. */
-  void forget() {
+  public void forget() {
     keptFrom += kept.length();
     kept.setLength(0);
   }

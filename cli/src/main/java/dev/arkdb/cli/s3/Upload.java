@@ -1,7 +1,7 @@
 package dev.arkdb.cli.s3;
 
 import dev.arkdb.cli.CommandFailure;
-import dev.arkdb.cli.Output;
+import dev.arkdb.cli.output.Output;
 import java.io.ByteArrayInputStream;
 import java.io.OutputStream;
 import java.util.ArrayList;

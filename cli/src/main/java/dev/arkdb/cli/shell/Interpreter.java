@@ -2,7 +2,7 @@ package dev.arkdb.cli.shell;
 
 import dev.arkdb.cli.Ark;
 import dev.arkdb.cli.CommandFailure;
-import dev.arkdb.cli.Output;
+import dev.arkdb.cli.output.Output;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.List;

@@ -1,7 +1,7 @@
 package dev.arkdb.cli.shell;
 
 import dev.arkdb.cli.Ark;
-import dev.arkdb.cli.Output;
+import dev.arkdb.cli.output.Output;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -4,8 +4,8 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import com.google.protobuf.ByteString;
 import dev.arkdb.cli.CommandFailure;
-import dev.arkdb.cli.Output;
 import dev.arkdb.cli.SetOptions;
+import dev.arkdb.cli.output.Output;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStreamReader;

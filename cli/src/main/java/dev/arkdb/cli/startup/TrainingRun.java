@@ -29,7 +29,16 @@ import org.jspecify.annotations.Nullable;
 public final class TrainingRun {
   private static final String HOST = "127.0.0.1";
   private static final List<String> COMMANDS =
-      List.of("put c k 1", "get c k", "get c k -o json", "incr c k", "scan c", "export c", "delete c k", "status", "health");
+      List.of(
+          "put c k 1",
+          "get c k",
+          "get c k -o json",
+          "incr c k",
+          "scan c",
+          "export c",
+          "delete c k",
+          "status",
+          "health");
 
   private TrainingRun() {}
 
@@ -42,7 +51,10 @@ public final class TrainingRun {
       runSet(folder.resolve("plain"), "");
       runSet(folder.resolve("secure"), folder.toString());
       exitCode = 0;
-    } catch (IOException | GeneralSecurityException | OperatorCreationException | RuntimeException e) {
+    } catch (IOException
+        | GeneralSecurityException
+        | OperatorCreationException
+        | RuntimeException e) {
       System.err.println("The training failed, so Ark starts without a class archive: " + e);
     } finally {
       System.exit(exitCode);
@@ -67,7 +79,15 @@ public final class TrainingRun {
   private static Server start(Path data, Address address, @Nullable Tls tls) throws IOException {
     return Server.start(
         new ServerOptions(
-            data, address, address, freeAddress(), tls, Duration.ofSeconds(3), 1 << 20, true, false));
+            data,
+            address,
+            address,
+            freeAddress(),
+            tls,
+            Duration.ofSeconds(3),
+            1 << 20,
+            true,
+            false));
   }
 
   /** Every flag is given, so that the user's variables cannot lead it to a real set. */
@@ -83,7 +103,11 @@ public final class TrainingRun {
     ManagedChannel channel = Channels.open(member, tls);
     KeyValueGrpc.newBlockingStub(channel)
         .withDeadlineAfter(60, TimeUnit.SECONDS)
-        .put(PutRequest.newBuilder().setCollection("c").setKey(ByteString.copyFromUtf8("k")).build());
+        .put(
+            PutRequest.newBuilder()
+                .setCollection("c")
+                .setKey(ByteString.copyFromUtf8("k"))
+                .build());
     channel.shutdownNow();
   }
 

@@ -6,12 +6,12 @@ import static java.util.Objects.requireNonNull;
 
 import dev.arkdb.cli.CommandFailure;
 import dev.arkdb.cli.Errors;
-import dev.arkdb.cli.FormatOption;
-import dev.arkdb.cli.Json;
-import dev.arkdb.cli.Output;
-import dev.arkdb.cli.Progress;
 import dev.arkdb.cli.SetOptions;
-import dev.arkdb.cli.Words;
+import dev.arkdb.cli.output.FormatOption;
+import dev.arkdb.cli.output.Json;
+import dev.arkdb.cli.output.Output;
+import dev.arkdb.cli.output.Progress;
+import dev.arkdb.cli.output.Words;
 import dev.arkdb.cli.s3.ObjectStore;
 import dev.arkdb.cli.s3.S3Url;
 import dev.arkdb.cli.s3.Upload;

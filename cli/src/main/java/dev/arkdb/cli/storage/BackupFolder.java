@@ -4,8 +4,8 @@ import static java.util.stream.Collectors.joining;
 
 import com.google.common.collect.Lists;
 import dev.arkdb.cli.CommandFailure;
-import dev.arkdb.cli.Output;
-import dev.arkdb.cli.Words;
+import dev.arkdb.cli.output.Output;
+import dev.arkdb.cli.output.Words;
 import dev.arkdb.daemon.codec.ConfigurationCodec;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.storage.backup.BackupFile;
@@ -109,7 +109,10 @@ record BackupFolder(Shelf shelf) {
                     .collect(joining(", "))));
   }
 
-  /** If the last by its time cannot be read, that is the one, so that no older passes for it. */
+  /**
+   * The backup that begins at the latest position. If the newest by name cannot be read, it is
+   * chosen all the same and the restore fails, or an older one would be restored in silence.
+   */
   private String furthest(List<String> latestFirst) throws IOException {
     String best = latestFirst.get(0);
     Gtid furthest = Gtid.ZERO;

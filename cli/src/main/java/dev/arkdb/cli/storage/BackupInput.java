@@ -1,7 +1,7 @@
 package dev.arkdb.cli.storage;
 
 import dev.arkdb.cli.CommandFailure;
-import dev.arkdb.cli.Output;
+import dev.arkdb.cli.output.Output;
 import dev.arkdb.cli.s3.ObjectStore;
 import dev.arkdb.cli.s3.S3Url;
 import dev.arkdb.daemon.codec.ConfigurationCodec;

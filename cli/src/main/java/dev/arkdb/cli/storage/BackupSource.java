@@ -12,8 +12,8 @@ import dev.arkdb.api.v1.ScanResponse;
 import dev.arkdb.api.v1.SetStatus;
 import dev.arkdb.api.v1.StatusRequest;
 import dev.arkdb.cli.CommandFailure;
-import dev.arkdb.cli.Output;
 import dev.arkdb.cli.SetOptions;
+import dev.arkdb.cli.output.Output;
 import dev.arkdb.client.ArkException;
 import dev.arkdb.client.transport.Address;
 import dev.arkdb.client.transport.Channels;
@@ -35,9 +35,7 @@ import java.util.List;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
-/**
- * The member that a backup is read from. Ordinary reads show that it lacks no confirmed write.
- */
+/** The member that a backup is read from. Ordinary reads show that it lacks no confirmed write. */
 final class BackupSource implements AutoCloseable {
   private static final Duration PAUSE = Duration.ofMillis(100);
 
@@ -127,7 +125,7 @@ final class BackupSource implements AutoCloseable {
                 ? "No primary vouches for it."
                 : "It has committed up to %s, and the set up to %s.".formatted(commit(), needed);
       } catch (StatusRuntimeException e) {
-        // That time ran out says less than the attempt before.
+        // The last attempt only times out, which would hide the reason that the one before it gave.
         if (doubt == null || !deadline.isExpired()) {
           doubt = Failures.fromException(e, address, false).getMessage();
         }
@@ -163,7 +161,7 @@ final class BackupSource implements AutoCloseable {
                     .setAfter(status.getSelf().getLastGtid())
                     .setSetId(setId)
                     .build());
-    
+
     Gtid position = EntryCodec.decode(read.getPosition());
     return position.term() == status.getTerm() ? position : null;
   }

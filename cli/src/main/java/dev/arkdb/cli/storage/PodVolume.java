@@ -3,8 +3,8 @@ package dev.arkdb.cli.storage;
 import static java.util.Objects.requireNonNull;
 
 import dev.arkdb.cli.CommandFailure;
-import dev.arkdb.cli.Output;
-import dev.arkdb.cli.Words;
+import dev.arkdb.cli.output.Output;
+import dev.arkdb.cli.output.Words;
 import dev.arkdb.cli.s3.S3Url;
 import dev.arkdb.daemon.storage.Offline;
 import dev.arkdb.daemon.storage.disk.OwnerOnly;
@@ -86,7 +86,9 @@ public final class PodVolume {
         sync(volume);
         Output.note("Starting empty. The old files are in " + aside + ".");
       }
-      case "recover" -> Output.note(RecoverCommand.text(data, RecoverCommand.recover(data, words[2], raise(words[3]))));
+      case "recover" ->
+          Output.note(
+              RecoverCommand.text(data, RecoverCommand.recover(data, words[2], raise(words[3]))));
       default ->
           throw new CommandFailure(
               "This image does not know the order %s. Raise spec.image to the operator's version."
@@ -94,7 +96,9 @@ public final class PodVolume {
     }
   }
 
-  /** The set's id comes with the place, so that an image that knows no ids fails and does not guess. */
+  /**
+   * The set's id comes with the place, so that an image that knows no ids fails and does not guess.
+   */
   private void restore(String placeAndSet, long raise) throws IOException {
     int flag = placeAndSet.lastIndexOf(OF_SET);
     String place = flag < 0 ? placeAndSet : placeAndSet.substring(0, flag);
@@ -105,7 +109,8 @@ public final class PodVolume {
         place,
         flag < 0 ? null : placeAndSet.substring(flag + OF_SET.length()),
         (in, name) ->
-            Output.note("Restored " + Summaries.text(Offline.restore(in, name, data, raise)) + "."));
+            Output.note(
+                "Restored " + Summaries.text(Offline.restore(in, name, data, raise)) + "."));
   }
 
   private static long raise(String text) {

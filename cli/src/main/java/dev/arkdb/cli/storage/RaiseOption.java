@@ -16,10 +16,10 @@ final class RaiseOption {
   private long by;
 
   long by() {
- return checked(by);
- }
+    return checked(by);
+  }
 
- static long checked(long by) {
+  static long checked(long by) {
     if (by < 0 || by > MOST) {
       throw new CommandFailure(
           CommandFailure.USAGE, "--raise-revision must be from 0 to " + MOST + ".");

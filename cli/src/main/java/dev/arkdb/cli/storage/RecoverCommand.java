@@ -1,8 +1,8 @@
 package dev.arkdb.cli.storage;
 
 import dev.arkdb.cli.CommandFailure;
-import dev.arkdb.cli.FormatOption;
-import dev.arkdb.cli.Words;
+import dev.arkdb.cli.output.FormatOption;
+import dev.arkdb.cli.output.Words;
 import dev.arkdb.daemon.codec.ConfigurationCodec;
 import dev.arkdb.daemon.storage.Offline;
 import java.nio.file.Path;
@@ -41,7 +41,8 @@ public final class RecoverCommand extends StorageCommand {
   }
 
   static Offline.Summary recover(Path directory, @Nullable String confirmed, long raise) {
-    return Offline.recover(directory, raise, member -> requireConfirmation(directory, confirmed, member));
+    return Offline.recover(
+        directory, raise, member -> requireConfirmation(directory, confirmed, member));
   }
 
   static String text(Path directory, Offline.Summary member) {
@@ -50,7 +51,8 @@ public final class RecoverCommand extends StorageCommand {
   }
 
   /** One that is in no set has nothing to give up, so a script may run the command again. */
-  private static void requireConfirmation(Path directory, @Nullable String confirmed, Offline.Summary member) {
+  private static void requireConfirmation(
+      Path directory, @Nullable String confirmed, Offline.Summary member) {
     String setId = ConfigurationCodec.idText(member.setId());
     if (setId.isEmpty() || setId.equals(confirmed)) {
       return;

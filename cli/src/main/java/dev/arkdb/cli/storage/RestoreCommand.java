@@ -1,6 +1,6 @@
 package dev.arkdb.cli.storage;
 
-import dev.arkdb.cli.FormatOption;
+import dev.arkdb.cli.output.FormatOption;
 import dev.arkdb.daemon.storage.Offline;
 import dev.arkdb.daemon.storage.backup.BackupFile;
 import java.io.IOException;

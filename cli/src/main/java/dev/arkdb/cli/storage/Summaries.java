@@ -1,7 +1,7 @@
 package dev.arkdb.cli.storage;
 
-import dev.arkdb.cli.Json;
-import dev.arkdb.cli.Words;
+import dev.arkdb.cli.output.Json;
+import dev.arkdb.cli.output.Words;
 import dev.arkdb.daemon.codec.ConfigurationCodec;
 import dev.arkdb.daemon.storage.Offline;
 import dev.arkdb.daemon.storage.backup.BackupFile;

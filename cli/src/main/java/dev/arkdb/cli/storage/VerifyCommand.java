@@ -1,9 +1,9 @@
 package dev.arkdb.cli.storage;
 
 import dev.arkdb.cli.CommandFailure;
-import dev.arkdb.cli.FormatOption;
 import dev.arkdb.cli.SetOptions;
 import dev.arkdb.cli.admin.DataComparison;
+import dev.arkdb.cli.output.FormatOption;
 import dev.arkdb.daemon.storage.Offline;
 import dev.arkdb.daemon.storage.backup.BackupFile;
 import java.io.IOException;

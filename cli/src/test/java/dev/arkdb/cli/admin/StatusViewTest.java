@@ -7,7 +7,7 @@ import dev.arkdb.api.v1.Member;
 import dev.arkdb.api.v1.MemberStatus;
 import dev.arkdb.api.v1.Role;
 import dev.arkdb.api.v1.SetStatus;
-import dev.arkdb.cli.Json;
+import dev.arkdb.cli.output.Json;
 import dev.arkdb.client.Version;
 import org.junit.jupiter.api.Test;
 
@@ -28,7 +28,10 @@ class StatusViewTest {
     var status =
         SetStatus.newBuilder()
             .setSetId("s")
-            .setTerm(3).setFeatureLevel(1).setPrimary("b").addMembers(member("a", Role.SECONDARY, "b", "3.8"))
+            .setTerm(3)
+            .setFeatureLevel(1)
+            .setPrimary("b")
+            .addMembers(member("a", Role.SECONDARY, "b", "3.8"))
             .addMembers(member("b", Role.PRIMARY, "", "3.9"))
             .addMembers(member("c", Role.SECONDARY, "a", "2.40"))
             .addMembers(member("d", Role.UNREACHABLE, "e", "3.1"))
@@ -65,7 +68,10 @@ class StatusViewTest {
             .setSetId("s")
             .setFeatureLevel(1)
             .addMembers(upgraded)
-            .addMembers(member("b", Role.SECONDARY, "a", "1.1").toBuilder().setRelease("0.1").setFeatureLevel(1))
+            .addMembers(
+                member("b", Role.SECONDARY, "a", "1.1").toBuilder()
+                    .setRelease("0.1")
+                    .setFeatureLevel(1))
             .build();
 
     assertThat(StatusView.text(status))

@@ -2,6 +2,7 @@ package dev.arkdb.cli.records;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.arkdb.cli.records.table.Quotes;
 import dev.arkdb.client.transport.KeyLimits;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -10,12 +11,13 @@ import java.util.ArrayList;
 import java.util.List;
 
 /** All that an import of a file would store and say. */
-record Imported(List<KeyedRecord> records, List<String> remarks) {
-  static Imported of(byte[] file, String name, Charset encoding, String key) throws IOException {
+public record Imported(List<KeyedRecord> records, List<String> remarks) {
+  public static Imported of(byte[] file, String name, Charset encoding, String key)
+      throws IOException {
     return of(file, name, encoding, key, Quotes.AUTO);
   }
 
-  static Imported of(byte[] file, String name, Charset encoding, String key, Quotes quotes)
+  public static Imported of(byte[] file, String name, Charset encoding, String key, Quotes quotes)
       throws IOException {
     var remarks = new Remarks();
     var all = new ArrayList<KeyedRecord>();
@@ -29,12 +31,12 @@ record Imported(List<KeyedRecord> records, List<String> remarks) {
   }
 
   /** As from a pipe, whose name says nothing. */
-  static Imported of(String text, String key) throws IOException {
+  public static Imported of(String text, String key) throws IOException {
     return of(text.getBytes(UTF_8), "-", null, key);
   }
 
   /** Each record as KEY=VALUE. */
-  List<String> pairs() {
+  public List<String> pairs() {
     return records.stream()
         .map(record -> record.key().toStringUtf8() + "=" + record.value().toStringUtf8())
         .toList();

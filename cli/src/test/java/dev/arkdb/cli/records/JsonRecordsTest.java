@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.junit.jupiter.params.provider.Arguments.arguments;
 
+import dev.arkdb.cli.records.writes.BatchFormat;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -114,7 +115,14 @@ class JsonRecordsTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"UTF-8,ff", "UTF-8,f09f97", "UTF-16LE,3dd8", "UTF-16LE,00dc", "UTF-32LE,00d80000", "windows-1252,81"})
+  @CsvSource({
+    "UTF-8,ff",
+    "UTF-8,f09f97",
+    "UTF-16LE,3dd8",
+    "UTF-16LE,00dc",
+    "UTF-32LE,00d80000",
+    "windows-1252,81"
+  })
   void aBadByteIsRefusedAndNeverReplaced(Charset charset, String bad) throws IOException {
     var file = new ByteArrayOutputStream();
     file.write("{\"id\":1}\r\n{\"id\":2,\"a\":\"".getBytes(charset));

@@ -52,7 +52,10 @@ class PodVolumeTest {
 
   private String backUp(long set, long opid) throws IOException {
     WireBackupPart part =
-        WireBackupPart.newBuilder().setSetId(set).setAt(EntryCodec.encode(new Gtid(1, opid))).build();
+        WireBackupPart.newBuilder()
+            .setSetId(set)
+            .setAt(EntryCodec.encode(new Gtid(1, opid)))
+            .build();
     Path file = outside.resolve(set + " at " + opid + ".ark");
     try (OutputStream out = Files.newOutputStream(file)) {
       BackupFile.write(part, request -> part, out);
@@ -108,7 +111,8 @@ class PodVolumeTest {
   void anOrderOfALaterOperatorIsRefused() throws IOException {
     Files.createDirectory(data());
 
-    assertThatThrownBy(() -> start("polish token\n")).hasMessageContainingAll("polish", "spec.image");
+    assertThatThrownBy(() -> start("polish token\n"))
+        .hasMessageContainingAll("polish", "spec.image");
   }
 
   @Test

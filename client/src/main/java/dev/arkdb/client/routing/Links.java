@@ -79,8 +79,6 @@ public final class Links {
         && (named == null || !named.isFirstHand(System.nanoTime()));
   }
 
-  
-
   /** A member for a read that needs no primary, or null if there is none yet. */
   public @Nullable Link toReadFrom(Preference preference) {
     long now = System.nanoTime();

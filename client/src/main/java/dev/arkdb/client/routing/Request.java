@@ -26,7 +26,10 @@ final class Request {
   private static final long LONGEST_PAUSE_MILLIS = 50;
   private static final long LONGEST_OVERLOAD_PAUSE_MILLIS = 1_000;
 
-  /** A member answers this much before the deadline; another attempt would hide its reason. */
+  /**
+   * No attempt begins this near the deadline. It would only time out, and the caller would see that
+   * in place of the member's reason for the last failure.
+   */
   private static final long LAST_CALL = MILLISECONDS.toNanos(120);
 
   final CompletableFuture<Answer> result;
@@ -116,7 +119,8 @@ final class Request {
       if (retryId == null) {
         retryId = newId.get();
       }
-      // Once an attempt may have been applied, a later point would hide it from the set.
+      // The set looks for an earlier attempt only after this point. Moving it past one that was
+      // applied would apply the write twice.
       if (doubt == null) {
         retryId.setNotBefore(commit);
       }

@@ -34,7 +34,7 @@ public final class WatchStream extends ClientCall.Listener<WatchUpdates> {
   private @Nullable ClientCall<WatchCommands, WatchUpdates> call;
   private WatchCommands.Builder commands = WatchCommands.newBuilder();
   private int commandCount;
-  
+
   private long lastId;
 
   WatchStream(Connection connection, EventLoop loop) {

@@ -54,7 +54,10 @@ public final class CurrentTrust extends X509ExtendedTrustManager {
     checkServerTrusted(chain, authType);
   }
 
-  /** A server asks once, when it starts; a list of names would go stale with the next authority. */
+  /**
+   * Names none. A server asks only when it starts, and clients of an authority that is added later
+   * would find it missing from the list, and send no certificate.
+   */
   @Override
   public X509Certificate[] getAcceptedIssuers() {
     return new X509Certificate[0];

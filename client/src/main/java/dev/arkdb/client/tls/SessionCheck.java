@@ -45,7 +45,8 @@ public final class SessionCheck implements Predicate<Identity> {
       check(latest, theirs, !asServer);
       if (ours.length > 0) {
         ours[0].checkValidity();
-        // Not every client looks again at a member's. One that is still ours has no successor yet.
+        // Other gRPC clients never check a member's certificate again, so the member does it for
+        // them. It spares its present certificate, since a new connection would get the same.
         if (asServer && !ours[0].equals(latest.chain().get(0))) {
           check(latest, ours, true);
         }

@@ -107,7 +107,8 @@ public final class Channels {
   @SuppressWarnings("deprecation") // Their successors need the Netty 4.2 of gRPC 1.83.
   public static EventLoop newEventLoop(String threadName) {
     var threads = new DefaultThreadFactory(threadName, true);
-    // Only the interface has the same next() in Netty 4.1 and 4.2.
+    // Typed as the interface, since a call of next() on the class would not link with both Netty
+    // 4.1 and 4.2.
     EventLoopGroup group =
         Epoll.isAvailable()
             ? new EpollEventLoopGroup(1, threads)

@@ -189,8 +189,6 @@ public final class Connection implements AutoCloseable {
     return roundTripNanos;
   }
 
-  
-
   /** Another call to the same member. Its bytes are signs of life, and it ends with its socket. */
   public <Q, A> ClientCall<Q, A> newCall(MethodDescriptor<Q, A> method) {
     return stream.newCall(method);

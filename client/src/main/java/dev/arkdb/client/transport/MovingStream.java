@@ -117,7 +117,7 @@ public final class MovingStream<Q, A> {
     if (now - leaving.dismissedAt > GRACE_NANOS) {
       leaving.onClose(Status.UNAVAILABLE, new Metadata());
     } else if (previous == null && next == null && (triedAt == 0 || now - triedAt > RETRY_NANOS)) {
-      // The files of the two ends need not have been renewed at the same moment.
+      // A try fails while the other end still has its old certificates, so it is repeated.
       triedAt = now;
       next = new Leg();
       next.start();
@@ -230,7 +230,8 @@ public final class MovingStream<Q, A> {
         return;
       }
       if (greeting == null && tls != null) {
-        // A GOAWAY shows as no more than this, while the calls that are open go on.
+        // A member's GOAWAY ends no open call, and shows only as this change of state. Missing it
+        // would keep the stream on a connection that is about to close.
         channel.notifyWhenStateChanged(ConnectivityState.READY, this::dismiss);
       }
       if (greeting == null || equals(next)) {

@@ -33,7 +33,7 @@ final class Outbox {
   private final Queue<Long> cancelled = new ArrayDeque<>();
   private long bytesInFlight;
   private long lastId;
-  
+
   private boolean awaitsWrite;
   private long wroteAt;
 
@@ -45,8 +45,6 @@ final class Outbox {
   void add(Pending call) {
     waiting.add(call);
   }
-
-  
 
   boolean isExpecting() {
     return !inFlight.isEmpty();
@@ -101,8 +99,7 @@ final class Outbox {
   private void begin(Pending call, Calls.Builder message, long now) {
     inFlight.put(++lastId, call);
     window.sent(lastId, call.weight);
-    call.offered =
-        call.call.hasWrite() && call.weight >= LARGE && call.weight <= Weights.MAX_CALL;
+    call.offered = call.call.hasWrite() && call.weight >= LARGE && call.weight <= Weights.MAX_CALL;
     if (call.offered) {
       message.addOffers(
           Offer.newBuilder()
@@ -127,7 +124,7 @@ final class Outbox {
 
   /** Takes in what the member says, ahead of the answers that came with it. */
   void heard(Answers answers) {
-    
+
     invited.addAll(answers.getInvitedList());
   }
 

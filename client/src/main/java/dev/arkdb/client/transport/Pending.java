@@ -29,7 +29,10 @@ final class Pending {
     halfTime = deadline - timeoutNanos / 2;
   }
 
-  /** Sent any later, it could run out of time at the member, and its outcome would be unknown. */
+  /**
+   * Whether it has waited too long to be sent. It could then run out of time at the member, and end
+   * as unknown instead of refused.
+   */
   boolean isStale(long now) {
     return now - halfTime >= 0;
   }

@@ -58,10 +58,12 @@ public final class Weights {
     } else if (call.hasChanges()) {
       text = size(call.getChanges().getRange()) + call.getChanges().getStart().size();
     }
-    // Of any other field, known or not, a few bytes can become several objects.
+    // A few bytes of any other field can parse into several objects, so weighing them by their size
+    // would let a small call fill the heap.
     long other = Math.max(0, call.getSerializedSize() - text - (parts + 2L) * FRAMING);
     long weight = CALL + text + (long) parts * OPERATION + other * PER_OTHER_BYTE;
-    // A configuration is all other fields, and a valid one with many tags would seem too large.
+    // All of a configuration weighs that much, so without the cap a valid one with many tags would
+    // be refused as too large.
     return call.hasFound() || call.hasReconfigure() ? Math.min(weight, MAX_CALL) : weight;
   }
 

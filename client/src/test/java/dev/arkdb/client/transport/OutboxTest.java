@@ -23,14 +23,13 @@ class OutboxTest {
 
   @Test
   void aLargeWriteIsSentOnlyOnceInvitedAndUntilThenIsKnownNotToHaveHappened() {
-    
+
     Pending first = add(100_000);
     Pending second = add(100_000);
     Calls offers = outbox.nextMessage();
     assertThat(offers.getCallsList()).isEmpty();
 
-    outbox.heard(
-        Answers.newBuilder().addInvited(offers.getOffers(0).getId()).build());
+    outbox.heard(Answers.newBuilder().addInvited(offers.getOffers(0).getId()).build());
     assertThat(outbox.nextMessage().getCallsList())
         .extracting(Call::getId)
         .containsExactly(offers.getOffers(0).getId());

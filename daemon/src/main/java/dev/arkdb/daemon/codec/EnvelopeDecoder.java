@@ -53,10 +53,10 @@ public final class EnvelopeDecoder {
 
   public static Greeting fromWire(WireReceipt wire) {
     return new Greeting(
-            wire.getProcess(),
-            wire.getId(),
-            new Release(wire.getRelease(), wire.getLevel()),
-            wire.getRestored());
+        wire.getProcess(),
+        wire.getId(),
+        new Release(wire.getRelease(), wire.getLevel()),
+        wire.getRestored());
   }
 
   private static @Nullable Message message(WireEnvelope wire)

@@ -124,7 +124,6 @@ class EnvelopeCodecTest {
     var greeting = new Greeting(-1, -2, new Release("9.9", 7), true);
 
     assertThat(EnvelopeDecoder.fromWire(EnvelopeEncoder.toWire(greeting))).isEqualTo(greeting);
-    
   }
 
   @Test

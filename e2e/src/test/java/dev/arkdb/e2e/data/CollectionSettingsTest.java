@@ -8,11 +8,11 @@ import dev.arkdb.api.v1.NamedWriteConcern;
 import dev.arkdb.client.ArkClient;
 import dev.arkdb.client.ArkCollection;
 import dev.arkdb.client.Batch;
+import dev.arkdb.client.HistoryChange;
 import dev.arkdb.client.HistoryWatch;
 import dev.arkdb.client.Options;
 import dev.arkdb.client.OutcomeUnknownException;
 import dev.arkdb.client.Range;
-import dev.arkdb.client.Revised;
 import dev.arkdb.client.Settings;
 import dev.arkdb.e2e.process.LocalSet;
 import dev.arkdb.e2e.process.MemberProcess;
@@ -31,8 +31,8 @@ class CollectionSettingsTest {
 
   @RegisterExtension final LocalSet set = new LocalSet();
 
-  private static List<Revised> through(HistoryWatch watch, long revision) {
-    var all = new ArrayList<Revised>();
+  private static List<HistoryChange> through(HistoryWatch watch, long revision) {
+    var all = new ArrayList<HistoryChange>();
     while (watch.revision() < revision) {
       all.addAll(watch.next());
     }
@@ -55,7 +55,7 @@ class CollectionSettingsTest {
 
       assertThat(through(live, 7))
           .extracting(
-              Revised::revision,
+              HistoryChange::revision,
               each -> each.item().isPresent(),
               each -> each.previous().orElseThrow().value().size())
           .containsExactly(tuple(3L, true, 14), tuple(7L, false, LARGEST));

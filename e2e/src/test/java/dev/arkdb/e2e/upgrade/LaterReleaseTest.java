@@ -133,7 +133,8 @@ class LaterReleaseTest {
   private synchronized void send(WireEnvelope.Builder envelope) {
     envelope
         .setSetId(SET_ID)
-        .setFrom(PRIMARY_ID).setProcess(PROCESS)
+        .setFrom(PRIMARY_ID)
+        .setProcess(PROCESS)
         .setFromAddress("127.0.0.1:" + port)
         .setTo(memberId);
     toMember.onNext(WireEnvelopes.newBuilder().addEnvelopes(envelope).build());

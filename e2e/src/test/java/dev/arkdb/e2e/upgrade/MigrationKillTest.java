@@ -64,7 +64,8 @@ class MigrationKillTest {
 
   private static List<String> written() {
     String record = "{\"id\":\"key %04d\",\"pad\":\"" + "x".repeat(2_000) + "\"}";
-    return Stream.concat(IntStream.range(0, 2_000).mapToObj(record::formatted), Stream.of("written"))
+    return Stream.concat(
+            IntStream.range(0, 2_000).mapToObj(record::formatted), Stream.of("written"))
         .toList();
   }
 

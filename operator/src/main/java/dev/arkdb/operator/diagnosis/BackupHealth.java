@@ -29,7 +29,9 @@ public record BackupHealth(
         .or(this::ofLatestJob);
   }
 
-  /** Looked for now, since the first run may be a day away. */
+  /**
+   * A missing claim or Secret would otherwise show only at the first run, which may be a day away.
+   */
   private Optional<String> missingPlace() {
     String namespace = schedule.getMetadata().getNamespace();
     String claim = spec.claimName();
@@ -50,7 +52,10 @@ public record BackupHealth(
         .formatted(kind, name, field);
   }
 
-  /** While a run goes well so far, the failure of the one before it still stands. */
+  /**
+   * A run that is under way does not clear the last failure, or the warning would vanish at each
+   * retry.
+   */
   private Optional<String> ofLatestJob() {
     for (Job job : newestFirst(jobs)) {
       if (condition(job, "Complete").isPresent()) {

@@ -21,7 +21,7 @@ import org.slf4j.LoggerFactory;
  * asked for, since a watch on all events would cost the most when a cluster is in trouble.
  */
 public record Complaints(KubernetesClient client, Instant now) {
-  /** Controllers complain of much that passes within seconds. */
+  /** Controllers report many faults that pass within seconds, which would make the status flap. */
   static final Duration PATIENCE = Duration.ofSeconds(20);
 
   private static final Logger LOG = LoggerFactory.getLogger(Complaints.class);

@@ -109,7 +109,10 @@ public final class Observer implements AutoCloseable {
     askAfter(Duration.ZERO);
   }
 
-  /** Whatever an earlier round still brings is dropped. */
+  /**
+   * Late answers of an earlier round are dropped, or the next step would be planned on a state from
+   * before the last.
+   */
   private void askAfter(Duration delay) {
     long next = ++round;
     asking = delay.isZero();

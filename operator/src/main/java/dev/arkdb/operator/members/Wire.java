@@ -44,10 +44,7 @@ final class Wire {
         new TreeMap<>(status.getRequiredWriteConcernsMap()),
         end,
         List.copyOf(status.getWarningsList()),
-        new Report.Software(
-            self.getRelease(),
-            self.getFeatureLevel(),
-            status.getFeatureLevel()),
+        new Report.Software(self.getRelease(), self.getFeatureLevel(), status.getFeatureLevel()),
         disk(self));
   }
 
@@ -55,7 +52,7 @@ final class Wire {
     if (self.getDataDiffers() || self.getInDoubt()) {
       return self.getDataDiffers() ? Report.Disk.DIFFERS : Report.Disk.IN_DOUBT;
     }
-    // Members of every release say the rest in their note, and nowhere else.
+    // The status has no field for these two faults, so members of every release keep these words.
     String note = self.getNote();
     if (note.startsWith("Its disk is full")) {
       return Report.Disk.FULL;

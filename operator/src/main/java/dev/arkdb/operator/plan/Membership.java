@@ -130,7 +130,10 @@ final class Membership {
         .or(() -> Optional.of(reconfigure("Reconfiguring", describe(target), target)));
   }
 
-  /** A plain handover from a cordoned node would be undone by the members' own priorities. */
+  /**
+   * A member on a cordoned node gets priority 0, or it would take the primary's role back after a
+   * handover.
+   */
   private Member inFinalForm(Member member) {
     Member known = member.withStorageId(current.member(member.name()).orElseThrow().storageId());
     return observed.host(member.name()).is(Host.Mark.CORDONED) ? known.withPriority(0) : known;

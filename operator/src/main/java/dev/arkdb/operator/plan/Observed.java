@@ -96,7 +96,10 @@ public record Observed(String recordedSetId, List<Host> hosts, List<String> olde
         .isPresent();
   }
 
-  /** Asks all three: the primary may not have noticed a restart, nor the Service a recovery. */
+  /**
+   * The pod, the member and the primary must all agree. Each alone can lag, and the next member
+   * would be restarted while this one does not serve yet.
+   */
   public boolean ready(String name) {
     Host host = host(name);
     return host.state() == Host.State.READY

@@ -25,7 +25,8 @@ public record Recovery(String survivor, String setId) {
   }
 
   Optional<Step> next(Observed observed, Function<String, Member> entryOf, Copies copies) {
-    // Copies are first reported, which puts their set's id in the status for the steps that follow.
+    // Waits a pass, in which the status records the copies' set id. The steps below compare with
+    // that id.
     if (observed.recordedSetId().isEmpty()
         && observed.hosts().stream().anyMatch(copies::includes)) {
       return Optional.empty();

@@ -37,7 +37,10 @@ import java.util.stream.Collectors;
  * point.
  */
 final class Pass {
-  /** An event starts no pass, and may hold the only word of a fault. */
+  /**
+   * How often to look at a set in trouble. Kubernetes' events start no pass, so a fault that only
+   * an event tells of would never reach the status.
+   */
   private static final Duration WHILE_IN_TROUBLE = Duration.ofSeconds(10);
 
   private final Children children;

@@ -1,8 +1,8 @@
 package dev.arkdb.operator.reconcile;
 
 import dev.arkdb.crds.ArkReplicaSet;
-import dev.arkdb.crds.InvalidSpecException;
-import dev.arkdb.crds.SpecReader;
+import dev.arkdb.crds.reading.InvalidSpecException;
+import dev.arkdb.crds.reading.SpecReader;
 import dev.arkdb.operator.members.Line;
 import dev.arkdb.operator.plan.Step;
 import dev.arkdb.operator.resources.Blueprint;

@@ -3,8 +3,8 @@ package dev.arkdb.operator.resources;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.arkdb.crds.InvalidSpecException;
-import dev.arkdb.crds.SpecReader;
+import dev.arkdb.crds.reading.InvalidSpecException;
+import dev.arkdb.crds.reading.SpecReader;
 import dev.arkdb.operator.plan.Group;
 import io.fabric8.kubernetes.api.model.ObjectMeta;
 import io.fabric8.kubernetes.api.model.Pod;

@@ -30,12 +30,14 @@ public final class StrayProcesses {
       return;
     }
     byProcess.values().removeIf(stray -> !clock.within(stray.lastAt(), 3));
-    
+
     Stray known = byProcess.get(envelope.process());
     if (ConfigurationRules.isPlain(envelope.advertised())
         && (known != null || byProcess.size() < MAX_STRAYS)) {
       long firstAt = known == null ? clock.now() : known.firstAt();
-      byProcess.put(envelope.process(), new Stray(envelope.from(), envelope.advertised(), firstAt, clock.now()));
+      byProcess.put(
+          envelope.process(),
+          new Stray(envelope.from(), envelope.advertised(), firstAt, clock.now()));
     }
   }
 
@@ -45,8 +47,6 @@ public final class StrayProcesses {
       byProcess.remove(envelope.process());
     }
   }
-
-  
 
   /** Where a member's strays listen. One that has just restarted is a stray only for a moment. */
   public List<String> of(long id) {

@@ -37,7 +37,7 @@ public final class NewAddressCheck {
   /** Whether a member's new address is just another way to the process that it is now. */
   static boolean isAlias(Context self, Member now, Member next) {
     Greeting there = self.addresses.nowAt(next.address());
-    if (there == null ) {
+    if (there == null) {
       return false;
     }
     return now.id() == self.id
@@ -71,7 +71,7 @@ public final class NewAddressCheck {
           + " holds restored data, and so can join no set. Nothing changed. Restore into one"
           + " directory alone, and start the other members on empty ones: they copy the data.";
     }
-    if (current.member(member.id()) != null  && there.id() != member.id()) {
+    if (current.member(member.id()) != null && there.id() != member.id()) {
       return ("Another directory than that of member %s answers at %s. Nothing changed. Check the"
               + " address, or replace the member with `ark member remove` and `ark member add`.")
           .formatted(member.name(), member.address());

@@ -65,9 +65,7 @@ public final class AddressBook {
 
   boolean leadToOneProcess(String one, String other) {
     Greeting greeting = at(one);
-    return greeting != null
-        
-        && leadsTo(other, greeting.process());
+    return greeting != null && leadsTo(other, greeting.process());
   }
 
   /** Whether the address has answered or refused at any time. */

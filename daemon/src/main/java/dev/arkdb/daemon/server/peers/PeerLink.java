@@ -36,7 +36,7 @@ final class PeerLink {
   private long unsent;
   private long owedSince = NOTHING_OWED;
   private boolean answered;
-  
+
   private boolean closed;
 
   /** Each greeting, and the reason for a break, arrives as an event of its own. */
@@ -113,7 +113,6 @@ final class PeerLink {
     release();
   }
 
-  
   private void release() {
     while (answered && !moves() && !data.isEmpty() && window.hasRoom()) {
       WireEnvelope next = data.next(window.pieceBytes());

@@ -73,7 +73,6 @@ public final class BackupFile {
         .setSetId(part.getSetId())
         .setAt(part.getAt())
         .setNext(part.getNext())
-        
         .build();
   }
 

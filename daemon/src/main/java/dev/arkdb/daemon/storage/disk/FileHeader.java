@@ -37,7 +37,7 @@ public enum FileHeader {
   }
 
   public ByteBuffer encode(long... fields) {
-    
+
     ByteBuffer header = ByteBuffer.allocate(SIZE).putLong(magic).putInt(format);
     for (long field : fields) {
       header.putLong(field);

@@ -21,7 +21,6 @@ import java.util.TreeMap;
 final class SegmentBuffer {
   private static final int BLOCK = 32 << 10;
   private static final int CHUNK = 64 << 10;
-  
 
   /** Chunks live too long to die young, so reusing them spares the member full collections. */
   private final ArrayDeque<byte[]> spare;

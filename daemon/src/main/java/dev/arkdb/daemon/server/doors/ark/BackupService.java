@@ -33,7 +33,6 @@ public final class BackupService extends BackupGrpc.BackupImplBase {
   private static final int ROW_WEIGHT = 512 << 10;
   private static final int ENTRY_WEIGHT = 2 << 20;
   private static final int MAX_CALLS = 4;
-  
 
   private final Executor protocolThread;
   private final Storage storage;
@@ -55,7 +54,7 @@ public final class BackupService extends BackupGrpc.BackupImplBase {
         part -> {
           calls.release();
           response.onNext(part.build());
- response.onCompleted();
+          response.onCompleted();
         };
     protocolThread.execute(
         () -> {
@@ -82,7 +81,8 @@ public final class BackupService extends BackupGrpc.BackupImplBase {
     }
     var part = WireBackupPart.newBuilder().setSetId(setId).setNext(request.getNext());
     if (!request.hasAt()) {
-      then.accept(part.setAt(EntryCodec.encode(log.commit())).setNext(ByteString.EMPTY).setExtended(true));
+      then.accept(
+          part.setAt(EntryCodec.encode(log.commit())).setNext(ByteString.EMPTY).setExtended(true));
       return;
     }
     Gtid at = EntryCodec.decode(request.getAt());
@@ -160,8 +160,6 @@ public final class BackupService extends BackupGrpc.BackupImplBase {
     }
     return row.build();
   }
-
-  
 
   private static StatusRuntimeException refusal(Failure.Code code, String message) {
     return Failures.toException(Failures.of(code, message));

@@ -1,0 +1,2 @@
+/** The commands that write what a file holds: import, batch and txn. */
+package dev.arkdb.cli.bulk;
