@@ -23,7 +23,7 @@ class UsageTest {
         "--endpoints db1:7400 status | Put --endpoints after the name of the command.",
         "put c k two words | \"words\" is one argument too many",
         "put c k | VALUE",
-        "put c k caf\ufffd | LC_ALL=C.UTF-8",
+        "put c k caf\ufffd | not UTF-8",
         "put c k v --if-absent --if-version 1.2 | not both",
         "put c k v --ttl 5s --lease 0000000000000001 | not both",
         "put c k v --lease 17 | 16 hexadecimal digits",

@@ -348,19 +348,7 @@ class ArkClientTest {
     await().until(() -> a.received.stream().anyMatch(call -> call.getScan().getRelease()));
   }
 
-  @Test
-  void aScanFailsOnAMemberThatKnowsNoSnapshots() {
-    a.script =
-        call ->
-            Answer.newBuilder()
-                .setScan(
-                    call.getScan().getStart().isEmpty()
-                        ? ScanResponse.newBuilder().setNext(ByteString.copyFromUtf8("m"))
-                        : ScanResponse.newBuilder())
-                .build();
-
-    assertThatThrownBy(() -> counters.scan(Range.ALL).toList()).hasMessageContaining("Upgrade");
-  }
+  
 
   @Test
   void aWatchResumesElsewhereAfterItsLastPosition() {

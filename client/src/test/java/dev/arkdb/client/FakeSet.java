@@ -133,6 +133,7 @@ final class FakeSet implements AutoCloseable {
         public void onNext(Calls calls) {
           var reply = Answers.newBuilder();
           batches.addAndGet(Math.min(1, calls.getCallsCount()));
+          calls.getOffersList().forEach(offer -> reply.addInvited(offer.getId()));
           for (Call call : calls.getCallsList()) {
             Answer answer = call.hasStatus() ? status() : answer(call);
             if (answer != null) {

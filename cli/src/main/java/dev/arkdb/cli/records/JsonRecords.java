@@ -7,16 +7,16 @@ import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.JsonToken;
 import com.fasterxml.jackson.core.exc.StreamConstraintsException;
 import com.fasterxml.jackson.core.io.JsonEOFException;
-import com.fasterxml.jackson.databind.deser.std.NumberDeserializers;
-import com.fasterxml.jackson.databind.json.JsonMapper;
-import com.fasterxml.jackson.databind.module.SimpleModule;
 import dev.arkdb.cli.output.Table;
 import dev.arkdb.cli.output.Words;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.InputStream;
+import java.math.BigDecimal;
 import java.nio.charset.Charset;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.regex.Pattern;
@@ -24,15 +24,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Streams the objects of a file of JSON Lines, or of one JSON array, in bounded memory. */
 public final class JsonRecords implements Closeable {
-  private static final JsonMapper MAPPER =
-      JsonMapper.builder(
-              JsonFactory.builder().disable(JsonFactory.Feature.CANONICALIZE_FIELD_NAMES).build())
-          .addModule(
-              new SimpleModule()
-                  .addAbstractTypeMapping(Map.class, Fields.class)
-                  .addDeserializer(
-                      Number.class, NumberDeserializers.BigDecimalDeserializer.instance))
-          .build();
+  private static final JsonFactory FACTORY =
+      JsonFactory.builder().disable(JsonFactory.Feature.CANONICALIZE_FIELD_NAMES).build();
   private static final Pattern STRING_OR_SPACE =
       Pattern.compile("(\"(?:[^\"\\\\]++|\\\\.)*+\")|\\s++");
   private static final String EXPECTED =
@@ -51,14 +44,6 @@ public final class JsonRecords implements Closeable {
     REPEATED
   }
 
-  /** In a plain map, the last value of a repeated field would pass for the only one. */
-  private static final class Fields extends LinkedHashMap<String, @Nullable Object> {
-    @Override
-    public @Nullable Object put(String name, @Nullable Object value) {
-      return super.put(name, containsKey(name) ? Ambiguous.REPEATED : value);
-    }
-  }
-
   private final TextInput input;
   private final JsonParser parser;
   private final Map<String, @Nullable Object> envelope = new LinkedHashMap<>();
@@ -74,7 +59,7 @@ public final class JsonRecords implements Closeable {
 
   JsonRecords(TextInput input) throws IOException {
     this.input = input;
-    this.parser = MAPPER.createParser(input);
+    this.parser = FACTORY.createParser(input);
   }
 
   /** The file is one object, and the records are the array in this field of it, if it has that. */
@@ -100,7 +85,7 @@ public final class JsonRecords implements Closeable {
       }
       JsonLocation start = parser.currentTokenLocation();
       line = start.getLineNr();
-      Map<String, @Nullable Object> fields = parser.readValueAs(Fields.class);
+      Map<String, @Nullable Object> fields = object();
       JsonLocation end = parser.currentLocation();
       String text = input.take(start.getCharOffset(), end.getCharOffset());
       return new Parsed(line, end.getLineNr() == line ? text : compact(text), fields);
@@ -157,16 +142,57 @@ public final class JsonRecords implements Closeable {
       if (name.equals(enveloped)) {
         return true;
       }
-      parser.nextToken();
-      envelope.put(name, parser.readValueAs(Object.class));
+      envelope.put(name, value(parser.nextToken()));
     }
     return false;
+  }
+
+  /** Jackson's own tree would hide a repeated field, and add a quarter to the time of "ark txn". */
+  private Map<String, @Nullable Object> object() throws IOException {
+    var fields = new LinkedHashMap<String, @Nullable Object>();
+    while (parser.nextToken() != JsonToken.END_OBJECT) {
+      String name = parser.currentName();
+      Object value = value(parser.nextToken());
+      fields.put(name, fields.containsKey(name) ? Ambiguous.REPEATED : value);
+    }
+    return fields;
+  }
+
+  private @Nullable Object value(JsonToken token) throws IOException {
+    return switch (token) {
+      case START_OBJECT -> object();
+      case START_ARRAY -> array();
+      case VALUE_NUMBER_INT, VALUE_NUMBER_FLOAT -> number();
+      case VALUE_TRUE, VALUE_FALSE -> parser.getBooleanValue();
+      case VALUE_NULL -> null;
+      default -> parser.getText();
+    };
+  }
+
+  private List<@Nullable Object> array() throws IOException {
+    var elements = new ArrayList<@Nullable Object>();
+    for (JsonToken next = parser.nextToken();
+        next != JsonToken.END_ARRAY;
+        next = parser.nextToken()) {
+      elements.add(value(next));
+    }
+    return elements;
+  }
+
+  private BigDecimal number() throws IOException {
+    try {
+      return new BigDecimal(parser.getText());
+    } catch (NumberFormatException e) {
+      throw new BadRecord(
+          parser.currentTokenLocation().getLineNr(),
+          "The number " + Words.quoted(parser.getText()) + " is out of range.");
+    }
   }
 
   private BadRecord malformed(long recordLine, JsonProcessingException error) {
     JsonLocation where = Objects.requireNonNullElse(error.getLocation(), parser.currentLocation());
     long line = recordLine > 0 ? recordLine : where.getLineNr();
-    // Cuts off Jackson's advice on its own settings, which a user cannot follow.
+    // Jackson's advice is for programmers.
     String reason =
         String.valueOf(error.getOriginalMessage())
             .replaceFirst(

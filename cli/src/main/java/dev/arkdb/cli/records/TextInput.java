@@ -51,7 +51,8 @@ public final class TextInput extends Reader {
   TextInput(InputStream file, @Nullable Charset codePage) {
     try {
       var in = new BufferedInputStream(file);
-      if (GzipCompressorInputStream.matches(head(in), 2)) {
+      byte[] head = head(in);
+ if (GzipCompressorInputStream.matches(head, head.length)) {
         in = new BufferedInputStream(new GzipCompressorInputStream(in, true));
       }
       charset = charsetOf(head(in), codePage);

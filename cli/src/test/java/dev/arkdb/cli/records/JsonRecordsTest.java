@@ -105,6 +105,14 @@ class JsonRecordsTest {
   }
 
   @Test
+  void aRecordOfSeveralLinesKeepsEveryEscapeAndSpaceInItsStrings() throws IOException {
+    String value = "\\\" $1 \\\\".repeat(100_000);
+
+    assertThat(read("{\"id\": 1,\n \"a\": \"" + value + "\"}").get(0).value().toStringUtf8())
+        .isEqualTo("{\"id\":1,\"a\":\"" + value + "\"}");
+  }
+
+  @Test
   void aCodePageIsNeverGuessed() throws IOException {
     var windows = Charset.forName("windows-1252");
     byte[] file = ("{\"id\":1}\n".repeat(9_000) + FIRST).getBytes(windows);
