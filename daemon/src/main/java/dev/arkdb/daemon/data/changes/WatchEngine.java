@@ -236,10 +236,7 @@ public final class WatchEngine<P extends Comparable<P>> {
     late.forEach(this::resume);
   }
 
-  /**
-   * Those that get nothing of what they are owed leave the cursor. Returns those it had no time
-   * for.
-   */
+  /** Returns those that it had no time for. Whoever is not served must leave the cursor (W1). */
   private List<Watcher<P>> deliver(
       WatchCursor<P> cursor, ChangeFeed.Stretch<P> stretch, long until) {
     var late = new ArrayList<Watcher<P>>();
