@@ -8,7 +8,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 
 /**
- * A test that runs nine members or downloads a toolchain, and so is no part of CI. Run it with
+ * A test that takes long or downloads a toolchain, and so is left to .ci/release. Run it with
  * {@code mvn verify -Dgroups=slow -DexcludedGroups= -Dark.long=true}.
  */
 @Target({ElementType.TYPE, ElementType.METHOD})

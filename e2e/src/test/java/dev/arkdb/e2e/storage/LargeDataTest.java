@@ -6,17 +6,17 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.arkdb.client.ArkClient;
 import dev.arkdb.e2e.process.LocalSet;
 import dev.arkdb.e2e.process.MemberProcess;
-import dev.arkdb.e2e.process.OnRequest;
 import java.io.File;
 import java.io.IOException;
 import java.util.List;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** Members with a heap of 256 MB. Times are printed, and never judged. */
-@OnRequest
+@Tag("slow")
 @EnabledIfSystemProperty(named = "ark.load.mb", matches = "\\d+")
 class LargeDataTest {
   private final int megabytes = Integer.getInteger("ark.load.mb");
