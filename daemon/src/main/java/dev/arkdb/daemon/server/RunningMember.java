@@ -11,7 +11,6 @@ import dev.arkdb.daemon.server.calls.Scheduler;
 import dev.arkdb.daemon.server.calls.Watches;
 import dev.arkdb.daemon.server.connections.Acceptor;
 import dev.arkdb.daemon.server.connections.BoundedParsing;
-import dev.arkdb.daemon.server.doors.ark.AdminService;
 import dev.arkdb.daemon.server.doors.ark.BackupService;
 import dev.arkdb.daemon.server.doors.ark.EarlyRefusals;
 import dev.arkdb.daemon.server.doors.ark.KeyValueService;
@@ -136,8 +135,8 @@ final class RunningMember implements Effects {
         Stream.of(
             new PeerService(thread, replica, links, options.electionTimeout()).bindService(),
             BoundedParsing.of(pipeline),
-            BoundedParsing.of(new KeyValueService(thread, calls, nativeWatches)),
-            BoundedParsing.of(new AdminService(calls)),
+            BoundedParsing.of(new KeyValueService(calls, nativeWatches)),
+            BoundedParsing.of(calls::adminService),
             new BackupService(thread, store).bindService(),
             health.healthService().bindService(),
             ProtoReflectionServiceV1.newInstance().bindService(),

@@ -3,47 +3,49 @@ package dev.arkdb.daemon.server.doors.ark;
 import com.google.protobuf.ByteString;
 import dev.arkdb.api.v1.Answer;
 import dev.arkdb.api.v1.Call;
-import dev.arkdb.api.v1.ChangesRequest;
-import dev.arkdb.api.v1.ChangesResponse;
-import dev.arkdb.api.v1.CollectionsRequest;
-import dev.arkdb.api.v1.CollectionsResponse;
 import dev.arkdb.api.v1.Condition;
 import dev.arkdb.api.v1.DeleteRequest;
 import dev.arkdb.api.v1.DeleteResponse;
-import dev.arkdb.api.v1.GetRequest;
-import dev.arkdb.api.v1.GetResponse;
 import dev.arkdb.api.v1.IncrementRequest;
 import dev.arkdb.api.v1.IncrementResponse;
 import dev.arkdb.api.v1.KeyValueGrpc;
-import dev.arkdb.api.v1.LeasesRequest;
-import dev.arkdb.api.v1.LeasesResponse;
 import dev.arkdb.api.v1.Operation;
 import dev.arkdb.api.v1.PutRequest;
 import dev.arkdb.api.v1.PutResponse;
-import dev.arkdb.api.v1.ScanRequest;
-import dev.arkdb.api.v1.ScanResponse;
 import dev.arkdb.api.v1.WatchRequest;
 import dev.arkdb.api.v1.WatchResponse;
 import dev.arkdb.api.v1.WriteOptions;
 import dev.arkdb.api.v1.WriteRequest;
-import dev.arkdb.api.v1.WriteResponse;
-import dev.arkdb.daemon.server.thread.ProtocolThread;
+import io.grpc.BindableService;
+import io.grpc.ServerServiceDefinition;
+import io.grpc.stub.ServerCalls;
 import io.grpc.stub.StreamObserver;
 
 /** The data API, for any gRPC client. */
-public final class KeyValueService extends KeyValueGrpc.KeyValueImplBase {
-  private final ProtocolThread thread;
-  private final UnaryCalls calls;
-  private final NativeWatches watches;
-
-  public KeyValueService(ProtocolThread thread, UnaryCalls calls, NativeWatches watches) {
-    this.thread = thread;
-    this.calls = calls;
-    this.watches = watches;
+public record KeyValueService(UnaryCalls calls, NativeWatches watches) implements BindableService {
+  @Override
+  public ServerServiceDefinition bindService() {
+    return ServerServiceDefinition.builder(KeyValueGrpc.getServiceDescriptor())
+        .addMethod(KeyValueGrpc.getPutMethod(), ServerCalls.asyncUnaryCall(this::put))
+        .addMethod(KeyValueGrpc.getDeleteMethod(), ServerCalls.asyncUnaryCall(this::delete))
+        .addMethod(KeyValueGrpc.getIncrementMethod(), ServerCalls.asyncUnaryCall(this::increment))
+        .addMethod(KeyValueGrpc.getWatchMethod(), ServerCalls.asyncServerStreamingCall(this::watch))
+        .addMethod(
+            KeyValueGrpc.getWriteMethod(), calls.bind(Call.Builder::setWrite, Answer::getWrite))
+        .addMethod(KeyValueGrpc.getGetMethod(), calls.bind(Call.Builder::setGet, Answer::getGet))
+        .addMethod(KeyValueGrpc.getScanMethod(), calls.bind(Call.Builder::setScan, Answer::getScan))
+        .addMethod(
+            KeyValueGrpc.getChangesMethod(),
+            calls.bind(Call.Builder::setChanges, Answer::getChanges))
+        .addMethod(
+            KeyValueGrpc.getCollectionsMethod(),
+            calls.bind(Call.Builder::setCollections, Answer::getCollections))
+        .addMethod(
+            KeyValueGrpc.getLeasesMethod(), calls.bind(Call.Builder::setLeases, Answer::getLeases))
+        .build();
   }
 
-  @Override
-  public void put(PutRequest request, StreamObserver<PutResponse> caller) {
+  private void put(PutRequest request, StreamObserver<PutResponse> caller) {
     var operation = operation(request.getCollection(), request.getKey(), request.getCondition());
     calls.run(
         single(operation.setPut(request.getValue()), request.getOptions()),
@@ -51,8 +53,7 @@ public final class KeyValueService extends KeyValueGrpc.KeyValueImplBase {
         answer -> PutResponse.newBuilder().setVersion(answer.getWrite().getVersion()).build());
   }
 
-  @Override
-  public void delete(DeleteRequest request, StreamObserver<DeleteResponse> caller) {
+  private void delete(DeleteRequest request, StreamObserver<DeleteResponse> caller) {
     var operation = operation(request.getCollection(), request.getKey(), request.getCondition());
     calls.run(
         single(operation.setDelete(Operation.Delete.getDefaultInstance()), request.getOptions()),
@@ -64,8 +65,7 @@ public final class KeyValueService extends KeyValueGrpc.KeyValueImplBase {
                 .build());
   }
 
-  @Override
-  public void increment(IncrementRequest request, StreamObserver<IncrementResponse> caller) {
+  private void increment(IncrementRequest request, StreamObserver<IncrementResponse> caller) {
     var operation = operation(request.getCollection(), request.getKey(), request.getCondition());
     calls.run(
         single(operation.setIncrement(request.hasBy() ? request.getBy() : 1), request.getOptions()),
@@ -77,39 +77,8 @@ public final class KeyValueService extends KeyValueGrpc.KeyValueImplBase {
                 .build());
   }
 
-  @Override
-  public void write(WriteRequest request, StreamObserver<WriteResponse> caller) {
-    calls.run(Call.newBuilder().setWrite(request), caller, Answer::getWrite);
-  }
-
-  @Override
-  public void get(GetRequest request, StreamObserver<GetResponse> caller) {
-    calls.run(Call.newBuilder().setGet(request), caller, Answer::getGet);
-  }
-
-  @Override
-  public void scan(ScanRequest request, StreamObserver<ScanResponse> caller) {
-    calls.run(Call.newBuilder().setScan(request), caller, Answer::getScan);
-  }
-
-  @Override
-  public void watch(WatchRequest request, StreamObserver<WatchResponse> caller) {
-    UnaryWatch.open(request, caller, thread, watches);
-  }
-
-  @Override
-  public void changes(ChangesRequest request, StreamObserver<ChangesResponse> caller) {
-    calls.run(Call.newBuilder().setChanges(request), caller, Answer::getChanges);
-  }
-
-  @Override
-  public void collections(CollectionsRequest request, StreamObserver<CollectionsResponse> caller) {
-    calls.run(Call.newBuilder().setCollections(request), caller, Answer::getCollections);
-  }
-
-  @Override
-  public void leases(LeasesRequest request, StreamObserver<LeasesResponse> caller) {
-    calls.run(Call.newBuilder().setLeases(request), caller, Answer::getLeases);
+  private void watch(WatchRequest request, StreamObserver<WatchResponse> caller) {
+    UnaryWatch.open(request, caller, calls.thread(), watches);
   }
 
   private static Operation.Builder operation(
