@@ -31,12 +31,7 @@ public final class EnvelopeEncoder {
     if (!envelope.advertised().equals(envelope.fromAddress())) {
       wire.setAdvertised(envelope.advertised());
     }
-    Message message = envelope.message();
-    if (!setReplication(wire, message)
-        && !setElection(wire, message)
-        && !setPresence(wire, message)) {
-      throw new IllegalArgumentException("No encoding for " + message.getClass());
-    }
+    setMessage(wire, envelope.message());
     return wire.build();
   }
 
@@ -50,7 +45,7 @@ public final class EnvelopeEncoder {
         .build();
   }
 
-  private static boolean setReplication(WireEnvelope.Builder wire, Message message) {
+  private static void setMessage(WireEnvelope.Builder wire, Message message) {
     if (message instanceof Message.Batch batch) {
       wire.setBatch(batch(batch));
     } else if (message instanceof Message.Pull pull) {
@@ -73,14 +68,7 @@ public final class EnvelopeEncoder {
       wire.setSnapshotRequest(snapshotRequest(request));
     } else if (message instanceof Message.SnapshotPart part) {
       wire.setSnapshotPart(snapshotPart(part));
-    } else {
-      return false;
-    }
-    return true;
-  }
-
-  private static boolean setElection(WireEnvelope.Builder wire, Message message) {
-    if (message instanceof Message.Confirm confirm) {
+    } else if (message instanceof Message.Confirm confirm) {
       wire.setConfirm(
           WireEnvelope.Confirm.newBuilder().setTerm(confirm.term()).setRound(confirm.round()));
     } else if (message instanceof Message.Confirmed confirmed) {
@@ -99,14 +87,7 @@ public final class EnvelopeEncoder {
       wire.setBallot(ballot(ballot));
     } else if (message instanceof Message.TakeOver takeOver) {
       wire.setTakeOver(takeOver.term());
-    } else {
-      return false;
-    }
-    return true;
-  }
-
-  private static boolean setPresence(WireEnvelope.Builder wire, Message message) {
-    if (message instanceof Message.Heartbeat heartbeat) {
+    } else if (message instanceof Message.Heartbeat heartbeat) {
       wire.setHeartbeat(heartbeat(heartbeat));
     } else if (message instanceof Message.WentBack news) {
       wire.getWentBackBuilder().setProcess(news.process()).setCount(news.count());
@@ -123,9 +104,8 @@ public final class EnvelopeEncoder {
     } else if (message instanceof Message.Removed) {
       wire.setRemoved(WireEnvelope.Signal.getDefaultInstance());
     } else {
-      return false;
+      throw new IllegalArgumentException("No encoding for " + message.getClass());
     }
-    return true;
   }
 
   private static WireEnvelope.Heartbeat.Builder heartbeat(Message.Heartbeat heartbeat) {
