@@ -17,11 +17,8 @@ import dev.arkdb.client.Condition;
 import dev.arkdb.client.Options;
 import dev.arkdb.client.transport.Address;
 import dev.arkdb.client.transport.Channels;
-import io.grpc.CallOptions;
-import io.grpc.ClientCall;
+import io.grpc.Deadline;
 import io.grpc.ManagedChannel;
-import io.grpc.Metadata;
-import io.grpc.Status;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.DoubleSummaryStatistics;
@@ -29,6 +26,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
@@ -140,32 +138,15 @@ final class Overload {
     ByteString value = value(bytes);
     return () -> {
       int next = turn.getAndIncrement();
-      var answer = new CompletableFuture<Boolean>();
-      var call =
-          channels
-              .get(next % CHANNELS)
-              .newCall(KeyValueGrpc.getPutMethod(), CallOptions.DEFAULT.withDeadlineAfter(TIMEOUT));
-      call.start(
-          new ClientCall.Listener<>() {
-            @Override
-            public void onClose(Status status, Metadata trailers) {
-              if (status.isOk()) {
-                answer.complete(true);
-              } else {
-                answer.completeExceptionally(status.asException(trailers));
-              }
-            }
-          },
-          new Metadata());
-      call.sendMessage(
+      return Channels.call(
+          channels.get(next % CHANNELS),
+          KeyValueGrpc.getPutMethod(),
+          Deadline.after(TIMEOUT.toMillis(), TimeUnit.MILLISECONDS),
           PutRequest.newBuilder()
               .setCollection(COLLECTION)
               .setKey(key(bytes, next % 256))
               .setValue(value)
               .build());
-      call.halfClose();
-      call.request(1);
-      return answer;
     };
   }
 

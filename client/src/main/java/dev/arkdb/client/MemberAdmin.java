@@ -6,7 +6,6 @@ import dev.arkdb.api.v1.AdminGrpc;
 import dev.arkdb.api.v1.CompareRequest;
 import dev.arkdb.api.v1.CompareResponse;
 import dev.arkdb.api.v1.Configuration;
-import dev.arkdb.api.v1.Failure;
 import dev.arkdb.api.v1.FoundRequest;
 import dev.arkdb.api.v1.FoundResponse;
 import dev.arkdb.api.v1.ReconfigureRequest;
@@ -22,11 +21,10 @@ import dev.arkdb.client.transport.Channels;
 import dev.arkdb.client.transport.Failures;
 import io.grpc.Deadline;
 import io.grpc.ManagedChannel;
-import io.grpc.stub.StreamObserver;
+import io.grpc.MethodDescriptor;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.BiConsumer;
-import java.util.function.Function;
+import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -49,55 +47,57 @@ public final class MemberAdmin {
 
   /** The member's own view. */
   public CompletableFuture<SetStatus> localStatus() {
-    return read((stub, reply) -> stub.status(LOCAL, reply));
+    return read(AdminGrpc.getStatusMethod(), LOCAL);
   }
 
   /** The primary's view, if the member knows a primary. */
   public CompletableFuture<SetStatus> status() {
-    return read((stub, reply) -> stub.status(StatusRequest.getDefaultInstance(), reply));
+    return read(AdminGrpc.getStatusMethod(), StatusRequest.getDefaultInstance());
   }
 
   public CompletableFuture<FoundResponse> found(Configuration configuration) {
     var request = FoundRequest.newBuilder().setConfiguration(configuration).build();
-    return change((stub, reply) -> stub.found(request, reply));
+    return change(AdminGrpc.getFoundMethod(), request);
   }
 
   public CompletableFuture<ReconfigureResponse> reconfigure(ReconfigureRequest request) {
-    return change((stub, reply) -> stub.reconfigure(request, reply));
+    return change(AdminGrpc.getReconfigureMethod(), request);
   }
 
   /** Has the primary hand over to a voter, or to one of its choice if {@code to} is empty. */
   public CompletableFuture<StepDownResponse> stepDown(String to) {
     var request = StepDownRequest.newBuilder().setTo(to).build();
-    return change((stub, reply) -> stub.stepDown(request, reply));
+    return change(AdminGrpc.getStepDownMethod(), request);
   }
 
   /** The members' digests so far: of a new comparison, or of the latest. */
   public CompletableFuture<CompareResponse> compare(boolean start) {
     var request = CompareRequest.newBuilder().setStart(start).build();
-    return read((stub, reply) -> stub.compare(request, reply));
+    return read(AdminGrpc.getCompareMethod(), request);
   }
 
   /** One page of rolled-back writes. The first page starts at the empty string. */
   public CompletableFuture<RollbacksResponse> rollbacks(String start) {
     var request = RollbacksRequest.newBuilder().setStart(start).build();
-    return read((stub, reply) -> stub.rollbacks(request, reply));
+    return read(AdminGrpc.getRollbacksMethod(), request);
   }
 
-  private <T> CompletableFuture<T> read(BiConsumer<AdminGrpc.AdminStub, StreamObserver<T>> call) {
-    return connected(stub -> invoke(stub, call, false));
+  private <Q, A> CompletableFuture<A> read(MethodDescriptor<Q, A> method, Q request) {
+    return connected(
+        (channel, deadline) -> explained(Channels.call(channel, method, deadline, request), false));
   }
 
   /** A read goes first, so that a member that is down gives "not applied", not "unknown". */
-  private <T> CompletableFuture<T> change(BiConsumer<AdminGrpc.AdminStub, StreamObserver<T>> call) {
+  private <Q, A> CompletableFuture<A> change(MethodDescriptor<Q, A> method, Q request) {
     return connected(
-        stub ->
-            this.<SetStatus>invoke(stub, (same, reply) -> same.status(LOCAL, reply), false)
-                .thenCompose(reached -> invoke(stub, call, true)));
+        (channel, deadline) ->
+            explained(Channels.call(channel, AdminGrpc.getStatusMethod(), deadline, LOCAL), false)
+                .thenCompose(
+                    reached -> explained(Channels.call(channel, method, deadline, request), true)));
   }
 
   private <T> CompletableFuture<T> connected(
-      Function<AdminGrpc.AdminStub, CompletableFuture<T>> calls) {
+      BiFunction<ManagedChannel, Deadline, CompletableFuture<T>> calls) {
     var deadline = Deadline.after(timeout.toNanos(), NANOSECONDS);
     return Channels.lookUp(address)
         .completeOnTimeout(null, timeout.toNanos(), NANOSECONDS)
@@ -109,40 +109,18 @@ public final class MemberAdmin {
             found -> {
               ManagedChannel channel = Channels.open(address, tls);
               return calls
-                  .apply(AdminGrpc.newStub(channel).withDeadline(deadline))
+                  .apply(channel, deadline)
                   .whenComplete((value, error) -> channel.shutdownNow());
             });
   }
 
-  private <T> CompletableFuture<T> invoke(
-      AdminGrpc.AdminStub stub,
-      BiConsumer<AdminGrpc.AdminStub, StreamObserver<T>> call,
-      boolean changes) {
-    var result = new CompletableFuture<T>();
-    call.accept(
-        stub,
-        new StreamObserver<T>() {
-          @Override
-          public void onNext(T value) {
-            result.complete(value);
-          }
-
-          @Override
-          public void onError(Throwable error) {
-            Failure failure =
-                changes
-                    ? Failures.fromException(error, address, true)
-                    : Failures.ofFirstContact(error, address, tls != null);
-            result.completeExceptionally(ArkException.of(failure));
-          }
-
-          @Override
-          public void onCompleted() {
-            if (!result.isDone()) {
-              onError(new IllegalStateException("The call ended with no response."));
-            }
-          }
+  private <T> CompletableFuture<T> explained(CompletableFuture<T> call, boolean changes) {
+    return call.exceptionally(
+        error -> {
+          throw ArkException.of(
+              changes
+                  ? Failures.fromException(error, address, true)
+                  : Failures.ofFirstContact(error, address, tls != null));
         });
-    return result;
   }
 }

@@ -1,7 +1,10 @@
 package dev.arkdb.client.transport;
 
+import io.grpc.CallOptions;
+import io.grpc.Deadline;
 import io.grpc.InsecureChannelCredentials;
 import io.grpc.ManagedChannel;
+import io.grpc.MethodDescriptor;
 import io.grpc.netty.shaded.io.grpc.netty.NettyChannelBuilder;
 import io.grpc.netty.shaded.io.netty.channel.Channel;
 import io.grpc.netty.shaded.io.netty.channel.ChannelFactory;
@@ -13,6 +16,8 @@ import io.grpc.netty.shaded.io.netty.channel.epoll.EpollSocketChannel;
 import io.grpc.netty.shaded.io.netty.channel.nio.NioEventLoopGroup;
 import io.grpc.netty.shaded.io.netty.channel.socket.nio.NioSocketChannel;
 import io.grpc.netty.shaded.io.netty.util.concurrent.DefaultThreadFactory;
+import io.grpc.stub.ClientCalls;
+import io.grpc.stub.StreamObserver;
 import java.io.UncheckedIOException;
 import java.net.InetAddress;
 import java.net.UnknownHostException;
@@ -101,6 +106,34 @@ public final class Channels {
         .proxyDetector(target -> null)
         .disableRetry()
         .disableServiceConfigLookUp();
+  }
+
+  /** Makes one unary call. The future completes on a network thread. */
+  public static <Q, A> CompletableFuture<A> call(
+      ManagedChannel channel, MethodDescriptor<Q, A> method, Deadline deadline, Q request) {
+    var result = new CompletableFuture<A>();
+    ClientCalls.asyncUnaryCall(
+        channel.newCall(method, CallOptions.DEFAULT.withDeadline(deadline)),
+        request,
+        new StreamObserver<A>() {
+          @Override
+          public void onNext(A value) {
+            result.complete(value);
+          }
+
+          @Override
+          public void onError(Throwable error) {
+            result.completeExceptionally(error);
+          }
+
+          @Override
+          public void onCompleted() {
+            if (!result.isDone()) {
+              onError(new IllegalStateException("The call ended with no response."));
+            }
+          }
+        });
+    return result;
   }
 
   /** Starts one network thread, which does not keep the JVM alive. Shut it down when done. */

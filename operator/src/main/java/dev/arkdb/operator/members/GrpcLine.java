@@ -1,7 +1,6 @@
 package dev.arkdb.operator.members;
 
 import dev.arkdb.api.v1.AdminGrpc;
-import dev.arkdb.api.v1.SetStatus;
 import dev.arkdb.api.v1.StatusRequest;
 import dev.arkdb.client.ArkException;
 import dev.arkdb.client.MemberAdmin;
@@ -11,8 +10,8 @@ import dev.arkdb.client.transport.Channels;
 import dev.arkdb.client.transport.Failures;
 import dev.arkdb.operator.plan.Report;
 import dev.arkdb.operator.plan.Step;
+import io.grpc.Deadline;
 import io.grpc.ManagedChannel;
-import io.grpc.stub.StreamObserver;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
@@ -39,30 +38,16 @@ public final class GrpcLine implements Line {
 
   @Override
   public CompletableFuture<Report> ask() {
-    var answer = new CompletableFuture<SetStatus>();
-    AdminGrpc.newStub(channel)
-        .withDeadlineAfter(ASK_TIMEOUT.toMillis(), TimeUnit.MILLISECONDS)
-        .status(
-            LOCAL,
-            new StreamObserver<SetStatus>() {
-              @Override
-              public void onNext(SetStatus status) {
-                answer.complete(status);
-              }
-
-              @Override
-              public void onError(Throwable error) {
-                answer.completeExceptionally(
-                    ArkException.of(Failures.ofFirstContact(error, address, tls != null)));
-              }
-
-              @Override
-              public void onCompleted() {
-                answer.completeExceptionally(
-                    new IllegalStateException("The call ended with no response."));
-              }
-            });
-    return answer.thenApply(Wire::report);
+    return Channels.call(
+            channel,
+            AdminGrpc.getStatusMethod(),
+            Deadline.after(ASK_TIMEOUT.toMillis(), TimeUnit.MILLISECONDS),
+            LOCAL)
+        .exceptionally(
+            error -> {
+              throw ArkException.of(Failures.ofFirstContact(error, address, tls != null));
+            })
+        .thenApply(Wire::report);
   }
 
   @Override
