@@ -1,5 +1,7 @@
 package dev.arkdb.cli.startup;
 
+import static java.util.Objects.requireNonNull;
+
 import com.google.protobuf.ByteString;
 import dev.arkdb.api.v1.KeyValueGrpc;
 import dev.arkdb.api.v1.PutRequest;
@@ -7,19 +9,23 @@ import dev.arkdb.cli.Ark;
 import dev.arkdb.client.Tls;
 import dev.arkdb.client.transport.Address;
 import dev.arkdb.client.transport.Channels;
+import dev.arkdb.crds.TlsSpec;
 import dev.arkdb.daemon.server.Server;
 import dev.arkdb.daemon.server.ServerOptions;
+import dev.arkdb.operator.resources.Names;
+import dev.arkdb.operator.tls.Certificates;
 import io.grpc.ManagedChannel;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
+import java.nio.file.Files;
 import java.nio.file.Path;
-import java.security.GeneralSecurityException;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.TimeUnit;
-import org.bouncycastle.operator.OperatorCreationException;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -47,17 +53,24 @@ public final class TrainingRun {
     try {
       Path folder = Path.of(arguments[0]);
       Ark.commandLineFor("serve").parseArgs("serve", "--dir=.", "--listen=" + HOST + ":1");
-      ThrowawayCertificate.saveIn(folder);
+      saveCertificates(folder);
       runSet(folder.resolve("plain"), "");
       runSet(folder.resolve("secure"), folder.toString());
       exitCode = 0;
-    } catch (IOException
-        | GeneralSecurityException
-        | OperatorCreationException
-        | RuntimeException e) {
+    } catch (IOException | RuntimeException e) {
       System.err.println("The training failed, so Ark starts without a class archive: " + e);
     } finally {
       System.exit(exitCode);
+    }
+  }
+
+  /** A member's certificate from a throwaway authority serves the commands too. */
+  private static void saveCertificates(Path folder) throws IOException {
+    var names = new Names("training", "training");
+    var spec = new TlsSpec(true, null, "1h", 0, "1h", List.of());
+    var secrets = Certificates.plan(names, spec, secret -> Map.of(), Instant.now()).secrets();
+    for (var file : requireNonNull(secrets.get(names.secretFor(Tls.Role.MEMBER))).entrySet()) {
+      Files.writeString(folder.resolve(file.getKey()), file.getValue());
     }
   }
 
