@@ -123,8 +123,7 @@ public final class AsyncCollection {
   /** Gives up a snapshot unless it is 0, and does not wait. */
   void release(long snapshot, Affinity member) {
     if (snapshot != 0) {
-      var unused =
-          async().scan(ScanRequest.newBuilder().setSnapshot(snapshot).setRelease(true), member);
+      async().scan(ScanRequest.newBuilder().setSnapshot(snapshot).setRelease(true), member);
     }
   }
 

@@ -135,7 +135,7 @@ public final class Lock implements AutoCloseable {
         awaitChange(Futures.await(opening, false), nanosLeft);
       } finally {
         // After an interrupt the watch may still be opening, and would stay open for ever.
-        var unused = opening.thenAccept(Watch::close);
+        opening.thenAccept(Watch::close);
       }
     }
     return false;
@@ -198,31 +198,29 @@ public final class Lock implements AutoCloseable {
 
   /** A revoked lock passes on at once, and the next renewal would tell of it far too late. */
   private void watchOwnPlace(Position after) {
-    var unused =
-        watch(Range.key(place), after)
-            .whenComplete(
-                (watch, error) -> {
-                  if (error == null) {
-                    var unusedClosing = lease.ended().thenRun(watch::close);
-                    follow(watch);
-                  } else if (isOutage(error)) {
-                    watchOwnPlace(after);
-                  }
-                });
+    watch(Range.key(place), after)
+        .whenComplete(
+            (watch, error) -> {
+              if (error == null) {
+                lease.ended().thenRun(watch::close);
+                follow(watch);
+              } else if (isOutage(error)) {
+                watchOwnPlace(after);
+              }
+            });
   }
 
   private void follow(Watch watch) {
-    var unused =
-        watch
-            .nextAsync()
-            .whenComplete(
-                (next, error) -> {
-                  if (error == null && !next.changes().isEmpty()) {
-                    lease.abandon();
-                  } else if (error == null || isOutage(error)) {
-                    follow(watch);
-                  }
-                });
+    watch
+        .nextAsync()
+        .whenComplete(
+            (next, error) -> {
+              if (error == null && !next.changes().isEmpty()) {
+                lease.abandon();
+              } else if (error == null || isOutage(error)) {
+                follow(watch);
+              }
+            });
   }
 
   /**

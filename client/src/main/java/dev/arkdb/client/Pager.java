@@ -16,23 +16,13 @@ import org.jspecify.annotations.Nullable;
  * Fetches each page of a range as of the moment of the first, or fails. If the snapshot is lost,
  * the history may still have that moment, or the oplog may show that the rest has not changed.
  */
-final class Pager {
+record Pager(AsyncCollection calls, ScanRequest.Hold hold, boolean counting) {
   private static final String MOVED_ON =
       "The scan's snapshot is gone, and the keys that are left may have changed since it began."
           + " Scan again. In a collection with history, a scan outlives its snapshot.";
 
   /** A page, and what is left after it. */
   record Fetched(ScanResponse page, Moment moment, @Nullable Range rest) {}
-
-  private final AsyncCollection calls;
-  private final ScanRequest.Hold hold;
-  private final boolean counting;
-
-  Pager(AsyncCollection calls, ScanRequest.Hold hold, boolean counting) {
-    this.calls = calls;
-    this.hold = hold;
-    this.counting = counting;
-  }
 
   CompletableFuture<Fetched> fetch(Range range) {
     Moment moment = range.moment();

@@ -83,19 +83,18 @@ final class Renewer {
     var batch = new Batch();
     due.forEach(lease -> batch.add(Operation.newBuilder().setRenew(lease.id()), Condition.NONE));
     Call call = Call.newBuilder().setWrite(batch.toRequest()).build();
-    var unused =
-        router
-            .submitAlways(call, options.settings)
-            .whenComplete(
-                (answer, error) -> {
-                  for (int i = 0; i < due.size(); i++) {
-                    renewing.remove(due.get(i));
-                    if (answer != null && answer.getWrite().getResults(i).getExisted()) {
-                      due.get(i).renewed(sentAt);
-                    } else if (answer != null) {
-                      due.get(i).end();
-                    }
-                  }
-                });
+    router
+        .submitAlways(call, options.settings)
+        .whenComplete(
+            (answer, error) -> {
+              for (int i = 0; i < due.size(); i++) {
+                renewing.remove(due.get(i));
+                if (answer != null && answer.getWrite().getResults(i).getExisted()) {
+                  due.get(i).renewed(sentAt);
+                } else if (answer != null) {
+                  due.get(i).end();
+                }
+              }
+            });
   }
 }

@@ -12,7 +12,7 @@ import java.util.concurrent.CompletableFuture;
  * Revokes the leases that nobody holds any more, whether or not a thread still waits for that. One
  * that was left to run out would keep its lock from everybody for its whole time to live.
  */
-final class Revoker {
+record Revoker(Router router, Options options) {
   private static final long FIRST_PAUSE_MILLIS = 100;
   private static final long LONGEST_PAUSE_MILLIS = 2_000;
 
@@ -21,14 +21,6 @@ final class Revoker {
 
   /** A member that was paused may carry out a grant long after the client gave up on it. */
   private static final int ATTEMPTS_FOR_LATE_GRANT = 35;
-
-  private final Router router;
-  private final Options options;
-
-  Revoker(Router router, Options options) {
-    this.router = router;
-    this.options = options;
-  }
 
   /** The future has the outcome of the first attempt. */
   CompletableFuture<?> revoke(long id) {
@@ -50,31 +42,30 @@ final class Revoker {
     var batch = new Batch().add(Operation.newBuilder().setRevoke(id), Condition.NONE);
     Call call = Call.newBuilder().setWrite(batch.toRequest()).build();
     var outcome = new ClientFuture<Void>(router.loop());
-    var unused =
-        router
-            .submitAlways(call, options.settings)
-            .whenComplete(
-                (answer, error) -> {
-                  if (error == null) {
-                    outcome.complete(null);
-                  } else {
-                    outcome.completeExceptionally(error);
-                  }
-                  boolean again =
-                      error != null
-                          ? number < ATTEMPTS
-                          : grantMayFollow
-                              && !answer.getWrite().getResults(0).getExisted()
-                              && number < ATTEMPTS_FOR_LATE_GRANT;
-                  if (again && !router.isClosed()) {
-                    router
-                        .loop()
-                        .schedule(
-                            () -> attempt(id, number + 1, grantMayFollow),
-                            Math.min(FIRST_PAUSE_MILLIS * number * number, LONGEST_PAUSE_MILLIS),
-                            MILLISECONDS);
-                  }
-                });
+    router
+        .submitAlways(call, options.settings)
+        .whenComplete(
+            (answer, error) -> {
+              if (error == null) {
+                outcome.complete(null);
+              } else {
+                outcome.completeExceptionally(error);
+              }
+              boolean again =
+                  error != null
+                      ? number < ATTEMPTS
+                      : grantMayFollow
+                          && !answer.getWrite().getResults(0).getExisted()
+                          && number < ATTEMPTS_FOR_LATE_GRANT;
+              if (again && !router.isClosed()) {
+                router
+                    .loop()
+                    .schedule(
+                        () -> attempt(id, number + 1, grantMayFollow),
+                        Math.min(FIRST_PAUSE_MILLIS * number * number, LONGEST_PAUSE_MILLIS),
+                        MILLISECONDS);
+              }
+            });
     return outcome;
   }
 }

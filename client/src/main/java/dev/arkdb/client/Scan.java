@@ -4,18 +4,12 @@ import dev.arkdb.api.v1.ScanRequest.Hold;
 import dev.arkdb.api.v1.ScanResponse;
 import java.lang.ref.WeakReference;
 import java.time.Duration;
-import java.util.Collections;
-import java.util.Iterator;
 import java.util.List;
-import java.util.NoSuchElementException;
 import java.util.Optional;
-import java.util.Spliterator;
-import java.util.Spliterators;
 import java.util.concurrent.Future;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
-import java.util.stream.StreamSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -88,29 +82,8 @@ public final class Scan implements AutoCloseable {
 
   /** The items that are left, fetched a page at a time as they are used. */
   public Stream<Item> items() {
-    var items =
-        new Iterator<Item>() {
-          private Iterator<Item> current = Collections.emptyIterator();
-
-          @Override
-          public boolean hasNext() {
-            while (!current.hasNext() && (unread != null || rest != null)) {
-              current = nextPage().orElseThrow().iterator();
-            }
-            return current.hasNext();
-          }
-
-          @Override
-          public Item next() {
-            if (!hasNext()) {
-              throw new NoSuchElementException();
-            }
-            return current.next();
-          }
-        };
-    return StreamSupport.stream(
-            Spliterators.spliteratorUnknownSize(items, Spliterator.ORDERED | Spliterator.NONNULL),
-            false)
+    return Stream.iterate(Optional.of(List.<Item>of()), Optional::isPresent, earlier -> nextPage())
+        .flatMap(page -> page.orElseThrow().stream())
         .onClose(this::close);
   }
 
@@ -152,8 +125,7 @@ public final class Scan implements AutoCloseable {
         .ifPresent(
             held -> {
               Range key = held.held().keysOnly().pageSize(1);
-              var unused =
-                  calls.async().scan(key.toRequest().setSnapshot(held.snapshot()), held.member());
+              calls.async().scan(key.toRequest().setSnapshot(held.snapshot()), held.member());
             });
     remindLater(pause);
   }

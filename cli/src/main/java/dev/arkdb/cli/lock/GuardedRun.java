@@ -59,8 +59,7 @@ public final class GuardedRun {
     ScheduledExecutorService reports = Executors.newSingleThreadScheduledExecutor();
     try {
       run.report();
-      var unused =
-          reports.scheduleWithFixedDelay(run::report, run.margin / 2, run.margin / 2, NANOSECONDS);
+      reports.scheduleWithFixedDelay(run::report, run.margin / 2, run.margin / 2, NANOSECONDS);
       return run.supervise(command);
     } finally {
       run.killAll();
