@@ -25,21 +25,9 @@ import java.util.Optional;
 import java.util.function.BinaryOperator;
 
 /** The objects of one set. Reads come from caches, and an object that is right is not written. */
-final class Children {
+record Children(Context<ArkReplicaSet> context, Blueprint blueprint) {
   private static final String APPLIED = "arkdb.dev/applied";
   private static final ObjectMapper JSON = new ObjectMapper();
-
-  private final Context<ArkReplicaSet> context;
-  private final Blueprint blueprint;
-
-  Children(Context<ArkReplicaSet> context, Blueprint blueprint) {
-    this.context = context;
-    this.blueprint = blueprint;
-  }
-
-  Blueprint blueprint() {
-    return blueprint;
-  }
 
   KubernetesClient client() {
     return context.getClient();
@@ -106,6 +94,11 @@ final class Children {
         .forEach(this::delete);
   }
 
+  /** Fails with a conflict unless the edit was made on the object's latest version. */
+  void update(HasMetadata edited) {
+    client().resource(edited).update();
+  }
+
   /** Fails with a conflict if the object has changed since it was seen. */
   void delete(HasMetadata seen) {
     client().resource(seen).lockResourceVersion(seen.getMetadata().getResourceVersion()).delete();
@@ -149,7 +142,7 @@ final class Children {
               .addToLabels(wanted.getMetadata().getLabels())
               .addToAnnotations(wanted.getMetadata().getAnnotations())
               .build());
-      client().resource(wanted).update();
+      update(wanted);
     }
   }
 

@@ -11,6 +11,7 @@ import dev.arkdb.operator.resources.Names;
 import dev.arkdb.operator.resources.StatefulSets;
 import io.fabric8.kubernetes.api.model.HasMetadata;
 import io.fabric8.kubernetes.api.model.PersistentVolumeClaim;
+import io.fabric8.kubernetes.api.model.PersistentVolumeClaimSpec;
 import io.fabric8.kubernetes.api.model.Quantity;
 import io.fabric8.kubernetes.api.model.apps.StatefulSet;
 import io.fabric8.kubernetes.client.KubernetesClientException;
@@ -102,18 +103,10 @@ final class Claims {
             .filter(
                 claim -> hasAnotherClass(claim) && !isMarked(claim) && !claim.isMarkedForDeletion())
             .toList();
-    unmarked.forEach(
-        claim ->
-            children
-                .client()
-                .resource(
-                    claim
-                        .edit()
-                        .editMetadata()
-                        .addToAnnotations(LEAVING, "true")
-                        .endMetadata()
-                        .build())
-                .update());
+    for (PersistentVolumeClaim claim : unmarked) {
+      children.update(
+          claim.edit().editMetadata().addToAnnotations(LEAVING, "true").endMetadata().build());
+    }
     return unmarked.isEmpty();
   }
 
@@ -134,12 +127,9 @@ final class Claims {
             .inNamespace(blueprint.names().namespace())
             .withName(Names.claimOf(group.members().get(0)))
             .get();
+    String set = blueprint.names().set();
     if (first != null
-        && !blueprint
-            .names()
-            .set()
-            .equals(
-                first.getMetadata().getLabels().getOrDefault(Names.SET, blueprint.names().set()))) {
+        && !set.equals(first.getMetadata().getLabels().getOrDefault(Names.SET, set))) {
       throw Children.taken(first);
     }
   }
@@ -157,20 +147,19 @@ final class Claims {
         setOwned(claim, owned);
       } else if (children.lacksMetadata(claim)) {
         children.passOnMetadata(claim);
-      } else if (isBound(claim)
-          && claim
-                  .getSpec()
-                  .getResources()
-                  .getRequests()
-                  .getOrDefault("storage", storage.size())
-                  .compareTo(storage.size())
-              < 0) {
+      } else if (isBound(claim) && isTooSmall(claim.getSpec())) {
         grow(claim, storage.size()).ifPresent(warnings::add);
       } else {
         troubles.ofGrowing(claim).ifPresent(words -> warnings.add(cannotGrow(claim, words)));
       }
     }
     return warnings;
+  }
+
+  /** Whether it asks for less room than the spec does. */
+  boolean isTooSmall(PersistentVolumeClaimSpec claim) {
+    Quantity wanted = blueprint.spec().storage().size();
+    return claim.getResources().getRequests().getOrDefault("storage", wanted).compareTo(wanted) < 0;
   }
 
   private static boolean isBound(PersistentVolumeClaim claim) {
@@ -183,26 +172,20 @@ final class Claims {
     if (owned) {
       owners.add(blueprint.owner().edit().withController(false).build());
     }
-    children
-        .client()
-        .resource(claim.edit().editMetadata().withOwnerReferences(owners).endMetadata().build())
-        .update();
+    children.update(claim.edit().editMetadata().withOwnerReferences(owners).endMetadata().build());
   }
 
   private Optional<String> grow(PersistentVolumeClaim claim, Quantity size) {
     try {
-      children
-          .client()
-          .resource(
-              claim
-                  .edit()
-                  .editSpec()
-                  .editResources()
-                  .addToRequests("storage", size)
-                  .endResources()
-                  .endSpec()
-                  .build())
-          .update();
+      children.update(
+          claim
+              .edit()
+              .editSpec()
+              .editResources()
+              .addToRequests("storage", size)
+              .endResources()
+              .endSpec()
+              .build());
       return Optional.empty();
     } catch (KubernetesClientException e) {
       return Optional.of(cannotGrow(claim, Refusals.of(e).orElseThrow(() -> e)));

@@ -152,7 +152,7 @@ final class Pass {
   /** Gives the step to report, which is another if this one could not be taken. */
   private Step act(Layout layout, Observed observed, Step step, boolean asleep) {
     try {
-      var restarts = new Restarts(children, claims, pods);
+      var restarts = new Restarts(children, blueprint, claims, pods);
       restarts.giveOrders(step, observed);
       workloads.maintain(layout, observed, asleep);
       backups.maintain(!observed.setId().isEmpty());

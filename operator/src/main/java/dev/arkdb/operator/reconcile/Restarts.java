@@ -21,19 +21,7 @@ import java.util.stream.Collectors;
  * Restarts members. What is to be done to a member's data goes into a ConfigMap as an order, which
  * the next pod carries out once, before it serves.
  */
-final class Restarts {
-  private final Children children;
-  private final Blueprint blueprint;
-  private final Claims claims;
-  private final List<Pod> pods;
-
-  Restarts(Children children, Claims claims, List<Pod> pods) {
-    this.claims = claims;
-    this.children = children;
-    this.blueprint = children.blueprint();
-    this.pods = pods;
-  }
-
+record Restarts(Children children, Blueprint blueprint, Claims claims, List<Pod> pods) {
   /** Whether the pod was deleted. If not, the event that ends the delay brings another pass. */
   boolean take(Step.Restart step) {
     Pod pod = pod(step.member()).orElseThrow();

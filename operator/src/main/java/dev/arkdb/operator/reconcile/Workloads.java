@@ -9,7 +9,6 @@ import dev.arkdb.operator.resources.Networking;
 import dev.arkdb.operator.resources.Safeguards;
 import dev.arkdb.operator.resources.StatefulSets;
 import io.fabric8.kubernetes.api.model.DeletionPropagation;
-import io.fabric8.kubernetes.api.model.Quantity;
 import io.fabric8.kubernetes.api.model.Service;
 import io.fabric8.kubernetes.api.model.apps.StatefulSet;
 import io.fabric8.kubernetes.api.model.networking.v1.NetworkPolicy;
@@ -63,7 +62,9 @@ record Workloads(Children children, Blueprint blueprint, Claims claims, String o
       if (group.isMarkedForDeletion() || !layout.asksFor(StatefulSets.groupOf(group), observed)) {
         continue;
       }
-      if (claims.classIsCurrent(group) ? isTooSmall(group) : claims.markLeaving()) {
+      if (claims.classIsCurrent(group)
+          ? claims.isTooSmall(StatefulSets.claimOf(group))
+          : claims.markLeaving()) {
         children
             .client()
             .resource(group)
@@ -71,15 +72,5 @@ record Workloads(Children children, Blueprint blueprint, Claims claims, String o
             .delete();
       }
     }
-  }
-
-  private boolean isTooSmall(StatefulSet group) {
-    Quantity wanted = blueprint.spec().storage().size();
-    return StatefulSets.claimOf(group)
-            .getResources()
-            .getRequests()
-            .getOrDefault("storage", wanted)
-            .compareTo(wanted)
-        < 0;
   }
 }

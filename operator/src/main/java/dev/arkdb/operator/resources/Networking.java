@@ -6,6 +6,7 @@ import io.fabric8.kubernetes.api.model.Service;
 import io.fabric8.kubernetes.api.model.ServiceBuilder;
 import io.fabric8.kubernetes.api.model.networking.v1.NetworkPolicy;
 import io.fabric8.kubernetes.api.model.networking.v1.NetworkPolicyBuilder;
+import java.util.Map;
 
 /** The Services and the NetworkPolicy of a set. */
 public final class Networking {
@@ -56,26 +57,19 @@ public final class Networking {
     return new NetworkPolicyBuilder()
         .withMetadata(blueprint.metadata(names.set()))
         .withNewSpec()
-        .withNewPodSelector()
-        .withMatchLabels(names.memberLabels())
-        .endPodSelector()
+        .withPodSelector(Pods.selecting(names.memberLabels()))
         .withPolicyTypes("Ingress")
         .addNewIngress()
         .addNewPort()
         .withNewPort(Names.PORT)
         .endPort()
         .addNewFrom()
-        .withNewPodSelector()
-        .withMatchLabels(names.labels())
-        .endPodSelector()
+        .withPodSelector(Pods.selecting(names.labels()))
         .endFrom()
         .addNewFrom()
-        .withNewPodSelector()
-        .addToMatchLabels("app.kubernetes.io/name", Names.OPERATOR)
-        .endPodSelector()
-        .withNewNamespaceSelector()
-        .addToMatchLabels("kubernetes.io/metadata.name", operatorNamespace)
-        .endNamespaceSelector()
+        .withPodSelector(Pods.selecting(Map.of("app.kubernetes.io/name", Names.OPERATOR)))
+        .withNamespaceSelector(
+            Pods.selecting(Map.of("kubernetes.io/metadata.name", operatorNamespace)))
         .endFrom()
         .addAllToFrom(options.clients())
         .endIngress()

@@ -9,6 +9,8 @@ import io.fabric8.kubernetes.api.model.Container;
 import io.fabric8.kubernetes.api.model.ContainerBuilder;
 import io.fabric8.kubernetes.api.model.EnvVar;
 import io.fabric8.kubernetes.api.model.EnvVarBuilder;
+import io.fabric8.kubernetes.api.model.LabelSelector;
+import io.fabric8.kubernetes.api.model.LabelSelectorBuilder;
 import io.fabric8.kubernetes.api.model.ObjectMeta;
 import io.fabric8.kubernetes.api.model.ObjectMetaBuilder;
 import io.fabric8.kubernetes.api.model.PodSecurityContextBuilder;
@@ -20,8 +22,10 @@ import io.fabric8.kubernetes.api.model.Volume;
 import io.fabric8.kubernetes.api.model.VolumeBuilder;
 import io.fabric8.kubernetes.api.model.VolumeMount;
 import io.fabric8.kubernetes.api.model.VolumeMountBuilder;
+import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What the pods of members and of backups have in common. They pass the restricted standard under
@@ -143,17 +147,24 @@ final class Pods {
     return text.replace("$", "$$");
   }
 
+  static LabelSelector selecting(Map<String, String> labels) {
+    return new LabelSelectorBuilder().withMatchLabels(labels).build();
+  }
+
   static VolumeMount mount(String volume, String path) {
     return new VolumeMountBuilder().withName(volume).withMountPath(path).build();
   }
 
-  static Volume claim(String volume, String claimName) {
-    return new VolumeBuilder()
-        .withName(volume)
-        .withNewPersistentVolumeClaim()
-        .withClaimName(claimName)
-        .endPersistentVolumeClaim()
-        .build();
+  /** The volume for backups, unless they are in object storage and have no claim. */
+  static List<Volume> backups(@Nullable String claimName) {
+    if (claimName == null) {
+      return List.of();
+    }
+    return List.of(
+        new VolumeBuilder()
+            .withName("backups")
+            .withNewPersistentVolumeClaim(claimName, null)
+            .build());
   }
 
   static ResourceRequirements resources(String memory) {

@@ -17,7 +17,6 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.SortedMap;
-import java.util.stream.Stream;
 
 /** The disruption budget and the scheduled backups of a set. */
 public final class Safeguards {
@@ -33,9 +32,7 @@ public final class Safeguards {
         .withNewSpec()
         .withNewMinAvailable(Math.max(0, members - 1))
         .withUnhealthyPodEvictionPolicy("AlwaysAllow")
-        .withNewSelector()
-        .withMatchLabels(blueprint.names().memberLabels())
-        .endSelector()
+        .withSelector(Pods.selecting(blueprint.names().memberLabels()))
         .endSpec()
         .build();
   }
@@ -100,10 +97,7 @@ public final class Safeguards {
     }
     return Pods.pod(blueprint, Tls.Role.ADMIN, container.build())
         .withRestartPolicy("Never")
-        .addAllToVolumes(
-            Stream.ofNullable(backup.claimName())
-                .map(claim -> Pods.claim("backups", claim))
-                .toList())
+        .addAllToVolumes(Pods.backups(backup.claimName()))
         .build();
   }
 }

@@ -21,7 +21,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.SortedMap;
 import java.util.TreeSet;
-import java.util.stream.Stream;
 
 /** The StatefulSet of one group of members. */
 public final class StatefulSets {
@@ -62,10 +61,7 @@ public final class StatefulSets {
             blueprint,
             group,
             pod(blueprint, group, container.build())
-                .addAllToVolumes(
-                    Stream.ofNullable(restore.claimName())
-                        .map(claim -> Pods.claim("backups", claim))
-                        .toList())
+                .addAllToVolumes(Pods.backups(restore.claimName()))
                 .build())
         .edit()
         .editSpec()
@@ -121,9 +117,7 @@ public final class StatefulSets {
         .withNewUpdateStrategy()
         .withType("OnDelete")
         .endUpdateStrategy()
-        .withNewSelector()
-        .withMatchLabels(selector)
-        .endSelector()
+        .withSelector(Pods.selecting(selector))
         .withNewTemplate()
         .withMetadata(
             Pods.metadata(
@@ -167,9 +161,7 @@ public final class StatefulSets {
           .withTopologyKey(key)
           .withMaxSkew(1)
           .withWhenUnsatisfiable("ScheduleAnyway")
-          .withNewLabelSelector()
-          .withMatchLabels(blueprint.names().memberLabels())
-          .endLabelSelector()
+          .withLabelSelector(Pods.selecting(blueprint.names().memberLabels()))
           .endTopologySpreadConstraint();
     }
     return pod;
