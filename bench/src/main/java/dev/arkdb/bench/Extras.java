@@ -15,18 +15,10 @@ import java.util.Locale;
 import java.util.Map;
 
 /** Ark alone: across sites, with more members, and with more data. */
-final class Extras {
+record Extras(Sizes sizes, Results results) {
   private static final Duration BETWEEN_SITES = Duration.ofMillis(20);
   private static final List<String> CONCERNS =
       List.of("0", "1", "majority", "two-sites", "three-sites");
-
-  private final Sizes sizes;
-  private final Results results;
-
-  Extras(Sizes sizes, Results results) {
-    this.sizes = sizes;
-    this.results = results;
-  }
 
   Map<Measure, Double> scale(Setup setup, int keys) {
     try (var session = new Session(Contender.ARK.start(setup), keys, sizes.window(), Map.of())) {

@@ -8,9 +8,11 @@ import java.io.PrintWriter;
 import java.security.Security;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Objects;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Model.OptionSpec;
 import picocli.CommandLine.ScopeType;
 
 /** The entry point. */
@@ -40,6 +42,15 @@ public final class Ark {
     // The messages are English, and Java formats for this locale without loading any locale's data.
     Locale.setDefault(Locale.US);
     return commandLineFor(arguments).execute(arguments);
+  }
+
+  /** As {@link #run}, with other defaults for the flags that have these names. */
+  public static int runWith(Map<String, String> defaults, String... arguments) {
+    return commandLineFor(arguments)
+        .setDefaultValueProvider(
+            argument ->
+                argument instanceof OptionSpec option ? defaults.get(option.longestName()) : null)
+        .execute(arguments);
   }
 
   /** With every command. */

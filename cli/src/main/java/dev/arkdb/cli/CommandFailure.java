@@ -27,6 +27,11 @@ public final class CommandFailure extends RuntimeException {
     this.exitCode = exitCode;
   }
 
+  /** The command was given wrong arguments. */
+  public static CommandFailure usage(String message) {
+    return new CommandFailure(USAGE, message);
+  }
+
   public int exitCode() {
     return exitCode;
   }

@@ -6,14 +6,12 @@ import dev.arkdb.cli.kubectl.Tunnel;
 import dev.arkdb.cli.startup.ClassArchive;
 import java.io.IOException;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.Model.OptionSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
@@ -71,20 +69,15 @@ public final class KubectlArk implements Callable<Integer> {
   public static void main(String[] arguments) {
     ClassArchive.discardIfRefused();
     System.exit(
-        new CommandLine(new KubectlArk())
-            .setExpandAtFiles(false)
+        Ark.configured(new CommandLine(new KubectlArk()))
             .setStopAtPositional(true)
-            .setExecutionStrategy(HelpFlags::execute)
-            .setParameterExceptionHandler(WrongUsage::report)
-            .setExecutionExceptionHandler(Errors::failed)
             .execute(arguments));
   }
 
   @Override
   public Integer call() throws IOException, InterruptedException {
     if (command.get(0).startsWith("-")) {
-      throw new CommandFailure(
-          CommandFailure.USAGE,
+      throw CommandFailure.usage(
           "The flag "
               + command.get(0)
               + " is out of place. Write: kubectl ark [-n NAMESPACE] SET COMMAND [FLAGS]");
@@ -106,12 +99,6 @@ public final class KubectlArk implements Callable<Integer> {
       return Ark.configured(new CommandLine(chore.get()))
           .execute(command.stream().skip(1).toArray(String[]::new));
     }
-    Map<String, String> defaults = new Tunnel(kubectl).open(set, member);
-    String[] words = command.toArray(String[]::new);
-    return Ark.commandLineFor(words)
-        .setDefaultValueProvider(
-            argument ->
-                argument instanceof OptionSpec option ? defaults.get(option.longestName()) : null)
-        .execute(words);
+    return Ark.runWith(new Tunnel(kubectl).open(set, member), command.toArray(String[]::new));
   }
 }

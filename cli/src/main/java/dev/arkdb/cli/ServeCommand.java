@@ -165,7 +165,7 @@ final class ServeCommand extends StorageCommand {
     Tls tls = certificates.load();
     InetAddress host = listenHost();
     if (tls == null && !insecure && !host.isLoopbackAddress()) {
-      throw usage(
+      throw CommandFailure.usage(
           "Without TLS, anyone who can reach "
               + listen
               + " could read and change all data. Give --tls-dir, or --insecure if the network is"
@@ -175,16 +175,16 @@ final class ServeCommand extends StorageCommand {
       requireServable(tls);
     }
     if (advertise == null && host.isAnyLocalAddress()) {
-      throw usage(
+      throw CommandFailure.usage(
           "Other members cannot call "
               + listen
               + ". Say where they reach this one with --advertise.");
     }
     if (electionTimeout.compareTo(SHORTEST_TIMEOUT) < 0) {
-      throw usage("--election-timeout must be at least 100ms.");
+      throw CommandFailure.usage("--election-timeout must be at least 100ms.");
     }
     if (oplogBytes < SMALLEST_OPLOG) {
-      throw usage("--oplog-size must be at least 1Mi.");
+      throw CommandFailure.usage("--oplog-size must be at least 1Mi.");
     }
     return new ServerOptions(
         directory,
@@ -200,7 +200,7 @@ final class ServeCommand extends StorageCommand {
 
   private static void requireServable(Tls tls) {
     if (tls.role() != Tls.Role.MEMBER) {
-      throw usage(
+      throw CommandFailure.usage(
           "The certificate has the role " + tls.role() + ", but a member's needs OU=member.");
     }
     try {
@@ -218,9 +218,5 @@ final class ServeCommand extends StorageCommand {
       throw new CommandFailure(
           "The host name " + listen.host() + " does not resolve. Give an address of this machine.");
     }
-  }
-
-  private static CommandFailure usage(String message) {
-    return new CommandFailure(CommandFailure.USAGE, message);
   }
 }

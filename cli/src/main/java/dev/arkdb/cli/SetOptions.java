@@ -35,8 +35,7 @@ public final class SetOptions {
       return Address.parseList(
           endpoints == null || endpoints.isBlank() ? DEFAULT_ENDPOINT : endpoints);
     } catch (IllegalArgumentException e) {
-      throw new CommandFailure(
-          CommandFailure.USAGE, "In --endpoints or ARK_ENDPOINTS: " + e.getMessage());
+      throw CommandFailure.usage("In --endpoints or ARK_ENDPOINTS: " + e.getMessage());
     }
   }
 
@@ -48,6 +47,11 @@ public final class SetOptions {
   public @Nullable Tls tls() {
 
     return tls.load();
+  }
+
+  /** A client with these flags, and otherwise the default options. */
+  public ArkClient connect() {
+    return client(Options.DEFAULT).build();
   }
 
   /** A client with these flags, and the given options but for their timeout. */

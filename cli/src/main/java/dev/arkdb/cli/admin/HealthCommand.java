@@ -10,7 +10,6 @@ import dev.arkdb.cli.output.Json;
 import dev.arkdb.cli.output.Table;
 import dev.arkdb.client.ArkClient;
 import dev.arkdb.client.ArkException;
-import dev.arkdb.client.Options;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -34,7 +33,7 @@ public final class HealthCommand implements Runnable {
   @Override
   public void run() {
     SetStatus status;
-    try (ArkClient ark = set.client(Options.DEFAULT).build()) {
+    try (ArkClient ark = set.connect()) {
       // A primary that is cut off still calls itself one, but serves no linearizable read.
       ark.collection("health").get("health");
       status = ark.status();

@@ -99,12 +99,12 @@ public final class InitCommand implements Runnable {
     List<String> names = members.stream().map(Member::getName).toList();
     for (String name : Stream.concat(priorities.keySet().stream(), nonVoting.stream()).toList()) {
       if (!names.contains(name)) {
-        throw Specs.usage(
+        throw CommandFailure.usage(
             Words.quoted(name) + " is not among the members: " + String.join(", ", names) + ".");
       }
     }
     if (nonVoting.containsAll(names)) {
-      throw Specs.usage("At least one member must vote.");
+      throw CommandFailure.usage("At least one member must vote.");
     }
     return members.stream()
         .map(

@@ -3,6 +3,7 @@ package dev.arkdb.cli.admin;
 import dev.arkdb.api.v1.Configuration;
 import dev.arkdb.api.v1.Member;
 import dev.arkdb.api.v1.SetStatus;
+import dev.arkdb.cli.CommandFailure;
 import dev.arkdb.cli.SetOptions;
 import dev.arkdb.cli.output.FormatOption;
 import dev.arkdb.cli.output.Output;
@@ -98,7 +99,7 @@ public final class MemberCommand {
           && removedTags.isEmpty()
           && voting == null
           && priority == null) {
-        throw Specs.usage(
+        throw CommandFailure.usage(
             "Say what to change: --address, --tag, --remove-tag, --voting or --priority.");
       }
       var set = new SetAdmin(options);

@@ -31,7 +31,7 @@ final class Specs {
     for (String spec : specs) {
       List<String> tag = pair(spec, '=', "TAG=VALUE");
       if (tags.put(tag.get(0), tag.get(1)) != null) {
-        throw usage("The tag " + Words.quoted(tag.get(0)) + " is given twice.");
+        throw CommandFailure.usage("The tag " + Words.quoted(tag.get(0)) + " is given twice.");
       }
     }
     return tags;
@@ -46,11 +46,12 @@ final class Specs {
       if (tag.get(0).equals("majority") && tag.get(1).matches("true|false")) {
         concern.setWithoutMajority(tag.get(1).equals("false"));
       } else if (concern.containsTags(tag.get(0))) {
-        throw usage("The tag " + Words.quoted(tag.get(0)) + " is given twice.");
+        throw CommandFailure.usage("The tag " + Words.quoted(tag.get(0)) + " is given twice.");
       } else if (tag.get(1).matches("[1-9][0-9]{0,3}")) {
         concern.putTags(tag.get(0), Integer.parseInt(tag.get(1)));
       } else {
-        throw usage("In " + Words.quoted(item) + ", the count must be a whole number from 1 up.");
+        throw CommandFailure.usage(
+            "In " + Words.quoted(item) + ", the count must be a whole number from 1 up.");
       }
     }
     return concern.build();
@@ -72,13 +73,9 @@ final class Specs {
 
   static int priority(int priority) {
     if (priority < 0) {
-      throw usage("A priority is 0 or more, not " + priority + ".");
+      throw CommandFailure.usage("A priority is 0 or more, not " + priority + ".");
     }
     return priority;
-  }
-
-  static CommandFailure usage(String message) {
-    return new CommandFailure(CommandFailure.USAGE, message);
   }
 
   private static Member member(String spec) {
@@ -93,14 +90,14 @@ final class Specs {
           .setPriority(1)
           .build();
     } catch (IllegalArgumentException e) {
-      throw usage(String.valueOf(e.getMessage()));
+      throw CommandFailure.usage(String.valueOf(e.getMessage()));
     }
   }
 
   private static List<String> pair(String text, char sign, String form) {
     int at = text.indexOf(sign);
     if (at < 0 || text.substring(0, at).isBlank() || text.substring(at + 1).isBlank()) {
-      throw usage(Words.quoted(text) + " is not of the form " + form + ".");
+      throw CommandFailure.usage(Words.quoted(text) + " is not of the form " + form + ".");
     }
     return List.of(text.substring(0, at).strip(), text.substring(at + 1).strip());
   }
@@ -109,7 +106,7 @@ final class Specs {
     var seen = new HashSet<String>();
     for (String value : values) {
       if (!seen.add(value)) {
-        throw usage(
+        throw CommandFailure.usage(
             "Two members have the " + what + " " + Words.quoted(value) + ". Each needs its own.");
       }
     }

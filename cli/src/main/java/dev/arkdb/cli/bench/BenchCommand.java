@@ -16,7 +16,6 @@ import dev.arkdb.client.ArkCollection;
 import dev.arkdb.client.AsyncCollection;
 import dev.arkdb.client.Batch;
 import dev.arkdb.client.Condition;
-import dev.arkdb.client.Options;
 import dev.arkdb.client.ReadConcern;
 import dev.arkdb.client.transport.KeyLimits;
 import java.security.SecureRandom;
@@ -127,7 +126,7 @@ public final class BenchCommand implements Callable<Integer> {
     ThreadLocalRandom.current().nextBytes(random);
     ByteString value = ByteString.copyFrom(random);
     Load.Result result;
-    try (ArkClient ark = set.client(Options.DEFAULT).build();
+    try (ArkClient ark = set.connect();
         var progress = new Progress()) {
       ArkCollection target =
           ark.collection(collection)
@@ -209,8 +208,7 @@ public final class BenchCommand implements Callable<Integer> {
 
   private static void require(String flag, long value, long least, long most) {
     if (value < least || value > most) {
-      throw new CommandFailure(
-          CommandFailure.USAGE,
+      throw CommandFailure.usage(
           flag + " must be from " + least + " to " + most + ", not " + value + ".");
     }
   }

@@ -14,11 +14,12 @@ import org.HdrHistogram.Histogram;
 import org.HdrHistogram.Recorder;
 import org.jspecify.annotations.Nullable;
 
-/** Makes calls for a time, with a bounded number in flight, and records how long each takes. */
-final class Load {
-  private final Supplier<CompletableFuture<?>> call;
-  private final int inFlight;
-  private final int rate;
+/**
+ * Makes calls for a time, with a bounded number in flight, and records how long each takes.
+ *
+ * @param rate 0 means as fast as the answers come
+ */
+record Load(Supplier<CompletableFuture<?>> call, int inFlight, int rate) {
 
   /**
    * What a run measured. Latencies are in microseconds, and are those of the calls that succeeded.
@@ -32,13 +33,6 @@ final class Load {
     double millisAt(double percentile) {
       return latencies.getValueAtPercentile(percentile) / 1_000.0;
     }
-  }
-
-  /** A rate of 0 means as fast as the answers come. */
-  Load(Supplier<CompletableFuture<?>> call, int inFlight, int rate) {
-    this.call = call;
-    this.inFlight = inFlight;
-    this.rate = rate;
   }
 
   Result run(Duration duration, LongConsumer progress) throws InterruptedException {

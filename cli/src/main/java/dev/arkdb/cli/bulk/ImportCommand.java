@@ -100,13 +100,13 @@ public final class ImportCommand implements Callable<Integer> {
   @Override
   public Integer call() {
     if (leaseTtl != null && leaseTtl.compareTo(Duration.ofSeconds(1)) < 0) {
-      throw new CommandFailure(CommandFailure.USAGE, "--lease-ttl must be 1s or more.");
+      throw CommandFailure.usage("--lease-ttl must be 1s or more.");
     } else if (!fileName.startsWith(EtcdSource.SCHEME)) {
       importFile();
     } else if (field == null) {
       importEtcd();
     } else {
-      throw new CommandFailure(CommandFailure.USAGE, "An etcd has its own keys. Leave out --key.");
+      throw CommandFailure.usage("An etcd has its own keys. Leave out --key.");
     }
     return 0;
   }

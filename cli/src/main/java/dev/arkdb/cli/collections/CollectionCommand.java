@@ -6,7 +6,6 @@ import dev.arkdb.cli.output.FormatOption;
 import dev.arkdb.cli.output.Json;
 import dev.arkdb.cli.output.Words;
 import dev.arkdb.client.ArkClient;
-import dev.arkdb.client.Options;
 import dev.arkdb.client.Settings;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -55,16 +54,15 @@ public final class CollectionCommand {
     @Override
     public void run() {
       if (history == null && kept == null && concern == null) {
-        throw new CommandFailure(
-            CommandFailure.USAGE,
+        throw CommandFailure.usage(
             "Say what to change: --history, --keep-revisions or --write-concern.");
       } else if (kept != null && kept < 0) {
-        throw new CommandFailure(CommandFailure.USAGE, "--keep-revisions must be 0 or more.");
+        throw CommandFailure.usage("--keep-revisions must be 0 or more.");
       }
       Settings change = history == null ? Settings.UNCHANGED : Settings.UNCHANGED.history(history);
       change = kept == null ? change : change.keepRevisions(kept);
       change = concern == null ? change : change.writeConcern(concern);
-      try (ArkClient ark = set.client(Options.DEFAULT).build()) {
+      try (ArkClient ark = set.connect()) {
         ark.collection(name).change(change);
       }
       format.print(Json.of("name", name), "Changed the settings of " + Words.quoted(name) + ".");

@@ -19,8 +19,7 @@ final class ConditionFlags {
 
   Condition condition() {
     if (version != null && absent) {
-      throw new CommandFailure(
-          CommandFailure.USAGE,
+      throw CommandFailure.usage(
           "An absent key has no version. Give --if-version or --if-absent, not both.");
     }
     return version != null

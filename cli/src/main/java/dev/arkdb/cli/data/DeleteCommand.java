@@ -42,20 +42,17 @@ public final class DeleteCommand implements Runnable {
     if (key != null && prefix == null) {
       delete(key);
     } else if (key != null || prefix == null) {
-      throw usage("Give either a KEY or --prefix.");
+      throw CommandFailure.usage("Give either a KEY or --prefix.");
     } else if (prefix.isEmpty()) {
       // A script whose variable is not set would otherwise delete every key.
-      throw usage("The prefix is empty. To remove every key, use \"ark drop\".");
+      throw CommandFailure.usage("The prefix is empty. To remove every key, use \"ark drop\".");
     } else if (!only.condition().equals(Condition.NONE)) {
-      throw usage("--if-version and --if-absent are for one key, and cannot go with --prefix.");
+      throw CommandFailure.usage(
+          "--if-version and --if-absent are for one key, and cannot go with --prefix.");
     } else {
       String which = "keys that begin with " + Words.quoted(prefix.toStringUtf8());
       deleteAll(collection, Range.prefix(prefix), which, fence, flags);
     }
-  }
-
-  private static CommandFailure usage(String message) {
-    return new CommandFailure(CommandFailure.USAGE, message);
   }
 
   private void delete(ByteString one) {

@@ -58,8 +58,7 @@ public final class PutCommand implements Callable<Integer> {
     var batch = new Batch();
     if (ttl != null) {
       if (lease != 0) {
-        throw new CommandFailure(
-            CommandFailure.USAGE, "--ttl makes a new lease. Give --ttl or --lease, not both.");
+        throw CommandFailure.usage("--ttl makes a new lease. Give --ttl or --lease, not both.");
       }
       lease = Leases.newId();
       batch.grant(lease, ttl);

@@ -50,10 +50,9 @@ public final class RangeArguments {
 
   private Range range() {
     if (limit < 1) {
-      throw new CommandFailure(CommandFailure.USAGE, "--limit must be 1 or more.");
+      throw CommandFailure.usage("--limit must be 1 or more.");
     } else if (position && revision != 0) {
-      throw new CommandFailure(
-          CommandFailure.USAGE,
+      throw CommandFailure.usage(
           "An earlier revision has no position. Give --position or --revision.");
     }
     Range range = Range.prefix(prefix).from(from).pageSize((int) Math.min(limit, 1_000));
@@ -64,8 +63,7 @@ public final class RangeArguments {
 
   long count(ArkClient ark) {
     if (position) {
-      throw new CommandFailure(
-          CommandFailure.USAGE, "A count has no position. Give --position or --count.");
+      throw CommandFailure.usage("A count has no position. Give --position or --count.");
     }
     long keys = ark.collection(collection).size(range()).keys();
     if (keys == 0) {

@@ -45,8 +45,7 @@ public final class ReadFlags {
   public ArkClient connect() {
     boolean linearizable = concern == ReadConcern.LINEARIZABLE;
     if (linearizable && from != null) {
-      throw new CommandFailure(
-          CommandFailure.USAGE,
+      throw CommandFailure.usage(
           "The primary serves every linearizable read. With --read-from, give -r majority or -r"
               + " local.");
     }

@@ -102,19 +102,17 @@ public final class WatchCommand implements Runnable {
       Range open = Range.prefix(prefix).from(from);
       return before == null ? open : open.before(before);
     } else if (!prefix.isEmpty() || !from.isEmpty() || before != null) {
-      throw new CommandFailure(
-          CommandFailure.USAGE, "Give a KEY, or --prefix, --from and --before, not both.");
+      throw CommandFailure.usage("Give a KEY, or --prefix, --from and --before, not both.");
     }
     return Range.key(key);
   }
 
   private void followHistory() {
     if (after != null || withSetId) {
-      throw new CommandFailure(
-          CommandFailure.USAGE,
+      throw CommandFailure.usage(
           "A watch of history resumes by --revision, and takes no --after or --with-set-id.");
     }
-    try (ArkClient ark = set.client(Options.DEFAULT).build()) {
+    try (ArkClient ark = set.connect()) {
       new HistoryPrinter(format, limit).follow(ark.collection(collection), range(), revision);
     }
   }

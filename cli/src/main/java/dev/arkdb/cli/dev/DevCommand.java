@@ -72,8 +72,7 @@ public final class DevCommand implements Callable<Integer> {
   @Override
   public Integer call() throws IOException, InterruptedException {
     if (port != null && (port < 1 || port > HIGHEST_FIRST_PORT)) {
-      throw new CommandFailure(
-          CommandFailure.USAGE,
+      throw CommandFailure.usage(
           "--port must be from 1 to "
               + HIGHEST_FIRST_PORT
               + ", to leave room for the members after the first.");

@@ -56,8 +56,7 @@ public final class EtcdSource implements AutoCloseable {
     try {
       address = Address.parse(url.substring(SCHEME.length()).replaceFirst("/$", ""));
     } catch (IllegalArgumentException e) {
-      throw new CommandFailure(
-          CommandFailure.USAGE, "Give one member, as etcd://HOST:PORT. " + e.getMessage());
+      throw CommandFailure.usage("Give one member, as etcd://HOST:PORT. " + e.getMessage());
     }
     ChannelCredentials tls = directory == null ? null : credentials(directory);
     channel = Channels.open(address, tls == null ? null : () -> tls);

@@ -11,6 +11,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.stream.Stream;
+import org.apache.commons.io.file.PathUtils;
 
 /** Runs kubectl with the user's flags. Closing it ends what still runs, and deletes its files. */
 public final class Kubectl implements AutoCloseable {
@@ -76,11 +77,8 @@ public final class Kubectl implements AutoCloseable {
   @Override
   public void close() {
     started.forEach(Process::destroy);
-    try (Stream<Path> files = Files.list(directory)) {
-      for (Path file : files.toList()) {
-        Files.delete(file);
-      }
-      Files.delete(directory);
+    try {
+      PathUtils.deleteDirectory(directory);
     } catch (IOException e) {
       System.err.println("Delete " + directory + ": it may still hold a private key.");
     }

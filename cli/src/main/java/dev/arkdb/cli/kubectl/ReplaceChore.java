@@ -26,8 +26,7 @@ final class ReplaceChore extends RenewalChore {
     List<JsonNode> members = resource.at("/status/memberStates").valueStream().toList();
     List<String> names = members.stream().map(each -> each.path("name").asText()).toList();
     if (!names.contains(member)) {
-      throw new CommandFailure(
-          CommandFailure.USAGE,
+      throw CommandFailure.usage(
           set
               + " has no member \""
               + member

@@ -11,7 +11,6 @@ import dev.arkdb.client.ArkClient;
 import dev.arkdb.client.Lease;
 import dev.arkdb.client.LeaseInfo;
 import dev.arkdb.client.Leases;
-import dev.arkdb.client.Options;
 import java.math.BigDecimal;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -44,7 +43,7 @@ public final class LeaseCommand {
 
     @Override
     public final void run() {
-      try (ArkClient ark = set.client(Options.DEFAULT).build()) {
+      try (ArkClient ark = set.connect()) {
         run(ark.leases());
       }
     }

@@ -7,7 +7,6 @@ import dev.arkdb.cli.output.Words;
 import dev.arkdb.client.ArkClient;
 import dev.arkdb.client.ArkException;
 import dev.arkdb.client.Lock;
-import dev.arkdb.client.Options;
 import dev.arkdb.client.OutcomeUnknownException;
 import java.io.IOException;
 import java.time.Duration;
@@ -74,7 +73,7 @@ public final class LockCommand implements Callable<Integer> {
           }
         };
     Runtime.getRuntime().addShutdownHook(new Thread(stop));
-    try (ArkClient ark = set.client(Options.DEFAULT).build()) {
+    try (ArkClient ark = set.connect()) {
       Lock lock = acquire(ark);
       try {
         return run(lock);
@@ -99,7 +98,7 @@ public final class LockCommand implements Callable<Integer> {
                               + Words.quoted(name)
                               + ", so the command did not run."));
     } catch (IllegalArgumentException e) {
-      throw new CommandFailure(CommandFailure.USAGE, String.valueOf(e.getMessage()));
+      throw CommandFailure.usage(String.valueOf(e.getMessage()));
     } catch (OutcomeUnknownException e) {
       throw new CommandFailure(e.getMessage() + " The command did not run.");
     }

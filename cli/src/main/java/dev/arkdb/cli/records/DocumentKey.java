@@ -12,15 +12,9 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** Finds the key of a JSON object by --key: a field's name, or a path with dots. */
-final class DocumentKey {
+record DocumentKey(String path) {
   private enum Absent {
     FIELD
-  }
-
-  private final String path;
-
-  DocumentKey(String path) {
-    this.path = path;
   }
 
   boolean isIn(Map<?, ?> fields) {

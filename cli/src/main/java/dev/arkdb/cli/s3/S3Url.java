@@ -17,8 +17,7 @@ public record S3Url(String bucket, String key) {
   public static S3Url parse(String text) {
     Matcher parts = FORM.matcher(text);
     if (!parts.matches()) {
-      throw new CommandFailure(
-          CommandFailure.USAGE, "\"" + text + "\" is not of the form s3://BUCKET/KEY.");
+      throw CommandFailure.usage("\"" + text + "\" is not of the form s3://BUCKET/KEY.");
     }
     return new S3Url(parts.group(1), requireNonNullElse(parts.group(2), ""));
   }

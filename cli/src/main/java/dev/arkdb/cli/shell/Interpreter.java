@@ -8,10 +8,9 @@ import java.io.InputStream;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import picocli.CommandLine.Model.OptionSpec;
 
-/** Runs one line of the shell. */
-final class Interpreter {
+/** Runs one line of the shell. The defaults are values by the names of their flags. */
+record Interpreter(Map<String, String> defaults) {
   /** These own their process: its signals, its heap or its end. */
   static final Set<String> ELSEWHERE =
       Set.of(
@@ -25,13 +24,6 @@ final class Interpreter {
           "restore",
           "verify",
           "recover");
-
-  private final Map<String, String> defaults;
-
-  /** The defaults are values by the names of their flags. */
-  Interpreter(Map<String, String> defaults) {
-    this.defaults = defaults;
-  }
 
   static boolean isExit(String line) {
     return line.strip().equals("exit") || line.strip().equals("quit");
@@ -47,8 +39,7 @@ final class Interpreter {
       String[] words =
           typed.stream().skip(typed.get(0).equals("ark") ? 1 : 0).toArray(String[]::new);
       if (words.length > 0 && ELSEWHERE.contains(words[0])) {
-        throw new CommandFailure(
-            CommandFailure.USAGE, "Run \"ark " + words[0] + "\" outside the shell.");
+        throw CommandFailure.usage("Run \"ark " + words[0] + "\" outside the shell.");
       }
       return execute(words);
     } catch (CommandFailure e) {
@@ -61,11 +52,7 @@ final class Interpreter {
     InputStream commands = System.in;
     System.setIn(new NoInput());
     try {
-      return Ark.commandLineFor(words)
-          .setDefaultValueProvider(
-              argument ->
-                  argument instanceof OptionSpec option ? defaults.get(option.longestName()) : null)
-          .execute(words);
+      return Ark.runWith(defaults, words);
     } finally {
       System.setIn(commands);
     }

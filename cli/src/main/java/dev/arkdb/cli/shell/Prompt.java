@@ -28,10 +28,6 @@ final class Prompt {
 
   private Prompt() {}
 
-  static boolean isPossible() {
-    return Output.isTerminal();
-  }
-
   /** Ctrl-C ends the command that runs, and Ctrl-D the shell. */
   static void run(Interpreter interpreter) throws IOException {
     Thread main = Thread.currentThread();

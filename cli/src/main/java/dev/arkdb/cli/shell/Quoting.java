@@ -29,7 +29,7 @@ final class Quoting {
         begun = false;
         continue;
       } else if (quote == 0 && OPERATORS.indexOf(c) >= 0) {
-        throw refusal(
+        throw CommandFailure.usage(
             "The shell has no pipes or redirection. Put a word with " + c + " in quotes.");
       } else if (quote == 0 ? c == '"' || c == '\'' : c == quote) {
         quote = quote == 0 ? c : 0;
@@ -39,7 +39,7 @@ final class Quoting {
       begun = true;
     }
     if (quote != 0) {
-      throw refusal("The quote " + quote + " is not closed.");
+      throw CommandFailure.usage("The quote " + quote + " is not closed.");
     } else if (begun) {
       words.add(word.toString());
     }
@@ -48,9 +48,5 @@ final class Quoting {
 
   private static boolean escapes(char quote, char next) {
     return quote == 0 || (quote == '"' && "\"\\$`".indexOf(next) >= 0);
-  }
-
-  private static CommandFailure refusal(String message) {
-    return new CommandFailure(CommandFailure.USAGE, message);
   }
 }

@@ -42,7 +42,7 @@ public final class ShellCommand implements Callable<Integer> {
     Object certificates = spec.findOption("--tls-dir").getValue();
     defaults.put("--tls-dir", Objects.toString(certificates, ""));
     var interpreter = new Interpreter(defaults);
-    if (Prompt.isPossible()) {
+    if (Output.isTerminal()) {
       Prompt.run(interpreter);
       return 0;
     }

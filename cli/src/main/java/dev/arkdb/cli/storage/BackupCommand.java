@@ -82,8 +82,7 @@ public final class BackupCommand extends StorageCommand {
             ? S3Url.parse(file).isFolder()
             : !stream && (file.endsWith("/") || Files.isDirectory(Path.of(file)));
     if (keep != null && (keep < 1 || !folder)) {
-      throw new CommandFailure(
-          CommandFailure.USAGE,
+      throw CommandFailure.usage(
           "--keep needs a number from 1, and a folder such as DIRECTORY/ or s3://BUCKET/FOLDER/.");
     }
     if (remote) {
@@ -91,8 +90,7 @@ public final class BackupCommand extends StorageCommand {
     } else if (!stream) {
       save(Path.of(file), folder);
     } else if (Output.isTerminal()) {
-      throw new CommandFailure(
-          CommandFailure.USAGE, "A backup is not text. Name a file, or redirect the output.");
+      throw CommandFailure.usage("A backup is not text. Name a file, or redirect the output.");
     } else {
       BackupFile.Summary backup;
       try (BackupSource source = BackupSource.choose(options, allowStale)) {

@@ -18,7 +18,7 @@ import java.util.zip.ZipException;
 import org.jspecify.annotations.Nullable;
 
 /** Reads a backup from wherever the user names, compressed or not. */
-final class BackupInput {
+record BackupInput(@Nullable String setId, BackupInput.Reader reader) {
   private static final int BUFFER_BYTES = 64 << 10;
 
   /** What is done with the backup. Messages call it {@code name}. */
@@ -26,20 +26,11 @@ final class BackupInput {
     void read(InputStream backup, String name) throws IOException;
   }
 
-  private final @Nullable String setId;
-  private final Reader reader;
-
-  private BackupInput(@Nullable String setId, Reader reader) {
-    this.setId = setId;
-    this.reader = reader;
-  }
-
   /** If a set is given, the backup must be of that one. */
   static void read(String place, @Nullable String set, Reader reader) throws IOException {
     long id = set == null ? 0 : ConfigurationCodec.parseId(set);
     if (set != null && id == 0) {
-      throw new CommandFailure(
-          CommandFailure.USAGE, "--set needs a set's id, which has 16 hexadecimal digits.");
+      throw CommandFailure.usage("--set needs a set's id, which has 16 hexadecimal digits.");
     }
     new BackupInput(set == null ? null : ConfigurationCodec.idText(id), reader).read(place);
   }

@@ -21,8 +21,7 @@ final class RaiseOption {
 
   static long checked(long by) {
     if (by < 0 || by > MOST) {
-      throw new CommandFailure(
-          CommandFailure.USAGE, "--raise-revision must be from 0 to " + MOST + ".");
+      throw CommandFailure.usage("--raise-revision must be from 0 to " + MOST + ".");
     }
     return by;
   }

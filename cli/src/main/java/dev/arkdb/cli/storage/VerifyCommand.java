@@ -56,8 +56,7 @@ public final class VerifyCommand extends StorageCommand {
     } else if (directory == null && "".equals(set)) {
       new DataComparison(options).run(format);
     } else {
-      throw new CommandFailure(
-          CommandFailure.USAGE,
+      throw CommandFailure.usage(
           "Give one thing to verify: a backup FILE, --dir DIR, or --set with no id.");
     }
   }
