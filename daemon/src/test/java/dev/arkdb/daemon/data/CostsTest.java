@@ -206,6 +206,22 @@ class CostsTest {
   }
 
   @Test
+  void aSweepDoesNotPassARevisionWhoseDeletionIsPending() {
+    each("h\0", 2_000, putting(1));
+    beginHistory();
+    write("", deleting("h\0"));
+    write("h", new Command.Raise(latest() + 1));
+
+    // This is the order in which a disk that is short of room has it done.
+    Draft early = draft();
+    sweeps.sweep(early, 0);
+    log(early.mutations());
+    doChores();
+
+    assertThat(stored).as("the settings, the revisions and the base").hasSize(3);
+  }
+
+  @Test
   void aWriteThatWouldPassManyHiddenRowsWaitsUntilTheyAreGone() {
     write("", new Command.Grant(LEASE, 1_000));
     each("h\0", Limits.ROWS_READ + 1, new Command.Put(Bytes.EMPTY, LEASE));

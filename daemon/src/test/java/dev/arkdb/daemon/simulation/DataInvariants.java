@@ -194,6 +194,11 @@ final class DataInvariants {
     Revisions revisions = Revisions.of(Rows.in(place.data), HISTORY);
     if (revisions != null && revisions.oldest() > place.model.oldest) {
       place.model = place.model.keepingFrom(revisions.oldest(), place.gtid);
+    } else if (revisions != null
+        && !revisions.equals(Revisions.of(Rows.in(place.parent.data), HISTORY))
+        && revisions.latest() == place.model.past.size()) {
+      // A sweep is over too soon for clients' reads to meet each of its steps.
+      spared(shown(place.data), place.model);
     }
   }
 

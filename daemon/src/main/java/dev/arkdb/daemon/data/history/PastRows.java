@@ -9,7 +9,6 @@ import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Row;
 import dev.arkdb.daemon.log.Rows;
 import dev.arkdb.daemon.log.Span;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -82,15 +81,13 @@ public final class PastRows implements Rows {
     if (deletionsRead) {
       return deletions.of(key).filter(deletion -> deletion.revision() > written).isPresent();
     }
-    var found = new AtomicBoolean();
-    rows.scan(
-        RangeDeletion.rowsOf(collection, written + 1, revision),
-        false,
-        row -> {
-          found.set(RangeDeletion.decode(row).keys().contains(key));
-          return !found.get();
-        });
-    return found.get();
+    var later = new RowCursor(rows, RangeDeletion.rowsOf(collection, written + 1, revision), false);
+    while (later.peek() != null) {
+      if (RangeDeletion.decode(later.take()).keys().contains(key)) {
+        return true;
+      }
+    }
+    return false;
   }
 
   @Override

@@ -12,7 +12,6 @@ import dev.arkdb.daemon.log.Rows;
 import dev.arkdb.daemon.log.Span;
 import java.util.List;
 import java.util.TreeSet;
-import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -78,6 +77,7 @@ final class UnlistedChanges {
     final TreeSet<Bytes> keys = new TreeSet<>();
     Span wanted;
     private final int enough;
+    private long scanned;
 
     FirstKeys(Span wanted, int enough) {
       this.wanted = wanted;
@@ -86,8 +86,11 @@ final class UnlistedChanges {
 
     /** For one scan. It also stops once the values fill two pages, or it could read gigabytes. */
     Predicate<Row> ofRows() {
-      var weight = new AtomicLong();
-      return row -> add(row.key()) && weight.addAndGet(row.weight()) < 2 * Limits.PAGE_BYTES;
+      scanned = 0;
+      return row -> {
+        scanned += row.weight();
+        return add(row.key()) && scanned < 2 * Limits.PAGE_BYTES;
+      };
     }
 
     /** Returns false if this key is too high, so that a scan can stop. */

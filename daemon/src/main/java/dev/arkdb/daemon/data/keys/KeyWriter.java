@@ -20,7 +20,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
-import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** Changes users' keys in a draft, and keeps their leases and their histories in step. */
@@ -159,21 +159,19 @@ final class KeyWriter {
    * A collection gets a revision only if it loses a key (D5), and a tie may have outlived its key.
    */
   private boolean ownsAny(Lease lease, Span ties) {
-    var stale = new ArrayList<Bytes>();
-    var owns = new AtomicBoolean();
+    Predicate<Bytes> owned = tie -> lease.own(draft, StoredKeys.keyOfTie(tie)) != null;
+    int most = draft.sizes.choreRows();
+    var seen = new ArrayList<Bytes>();
     draft
         .stored()
         .scan(
             ties,
             false,
-            tie -> {
-              if (stale.size() == draft.sizes.choreRows()) {
-                throw Postponed.untilSettled(stale);
-              }
-              owns.set(lease.own(draft, StoredKeys.keyOfTie(tie.key())) != null);
-              return !owns.get() && stale.add(tie.key());
-            });
-    return owns.get();
+            tie -> seen.add(tie.key()) && seen.size() <= most && !owned.test(tie.key()));
+    if (seen.size() > most) {
+      throw Postponed.untilSettled(seen.subList(0, most));
+    }
+    return owned.test(seen.get(seen.size() - 1));
   }
 
   /** A pending deletion hides only older rows, so those of this write are deleted one by one. */
