@@ -25,19 +25,24 @@ final class Commands {
 
   private final World world;
   private final SplittableRandom random;
+
+  /** History begins once in so many commands. A late one begins on keys, and so has a base. */
+  private final int historyOdds;
+
   private long values;
 
   Commands(World world) {
     this.world = world;
     random = world.random;
+    historyOdds = random.nextBoolean() ? 1 : 8;
   }
 
   /** The conditions are taken from what this storage holds, so that many of them hold. */
   Command next(MemoryStorage seen) {
     Bytes history = Bytes.utf8(Model.HISTORY);
     Revisions revisions = Revisions.of(Rows.in(seen.rows()), history);
-    // History should often begin on keys, so it is not turned on at the first chance.
-    if (random.nextInt(revisions == null ? 5 : 30) == 0) {
+
+    if (random.nextInt(revisions == null ? historyOdds : 30) == 0) {
       boolean on = revisions == null || random.nextBoolean();
       var change = new Command.Configure(on, on ? world.pick(List.of(0L, 0L, 1L, 3L)) : null, null);
       return new Command(List.of(new Command.Operation(history, change, null)));
