@@ -54,6 +54,9 @@ public final class RocksEngine implements Engine {
   private final ReadOptions reading = new ReadOptions();
   private final CompactRangeOptions compaction = new CompactRangeOptions();
 
+  /** Whether a scan has passed a long run of deleted rows since the last {@link #measure}. */
+  private volatile boolean metTombstones;
+
   private RocksEngine(String directory, Path path, RocksSettings settings, RocksDB db) {
     this.directory = directory;
     this.settings = settings;
@@ -145,7 +148,7 @@ public final class RocksEngine implements Engine {
       @Override
       public void scan(Span span, boolean reverse, Predicate<Row> visitor) {
         if (!span.isEmpty()) {
-          run(() -> scanAt(snapshot, span, reverse, visitor));
+          run(() -> scanAt(snapshot, span, reverse, visitor, RocksSettings.TOMBSTONE_RUN));
         }
       }
 
@@ -156,25 +159,36 @@ public final class RocksEngine implements Engine {
     };
   }
 
-  private void scanAt(Snapshot snapshot, Span span, boolean reverse, Predicate<Row> visitor)
+  /** RocksDB stops the scan after so many deleted rows in a run, unless that number is 0. */
+  private void scanAt(
+      Snapshot snapshot, Span span, boolean reverse, Predicate<Row> visitor, int maxSkipped)
       throws RocksDBException {
+    Bytes last = null;
     try (var start = new Slice(storedKey(span.from()));
         var end = new Slice(storedKey(span.to()));
         var options = new ReadOptions()) {
       options.setSnapshot(snapshot).setIterateLowerBound(start).setIterateUpperBound(end);
       // A scan of everything, as for a backup, must not push out what others read.
       options.setFillCache(!span.to().equals(Span.END));
+      options.setMaxSkippableInternalKeys(maxSkipped);
       try (RocksIterator rows = db.newIterator(options)) {
         Runnable begin = reverse ? rows::seekToLast : rows::seekToFirst;
         Runnable step = reverse ? rows::prev : rows::next;
         for (begin.run(); rows.isValid(); step.run()) {
           byte[] key = rows.key();
-          if (!visitor.test(row(Bytes.wrap(key).part(1, key.length), rows.value()))) {
+          last = Bytes.wrap(key).part(1, key.length);
+          if (!visitor.test(row(last, rows.value()))) {
             break;
           }
         }
         rows.status();
       }
+    } catch (RocksDBException e) {
+      if (maxSkipped == 0 || !RocksFaults.is(e, Status.Code.Incomplete)) {
+        throw e;
+      }
+      metTombstones = true;
+      scanAt(snapshot, last == null ? span : span.past(last, reverse), reverse, visitor, 0);
     }
   }
 
@@ -241,6 +255,14 @@ public final class RocksEngine implements Engine {
 
   @Override
   public Engine.Figures measure() {
+    // RocksDB flushes such a run by itself only after a forward scan, and only at the next write.
+    if (metTombstones) {
+      metTombstones = false;
+      if (call(() -> db.getLongProperty("rocksdb.num-deletes-active-mem-table"))
+          >= RocksSettings.TOMBSTONE_RUN / 2) {
+        beginFlush();
+      }
+    }
     return call(() -> files.measure(flushed(), isOutOfRoom()));
   }
 

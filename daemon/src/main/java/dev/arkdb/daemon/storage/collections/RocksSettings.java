@@ -21,7 +21,7 @@ final class RocksSettings implements AutoCloseable {
   private static final int TABLE_FORMAT = 6;
 
   /** A scan that passes over so many deleted rows has them flushed and compacted away. */
-  private static final int TOMBSTONE_RUN = 8192;
+  static final int TOMBSTONE_RUN = 8192;
 
   final Options options;
   private final Cache cache;
