@@ -348,8 +348,6 @@ class ArkClientTest {
     await().until(() -> a.received.stream().anyMatch(call -> call.getScan().getRelease()));
   }
 
-  
-
   @Test
   void aWatchResumesElsewhereAfterItsLastPosition() {
     a.watchUpdate = changeAt(new Version(1, 5));

@@ -52,7 +52,7 @@ public final class TextInput extends Reader {
     try {
       var in = new BufferedInputStream(file);
       byte[] head = head(in);
- if (GzipCompressorInputStream.matches(head, head.length)) {
+      if (GzipCompressorInputStream.matches(head, head.length)) {
         in = new BufferedInputStream(new GzipCompressorInputStream(in, true));
       }
       charset = charsetOf(head(in), codePage);

@@ -25,13 +25,15 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.HexFormat;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** A real member beside a stand-in for a primary of a later release. */
+/** A real member beside a stand-in for a primary of another release. */
 @Tag("slow")
 class LaterReleaseTest {
   private static final long SET_ID = 7;
@@ -49,6 +51,8 @@ class LaterReleaseTest {
   private final int port = Ports.free(1);
   private StreamObserver<WireEnvelopes> toMember;
   private long memberId;
+  private final WireReceipt.Builder greeting =
+      WireReceipt.newBuilder().setProcess(PROCESS).setId(PRIMARY_ID).setLevel(Release.LEVEL + 1);
 
   @ParameterizedTest
   @ValueSource(booleans = {true, false})
@@ -60,26 +64,47 @@ class LaterReleaseTest {
       entry.getWriteBuilder().setUnknownFields(NEW_FIELD);
     }
     MemberProcess member = set.add("a").start();
+
+    lead(member, entry.build(), () -> !member.isAlive());
+
+    assertThat(member.awaitExit()).isOne();
+    assertThat(member.log()).contains("field 15", "later release").doesNotContain("\tat ");
+    assertThat(member.start().awaitListening().getSelf().getLastGtid().getTerm()).isZero();
+  }
+
+  @Test
+  void aMemberTakesNothingFromOneWhoseReleaseSendsNoGreeting() throws IOException {
+    greeting.clear();
+    MemberProcess member = set.add("a").start();
+
+    lead(
+        member,
+        WireEntry.newBuilder().setTerm(1).build(),
+        () -> member.log().contains("too old a release"));
+
+    assertThat(member.awaitListening().getSelf().getLastGtid())
+        .isEqualTo(Gtid.getDefaultInstance());
+  }
+
+  /** Offers the member this entry, until something has come of it. */
+  private void lead(MemberProcess member, WireEntry entry, BooleanSupplier done)
+      throws IOException {
     memberId = HexFormat.fromHexDigitsToLong(member.entry().getStorageId());
     ManagedChannel channel = Channels.open(Address.parse(member.address()), null);
     toMember = PeerGrpc.newStub(channel).deliver(observer(receipt -> {}));
-    Server primary = serve(entry.build());
+    Server primary = serve(entry);
     try {
-      eventually("the member to stop")
+      eventually("the member to react")
           .atMost(Duration.ofSeconds(30))
           .until(
               () -> {
                 send(WireEnvelope.newBuilder().setHeartbeat(heartbeat()));
-                return !member.isAlive();
+                return done.getAsBoolean();
               });
     } finally {
       channel.shutdownNow();
       primary.shutdownNow();
     }
-
-    assertThat(member.awaitExit()).isOne();
-    assertThat(member.log()).contains("field 15", "later release").doesNotContain("\tat ");
-    assertThat(member.start().awaitListening().getSelf().getLastGtid().getTerm()).isZero();
   }
 
   private Server serve(WireEntry entry) throws IOException {
@@ -89,13 +114,7 @@ class LaterReleaseTest {
           public StreamObserver<WireEnvelopes> deliver(StreamObserver<WireReceipt> receipts) {
             return observer(
                 batch -> {
-                  receipts.onNext(
-                      WireReceipt.newBuilder()
-                          .setProcess(PROCESS)
-                          .setId(PRIMARY_ID)
-                          .setLevel(Release.LEVEL + 1)
-                          .setMark(batch.getMark())
-                          .build());
+                  receipts.onNext(greeting.clone().setMark(batch.getMark()).build());
                   batch.getEnvelopesList().forEach(envelope -> answer(envelope, entry));
                 });
           }
