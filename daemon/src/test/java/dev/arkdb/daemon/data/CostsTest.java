@@ -206,6 +206,21 @@ class CostsTest {
   }
 
   @Test
+  void aLargeRangeDeleteLeavesTheKeysOfAnEndedLeaseToItsOwnRevision() {
+    beginHistory();
+    write("", new Command.Grant(LEASE, 1_000));
+    each("h\0leased", 5_000, new Command.Put(Bytes.EMPTY, LEASE));
+    each("h\0kept", 2_000, putting(1));
+    write("", new Command.Revoke(LEASE));
+
+    write("", deleting("h\0"));
+    doChores();
+
+    assertThat(changesOf(latest() - 1)).isEqualTo(5_000);
+    assertThat(changesOf(latest())).isEqualTo(2_000);
+  }
+
+  @Test
   void aSweepDoesNotPassARevisionWhoseDeletionIsPending() {
     each("h\0", 2_000, putting(1));
     beginHistory();
