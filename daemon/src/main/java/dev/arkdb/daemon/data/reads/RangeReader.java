@@ -31,6 +31,12 @@ public final class RangeReader {
   private Span left;
   private @Nullable Revisions revisions;
   private boolean collecting;
+
+  /**
+   * Whether a step found none. The next then needs the whole collection, to see that it is empty.
+   */
+  private boolean lacksHistory;
+
   private long count;
   private long given;
   private boolean more;
@@ -69,6 +75,9 @@ public final class RangeReader {
   /** What the rows of the next step must have. */
   public List<Span> spans() {
     Bytes collection = StoredKeys.collection(query.keys().from());
+    if (lacksHistory) {
+      return CollectionHistory.spansOf(StoredKeys.keysOf(collection));
+    }
     boolean lookup = isOneKey(query.keys()) && query.limit() > 0 && moment.revision() == 0;
     var spans =
         new ArrayList<>(
@@ -89,6 +98,7 @@ public final class RangeReader {
     next.left = left;
     next.revisions = revisions;
     next.collecting = collecting;
+    next.lacksHistory = lacksHistory;
     next.count = count;
     next.given = given;
     next.more = more;
@@ -98,7 +108,10 @@ public final class RangeReader {
   }
 
   private void advance(CollectionHistory history, KnownCounts counts) {
-    if (revisions == null) {
+    if (!history.hasBegun() && !lacksHistory) {
+      lacksHistory = true;
+      return;
+    } else if (revisions == null) {
       begin(history);
     }
     if (collecting && !left.isEmpty()) {
