@@ -17,7 +17,7 @@ class SimulationTest {
   @Test
   void firstSeedsKeepEveryInvariantAndReachEveryKindOfEvent() {
     var seen = EnumSet.noneOf(Effects.Event.class);
-    LongStream.rangeClosed(1, 100)
+    LongStream.rangeClosed(1, 300)
         .forEach(seed -> Simulation.run(seed, null, (host, event) -> seen.add(event)));
     assertThat(seen).containsExactly(Effects.Event.values());
   }

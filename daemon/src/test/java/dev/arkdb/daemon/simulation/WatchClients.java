@@ -181,7 +181,7 @@ final class WatchClients {
 
   private final class ByPosition extends Client<Gtid> {
     ByPosition() {
-      reached = host.storage.log().beforeCommit(random.nextInt(3) * random.nextInt(10));
+      reached = host.storage.log().beforeCommit((long) random.nextInt(3) * random.nextInt(10));
     }
 
     @Override

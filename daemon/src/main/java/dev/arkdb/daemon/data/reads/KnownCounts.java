@@ -7,6 +7,7 @@ import dev.arkdb.daemon.log.Span;
 import java.util.HashMap;
 import java.util.LongSummaryStatistics;
 import java.util.Map;
+import java.util.NavigableMap;
 import java.util.TreeMap;
 
 /**
@@ -38,7 +39,7 @@ public final class KnownCounts {
   /** Counts from the first key on. It stops early if too much of the span is not known. */
   Tally count(CollectionHistory history, long revision, Span keys) {
     Rows rows = history.at(revision);
-    TreeMap<Bytes, Block> known = broughtTo(revision, history, keys);
+    NavigableMap<Bytes, Block> known = broughtTo(revision, history, keys);
     long total = 0;
     long rowsRead = 0;
     long bytesRead = 0;
@@ -65,8 +66,9 @@ public final class KnownCounts {
   }
 
   /** The blocks within the span whose counts at this revision can be worked out. */
-  private TreeMap<Bytes, Block> broughtTo(long revision, CollectionHistory history, Span keys) {
-    TreeMap<Bytes, Block> known = within(keys);
+  private NavigableMap<Bytes, Block> broughtTo(
+      long revision, CollectionHistory history, Span keys) {
+    NavigableMap<Bytes, Block> known = within(keys);
     // Going through more revisions than there are keys would be slower than counting.
     long reach = Math.min(Tally.MOST_ROWS, (long) known.size() * blockKeys);
     known
@@ -83,7 +85,8 @@ public final class KnownCounts {
         (at, key, existed, exists) -> {
           Map.Entry<Bytes, Block> floor = known.floorEntry(key);
           if (existed != exists && floor != null && floor.getValue().keys().contains(key)) {
-            long missing = (at <= revision ? 1 : 0) - (at <= floor.getValue().revision() ? 1 : 0);
+            long missing =
+                (at <= revision ? 1L : 0L) - (at <= floor.getValue().revision() ? 1L : 0L);
             gained.merge(floor.getKey(), exists ? missing : -missing, Long::sum);
           }
           return true;
@@ -101,7 +104,7 @@ public final class KnownCounts {
     return known;
   }
 
-  private synchronized TreeMap<Bytes, Block> within(Span keys) {
+  private synchronized NavigableMap<Bytes, Block> within(Span keys) {
     var found = new TreeMap<>(keys.of(blocks));
     if (!found.isEmpty() && found.lastEntry().getValue().keys().to().compareTo(keys.to()) > 0) {
       found.pollLastEntry();
