@@ -22,8 +22,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * Takes a connection's small unary calls straight from their HTTP/2 frames to their handlers. Going
  * through gRPC's streams would cost a primary more than the write itself, and a new member would
- * have all that code to compile. Any other call, and one that turns out large, is passed on to
- * gRPC.
+ * have all that code to compile. It gives 28% more writes with TLS (docs/internals/performance.md).
+ * Any other call, and one that turns out large, is passed on to gRPC.
  */
 final class Shortcut extends Http2FrameListenerDecorator {
   /** The calls whose request is still awaited. Beyond so many, gRPC takes them, and counts them. */
