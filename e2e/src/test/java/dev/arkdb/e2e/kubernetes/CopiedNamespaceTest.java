@@ -60,7 +60,7 @@ class CopiedNamespaceTest {
     assertThat(COPY.ark("export", "squares"))
         .isEqualTo(TestSet.SQUARES)
         .isEqualTo(ORIGINAL.ark("export", "squares"));
-    assertThat(own.featureLevel()).isEqualTo(3);
+    assertThat(own.featureLevel()).isEqualTo(4);
     assertThat(own.memberStates()).extracting(MemberState::release).doesNotContainNull();
   }
 
