@@ -58,8 +58,11 @@ class OneMomentTest {
     Page first = busy.async().page(Range.ALL.pageSize(5)).join();
     Scan quiet = ark.collection("quiet").pages(PAIRS);
     Scan past = ark.collection("past").pages(PAIRS.reversed());
+    // The member that is asked holds the snapshot, so that has to be the one that dies.
     String slowReader =
-        "ark export large --timeout=60s | { read -r first; touch begun;"
+        "ark export large --endpoints="
+            + set.primary().address()
+            + " --timeout=60s | { read -r first; touch begun;"
             + " until [ -e go ]; do sleep 0.1; done; cat; }";
 
     try (Cli.Running export = set.cli().startShell(slowReader)) {
