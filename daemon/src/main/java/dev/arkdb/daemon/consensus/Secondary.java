@@ -36,8 +36,13 @@ final class Secondary implements Role {
   @Override
   public Route route() {
     Route upstream = puller.upstream();
+    // A member whose commits wait for its disk is sent nothing more, and so would starve a chain.
+    boolean stuck = self.log.isApplying() && self.log.hasStoppedApplying();
     boolean good =
-        !upstream.hops().isEmpty() && self.standing.isCaughtUp() && !self.doubt.isInDoubt();
+        !upstream.hops().isEmpty()
+            && self.standing.isCaughtUp()
+            && !self.doubt.isInDoubt()
+            && !stuck;
     return good ? upstream.from(self.id) : Route.NONE;
   }
 
