@@ -169,6 +169,21 @@ class SyncStoriesTest {
   }
 
   @Test
+  void s4MemberLeavesARelayWhoseStorageHasStopped() {
+    var sites = new Scenario("one", "two", "two").found();
+    Host relay = sites.at("B");
+    Host behindIt = sites.at("C");
+    assertThat(sites.sourceOf(behindIt)).isEqualTo(relay);
+
+    relay.storage.commitsAllowed = 0;
+    relay.storage.working = true;
+    sites.commitPut(sites.at("A"), "k", "v");
+    sites.run(5_000);
+
+    assertThat(sites.sourceOf(behindIt)).isEqualTo(sites.at("A"));
+  }
+
+  @Test
   void oneCopyOfTheLogCrossesToEachOtherDataCenter() {
     var nine =
         new Scenario("one", "one", "one", "two", "two", "two", "three", "three", "three").found();
