@@ -69,6 +69,9 @@ final class Candidate implements Role {
       timer.withdraw();
       return new Primary(self, logSender, timer, term, mandate);
     }
+    if (self.maxKnownTermId() > term) {
+      timer.makeWay();
+    }
     if (result != ElectionRound.Result.OPEN) {
       timer.lost();
       return new Secondary(self, logSender, timer).tick();

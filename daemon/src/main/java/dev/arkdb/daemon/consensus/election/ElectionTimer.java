@@ -19,7 +19,7 @@ public final class ElectionTimer {
   private final Map<Long, Long> vetoedSince = new HashMap<>();
   private long standAt = UNSET;
   private long waitingSince;
-  private long votedAt = Clock.NEVER;
+  private long madeWayAt = Clock.NEVER;
   private long encouragedAt = Clock.NEVER;
   private int losses;
 
@@ -36,7 +36,7 @@ public final class ElectionTimer {
     long turn = losses == 0 ? standAt + Math.min(ahead(), MOST_SPANS) * span : standAt;
     // It has a bound, or members that keep asking and cannot win would hold back one that can.
     long courtesy = Math.min(encouragedAt + span, turn + 2 * span);
-    return self.clock.now() >= Math.max(turn, courtesy) && !self.clock.within(votedAt, 1);
+    return self.clock.now() >= Math.max(turn, courtesy) && !self.clock.within(madeWayAt, 1);
   }
 
   public void withdraw() {
@@ -44,7 +44,7 @@ public final class ElectionTimer {
     losses = 0;
     vetoedSince.clear();
     if (self.primary() != null) {
-      votedAt = Clock.NEVER;
+      madeWayAt = Clock.NEVER;
     }
   }
 
@@ -54,11 +54,11 @@ public final class ElectionTimer {
   }
 
   /**
-   * Standing now would depose the candidate that this member has just helped. The pause outlasts
-   * that candidate's wait for slow members (E6).
+   * Standing now would depose a candidate that this member has just helped, or that has overtaken
+   * it. The pause outlasts that candidate's wait for slow members (E6).
    */
-  void votedForAnother() {
-    votedAt = self.clock.now();
+  public void makeWay() {
+    madeWayAt = self.clock.now();
   }
 
   /**

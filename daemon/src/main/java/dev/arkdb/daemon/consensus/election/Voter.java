@@ -47,7 +47,7 @@ public final class Voter {
                     plea));
     if (verdict.isYes() && request.term() != 0) {
       self.log.vote(request.term());
-      timer.votedForAnother();
+      timer.makeWay();
       // Otherwise a restart could vote a second time in this term (E1).
       self.log.whenSaved(send);
     } else {
