@@ -17,6 +17,7 @@ import dev.arkdb.daemon.consensus.contract.Effects;
 import dev.arkdb.daemon.consensus.contract.Reply;
 import dev.arkdb.daemon.consensus.messages.Message;
 import dev.arkdb.daemon.log.Gtid;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
 
@@ -84,6 +85,22 @@ class ElectionStoriesTest {
     set.elect(c);
     assertThat(last(c).term()).isEqualTo(6);
     assertThat(set.count(c, Effects.Event.STOOD)).isEqualTo(1);
+  }
+
+  @Test
+  void candidatesThatCannotAskEachOtherDoNotKeepOvertakingEachOther() {
+    var seven = Scenario.of(7);
+    var rivals = List.of(seven.at("B"), seven.at("C"), seven.at("D"));
+    for (Host host : seven.hosts) {
+      if (rivals.contains(host)) {
+        seven.trap(sentTo(host).and(any(Message.BallotRequest.class)));
+      } else {
+        host.syncTime = 500 * Timeline.MILLISECOND;
+      }
+    }
+    seven.letAnyoneStand();
+    seven.kill(seven.at("A"));
+    assertThat(seven.runUntil(() -> rivals.stream().anyMatch(Host::isPrimary))).isLessThan(3_000L);
   }
 
   @Test
