@@ -46,7 +46,7 @@ public final class Watch implements AutoCloseable {
   private final Set<Address> trimmed = new HashSet<>();
   private @Nullable Version position;
   private @Nullable Changes first;
-  private @Nullable WatchStream.Subscription source;
+  private WatchStream.@Nullable Subscription source;
   private @Nullable CompletableFuture<Changes> wanted;
   private @Nullable Future<?> timer;
   private @Nullable Failure lastFailure;
