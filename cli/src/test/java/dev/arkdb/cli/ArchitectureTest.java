@@ -47,7 +47,8 @@ class ArchitectureTest {
               "java\\.io\\.(File|RandomAccessFile).*"));
 
   @ParameterizedTest
-  @ValueSource(strings = {"..daemon.consensus.. ..daemon.data.. ..daemon.log", "..operator.plan.."})
+  @ValueSource(
+      strings = {"..daemon.consensus.. ..daemon.data.. ..daemon.log..", "..operator.plan.."})
   void aCoreUsesTheJdkAndItsOwnDataAlone(String packages) {
     String[] core = packages.split(" ");
     classes()

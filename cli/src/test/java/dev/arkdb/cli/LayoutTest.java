@@ -62,6 +62,7 @@ class LayoutTest {
           "data.history",
           "data.leases",
           "data.rows",
+          "log.stored",
           "log");
 
   @ParameterizedTest

@@ -1,8 +1,8 @@
 package dev.arkdb.daemon.codec;
 
 import dev.arkdb.daemon.log.Loss;
-import dev.arkdb.daemon.log.MemberNotes;
 import dev.arkdb.daemon.log.UnknownFeature;
+import dev.arkdb.daemon.log.stored.MemberNotes;
 import dev.arkdb.daemon.wire.WireLoss;
 import dev.arkdb.daemon.wire.WireNotes;
 import java.util.TreeMap;

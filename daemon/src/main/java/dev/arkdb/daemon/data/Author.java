@@ -5,8 +5,8 @@ import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Loss;
-import dev.arkdb.daemon.log.RowPage;
 import dev.arkdb.daemon.log.Write;
+import dev.arkdb.daemon.log.stored.RowPage;
 import java.time.Instant;
 import java.util.Collections;
 import java.util.SortedMap;
@@ -91,7 +91,8 @@ public interface Author {
   /**
    * A step by which the oldest history gives way, or null. The caller logs it as this entry.
    *
-   * @param spareBytes as {@link dev.arkdb.daemon.log.Storage.Space} has them, of the fullest disk
+   * @param spareBytes as {@link dev.arkdb.daemon.log.stored.Storage.Space} has them, of the fullest
+   *     disk
    */
   @Nullable Write makeRoom(Gtid gtid, int level, long spareBytes);
 }

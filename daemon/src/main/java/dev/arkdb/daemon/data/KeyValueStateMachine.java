@@ -7,8 +7,8 @@ import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.data.rows.View;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
-import dev.arkdb.daemon.log.Storage;
 import dev.arkdb.daemon.log.Update;
+import dev.arkdb.daemon.log.stored.Storage;
 import org.jspecify.annotations.Nullable;
 
 /** The committed rows of a storage, with its uncommitted entries laid over them. */

@@ -3,7 +3,7 @@ package dev.arkdb.daemon.data;
 import dev.arkdb.daemon.data.rows.StepSizes;
 import dev.arkdb.daemon.data.rows.View;
 import dev.arkdb.daemon.log.Gtid;
-import dev.arkdb.daemon.log.Storage;
+import dev.arkdb.daemon.log.stored.Storage;
 
 /** All that the protocol knows of the data. */
 public interface StateMachine {

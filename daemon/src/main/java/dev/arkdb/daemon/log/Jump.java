@@ -39,7 +39,7 @@ public final class Jump {
   }
 
   /** The next count of a member's {@link MemberNotes notes}: the nanoseconds since the epoch. */
-  static long count(long known, Instant now) {
+  public static long count(long known, Instant now) {
     return Math.max(known + 1, micros(now) * 1_000);
   }
 

@@ -1,9 +1,9 @@
 package dev.arkdb.daemon.storage;
 
-import dev.arkdb.daemon.log.Change;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
-import dev.arkdb.daemon.log.LogState;
+import dev.arkdb.daemon.log.stored.Change;
+import dev.arkdb.daemon.log.stored.LogState;
 import dev.arkdb.daemon.storage.disk.Disk;
 import dev.arkdb.daemon.storage.disk.NumberedFiles;
 import dev.arkdb.daemon.storage.journal.Epoch;

@@ -2,11 +2,11 @@ package dev.arkdb.daemon.storage;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.arkdb.daemon.log.Change;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
-import dev.arkdb.daemon.log.LogState;
-import dev.arkdb.daemon.log.LogSummary;
+import dev.arkdb.daemon.log.stored.Change;
+import dev.arkdb.daemon.log.stored.LogState;
+import dev.arkdb.daemon.log.stored.LogSummary;
 import dev.arkdb.daemon.storage.collections.Applier;
 import dev.arkdb.daemon.storage.collections.Engine;
 import dev.arkdb.daemon.storage.collections.NativeLibrary;

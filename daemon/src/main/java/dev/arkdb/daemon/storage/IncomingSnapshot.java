@@ -2,10 +2,10 @@ package dev.arkdb.daemon.storage;
 
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Invariant;
-import dev.arkdb.daemon.log.LogSummary;
 import dev.arkdb.daemon.log.Row;
-import dev.arkdb.daemon.log.Storage;
 import dev.arkdb.daemon.log.Update;
+import dev.arkdb.daemon.log.stored.LogSummary;
+import dev.arkdb.daemon.log.stored.Storage;
 import dev.arkdb.daemon.storage.disk.FirstFault;
 import dev.arkdb.daemon.storage.disk.Steps;
 import dev.arkdb.daemon.storage.disk.Worker;

@@ -1,7 +1,7 @@
 package dev.arkdb.daemon.storage;
 
 import dev.arkdb.daemon.log.Gtid;
-import dev.arkdb.daemon.log.Storage;
+import dev.arkdb.daemon.log.stored.Storage;
 import dev.arkdb.daemon.storage.collections.Applier;
 import dev.arkdb.daemon.storage.collections.CommittedRows;
 import dev.arkdb.daemon.storage.collections.Engine;

@@ -3,12 +3,12 @@ package dev.arkdb.daemon.storage;
 import static java.util.Objects.requireNonNull;
 
 import dev.arkdb.daemon.data.Renumbering;
-import dev.arkdb.daemon.log.Change;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
-import dev.arkdb.daemon.log.LogSummary;
-import dev.arkdb.daemon.log.MemberNotes;
 import dev.arkdb.daemon.log.Write;
+import dev.arkdb.daemon.log.stored.Change;
+import dev.arkdb.daemon.log.stored.LogSummary;
+import dev.arkdb.daemon.log.stored.MemberNotes;
 import dev.arkdb.daemon.storage.backup.BackupFile;
 import dev.arkdb.daemon.storage.disk.Disk;
 import dev.arkdb.daemon.storage.disk.LocalDisk;

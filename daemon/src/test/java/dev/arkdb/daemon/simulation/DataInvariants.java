@@ -12,9 +12,10 @@ import dev.arkdb.daemon.data.rows.StepSizes;
 import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Row;
-import dev.arkdb.daemon.log.Rows;
 import dev.arkdb.daemon.log.Span;
 import dev.arkdb.daemon.log.Write;
+import dev.arkdb.daemon.log.stored.Rows;
+import dev.arkdb.daemon.simulation.actors.Commands;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -29,7 +30,7 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /** What must hold of the data that each entry leads to, by the {@link Model}. */
-final class DataInvariants {
+public final class DataInvariants {
   /** The fastest that a host's clock runs. */
   static final double FASTEST_CLOCK = 1.25;
 
@@ -81,7 +82,7 @@ final class DataInvariants {
   }
 
   /** The stored rows as a view would show them. */
-  static Rows shown(NavigableMap<Bytes, Row> stored) {
+  public static Rows shown(NavigableMap<Bytes, Row> stored) {
     return ImpliedChanges.of(stored.get(StoredKeys.IMPLIED)).over(Rows.in(stored));
   }
 
@@ -203,7 +204,7 @@ final class DataInvariants {
   }
 
   /** Reads every revision that is left, and every change. */
-  static void history(Rows rows, Model model) {
+  public static void history(Rows rows, Model model) {
     if (model.past.isEmpty()) {
       return;
     }

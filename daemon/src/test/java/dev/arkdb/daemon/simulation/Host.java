@@ -15,13 +15,13 @@ import java.util.Map;
 
 /** One machine: a process that can crash or pause, a disk that can be slow or hang, and a clock. */
 public final class Host implements Effects {
-  final String name;
-  final String dataCenter;
-  MemoryStorage storage;
-  Replica replica;
-  int level;
-  double clockRate = 1;
-  long syncTime = Timeline.MILLISECOND;
+  public final String name;
+  public final String dataCenter;
+  public MemoryStorage storage;
+  public Replica replica;
+  public int level;
+  public double clockRate = 1;
+  public long syncTime = Timeline.MILLISECOND;
 
   private final World world;
   private final Timeline time;
@@ -50,31 +50,31 @@ public final class Host implements Effects {
     storage = world.newDisk(this);
   }
 
-  long id() {
+  public long id() {
     return storage.storageId();
   }
 
-  boolean isUp() {
+  public boolean isUp() {
     return replica != null;
   }
 
-  boolean isPrimary() {
+  public boolean isPrimary() {
     return replica != null && replica.isPrimary();
   }
 
-  boolean isPaused() {
+  public boolean isPaused() {
     return paused;
   }
 
-  int life() {
+  public int life() {
     return life;
   }
 
-  long now() {
+  public long now() {
     return (long) (time.now() * clockRate) + clockOffset;
   }
 
-  void jumpClock(long nanos) {
+  public void jumpClock(long nanos) {
     time.trace(this, "jumps its clock");
     clockOffset += nanos;
     awakeOffset += nanos <= Timeline.SECOND / 2 ? nanos : 0;
@@ -85,7 +85,7 @@ public final class Host implements Effects {
     return time.now() + awakeOffset;
   }
 
-  void start() {
+  public void start() {
     if (replica == null) {
       time.trace(this, "starts at " + storage.log().last());
       replica =
@@ -102,7 +102,7 @@ public final class Host implements Effects {
   }
 
   /** A power cut that spares this share of the unsynced changes. */
-  void crash(double share) {
+  public void crash(double share) {
     if (replica != null) {
       time.trace(this, "crashes");
       replica = null;
@@ -117,19 +117,19 @@ public final class Host implements Effects {
     }
   }
 
-  void wipe() {
+  public void wipe() {
     crash(0);
     time.trace(this, "loses its disk");
     storage = world.newDisk(this);
   }
 
-  void pause() {
+  public void pause() {
     time.trace(this, "pauses");
     pausedAt = paused ? pausedAt : time.now();
     paused = isUp();
   }
 
-  void resume() {
+  public void resume() {
     if (paused) {
       time.trace(this, "resumes");
       long pause = time.now() - pausedAt;
@@ -143,14 +143,14 @@ public final class Host implements Effects {
     }
   }
 
-  void hangDisk(boolean hung) {
+  public void hangDisk(boolean hung) {
     time.trace(this, hung ? "hangs its disk" : "has a working disk");
     diskHung = hung;
     sync();
   }
 
   /** Gives the replica an event. As in the server, several may share one flush. */
-  void handle(Runnable event) {
+  public void handle(Runnable event) {
     if (paused) {
       backlog.add(event);
     } else if (replica != null) {

@@ -10,17 +10,17 @@ import dev.arkdb.daemon.data.history.Revisions;
 import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.data.rows.View;
 import dev.arkdb.daemon.log.Bytes;
-import dev.arkdb.daemon.log.Change;
 import dev.arkdb.daemon.log.Configuration;
 import dev.arkdb.daemon.log.Entry;
-import dev.arkdb.daemon.log.FrozenRows;
 import dev.arkdb.daemon.log.Gtid;
-import dev.arkdb.daemon.log.LogState;
-import dev.arkdb.daemon.log.LogSummary;
 import dev.arkdb.daemon.log.Member;
 import dev.arkdb.daemon.log.Row;
-import dev.arkdb.daemon.log.RowPage;
 import dev.arkdb.daemon.log.Write;
+import dev.arkdb.daemon.log.stored.Change;
+import dev.arkdb.daemon.log.stored.FrozenRows;
+import dev.arkdb.daemon.log.stored.LogState;
+import dev.arkdb.daemon.log.stored.LogSummary;
+import dev.arkdb.daemon.log.stored.RowPage;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -35,7 +35,7 @@ import java.util.stream.Stream;
  * What must hold at every step. Each change to any member's state passes through here first, so a
  * violation is found at the event that causes it. The first five are the paper's.
  */
-final class Invariants {
+public final class Invariants {
   private final World world;
   private final Ledger ledger = new Ledger();
   private final TreeMap<Long, Ledger.Place> termStarts = new TreeMap<>();
@@ -74,7 +74,7 @@ final class Invariants {
   }
 
   /** From now on confirmed writes may be lost, and only {@link AfterLoss} applies. */
-  void expectLoss(boolean signed) {
+  public void expectLoss(boolean signed) {
     isOff = true;
     afterLoss.signed &= signed;
     afterLoss.putBack();
@@ -86,7 +86,7 @@ final class Invariants {
   }
 
   /** Gives the host a row that no entry has written. */
-  void damage(Host host) {
+  public void damage(Host host) {
     isOff = true;
     damaged = host;
     Bytes key = Bytes.utf8("damage");
@@ -289,31 +289,31 @@ final class Invariants {
   }
 
   /** Null once a loss is expected, since a position may then mean two things. */
-  Ledger.Place place(Gtid gtid) {
+  public Ledger.Place place(Gtid gtid) {
     return isOff ? null : ledger.at(gtid);
   }
 
   /** What users should see at the latest commit. */
-  Model committedModel() {
+  public Model committedModel() {
     return committed.model;
   }
 
-  void refusedAfter(Gtid after) {
+  public void refusedAfter(Gtid after) {
     Violation.unless(
         isOff || !committed.includes(ledger.at(after)),
         "A committed position is never refused",
         after::toString);
   }
 
-  boolean hasCommitted() {
+  public boolean hasCommitted() {
     return !committedInTerm.isEmpty();
   }
 
-  void proposed(Proposal proposal) {
+  public void proposed(Proposal proposal) {
     proposals.put(proposal.retry(), proposal);
   }
 
-  void confirmed(Proposal proposal, WriteOutcome written) {
+  public void confirmed(Proposal proposal, WriteOutcome written) {
     if (isOff) {
       return;
     }
@@ -349,7 +349,7 @@ final class Invariants {
     }
   }
 
-  void refused(Proposal proposal) {
+  public void refused(Proposal proposal) {
     Violation.unless(
         isOff || !attempts.containsKey(proposal.retry()),
         "A refused write is in no log",
@@ -357,12 +357,12 @@ final class Invariants {
   }
 
   /** The latest write that has been confirmed with majority. */
-  Gtid lastConfirmed() {
+  public Gtid lastConfirmed() {
     return confirmed.gtid;
   }
 
   /** Checks a read, which must see at least {@code floor}, against the log. */
-  void read(Host host, ReadConcern concern, Gtid floor, View view) {
+  public void read(Host host, ReadConcern concern, Gtid floor, View view) {
     if (isOff) {
       return;
     }
@@ -403,12 +403,12 @@ final class Invariants {
   }
 
   /** Every one that has been logged. */
-  Stream<Configuration> configurations() {
+  public Stream<Configuration> configurations() {
     return configurations.stream().map(place -> (Configuration) place.entry.body());
   }
 
   /** The last committed configuration, and every one that could still follow it. */
-  List<Configuration> possibleConfigurations() {
+  public List<Configuration> possibleConfigurations() {
     var possible = new ArrayList<Configuration>();
     for (Ledger.Place place : configurations) {
       if (committed.includes(place)) {

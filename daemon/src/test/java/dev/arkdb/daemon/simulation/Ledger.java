@@ -12,18 +12,18 @@ import java.util.NavigableMap;
 import java.util.TreeMap;
 
 /** Every entry that any member has ever logged, as a tree, with the data that each one leads to. */
-final class Ledger {
+public final class Ledger {
   /** One entry in its place. The root stands for the empty log. */
-  static final class Place {
-    final Gtid gtid;
-    final Entry entry;
-    final Place parent;
+  public static final class Place {
+    public final Gtid gtid;
+    public final Entry entry;
+    public final Place parent;
     final int depth;
     final Gtid configuration;
     final TreeMap<Bytes, Row> data;
 
     /** What users should see here. */
-    Model model;
+    public Model model;
 
     /** How long the primaries of this log had been awake when this was logged. */
     long served;
@@ -50,7 +50,7 @@ final class Ledger {
     }
 
     /** Whether a log that ends here contains the other entry. */
-    boolean includes(Place other) {
+    public boolean includes(Place other) {
       Place place = this;
       while (place.depth > other.depth) {
         place = place.parent;

@@ -1,18 +1,18 @@
 package dev.arkdb.daemon.simulation;
 
 import dev.arkdb.daemon.log.Bytes;
-import dev.arkdb.daemon.log.Change;
 import dev.arkdb.daemon.log.Entry;
-import dev.arkdb.daemon.log.FrozenRows;
 import dev.arkdb.daemon.log.Gtid;
-import dev.arkdb.daemon.log.LogState;
-import dev.arkdb.daemon.log.LogSummary;
-import dev.arkdb.daemon.log.MemberNotes;
 import dev.arkdb.daemon.log.Row;
-import dev.arkdb.daemon.log.RowPage;
-import dev.arkdb.daemon.log.Rows;
 import dev.arkdb.daemon.log.Span;
-import dev.arkdb.daemon.log.Storage;
+import dev.arkdb.daemon.log.stored.Change;
+import dev.arkdb.daemon.log.stored.FrozenRows;
+import dev.arkdb.daemon.log.stored.LogState;
+import dev.arkdb.daemon.log.stored.LogSummary;
+import dev.arkdb.daemon.log.stored.MemberNotes;
+import dev.arkdb.daemon.log.stored.RowPage;
+import dev.arkdb.daemon.log.stored.Rows;
+import dev.arkdb.daemon.log.stored.Storage;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -23,7 +23,7 @@ import java.util.TreeMap;
 import java.util.function.Consumer;
 
 /** A disk that keeps what was synced, and at a crash any prefix of the rest. */
-final class MemoryStorage implements Storage {
+public final class MemoryStorage implements Storage {
   /** The latest committed entries that are read without the disk. */
   private static final int IN_MEMORY = 8;
 
@@ -68,20 +68,20 @@ final class MemoryStorage implements Storage {
   private long changes;
   private boolean isCopy;
   private Gtid retained;
-  boolean full;
-  boolean nearlyFull;
-  boolean makingRoom;
+  public boolean full;
+  public boolean nearlyFull;
+  public boolean makingRoom;
 
   /** Every row counts as a mebibyte. */
-  long spareBytes = Space.AMPLE.spareBytes();
+  public long spareBytes = Space.AMPLE.spareBytes();
 
   /** Whether it is at work while it is behind, and has not hung. */
-  boolean working;
+  public boolean working;
 
   private long activity;
 
   /** It is behind once it has taken so many more. */
-  long commitsAllowed = Long.MAX_VALUE;
+  public long commitsAllowed = Long.MAX_VALUE;
 
   /** Where its log ended when it, or the end of a turn, last kept a primary from committing. */
   Gtid putOffThrough = Gtid.ZERO;
@@ -101,7 +101,7 @@ final class MemoryStorage implements Storage {
   }
 
   /** As a snapshot of the volume would be: it has what was synced. */
-  MemoryStorage copiedTo(Host other) {
+  public MemoryStorage copiedTo(Host other) {
     var copy = new MemoryStorage(id, other, invariants, oplogEntries);
     copy.durable = durable.copy();
     copy.live = durable.copy();
@@ -128,7 +128,7 @@ final class MemoryStorage implements Storage {
     return entries.isEmpty() ? null : entries.get(entries.size() - 1);
   }
 
-  MemberNotes durableNotes() {
+  public MemberNotes durableNotes() {
     return durable.log.notes();
   }
 
@@ -141,7 +141,7 @@ final class MemoryStorage implements Storage {
     return changes;
   }
 
-  void syncThrough(long change) {
+  public void syncThrough(long change) {
     while (changes - unsynced.size() < change) {
       Change next = unsynced.removeFirst();
       durable.apply(next);
@@ -164,7 +164,7 @@ final class MemoryStorage implements Storage {
     return everSynced.contains(gtid) || durable.log.contains(gtid);
   }
 
-  NavigableMap<Bytes, Row> rows() {
+  public NavigableMap<Bytes, Row> rows() {
     return live.rows;
   }
 

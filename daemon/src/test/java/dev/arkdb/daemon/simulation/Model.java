@@ -20,8 +20,8 @@ import java.util.regex.Pattern;
  * What users should see, worked out without the production code. One collection may have history,
  * which is a full copy of it at each revision. An instance does not change once it is returned.
  */
-final class Model {
-  static final String HISTORY = "h";
+public final class Model {
+  public static final String HISTORY = "h";
   private static final Pattern NUMBER = Pattern.compile("-?[0-9]+");
 
   /** A lease, and how long primaries had been awake when it was last renewed. */
@@ -39,13 +39,13 @@ final class Model {
     }
   }
 
-  final TreeMap<Bytes, Row> rows = new TreeMap<>();
-  final TreeMap<Long, Held> leases = new TreeMap<>();
+  public final TreeMap<Bytes, Row> rows = new TreeMap<>();
+  public final TreeMap<Long, Held> leases = new TreeMap<>();
 
   /** Revision 1 comes first. It is empty without history. */
-  final List<NavigableMap<Bytes, Row>> past = new ArrayList<>();
+  public final List<NavigableMap<Bytes, Row>> past = new ArrayList<>();
 
-  long oldest;
+  public long oldest;
 
   /** The last revision of a history that has ended. */
   private int used;

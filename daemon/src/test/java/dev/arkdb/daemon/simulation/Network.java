@@ -14,10 +14,10 @@ import java.util.Map;
 import java.util.function.Predicate;
 
 /** Carries messages, and loses, delays, repeats, reorders or holds them as told. */
-final class Network {
+public final class Network {
   /** A message on its way. */
-  record Packet(Host from, Host to, Envelope envelope) {
-    Message message() {
+  public record Packet(Host from, Host to, Envelope envelope) {
+    public Message message() {
       return envelope.message();
     }
   }
@@ -36,15 +36,15 @@ final class Network {
   }
 
   /** One direction between two hosts. */
-  static final class Path {
-    boolean cut;
-    double loss;
-    double repeats;
-    double lateness;
-    long delay = Timeline.MILLISECOND / 2;
+  public static final class Path {
+    public boolean cut;
+    public double loss;
+    public double repeats;
+    public double lateness;
+    public long delay = Timeline.MILLISECOND / 2;
 
     /** The weight of entries and rows that it carries in a second, or 0 for no limit. */
-    long bandwidth;
+    public long bandwidth;
 
     private final ArrayDeque<Transfer> transfers = new ArrayDeque<>();
     private long lastArrival;
@@ -69,7 +69,7 @@ final class Network {
   static final long LATEST = Timeline.MILLISECOND << 12;
 
   /** Sees every packet that is sent, and takes those for which it returns true. */
-  final List<Predicate<Packet>> filters = new ArrayList<>();
+  public final List<Predicate<Packet>> filters = new ArrayList<>();
 
   private final World world;
   private final Map<Host, Map<Host, Path>> paths = new HashMap<>();
@@ -78,18 +78,18 @@ final class Network {
     this.world = world;
   }
 
-  Path path(Host from, Host to) {
+  public Path path(Host from, Host to) {
     return paths
         .computeIfAbsent(from, key -> new HashMap<>())
         .computeIfAbsent(to, key -> new Path());
   }
 
-  void cut(Host a, Host b, boolean cut) {
+  public void cut(Host a, Host b, boolean cut) {
     path(a, b).cut = cut;
     path(b, a).cut = cut;
   }
 
-  void isolate(Host host, boolean cut) {
+  public void isolate(Host host, boolean cut) {
     world.time.trace(host, cut ? "is cut off" : "is connected to all");
     world.hosts.forEach(other -> cut(host, other, cut));
   }
@@ -164,7 +164,7 @@ final class Network {
   }
 
   /** Gives every path between the hosts a bandwidth. */
-  void limit(long bandwidth) {
+  public void limit(long bandwidth) {
     world.hosts.forEach(from -> world.hosts.forEach(to -> path(from, to).bandwidth = bandwidth));
   }
 
@@ -193,7 +193,7 @@ final class Network {
     }
   }
 
-  void deliver(Packet packet) {
+  public void deliver(Packet packet) {
     Host to = packet.to();
     if (!to.isUp()) {
       if (!path(to, packet.from()).cut) {
@@ -235,7 +235,7 @@ final class Network {
   }
 
   /** Tells a host that its connection to another has closed. */
-  void disconnect(Host told, Host gone) {
+  public void disconnect(Host told, Host gone) {
     told.handle(
         () -> {
           told.replica.disconnected(gone.name);

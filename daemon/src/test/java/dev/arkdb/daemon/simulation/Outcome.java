@@ -12,11 +12,11 @@ public final class Outcome<T> implements Reply<T> {
   private Reply.Problem problem;
   private String message;
 
-  Outcome(Consumer<Outcome<T>> listener) {
+  public Outcome(Consumer<Outcome<T>> listener) {
     this.listener = listener;
   }
 
-  Outcome() {
+  public Outcome() {
     this(outcome -> {});
   }
 
@@ -33,7 +33,7 @@ public final class Outcome<T> implements Reply<T> {
     end();
   }
 
-  void abandon() {
+  public void abandon() {
     abandoned = true;
   }
 

@@ -16,10 +16,10 @@ import dev.arkdb.daemon.data.rows.View;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Configuration;
 import dev.arkdb.daemon.log.Gtid;
-import dev.arkdb.daemon.log.LogState;
 import dev.arkdb.daemon.log.Member;
 import dev.arkdb.daemon.log.NamedConcern;
 import dev.arkdb.daemon.log.Write;
+import dev.arkdb.daemon.log.stored.LogState;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -35,49 +35,49 @@ import java.util.function.Predicate;
 /**
  * A set on simulated time with no faults but those that a story asks for. The invariants stay on.
  */
-final class Scenario {
-  static final String TWO_SITES = "two-sites";
-  static final int RETRIES = 16;
-  static final int OPLOG_ENTRIES = 32;
-  static final long MAX_BACKLOG = 3_000;
+public final class Scenario {
+  public static final String TWO_SITES = "two-sites";
+  public static final int RETRIES = 16;
+  public static final int OPLOG_ENTRIES = 32;
+  public static final long MAX_BACKLOG = 3_000;
   private static final long PATIENCE = 20 * Timeline.SECOND;
 
   /** Takes the packets that match, until it is lifted. */
-  final class Trap {
+  public final class Trap {
     private final List<Network.Packet> caught = new ArrayList<>();
     private boolean active = true;
 
-    List<Network.Packet> caught() {
+    public List<Network.Packet> caught() {
       return caught;
     }
 
-    void lift() {
+    public void lift() {
       active = false;
     }
 
-    void release() {
+    public void release() {
       lift();
       caught.forEach(world.network::deliver);
     }
   }
 
-  final World world;
-  final List<Host> hosts;
+  public final World world;
+  public final List<Host> hosts;
   private final List<Trap> traps = new ArrayList<>();
   private final List<Map.Entry<Host, Effects.Event>> events = new ArrayList<>();
   private Host onlyCandidate;
   private long sequence;
 
   /** One empty host in each of these data centers. */
-  Scenario(String... dataCenters) {
+  public Scenario(String... dataCenters) {
     this(OPLOG_ENTRIES, dataCenters);
   }
 
-  Scenario(int oplogEntries, String... dataCenters) {
+  public Scenario(int oplogEntries, String... dataCenters) {
     this(2, oplogEntries, dataCenters);
   }
 
-  Scenario(int level, int oplogEntries, String... dataCenters) {
+  public Scenario(int level, int oplogEntries, String... dataCenters) {
     var settings =
         new Settings(
             World.TIMEOUT, true, MAX_BACKLOG, 300, RETRIES, Duration.ZERO, StepSizes.USUAL);
@@ -95,15 +95,15 @@ final class Scenario {
   }
 
   /** So many voters in one data center, with the first as primary of term 1. */
-  static Scenario of(int voters) {
+  public static Scenario of(int voters) {
     return new Scenario(Collections.nCopies(voters, "here").toArray(String[]::new)).found();
   }
 
-  Scenario found(NamedConcern... concerns) {
+  public Scenario found(NamedConcern... concerns) {
     return found(hosts.stream().map(Scenario::voter).toList(), concerns);
   }
 
-  Scenario found(List<Member> members, NamedConcern... concerns) {
+  public Scenario found(List<Member> members, NamedConcern... concerns) {
     Host first = hosts.get(0);
     var outcome = new Outcome<Long>();
     first.handle(
@@ -117,28 +117,28 @@ final class Scenario {
     return this;
   }
 
-  static Member voter(Host host) {
+  public static Member voter(Host host) {
     return World.member(host, true, 1);
   }
 
-  static Member learner(Host host) {
+  public static Member learner(Host host) {
     return World.member(host, false, 1);
   }
 
-  static NamedConcern twoSites(boolean majority) {
+  public static NamedConcern twoSites(boolean majority) {
     return new NamedConcern(TWO_SITES, new TreeMap<>(Map.of(Member.DATA_CENTER, 2)), majority);
   }
 
-  Host at(String name) {
+  public Host at(String name) {
     return world.host(name);
   }
 
-  void run(long millis) {
+  public void run(long millis) {
     world.time.run(millis * Timeline.MILLISECOND);
   }
 
   /** Returns the simulated milliseconds that it took. */
-  long runUntil(BooleanSupplier condition) {
+  public long runUntil(BooleanSupplier condition) {
     long start = world.time.now();
     assertThat(world.time.runUntil(condition, PATIENCE))
         .as("what the story waits for happens")
@@ -146,53 +146,53 @@ final class Scenario {
     return (world.time.now() - start) / Timeline.MILLISECOND;
   }
 
-  <T> Outcome<T> await(Outcome<T> outcome) {
+  public <T> Outcome<T> await(Outcome<T> outcome) {
     runUntil(outcome::isOver);
     return outcome;
   }
 
-  <T> T succeed(Outcome<T> outcome) {
+  public <T> T succeed(Outcome<T> outcome) {
     assertThat(await(outcome).succeeded()).as(outcome.message()).isTrue();
     return outcome.result();
   }
 
-  void letStand(Host host) {
+  public void letStand(Host host) {
     onlyCandidate = host;
   }
 
-  void letAnyoneStand() {
+  public void letAnyoneStand() {
     onlyCandidate = null;
   }
 
-  long elect(Host host) {
+  public long elect(Host host) {
     letStand(host);
     return runUntil(host::isPrimary);
   }
 
   /** The others see its connections close, though it may be running still. */
-  void suspect(Host host) {
+  public void suspect(Host host) {
     hosts.forEach(other -> world.network.disconnect(other, host));
   }
 
-  void kill(Host host) {
+  public void kill(Host host) {
     host.crash(0);
     suspect(host);
   }
 
-  void cut(Host one, Host other) {
+  public void cut(Host one, Host other) {
     world.network.cut(one, other, true);
   }
 
-  void join(Host one, Host other) {
+  public void join(Host one, Host other) {
     world.network.cut(one, other, false);
   }
 
-  void isolate(Host host) {
+  public void isolate(Host host) {
     world.network.isolate(host, true);
     suspect(host);
   }
 
-  Trap trap(Predicate<Network.Packet> matches) {
+  public Trap trap(Predicate<Network.Packet> matches) {
     var trap = new Trap();
     traps.add(trap);
     world.network.filters.add(
@@ -201,35 +201,35 @@ final class Scenario {
   }
 
   /** Records the packets that match, and lets them pass. */
-  List<Network.Packet> observe(Predicate<Network.Packet> matches) {
+  public List<Network.Packet> observe(Predicate<Network.Packet> matches) {
     var seen = new ArrayList<Network.Packet>();
     world.network.filters.add(0, packet -> matches.test(packet) && !seen.add(packet));
     return seen;
   }
 
-  static Predicate<Network.Packet> sentBy(Host host) {
+  public static Predicate<Network.Packet> sentBy(Host host) {
     return packet -> packet.from().equals(host);
   }
 
-  static Predicate<Network.Packet> sentTo(Host host) {
+  public static Predicate<Network.Packet> sentTo(Host host) {
     return packet -> packet.to().equals(host);
   }
 
-  static Predicate<Network.Packet> any(Class<? extends Message> kind) {
+  public static Predicate<Network.Packet> any(Class<? extends Message> kind) {
     return packet -> kind.isInstance(packet.message());
   }
 
-  static Predicate<Network.Packet> ballots(Message.Verdict verdict) {
+  public static Predicate<Network.Packet> ballots(Message.Verdict verdict) {
     return packet ->
         packet.message() instanceof Message.Ballot ballot && ballot.verdict() == verdict;
   }
 
-  static Predicate<Network.Packet> authoritativeRequests() {
+  public static Predicate<Network.Packet> authoritativeRequests() {
     return packet ->
         packet.message() instanceof Message.BallotRequest request && request.term() != 0;
   }
 
-  void healAndSettle() {
+  public void healAndSettle() {
     traps.forEach(Trap::lift);
     letAnyoneStand();
     for (Host host : hosts) {
@@ -239,12 +239,12 @@ final class Scenario {
     run(4_000);
   }
 
-  Proposal proposal(String key, Command.Action action, Gtid expected, String concern) {
+  public Proposal proposal(String key, Command.Action action, Gtid expected, String concern) {
     return proposal(
         new Command(List.of(new Command.Operation(Bytes.utf8(key), action, expected))), concern);
   }
 
-  Proposal proposal(Command command, String concern) {
+  public Proposal proposal(Command command, String concern) {
     Gtid seen = hosts.stream().map(Scenario::commit).max(Comparator.naturalOrder()).orElseThrow();
     var proposal =
         new Proposal(command, WriteConcern.parse(concern), new Write.Retry(1, ++sequence), seen);
@@ -252,22 +252,22 @@ final class Scenario {
     return proposal;
   }
 
-  Outcome<WriteOutcome> write(Host host, Proposal proposal) {
+  public Outcome<WriteOutcome> write(Host host, Proposal proposal) {
     var outcome = new Outcome<WriteOutcome>();
     host.handle(() -> host.replica.write(proposal, host.now() + PATIENCE / 2, outcome));
     return outcome;
   }
 
-  Outcome<WriteOutcome> put(Host host, String key, String value, String concern) {
+  public Outcome<WriteOutcome> put(Host host, String key, String value, String concern) {
     return write(host, proposal(key, new Command.Put(Bytes.utf8(value)), null, concern));
   }
 
-  Gtid commitPut(Host host, String key, String value) {
+  public Gtid commitPut(Host host, String key, String value) {
     return succeed(put(host, key, value, "majority")).version();
   }
 
   /** The result is the value, or "" if there is none. */
-  Outcome<String> read(Host host, String key, ReadConcern concern, Gtid after) {
+  public Outcome<String> read(Host host, String key, ReadConcern concern, Gtid after) {
     var outcome = new Outcome<String>();
     var viewer =
         new Outcome<View>(
@@ -285,11 +285,11 @@ final class Scenario {
     return outcome;
   }
 
-  String get(Host host, String key, ReadConcern concern) {
+  public String get(Host host, String key, ReadConcern concern) {
     return succeed(read(host, key, concern, Gtid.ZERO));
   }
 
-  Outcome<Gtid> reconfigure(Host host, Member... members) {
+  public Outcome<Gtid> reconfigure(Host host, Member... members) {
     LogState log = host.storage.log();
     var wanted = new Configuration(0, List.of(members), List.of(), log.configuration().concerns());
     var outcome = new Outcome<Gtid>();
@@ -300,7 +300,7 @@ final class Scenario {
     return outcome;
   }
 
-  Outcome<Gtid> readdress(Host primary, String name, String address) {
+  public Outcome<Gtid> readdress(Host primary, String name, String address) {
     return reconfigure(
         primary,
         configuration(primary).members().stream()
@@ -309,47 +309,47 @@ final class Scenario {
   }
 
   /** Stops a host, and gives the new one that takes its disk. */
-  Host move(Host old) {
+  public Host move(Host old) {
     kill(old);
     return world.move(old);
   }
 
-  Outcome<String> stepDown(Host host, String successor) {
+  public Outcome<String> stepDown(Host host, String successor) {
     var outcome = new Outcome<String>();
     host.handle(() -> host.replica.stepDown(successor, outcome));
     return outcome;
   }
 
-  long count(Host host, Effects.Event event) {
+  public long count(Host host, Effects.Event event) {
     return events.stream().filter(Map.entry(host, event)::equals).count();
   }
 
-  static Configuration configuration(Host host) {
+  public static Configuration configuration(Host host) {
     return host.storage.log().configuration();
   }
 
-  static Envelope envelope(Host from, Host to, Message message) {
+  public static Envelope envelope(Host from, Host to, Message message) {
     return envelope(configuration(from).setId(), from, to, message);
   }
 
-  static Envelope envelope(long setId, Host from, Host to, Message message) {
+  public static Envelope envelope(long setId, Host from, Host to, Message message) {
     long process = from.replica.greeting().process();
     return new Envelope(setId, from.id(), from.name, process, from.name, 0, 0, to.id(), message);
   }
 
-  static Gtid last(Host host) {
+  public static Gtid last(Host host) {
     return host.storage.log().last();
   }
 
-  static Gtid commit(Host host) {
+  public static Gtid commit(Host host) {
     return host.storage.log().commit();
   }
 
-  static long vote(Host host) {
+  public static long vote(Host host) {
     return host.storage.log().maxVotedTermId();
   }
 
-  Host sourceOf(Host host) {
+  public Host sourceOf(Host host) {
     long source = host.replica.status().self().source();
     return hosts.stream().filter(other -> other.id() == source).findFirst().orElse(null);
   }

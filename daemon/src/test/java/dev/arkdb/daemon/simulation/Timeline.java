@@ -6,9 +6,9 @@ import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 
 /** Simulated time, what is due in it, and the trace of what has happened. */
-final class Timeline {
-  static final long MILLISECOND = 1_000_000;
-  static final long SECOND = 1_000 * MILLISECOND;
+public final class Timeline {
+  public static final long MILLISECOND = 1_000_000;
+  public static final long SECOND = 1_000 * MILLISECOND;
 
   private record Event(long time, long order, Runnable action) implements Comparable<Event> {
     @Override
@@ -27,16 +27,16 @@ final class Timeline {
     this.trace = trace;
   }
 
-  long now() {
+  public long now() {
     return now;
   }
 
-  void after(long delay, Runnable action) {
+  public void after(long delay, Runnable action) {
     events.add(new Event(now + delay, order++, action));
   }
 
   /** Runs until the condition holds or the time is up, and says whether it holds. */
-  boolean runUntil(BooleanSupplier done, long limit) {
+  public boolean runUntil(BooleanSupplier done, long limit) {
     long end = now + limit;
     while (!done.getAsBoolean()) {
       if (events.isEmpty() || events.peek().time() > end) {
@@ -54,11 +54,11 @@ final class Timeline {
     runUntil(() -> false, duration);
   }
 
-  boolean isTracing() {
+  public boolean isTracing() {
     return trace != null;
   }
 
-  void trace(Object who, String what) {
+  public void trace(Object who, String what) {
     if (trace != null) {
       trace.accept(String.format(Locale.ROOT, "%10.6f %s %s", now / (double) SECOND, who, what));
     }

@@ -4,6 +4,7 @@ import dev.arkdb.daemon.consensus.contract.Effects;
 import dev.arkdb.daemon.consensus.contract.Settings;
 import dev.arkdb.daemon.log.Configuration;
 import dev.arkdb.daemon.log.Member;
+import dev.arkdb.daemon.simulation.actors.PutBacks;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -17,34 +18,34 @@ import java.util.function.Consumer;
 import java.util.stream.Stream;
 
 /** A simulated set: its hosts, the network between them, and the invariants that watch it. */
-final class World {
+public final class World {
   static final Duration TIMEOUT = Duration.ofSeconds(1);
 
   /** A host's name is its address, and so is its name with this after it. */
-  static final String ALIAS = "-alias";
+  public static final String ALIAS = "-alias";
 
-  final SplittableRandom random;
-  final Timeline time;
+  public final SplittableRandom random;
+  public final Timeline time;
   final Settings settings;
   final long tickInterval;
-  final List<Host> hosts = new ArrayList<>();
-  final Network network = new Network(this);
-  final Invariants invariants;
-  final List<BiConsumer<Host, Effects.Event>> listeners = new ArrayList<>();
+  public final List<Host> hosts = new ArrayList<>();
+  public final Network network = new Network(this);
+  public final Invariants invariants;
+  public final List<BiConsumer<Host, Effects.Event>> listeners = new ArrayList<>();
 
   /** Every disk there has been. A copy has the storage id of its original. */
   final List<MemoryStorage> disks = new ArrayList<>();
 
   /** A change that a primary has been asked for, and may yet log. */
-  record Asked(Configuration dual, Host host, int life) {}
+  public record Asked(Configuration dual, Host host, int life) {}
 
-  final List<Asked> asked = new ArrayList<>();
+  public final List<Asked> asked = new ArrayList<>();
 
   /** Null unless directories are put back in this run. */
-  PutBacks putBacks;
+  public PutBacks putBacks;
 
   /** The feature level of new hosts. */
-  int level = 2;
+  public int level = 2;
 
   private final int oplogEntries;
   private final Map<String, Host> byName = new HashMap<>();
@@ -64,14 +65,14 @@ final class World {
   }
 
   /** Starts an empty host, named by the next letter. */
-  Host addHost(String dataCenter) {
+  public Host addHost(String dataCenter) {
     Host host = nextHost(dataCenter);
     host.start();
     return host;
   }
 
   /** Starts a new host on a snapshot of this one's disk. */
-  Host copy(Host original) {
+  public Host copy(Host original) {
     Host twin = nextHost(original.dataCenter);
     time.trace(twin, "is a copy of " + original);
     twin.storage = original.storage.copiedTo(twin);
@@ -82,7 +83,7 @@ final class World {
   }
 
   /** Carries a disk to a new host, and leaves the old one stopped and empty. */
-  Host move(Host old) {
+  public Host move(Host old) {
     Host next = nextHost(old.dataCenter);
     time.trace(next, "takes the disk of " + old);
     MemoryStorage disk = old.storage;
@@ -94,7 +95,7 @@ final class World {
   }
 
   /** Gives a stopped host a copy of one of its earlier disks. */
-  void putBack(Host host, MemoryStorage earlier, boolean signed) {
+  public void putBack(Host host, MemoryStorage earlier, boolean signed) {
     host.storage = earlier.copiedTo(host);
     disks.add(host.storage);
     if (signed) {
@@ -118,22 +119,22 @@ final class World {
         && host.level >= configuration.level();
   }
 
-  boolean isMajority(Configuration configuration, List<Host> these) {
+  public boolean isMajority(Configuration configuration, List<Host> these) {
     return configuration.isMajority(
         id -> these.stream().anyMatch(host -> host.id() == id && seats(configuration, host)));
   }
 
   /** The hosts that this one's configuration seats. */
-  List<Host> members(Host host) {
+  public List<Host> members(Host host) {
     return hosts.stream().filter(each -> seats(host.storage.log().configuration(), each)).toList();
   }
 
-  Stream<Configuration> askedFor() {
+  public Stream<Configuration> askedFor() {
     return asked.stream().filter(each -> each.host().life() == each.life()).map(Asked::dual);
   }
 
   /** Whether the set could go on, whichever configuration wins, if this host lost its disk. */
-  boolean survivesWithout(Host lost) {
+  public boolean survivesWithout(Host lost) {
     List<Host> others = hosts.stream().filter(host -> !host.equals(lost)).toList();
     // Until its first commit, a set may exist on its founder's disk alone.
     return invariants.hasCommitted()
@@ -156,20 +157,20 @@ final class World {
     listeners.forEach(listener -> listener.accept(host, event));
   }
 
-  static Member member(Host host, boolean voting, int priority) {
+  public static Member member(Host host, boolean voting, int priority) {
     var tags = new TreeMap<>(Map.of(Member.DATA_CENTER, host.dataCenter));
     return new Member(host.name, host.id(), host.name, tags, voting, priority);
   }
 
   /** The primary of the highest term, or null. */
-  Host primary() {
+  public Host primary() {
     return hosts.stream()
         .filter(Host::isPrimary)
         .max(Comparator.comparing(host -> host.storage.log().last()))
         .orElse(null);
   }
 
-  <T> T pick(List<T> choices) {
+  public <T> T pick(List<T> choices) {
     return choices.get(random.nextInt(choices.size()));
   }
 }

@@ -3,9 +3,9 @@ package dev.arkdb.daemon.storage;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.arkdb.daemon.log.Bytes;
-import dev.arkdb.daemon.log.Change;
 import dev.arkdb.daemon.log.Row;
-import dev.arkdb.daemon.log.RowPage;
+import dev.arkdb.daemon.log.stored.Change;
+import dev.arkdb.daemon.log.stored.RowPage;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;

@@ -1,7 +1,7 @@
 package dev.arkdb.daemon.storage;
 
 import static dev.arkdb.daemon.storage.Backups.restore;
-import static dev.arkdb.daemon.storage.Faults.assertFails;
+import static dev.arkdb.daemon.storage.rig.Faults.assertFails;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -9,13 +9,15 @@ import dev.arkdb.client.transport.KeyLimits;
 import dev.arkdb.daemon.codec.EntryCodec;
 import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.log.Bytes;
-import dev.arkdb.daemon.log.Change;
 import dev.arkdb.daemon.log.Configuration;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Write;
+import dev.arkdb.daemon.log.stored.Change;
 import dev.arkdb.daemon.storage.backup.BackupFile;
 import dev.arkdb.daemon.storage.disk.StorageException.Kind;
+import dev.arkdb.daemon.storage.rig.Entries;
+import dev.arkdb.daemon.storage.rig.SimulatedDisk;
 import dev.arkdb.daemon.wire.WireBackupPart;
 import dev.arkdb.daemon.wire.WireBackupRequest;
 import java.io.ByteArrayInputStream;

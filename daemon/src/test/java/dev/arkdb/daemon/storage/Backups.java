@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.arkdb.client.transport.Channels;
 import dev.arkdb.daemon.server.doors.ark.BackupService;
 import dev.arkdb.daemon.storage.backup.BackupFile;
+import dev.arkdb.daemon.storage.rig.Driver;
+import dev.arkdb.daemon.storage.rig.SimulatedDisk;
 import dev.arkdb.daemon.wire.WireBackupPart;
 import dev.arkdb.daemon.wire.WireBackupRequest;
 import io.grpc.stub.StreamObserver;
@@ -14,10 +16,10 @@ import java.io.IOException;
 import java.util.concurrent.CompletableFuture;
 
 /** Takes and restores backups with no network between. */
-final class Backups {
+public final class Backups {
   private Backups() {}
 
-  static WireBackupPart read(Driver driver, WireBackupRequest request) {
+  public static WireBackupPart read(Driver driver, WireBackupRequest request) {
     var answer = new CompletableFuture<WireBackupPart>();
     new BackupService(Runnable::run, driver.store())
         .read(
@@ -43,7 +45,7 @@ final class Backups {
     return answer.join();
   }
 
-  static byte[] take(Driver driver, Runnable betweenParts) throws IOException {
+  public static byte[] take(Driver driver, Runnable betweenParts) throws IOException {
     var out = new ByteArrayOutputStream();
     BackupFile.write(
         read(driver, WireBackupRequest.getDefaultInstance()),
@@ -55,7 +57,7 @@ final class Backups {
     return out.toByteArray();
   }
 
-  static void restore(byte[] backup, SimulatedDisk disk) throws IOException {
+  public static void restore(byte[] backup, SimulatedDisk disk) throws IOException {
     BackupFile file = BackupFile.open(new ByteArrayInputStream(backup), "backup");
     Offline.restore(file, Rig.platform(disk), Rig.SMALL, 0);
   }

@@ -1,16 +1,16 @@
 package dev.arkdb.daemon.storage;
 
-import static dev.arkdb.daemon.storage.Faults.assertFails;
 import static dev.arkdb.daemon.storage.disk.StorageException.Kind.DAMAGED;
 import static dev.arkdb.daemon.storage.disk.StorageException.Kind.NEWER_FORMAT;
+import static dev.arkdb.daemon.storage.rig.Faults.assertFails;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.arkdb.daemon.consensus.messages.Release;
-import dev.arkdb.daemon.log.Change;
 import dev.arkdb.daemon.log.Configuration;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.log.stored.Change;
 import dev.arkdb.daemon.storage.disk.DiskPage;
 import dev.arkdb.daemon.storage.disk.FileHeader;
 import dev.arkdb.daemon.storage.disk.LocalDisk;
@@ -18,6 +18,9 @@ import dev.arkdb.daemon.storage.disk.MessageBuffer;
 import dev.arkdb.daemon.storage.disk.StorageException;
 import dev.arkdb.daemon.storage.journal.Epoch;
 import dev.arkdb.daemon.storage.journal.JournalFile;
+import dev.arkdb.daemon.storage.rig.Fixtures;
+import dev.arkdb.daemon.storage.rig.Sample;
+import dev.arkdb.daemon.storage.rig.SimulatedDisk;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;

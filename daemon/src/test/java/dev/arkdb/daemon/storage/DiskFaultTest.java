@@ -1,11 +1,12 @@
 package dev.arkdb.daemon.storage;
 
-import static dev.arkdb.daemon.storage.Faults.assertFails;
+import static dev.arkdb.daemon.storage.rig.Faults.assertFails;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.arkdb.daemon.log.Change;
 import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.log.stored.Change;
 import dev.arkdb.daemon.storage.disk.StorageException.Kind;
+import dev.arkdb.daemon.storage.rig.SimulatedDisk;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -4,6 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatCode;
 
+import dev.arkdb.daemon.storage.rig.Jvm;
+import dev.arkdb.daemon.storage.rig.SimulatedDisk;
 import dev.arkdb.daemon.wire.WireEnvelope;
 import java.io.IOException;
 import java.nio.file.Files;

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.storage.rig.Entries;
 import java.util.ArrayList;
 import java.util.SplittableRandom;
 import java.util.TreeSet;

@@ -1,12 +1,15 @@
 package dev.arkdb.daemon.storage;
 
-import static dev.arkdb.daemon.storage.Faults.assertFails;
+import static dev.arkdb.daemon.storage.rig.Faults.assertFails;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.storage.disk.FileHeader;
 import dev.arkdb.daemon.storage.disk.NumberedFiles;
 import dev.arkdb.daemon.storage.disk.StorageException;
+import dev.arkdb.daemon.storage.rig.Jvm;
+import dev.arkdb.daemon.storage.rig.Model;
+import dev.arkdb.daemon.storage.rig.Writer;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;

@@ -1,9 +1,12 @@
 package dev.arkdb.daemon.storage;
 
-import static dev.arkdb.daemon.storage.Faults.assertFails;
+import static dev.arkdb.daemon.storage.rig.Faults.assertFails;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.arkdb.daemon.storage.disk.StorageException;
+import dev.arkdb.daemon.storage.rig.Fixtures;
+import dev.arkdb.daemon.storage.rig.Sample;
+import dev.arkdb.daemon.storage.rig.SimulatedDisk;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;

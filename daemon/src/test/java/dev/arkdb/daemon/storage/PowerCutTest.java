@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.arkdb.daemon.storage.disk.StorageException;
+import dev.arkdb.daemon.storage.rig.Workload;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.stream.LongStream;

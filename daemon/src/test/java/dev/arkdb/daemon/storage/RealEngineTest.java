@@ -4,7 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Row;
-import dev.arkdb.daemon.log.RowPage;
+import dev.arkdb.daemon.log.stored.RowPage;
+import dev.arkdb.daemon.storage.rig.Entries;
 import java.nio.file.Path;
 import java.util.Map;
 import java.util.SplittableRandom;

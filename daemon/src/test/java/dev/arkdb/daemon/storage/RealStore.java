@@ -1,11 +1,13 @@
 package dev.arkdb.daemon.storage;
 
 import dev.arkdb.daemon.log.Bytes;
-import dev.arkdb.daemon.log.Change;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Write;
+import dev.arkdb.daemon.log.stored.Change;
 import dev.arkdb.daemon.storage.disk.StorageException;
 import dev.arkdb.daemon.storage.disk.Worker;
+import dev.arkdb.daemon.storage.rig.Driver;
+import dev.arkdb.daemon.storage.rig.Entries;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -16,15 +18,15 @@ import java.util.function.BooleanSupplier;
 import java.util.function.Function;
 
 /** A store in a real directory, driven as a set of one member would drive it. */
-final class RealStore extends Driver implements AutoCloseable {
-  final Store store;
+public final class RealStore extends Driver implements AutoCloseable {
+  public final Store store;
   private final BlockingQueue<Runnable> events = new LinkedBlockingQueue<>();
   private final long origin = System.nanoTime();
   private final List<Worker> workers = new ArrayList<>();
   private long appended;
   private long saved;
 
-  RealStore(Path directory, StoreSizes sizes) {
+  public RealStore(Path directory, StoreSizes sizes) {
     Platform real = Platform.lock(directory, sizes);
     Function<String, Worker> noted =
         name -> {
@@ -38,46 +40,46 @@ final class RealStore extends Driver implements AutoCloseable {
   }
 
   @Override
-  Store store() {
+  public Store store() {
     return store;
   }
 
-  void append(Entry entry) {
+  public void append(Entry entry) {
     appended = store.save(new Change.Append(entry));
   }
 
   /** Appends a put, or a delete if the value is null. */
-  void append(String key, byte[] value) {
+  public void append(String key, byte[] value) {
     var mutation = new Write.Mutation(Bytes.utf8(key), value == null ? null : Bytes.wrap(value));
     append(Entries.write(store.log().last().next(), List.of(mutation)));
   }
 
   /** Waits until what was appended is saved, and commits it. */
-  void commit() {
+  public void commit() {
     store.flush();
     runUntil(() -> saved >= appended && !store.isBehind());
     store.save(new Change.Commit(store.log().last()));
   }
 
-  void saveAndWait(Change change) {
+  public void saveAndWait(Change change) {
     long number = store.save(change);
     store.flush();
     runUntil(() -> saved >= number);
   }
 
-  void drainWorkers() {
+  public void drainWorkers() {
     workers.forEach(Worker::drain);
   }
 
   /** The test's own timeout bounds this. */
-  void runUntil(BooleanSupplier condition) {
+  public void runUntil(BooleanSupplier condition) {
     do {
       awaitReads();
     } while (!condition.getAsBoolean());
   }
 
   @Override
-  void awaitReads() {
+  public void awaitReads() {
     store.tick(System.nanoTime() - origin);
     store.endTurn();
     try {

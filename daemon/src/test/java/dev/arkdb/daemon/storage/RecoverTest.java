@@ -1,13 +1,15 @@
 package dev.arkdb.daemon.storage;
 
-import static dev.arkdb.daemon.storage.Faults.assertFails;
+import static dev.arkdb.daemon.storage.rig.Faults.assertFails;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.arkdb.daemon.log.Change;
 import dev.arkdb.daemon.log.Configuration;
 import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.log.stored.Change;
 import dev.arkdb.daemon.storage.disk.StorageException;
+import dev.arkdb.daemon.storage.rig.Entries;
+import dev.arkdb.daemon.storage.rig.SimulatedDisk;
 import java.util.ArrayList;
 import java.util.SplittableRandom;
 import org.junit.jupiter.api.BeforeEach;

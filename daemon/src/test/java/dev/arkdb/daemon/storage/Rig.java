@@ -2,13 +2,18 @@ package dev.arkdb.daemon.storage;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.arkdb.daemon.log.Change;
-import dev.arkdb.daemon.log.LogSummary;
-import dev.arkdb.daemon.log.Storage;
+import dev.arkdb.daemon.log.stored.Change;
+import dev.arkdb.daemon.log.stored.LogSummary;
+import dev.arkdb.daemon.log.stored.Storage;
 import dev.arkdb.daemon.storage.collections.Engine;
 import dev.arkdb.daemon.storage.disk.FileIdentity;
 import dev.arkdb.daemon.storage.disk.StorageException;
 import dev.arkdb.daemon.storage.disk.Worker;
+import dev.arkdb.daemon.storage.rig.Driver;
+import dev.arkdb.daemon.storage.rig.Entries;
+import dev.arkdb.daemon.storage.rig.ManualWorker;
+import dev.arkdb.daemon.storage.rig.SimulatedDisk;
+import dev.arkdb.daemon.storage.rig.SimulatedEngine;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -22,37 +27,37 @@ import java.util.function.Function;
 import java.util.stream.IntStream;
 
 /** A store on a simulated disk, with sizes so small that a few writes reach every mechanism. */
-final class Rig extends Driver {
-  static final StoreSizes SMALL = new StoreSizes(96 << 10, 32 << 10, 64 << 10, 64 << 10);
+public final class Rig extends Driver {
+  public static final StoreSizes SMALL = new StoreSizes(96 << 10, 32 << 10, 64 << 10, 64 << 10);
 
-  final SimulatedDisk disk;
-  final Map<String, ManualWorker> workers = new TreeMap<>();
-  final List<StorageException> failures = new ArrayList<>();
-  final Store store;
-  long saved;
+  public final SimulatedDisk disk;
+  public final Map<String, ManualWorker> workers = new TreeMap<>();
+  public final List<StorageException> failures = new ArrayList<>();
+  public final Store store;
+  public long saved;
   private final Queue<Runnable> events = new ArrayDeque<>();
   private long nanos;
 
-  Rig() {
+  public Rig() {
     this(new SimulatedDisk(), 1);
   }
 
-  Rig(SimulatedDisk disk, long seed) {
+  public Rig(SimulatedDisk disk, long seed) {
     this(disk, seed, SMALL);
   }
 
-  Rig(SimulatedDisk disk, long seed, StoreSizes sizes) {
+  public Rig(SimulatedDisk disk, long seed, StoreSizes sizes) {
     this(disk, seed, sizes, Rig::neverWait);
   }
 
   /** A start that finds no room runs {@code waiting} instead of sleeping. */
-  Rig(SimulatedDisk disk, long seed, StoreSizes sizes, Consumer<Duration> waiting) {
+  public Rig(SimulatedDisk disk, long seed, StoreSizes sizes, Consumer<Duration> waiting) {
     this.disk = disk;
     store = Store.open(platform(disk, seed, sizes, this::worker, waiting), sizes, this);
   }
 
   /** For the work on a directory that needs no running store. */
-  static Platform platform(SimulatedDisk disk) {
+  public static Platform platform(SimulatedDisk disk) {
     return platform(disk, disk.usedBytes(), SMALL, name -> new ManualWorker(), Rig::neverWait);
   }
 
@@ -77,16 +82,16 @@ final class Rig extends Driver {
     throw new AssertionError("The start found no room");
   }
 
-  static Offline.Summary verify(SimulatedDisk disk) {
+  public static Offline.Summary verify(SimulatedDisk disk) {
     return Offline.verify(platform(disk), SMALL);
   }
 
-  ManualWorker worker(String name) {
+  public ManualWorker worker(String name) {
     return workers.computeIfAbsent(name, key -> new ManualWorker());
   }
 
   @Override
-  Store store() {
+  public Store store() {
     return store;
   }
 
@@ -107,7 +112,7 @@ final class Rig extends Driver {
   }
 
   @Override
-  void awaitReads() {
+  public void awaitReads() {
     store.endTurn();
     workers.forEach(
         (name, worker) -> {
@@ -129,23 +134,23 @@ final class Rig extends Driver {
   }
 
   /** Appends a put, or a delete if the value is null. */
-  long append(String key, String value) {
+  public long append(String key, String value) {
     return store.save(new Change.Append(Entries.put(store.log().last().next(), key, value)));
   }
 
-  void commit() {
+  public void commit() {
     store.save(new Change.Commit(store.log().last()));
   }
 
   /** Appends a put, commits it and makes it durable. */
-  void put(String key, String value) {
+  public void put(String key, String value) {
     append(key, value);
     commit();
     runWorkers();
   }
 
   /** Runs all but those named, which are as if stuck on the disk. */
-  void runWorkers(String... stuck) {
+  public void runWorkers(String... stuck) {
     store.flush();
     worker("journal").drain();
     store.endTurn();
@@ -158,13 +163,13 @@ final class Rig extends Driver {
     handleEvents();
   }
 
-  void tick(Duration time) {
+  public void tick(Duration time) {
     nanos += time.toNanos();
     store.tick(nanos);
   }
 
   /** Lets a second pass with nothing to do. */
-  void idle(String... stuck) {
+  public void idle(String... stuck) {
     for (int i = 0; i < 4; i++) {
       runWorkers(stuck);
       tick(Duration.ofMillis(250));
@@ -172,12 +177,12 @@ final class Rig extends Driver {
     runWorkers(stuck);
   }
 
-  void idle(int seconds) {
+  public void idle(int seconds) {
     IntStream.range(0, seconds).forEach(second -> idle());
   }
 
   /** Gives the store a few seconds to install the snapshot, and returns whether it has. */
-  boolean install(Storage.Snapshot snapshot, LogSummary history) {
+  public boolean install(Storage.Snapshot snapshot, LogSummary history) {
     for (int tries = 0; tries < 3; tries++) {
       if (snapshot.install(history)) {
         return true;
@@ -187,11 +192,11 @@ final class Rig extends Driver {
     return false;
   }
 
-  List<String> files(String prefix) {
+  public List<String> files(String prefix) {
     return disk.list().stream().filter(name -> name.startsWith(prefix)).toList();
   }
 
-  Rig afterPowerCut(long seed) {
+  public Rig afterPowerCut(long seed) {
     return new Rig(disk.afterPowerCut(new SplittableRandom(seed)), seed + 1000);
   }
 }

@@ -4,6 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.arkdb.daemon.codec.EntryCodec;
 import dev.arkdb.daemon.log.Gtid;
+import dev.arkdb.daemon.storage.rig.Entries;
+import dev.arkdb.daemon.storage.rig.SimulatedDisk;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 

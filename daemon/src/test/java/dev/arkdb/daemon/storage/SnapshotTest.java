@@ -4,8 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Gtid;
-import dev.arkdb.daemon.log.RowPage;
-import dev.arkdb.daemon.log.Storage;
+import dev.arkdb.daemon.log.stored.RowPage;
+import dev.arkdb.daemon.log.stored.Storage;
+import dev.arkdb.daemon.storage.rig.Model;
+import dev.arkdb.daemon.storage.rig.Sample;
 import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Test;

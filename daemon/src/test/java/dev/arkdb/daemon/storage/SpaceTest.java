@@ -3,11 +3,12 @@ package dev.arkdb.daemon.storage;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.arkdb.daemon.log.Bytes;
-import dev.arkdb.daemon.log.Change;
-import dev.arkdb.daemon.log.FrozenRows;
 import dev.arkdb.daemon.log.Span;
 import dev.arkdb.daemon.log.Stamp;
 import dev.arkdb.daemon.log.Write;
+import dev.arkdb.daemon.log.stored.Change;
+import dev.arkdb.daemon.log.stored.FrozenRows;
+import dev.arkdb.daemon.storage.rig.Entries;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;

@@ -2,7 +2,7 @@ package dev.arkdb.daemon.consensus.commit;
 
 import dev.arkdb.daemon.consensus.state.ReplicaLog;
 import dev.arkdb.daemon.log.Gtid;
-import dev.arkdb.daemon.log.MemberNotes;
+import dev.arkdb.daemon.log.stored.MemberNotes;
 import org.jspecify.annotations.Nullable;
 
 /**

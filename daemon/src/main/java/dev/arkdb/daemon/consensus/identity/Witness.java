@@ -5,7 +5,7 @@ import dev.arkdb.daemon.consensus.messages.Message;
 import dev.arkdb.daemon.consensus.state.Clock;
 import dev.arkdb.daemon.consensus.state.Context;
 import dev.arkdb.daemon.consensus.state.Peer;
-import dev.arkdb.daemon.log.MemberNotes;
+import dev.arkdb.daemon.log.stored.MemberNotes;
 import java.util.Map;
 import java.util.TreeMap;
 

@@ -9,9 +9,9 @@ import dev.arkdb.daemon.consensus.state.Peer;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
-import dev.arkdb.daemon.log.LogSummary;
 import dev.arkdb.daemon.log.Loss;
-import dev.arkdb.daemon.log.Storage;
+import dev.arkdb.daemon.log.stored.LogSummary;
+import dev.arkdb.daemon.log.stored.Storage;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 

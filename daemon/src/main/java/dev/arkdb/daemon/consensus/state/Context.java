@@ -8,7 +8,7 @@ import dev.arkdb.daemon.consensus.messages.Release;
 import dev.arkdb.daemon.data.StateMachine;
 import dev.arkdb.daemon.log.Configuration;
 import dev.arkdb.daemon.log.Member;
-import dev.arkdb.daemon.log.Storage;
+import dev.arkdb.daemon.log.stored.Storage;
 import java.time.Instant;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;

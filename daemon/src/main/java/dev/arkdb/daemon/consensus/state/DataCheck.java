@@ -1,6 +1,6 @@
 package dev.arkdb.daemon.consensus.state;
 
-import static dev.arkdb.daemon.log.MemberNotes.Flag.DATA_DIFFERS;
+import static dev.arkdb.daemon.log.stored.MemberNotes.Flag.DATA_DIFFERS;
 import static java.util.Objects.requireNonNull;
 
 import dev.arkdb.daemon.consensus.contract.DigestReport;

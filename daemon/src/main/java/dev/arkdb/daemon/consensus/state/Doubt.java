@@ -1,6 +1,6 @@
 package dev.arkdb.daemon.consensus.state;
 
-import static dev.arkdb.daemon.log.MemberNotes.Flag.IN_DOUBT;
+import static dev.arkdb.daemon.log.stored.MemberNotes.Flag.IN_DOUBT;
 
 import dev.arkdb.daemon.consensus.contract.Effects;
 import dev.arkdb.daemon.consensus.messages.Message;

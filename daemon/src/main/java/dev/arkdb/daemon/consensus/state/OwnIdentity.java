@@ -4,7 +4,7 @@ import dev.arkdb.daemon.consensus.messages.Greeting;
 import dev.arkdb.daemon.consensus.messages.Release;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Member;
-import dev.arkdb.daemon.log.MemberNotes;
+import dev.arkdb.daemon.log.stored.MemberNotes;
 
 /**
  * Which set this process speaks for, from which address, and whether it is a copy (M6, M8, R10).

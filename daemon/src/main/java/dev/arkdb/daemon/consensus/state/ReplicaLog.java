@@ -2,13 +2,13 @@ package dev.arkdb.daemon.consensus.state;
 
 import dev.arkdb.daemon.consensus.contract.Settings;
 import dev.arkdb.daemon.data.StateMachine;
-import dev.arkdb.daemon.log.Change;
 import dev.arkdb.daemon.log.Configuration;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
-import dev.arkdb.daemon.log.LogSummary;
-import dev.arkdb.daemon.log.MemberNotes;
-import dev.arkdb.daemon.log.Storage;
+import dev.arkdb.daemon.log.stored.Change;
+import dev.arkdb.daemon.log.stored.LogSummary;
+import dev.arkdb.daemon.log.stored.MemberNotes;
+import dev.arkdb.daemon.log.stored.Storage;
 import java.util.ArrayDeque;
 import java.util.List;
 import java.util.Map;

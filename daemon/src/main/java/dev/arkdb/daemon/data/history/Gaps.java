@@ -4,7 +4,7 @@ import dev.arkdb.daemon.data.rows.Draft;
 import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Row;
-import dev.arkdb.daemon.log.Rows;
+import dev.arkdb.daemon.log.stored.Rows;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.LongStream;

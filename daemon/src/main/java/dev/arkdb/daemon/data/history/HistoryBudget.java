@@ -4,9 +4,9 @@ import dev.arkdb.daemon.data.rows.Draft;
 import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Row;
-import dev.arkdb.daemon.log.Rows;
 import dev.arkdb.daemon.log.Span;
-import dev.arkdb.daemon.log.Storage;
+import dev.arkdb.daemon.log.stored.Rows;
+import dev.arkdb.daemon.log.stored.Storage;
 import java.util.ArrayList;
 import org.jspecify.annotations.Nullable;
 

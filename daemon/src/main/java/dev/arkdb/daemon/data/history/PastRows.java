@@ -7,8 +7,8 @@ import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.data.rows.View;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Row;
-import dev.arkdb.daemon.log.Rows;
 import dev.arkdb.daemon.log.Span;
+import dev.arkdb.daemon.log.stored.Rows;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 

@@ -4,8 +4,8 @@ import dev.arkdb.daemon.data.rows.Draft;
 import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Row;
-import dev.arkdb.daemon.log.Rows;
 import dev.arkdb.daemon.log.Span;
+import dev.arkdb.daemon.log.stored.Rows;
 import java.util.ArrayList;
 import java.util.List;
 

@@ -3,8 +3,8 @@ package dev.arkdb.daemon.data.history;
 import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Row;
-import dev.arkdb.daemon.log.Rows;
 import dev.arkdb.daemon.log.Span;
+import dev.arkdb.daemon.log.stored.Rows;
 import java.util.function.Predicate;
 
 /** Goes through what some revisions did to single keys, without reading any value. */

@@ -6,10 +6,10 @@ import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Row;
-import dev.arkdb.daemon.log.Rows;
 import dev.arkdb.daemon.log.Span;
 import dev.arkdb.daemon.log.Stamp;
 import dev.arkdb.daemon.log.Write;
+import dev.arkdb.daemon.log.stored.Rows;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 

@@ -5,12 +5,12 @@ import static java.util.Objects.requireNonNull;
 import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Gtid;
-import dev.arkdb.daemon.log.Layer;
 import dev.arkdb.daemon.log.Row;
-import dev.arkdb.daemon.log.Rows;
 import dev.arkdb.daemon.log.Span;
 import dev.arkdb.daemon.log.Stamp;
 import dev.arkdb.daemon.log.Update;
+import dev.arkdb.daemon.log.stored.Layer;
+import dev.arkdb.daemon.log.stored.Rows;
 import java.util.function.Predicate;
 
 /**

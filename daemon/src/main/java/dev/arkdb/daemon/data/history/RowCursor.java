@@ -2,9 +2,9 @@ package dev.arkdb.daemon.data.history;
 
 import dev.arkdb.daemon.data.rows.Limits;
 import dev.arkdb.daemon.log.Row;
-import dev.arkdb.daemon.log.RowPage;
-import dev.arkdb.daemon.log.Rows;
 import dev.arkdb.daemon.log.Span;
+import dev.arkdb.daemon.log.stored.RowPage;
+import dev.arkdb.daemon.log.stored.Rows;
 import java.util.ArrayDeque;
 import org.jspecify.annotations.Nullable;
 

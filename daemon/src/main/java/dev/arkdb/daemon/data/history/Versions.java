@@ -5,9 +5,9 @@ import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Row;
-import dev.arkdb.daemon.log.Rows;
 import dev.arkdb.daemon.log.Span;
 import dev.arkdb.daemon.log.Stamp;
+import dev.arkdb.daemon.log.stored.Rows;
 import org.jspecify.annotations.Nullable;
 
 /** The rows that hold a key as some revision left it. */

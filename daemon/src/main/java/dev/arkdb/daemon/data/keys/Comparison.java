@@ -3,8 +3,8 @@ package dev.arkdb.daemon.data.keys;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Row;
-import dev.arkdb.daemon.log.Rows;
 import dev.arkdb.daemon.log.Span;
+import dev.arkdb.daemon.log.stored.Rows;
 import java.util.ArrayList;
 import org.jspecify.annotations.Nullable;
 

@@ -2,9 +2,9 @@ package dev.arkdb.daemon.data.keys;
 
 import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.log.Bytes;
-import dev.arkdb.daemon.log.Rows;
 import dev.arkdb.daemon.log.Span;
 import dev.arkdb.daemon.log.Update;
+import dev.arkdb.daemon.log.stored.Rows;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;

@@ -9,8 +9,8 @@ import dev.arkdb.daemon.data.rows.PendingDeletion;
 import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Row;
-import dev.arkdb.daemon.log.RowPage;
 import dev.arkdb.daemon.log.Span;
+import dev.arkdb.daemon.log.stored.RowPage;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 

@@ -7,9 +7,9 @@ import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Jump;
 import dev.arkdb.daemon.log.Row;
-import dev.arkdb.daemon.log.Rows;
 import dev.arkdb.daemon.log.Span;
 import dev.arkdb.daemon.log.Write;
+import dev.arkdb.daemon.log.stored.Rows;
 import java.time.Instant;
 import java.util.regex.Pattern;
 

@@ -5,7 +5,7 @@ import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Row;
-import dev.arkdb.daemon.log.Rows;
+import dev.arkdb.daemon.log.stored.Rows;
 import org.jspecify.annotations.Nullable;
 
 /**

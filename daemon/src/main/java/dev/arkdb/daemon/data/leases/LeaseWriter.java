@@ -7,9 +7,9 @@ import dev.arkdb.daemon.data.rows.Rejected;
 import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Row;
-import dev.arkdb.daemon.log.Rows;
 import dev.arkdb.daemon.log.Span;
 import dev.arkdb.daemon.log.Write;
+import dev.arkdb.daemon.log.stored.Rows;
 import java.util.List;
 import java.util.SplittableRandom;
 

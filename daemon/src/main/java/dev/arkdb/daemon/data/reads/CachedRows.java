@@ -2,10 +2,10 @@ package dev.arkdb.daemon.data.reads;
 
 import dev.arkdb.daemon.data.rows.View;
 import dev.arkdb.daemon.log.Bytes;
-import dev.arkdb.daemon.log.FrozenRows;
 import dev.arkdb.daemon.log.Row;
-import dev.arkdb.daemon.log.Rows;
 import dev.arkdb.daemon.log.Span;
+import dev.arkdb.daemon.log.stored.FrozenRows;
+import dev.arkdb.daemon.log.stored.Rows;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Function;

@@ -6,8 +6,8 @@ import dev.arkdb.daemon.data.history.PastRows;
 import dev.arkdb.daemon.data.history.Revisions;
 import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.log.Bytes;
-import dev.arkdb.daemon.log.Rows;
 import dev.arkdb.daemon.log.Span;
+import dev.arkdb.daemon.log.stored.Rows;
 import java.util.ArrayList;
 import java.util.List;
 

@@ -2,8 +2,8 @@ package dev.arkdb.daemon.data.reads;
 
 import dev.arkdb.daemon.data.history.RevisionWalk;
 import dev.arkdb.daemon.log.Bytes;
-import dev.arkdb.daemon.log.Rows;
 import dev.arkdb.daemon.log.Span;
+import dev.arkdb.daemon.log.stored.Rows;
 import java.util.HashMap;
 import java.util.LongSummaryStatistics;
 import java.util.Map;

@@ -3,11 +3,11 @@ package dev.arkdb.daemon.data.reads;
 import static java.util.Objects.requireNonNull;
 
 import dev.arkdb.daemon.log.Gtid;
-import dev.arkdb.daemon.log.Layer;
-import dev.arkdb.daemon.log.Rows;
 import dev.arkdb.daemon.log.Span;
 import dev.arkdb.daemon.log.Stamp;
 import dev.arkdb.daemon.log.Update;
+import dev.arkdb.daemon.log.stored.Layer;
+import dev.arkdb.daemon.log.stored.Rows;
 import java.util.List;
 import java.util.stream.Stream;
 

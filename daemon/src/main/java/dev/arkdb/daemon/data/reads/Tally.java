@@ -2,9 +2,9 @@ package dev.arkdb.daemon.data.reads;
 
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Row;
-import dev.arkdb.daemon.log.RowPage;
-import dev.arkdb.daemon.log.Rows;
 import dev.arkdb.daemon.log.Span;
+import dev.arkdb.daemon.log.stored.RowPage;
+import dev.arkdb.daemon.log.stored.Rows;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 

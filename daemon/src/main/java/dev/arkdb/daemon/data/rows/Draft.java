@@ -2,13 +2,13 @@ package dev.arkdb.daemon.data.rows;
 
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Gtid;
-import dev.arkdb.daemon.log.Layer;
 import dev.arkdb.daemon.log.Row;
-import dev.arkdb.daemon.log.Rows;
 import dev.arkdb.daemon.log.Span;
 import dev.arkdb.daemon.log.Stamp;
 import dev.arkdb.daemon.log.Update;
 import dev.arkdb.daemon.log.Write;
+import dev.arkdb.daemon.log.stored.Layer;
+import dev.arkdb.daemon.log.stored.Rows;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Predicate;

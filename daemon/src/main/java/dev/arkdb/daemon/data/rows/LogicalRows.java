@@ -2,8 +2,8 @@ package dev.arkdb.daemon.data.rows;
 
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Row;
-import dev.arkdb.daemon.log.Rows;
 import dev.arkdb.daemon.log.Span;
+import dev.arkdb.daemon.log.stored.Rows;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;

@@ -1,11 +1,11 @@
 package dev.arkdb.daemon.data.rows;
 
 import dev.arkdb.daemon.log.Bytes;
-import dev.arkdb.daemon.log.FrozenRows;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Row;
-import dev.arkdb.daemon.log.RowPage;
 import dev.arkdb.daemon.log.Span;
+import dev.arkdb.daemon.log.stored.FrozenRows;
+import dev.arkdb.daemon.log.stored.RowPage;
 import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;

@@ -14,7 +14,7 @@ import dev.arkdb.daemon.codec.EntryCodec;
 import dev.arkdb.daemon.codec.StatusCodec;
 import dev.arkdb.daemon.consensus.Replica;
 import dev.arkdb.daemon.log.Configuration;
-import dev.arkdb.daemon.log.Storage;
+import dev.arkdb.daemon.log.stored.Storage;
 import dev.arkdb.daemon.server.admission.Request;
 import dev.arkdb.daemon.server.thread.ProtocolThread;
 import java.util.function.Function;

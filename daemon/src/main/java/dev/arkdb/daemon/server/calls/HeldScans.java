@@ -1,8 +1,8 @@
 package dev.arkdb.daemon.server.calls;
 
-import dev.arkdb.daemon.log.FrozenRows;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Span;
+import dev.arkdb.daemon.log.stored.FrozenRows;
 import java.security.SecureRandom;
 import java.time.Duration;
 import java.util.LinkedHashMap;

@@ -6,8 +6,8 @@ import dev.arkdb.client.transport.KeyLimits;
 import dev.arkdb.daemon.data.rows.Limits;
 import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.log.Bytes;
-import dev.arkdb.daemon.log.RowPage;
 import dev.arkdb.daemon.log.Span;
+import dev.arkdb.daemon.log.stored.RowPage;
 import org.jspecify.annotations.Nullable;
 
 /** A stored key is the collection's name, a zero byte, and the user's key. */

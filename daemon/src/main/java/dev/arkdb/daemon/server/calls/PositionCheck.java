@@ -3,7 +3,7 @@ package dev.arkdb.daemon.server.calls;
 import dev.arkdb.api.v1.Failure;
 import dev.arkdb.client.transport.Failures;
 import dev.arkdb.daemon.codec.ConfigurationCodec;
-import dev.arkdb.daemon.log.LogState;
+import dev.arkdb.daemon.log.stored.LogState;
 import org.jspecify.annotations.Nullable;
 
 /** A position means something only in the set that it came from. */

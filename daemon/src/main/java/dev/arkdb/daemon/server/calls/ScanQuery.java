@@ -14,11 +14,11 @@ import dev.arkdb.daemon.data.rows.LogicalRows;
 import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.data.rows.View;
 import dev.arkdb.daemon.log.Bytes;
-import dev.arkdb.daemon.log.FrozenRows;
 import dev.arkdb.daemon.log.Gtid;
-import dev.arkdb.daemon.log.RowPage;
-import dev.arkdb.daemon.log.Rows;
 import dev.arkdb.daemon.log.Span;
+import dev.arkdb.daemon.log.stored.FrozenRows;
+import dev.arkdb.daemon.log.stored.RowPage;
+import dev.arkdb.daemon.log.stored.Rows;
 import java.util.List;
 import java.util.function.Consumer;
 

@@ -9,7 +9,7 @@ import dev.arkdb.client.transport.Failures;
 import dev.arkdb.client.transport.Weights;
 import dev.arkdb.daemon.consensus.Replica;
 import dev.arkdb.daemon.consensus.contract.WriteConcern;
-import dev.arkdb.daemon.log.Storage;
+import dev.arkdb.daemon.log.stored.Storage;
 import dev.arkdb.daemon.server.admission.Caller;
 import dev.arkdb.daemon.server.admission.FairQueue;
 import dev.arkdb.daemon.server.admission.MemoryBudget;

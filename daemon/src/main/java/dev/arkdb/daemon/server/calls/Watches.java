@@ -8,7 +8,7 @@ import dev.arkdb.daemon.data.changes.WatchEngine;
 import dev.arkdb.daemon.data.rows.Limits;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Gtid;
-import dev.arkdb.daemon.log.Storage;
+import dev.arkdb.daemon.log.stored.Storage;
 import dev.arkdb.daemon.server.thread.ProtocolThread;
 import java.util.LinkedHashSet;
 import java.util.Set;

@@ -1,16 +1,16 @@
 package dev.arkdb.daemon.server.rehearsal;
 
 import dev.arkdb.daemon.log.Bytes;
-import dev.arkdb.daemon.log.Change;
 import dev.arkdb.daemon.log.Entry;
-import dev.arkdb.daemon.log.FrozenRows;
 import dev.arkdb.daemon.log.Gtid;
-import dev.arkdb.daemon.log.LogState;
-import dev.arkdb.daemon.log.LogSummary;
 import dev.arkdb.daemon.log.Row;
-import dev.arkdb.daemon.log.Rows;
 import dev.arkdb.daemon.log.Span;
-import dev.arkdb.daemon.log.Storage;
+import dev.arkdb.daemon.log.stored.Change;
+import dev.arkdb.daemon.log.stored.FrozenRows;
+import dev.arkdb.daemon.log.stored.LogState;
+import dev.arkdb.daemon.log.stored.LogSummary;
+import dev.arkdb.daemon.log.stored.Rows;
+import dev.arkdb.daemon.log.stored.Storage;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.TreeMap;

@@ -3,9 +3,9 @@ package dev.arkdb.daemon.storage.collections;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Row;
-import dev.arkdb.daemon.log.Rows;
 import dev.arkdb.daemon.log.Span;
 import dev.arkdb.daemon.log.Update;
+import dev.arkdb.daemon.log.stored.Rows;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 

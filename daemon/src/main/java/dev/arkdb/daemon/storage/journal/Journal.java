@@ -1,6 +1,6 @@
 package dev.arkdb.daemon.storage.journal;
 
-import dev.arkdb.daemon.log.Change;
+import dev.arkdb.daemon.log.stored.Change;
 import dev.arkdb.daemon.storage.disk.FirstFault;
 import dev.arkdb.daemon.storage.disk.MessageBuffer;
 import dev.arkdb.daemon.storage.disk.StorageException;

@@ -4,7 +4,7 @@ import com.google.protobuf.InvalidProtocolBufferException;
 import dev.arkdb.daemon.codec.EntryCodec;
 import dev.arkdb.daemon.codec.Known;
 import dev.arkdb.daemon.codec.NotesCodec;
-import dev.arkdb.daemon.log.Change;
+import dev.arkdb.daemon.log.stored.Change;
 import dev.arkdb.daemon.storage.disk.Disk;
 import dev.arkdb.daemon.storage.disk.FileHeader;
 import dev.arkdb.daemon.storage.disk.MessageBuffer;

@@ -7,7 +7,7 @@ import dev.arkdb.daemon.data.rows.ImpliedChanges;
 import dev.arkdb.daemon.data.rows.StepSizes;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Gtid;
-import dev.arkdb.daemon.log.Rows;
+import dev.arkdb.daemon.log.stored.Rows;
 import java.util.TreeMap;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;

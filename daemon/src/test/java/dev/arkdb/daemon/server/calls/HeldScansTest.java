@@ -2,10 +2,10 @@ package dev.arkdb.daemon.server.calls;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.arkdb.daemon.log.FrozenRows;
 import dev.arkdb.daemon.log.Gtid;
-import dev.arkdb.daemon.log.Rows;
 import dev.arkdb.daemon.log.Span;
+import dev.arkdb.daemon.log.stored.FrozenRows;
+import dev.arkdb.daemon.log.stored.Rows;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;

@@ -10,7 +10,7 @@ import dev.arkdb.client.transport.Failures;
 import dev.arkdb.daemon.codec.ConfigurationCodec;
 import dev.arkdb.daemon.codec.EntryCodec;
 import dev.arkdb.daemon.consensus.Replica;
-import dev.arkdb.daemon.log.LogState;
+import dev.arkdb.daemon.log.stored.LogState;
 import dev.arkdb.daemon.server.calls.Scheduler;
 import dev.arkdb.daemon.server.thread.ProtocolThread;
 import dev.arkdb.daemon.storage.Store;
