@@ -41,7 +41,7 @@
     <!-- .ci/run runs the slow tests, and e2e/run those that need a cluster. -->
     <jetcd.version>0.8.5</jetcd.version>
     <netty.version>4.2.17.Final</netty.version>
-    <excludedGroups>slow,kubernetes,etcd</excludedGroups>
+    <excludedGroups>slow,release,kubernetes,etcd</excludedGroups>
     <!-- A first sentence is not always a summary, and futures that only carry a callback need no reader. -->
     <errorprone.checks>-Xep:MissingSummary:OFF -Xep:FutureReturnValueIgnored:OFF</errorprone.checks>
   </properties>

@@ -62,7 +62,7 @@ public class ImportFuzzTest {
   }
 
   @Test
-  @Tag("slow")
+  @Tag("release")
   void jazzerFindsNothing(@TempDir Path corpus) throws Exception {
     Files.writeString(corpus.resolve("lines"), "\ufeff" + RECORD + "\r\n\n" + RECORD);
     Files.writeString(

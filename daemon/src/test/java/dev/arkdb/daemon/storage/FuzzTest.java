@@ -49,7 +49,7 @@ class FuzzTest {
 
   /** A finding is printed in Base64, and kept in the directory target. */
   @Test
-  @Tag("slow")
+  @Tag("release")
   void jazzerFindsNothing(@TempDir Path corpus) throws Exception {
     byte choice = 0;
     for (FuzzTarget target : FuzzTarget.values()) {

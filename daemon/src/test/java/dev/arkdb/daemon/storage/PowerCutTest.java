@@ -26,7 +26,7 @@ class PowerCutTest {
   }
 
   @Test
-  @Tag("slow")
+  @Tag("release")
   void soDoManyMoreSeeds() {
     assertThat(run(1000, 20)).isNotEmpty();
   }

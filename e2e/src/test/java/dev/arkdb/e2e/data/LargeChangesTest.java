@@ -24,7 +24,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Leases, histories and range deletes that are too large for one entry to list. */
-@Tag("slow")
+@Tag("release")
 class LargeChangesTest {
   private static final int MANY = 100_000;
 

@@ -49,6 +49,7 @@ class LeasesTest {
   }
 
   @Test
+  @Tag("release")
   void tenThousandLeasesOutliveTenPrimariesAndEndWhenTheirHoldersStop() throws Exception {
     set.found("a", "b", "c");
     ArkClient ark = set.client();
@@ -87,6 +88,7 @@ class LeasesTest {
   }
 
   @Test
+  @Tag("release")
   void aHolderIsToldOfItsDoubtWhileTheSetStandsStillAndKeepsItsLease() throws Exception {
     List<MemberProcess> members = set.found("a", "b", "c");
     ArkClient ark = set.client();

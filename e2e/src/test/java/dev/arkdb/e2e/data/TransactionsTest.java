@@ -205,6 +205,7 @@ class TransactionsTest {
   }
 
   @Test
+  @Tag("release")
   void aMillionKeysAreDroppedBesideAWriterWithNoErrorAndNoElection() throws InterruptedException {
     set.found("a", "b", "c");
     ArkClient ark = set.client();

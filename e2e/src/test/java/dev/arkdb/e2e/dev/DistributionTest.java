@@ -3,13 +3,13 @@ package dev.arkdb.e2e.dev;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.arkdb.e2e.process.Cli;
-import dev.arkdb.e2e.process.OnRequest;
 import dev.arkdb.testkit.Ports;
 import java.nio.file.Path;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-@OnRequest
+@Tag("release")
 class DistributionTest {
   @TempDir Path directory;
 

@@ -11,7 +11,6 @@ import dev.arkdb.e2e.process.Certificates;
 import dev.arkdb.e2e.process.Cli;
 import dev.arkdb.e2e.process.LocalSet;
 import dev.arkdb.e2e.process.MemberProcess;
-import dev.arkdb.e2e.process.OnRequest;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -27,7 +26,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 /**
  * Runs docs/using/java.md in a copy of the sources, so the example sees only the installed client.
  */
-@Tag("slow")
+@Tag("release")
 class ExampleTest {
   /** The versions that a project gets, and the BOMs that manage them. */
   private record Libraries(String grpc, String protobuf, List<String> boms) {
@@ -119,7 +118,6 @@ class ExampleTest {
   }
 
   @Test
-  @OnRequest
   void aProjectOutsideTheCheckoutKeepsItsAccountsRightThroughAFailover() throws Exception {
     set.found("a", "b", "c");
     ArkClient ark = set.client();

@@ -7,16 +7,16 @@ import dev.arkdb.client.Item;
 import dev.arkdb.e2e.process.Cli;
 import dev.arkdb.e2e.process.LocalSet;
 import dev.arkdb.e2e.process.MemberProcess;
-import dev.arkdb.e2e.process.OnRequest;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** Runs docs/using/api.md, which installs grpcurl and Python's gRPC, against a secondary. */
-@OnRequest
+@Tag("release")
 class OtherLanguagesTest {
   @RegisterExtension final LocalSet set = new LocalSet();
 

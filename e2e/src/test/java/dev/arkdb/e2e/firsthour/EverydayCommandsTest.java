@@ -48,6 +48,7 @@ class EverydayCommandsTest {
   }
 
   @Test
+  @Tag("release")
   void healthAndTheListOfMembersFollowTheSet() {
     List<MemberProcess> members = Stream.of("a", "b", "c").map(set::add).toList();
     members.forEach(MemberProcess::start);

@@ -67,6 +67,7 @@ class LauncherTest {
   }
 
   @Test
+  @Tag("release")
   void theClassArchiveIsMadeOnFirstUseAndAgainWhenAJarChanges() throws IOException {
     set.found("a");
     set.client().collection("c").put("k", "v");
@@ -95,6 +96,7 @@ class LauncherTest {
   }
 
   @Test
+  @Tag("release")
   void theClassArchiveIsMadeWithoutTheToolsThatBusyboxMayLack() {
     Path cache = set.scratch().resolve("cache");
     Cli shell = new Cli(set.scratch(), "").with("ARK_CACHE", cache.toString());
@@ -121,6 +123,7 @@ class LauncherTest {
   }
 
   @Test
+  @Tag("release")
   void aMemberStartsFromAnArchiveOfItsOwn() throws IOException {
     Path cache = set.scratch().resolve("cache");
     Cli shell = new Cli(set.scratch(), "").with("ARK_CACHE", cache.toString());

@@ -30,6 +30,7 @@ class NumbersTest {
   }
 
   @Test
+  @Tag("release")
   void twoRestoresOfOneBackupEachJumpPastAllThatCameBeforeAndKeepTheHistory() {
     MemberProcess member = set.found("old").get(0);
     Cli cli = set.cli();

@@ -85,6 +85,7 @@ class PutBackTest {
 
   @ParameterizedTest
   @ValueSource(booleans = {true, false})
+  @Tag("release")
   void aWitnessThatReturnsTooLateSavesWhatWasLostAndTheSetSaysSo(boolean handsOver)
       throws IOException {
     MemberProcess witness = loseTrackOfAWrite(WHOLE_DISK, handsOver).get(0);
@@ -105,6 +106,7 @@ class PutBackTest {
   }
 
   @Test
+  @Tag("release")
   void withEveryDirectoryPutBackTheSetSaysSoAndNoNumberComesAgain() {
     List<MemberProcess> members = set.found("a", "b", "c");
     set.cli().run("collection", "set", HISTORY, "--history").ok();
@@ -145,6 +147,7 @@ class PutBackTest {
   }
 
   @Test
+  @Tag("release")
   void aCopyOfTheOnlyVoterServesNobodyUntilTheMoveIsRecorded() {
     MemberProcess original = set.found("a").get(0);
     set.cli().run("put", "c", "k", "v").ok();
@@ -176,6 +179,7 @@ class PutBackTest {
   }
 
   @Test
+  @Tag("release")
   void aMemberWhoseRowsDifferStopsServingUntilItIsRebuilt() throws IOException {
     // Another set gives the same GTIDs to other data, and so its rows pass every check of the
     // files.

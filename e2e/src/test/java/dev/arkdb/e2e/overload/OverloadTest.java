@@ -56,6 +56,7 @@ class OverloadTest {
   private final Outcomes outcomes = new Outcomes();
 
   @Test
+  @Tag("release")
   void thousandsOfFullPagesAtOnce() throws Exception {
     set.found("a", "b", "c");
     set.client().write(Values.tinyPuts("rows", "k"));
@@ -78,6 +79,7 @@ class OverloadTest {
   }
 
   @Test
+  @Tag("release")
   void aThousandClientsScanLargeValuesThroughOneSecondary() throws Exception {
     set.found("a", "b", "c");
     ArkCollection large = set.client().collection("large");
@@ -99,6 +101,7 @@ class OverloadTest {
   }
 
   @Test
+  @Tag("release")
   void tenClientsWithHundredsOfBatchesOfTinyPuts() throws Exception {
     set.found("a", "b", "c");
     siege.withstand(
@@ -114,11 +117,13 @@ class OverloadTest {
   }
 
   @Test
+  @Tag("release")
   void aThousandClientsWithTheLargestValues() throws Exception {
     sendLargestValues(set.found("a", "b", "c"));
   }
 
   @Test
+  @Tag("release")
   void soTheyDoWhenCheckpointsTakeLongerThanTheElectionTimeout() throws Exception {
     var disk = new FaultyDisk(set.scratch());
     List<MemberProcess> members = Stream.of("a", "b", "c").map(set::add).map(disk::under).toList();
@@ -149,6 +154,7 @@ class OverloadTest {
   }
 
   @Test
+  @Tag("release")
   void plainGrpcWithLargeValuesOnManyChannelsAndOnOne() throws Exception {
     foundWithFewNetworkBuffers();
     MemberProcess primary = set.primary();
@@ -179,6 +185,7 @@ class OverloadTest {
   }
 
   @Test
+  @Tag("release")
   void plainGrpcAsksForSmallValuesAndNeverReads() throws Exception {
     set.found("a", "b", "c");
     set.client().collection("large").put(copyFromUtf8("k"), Values.of(1_900));
@@ -291,6 +298,7 @@ class OverloadTest {
   }
 
   @Test
+  @Tag("release")
   void twoThousandHandshakesAtOnceAndThenFullChannelsOfSmallCalls() throws Exception {
     var certificates = new Certificates(set);
     certificates.authority("ours");

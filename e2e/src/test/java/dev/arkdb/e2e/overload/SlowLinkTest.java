@@ -7,7 +7,6 @@ import com.google.protobuf.ByteString;
 import dev.arkdb.client.ArkCollection;
 import dev.arkdb.e2e.process.LocalSet;
 import dev.arkdb.e2e.process.MemberProcess;
-import dev.arkdb.e2e.process.OnRequest;
 import dev.arkdb.testkit.Relay;
 import java.io.IOException;
 import java.util.LinkedHashMap;
@@ -18,11 +17,12 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** Members that reach each other only through relays of little bandwidth. */
-@OnRequest
+@Tag("release")
 class SlowLinkTest {
   private static final String RELAYED = "127.0.0.2";
   private static final int MEGABIT = 1_000_000;

@@ -8,7 +8,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.arkdb.client.ArkClient;
 import dev.arkdb.e2e.process.LocalSet;
-import dev.arkdb.e2e.process.OnRequest;
 import java.util.Map;
 import java.util.Random;
 import java.util.SplittableRandom;
@@ -17,6 +16,7 @@ import java.util.concurrent.Executors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
@@ -24,7 +24,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
  * Random mixes of heavy load against members with 256 MB of heap. The seed fixes the mixes, though
  * not their timing: {@code -Dark.soak.seed=7 -Dark.soak.seconds=1800}.
  */
-@OnRequest
+@Tag("release")
 class SoakTest {
   private static final long SEED = Long.getLong("ark.soak.seed", 1);
   private static final int SOAK_SECONDS = Integer.getInteger("ark.soak.seconds", 45);

@@ -35,7 +35,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** Very many watchers, and watchers that do not read. The benchmark measures what they cost. */
-@Tag("slow")
+@Tag("release")
 class WatchLoadTest {
   private static final int LIMIT = 10_000;
 

@@ -89,6 +89,7 @@ class AdminCommandsTest {
   }
 
   @Test
+  @Tag("release")
   void aMemberIsEditedAndReadmittedAfterItsDirectoryWasEmptied() throws IOException {
     set.found("a", "b", "c");
     set.client().collection("c").put("k", "v");
@@ -111,6 +112,7 @@ class AdminCommandsTest {
   }
 
   @Test
+  @Tag("release")
   void aRolledBackWriteIsListedAndCanBeWrittenBack() {
     set.found(
         Stream.of("a", "b", "c")

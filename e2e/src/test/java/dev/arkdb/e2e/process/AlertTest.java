@@ -16,7 +16,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** The chart's alerts, in a real Prometheus that scrapes real members. */
-@Tag("slow")
+@Tag("release")
 class AlertTest {
   @RegisterExtension final LocalSet set = new LocalSet();
   private final int port = Ports.free(1);

@@ -35,6 +35,7 @@ class CopiesAndMovesTest {
   }
 
   @Test
+  @Tag("release")
   void copiesOfEveryMemberDisturbNobodyAndStatusGivesBothAddresses() throws InterruptedException {
     // A member is frozen while it is copied, which must not look like its death.
     List<MemberProcess> members =
@@ -71,6 +72,7 @@ class CopiesAndMovesTest {
   }
 
   @Test
+  @Tag("release")
   void everyMemberMovesInTurnUnderLoadByTheCommandThatStatusNames() throws InterruptedException {
     List<MemberProcess> members = set.found("a", "b", "c");
     try (var writers = new Writers(set.client(), 2)) {
@@ -94,6 +96,7 @@ class CopiesAndMovesTest {
   }
 
   @Test
+  @Tag("release")
   void aMemberThatSleptThroughEveryMoveCatchesUp() {
     List<MemberProcess> members = set.found("a", "b", "c", "d", "e");
     MemberProcess sleeper = members.get(4);
@@ -112,6 +115,7 @@ class CopiesAndMovesTest {
 
   /** The first way of "When a majority has moved" in docs/operating/moves.md. */
   @Test
+  @Tag("release")
   void aSetWhoseAddressesHaveAllChangedComesBackThroughRelaysAtTheOldOnes() throws IOException {
     List<MemberProcess> members = set.found("a", "b", "c");
     set.cli().run("put", "c", "k", "v").ok();
@@ -137,6 +141,7 @@ class CopiesAndMovesTest {
 
   /** The second way of "When a majority has moved" in docs/operating/moves.md. */
   @Test
+  @Tag("release")
   void aSetWhoseAddressesHaveAllChangedComesBackThroughRecover() throws IOException {
     List<MemberProcess> members = set.found("a", "b", "c");
     set.cli().run("put", "c", "k", "v", "-w", "3").ok();

@@ -40,6 +40,7 @@ class FailoverTest {
   }
 
   @Test
+  @Tag("release")
   void tenKilledPrimariesLoseAndRepeatNoIncrement() throws Exception {
     set.found("a", "b", "c");
     ArkCollection counters = set.client().collection("counters");

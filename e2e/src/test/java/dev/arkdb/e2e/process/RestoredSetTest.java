@@ -19,7 +19,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** A restored set is a new set, and must not pass for the old one. */
-@Tag("slow")
+@Tag("release")
 class RestoredSetTest {
   @RegisterExtension final LocalSet set = new LocalSet();
 

@@ -19,10 +19,11 @@ import java.util.Random;
 import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
-@OnRequest
+@Tag("release")
 class TopologyTest {
   private static final String DIRECT = "127.0.0.1";
   private static final String RELAYED = "127.0.0.2";

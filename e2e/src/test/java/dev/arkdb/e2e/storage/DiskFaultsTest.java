@@ -108,6 +108,7 @@ class DiskFaultsTest {
   }
 
   @Test
+  @Tag("release")
   void historyAndTheOplogGiveWayToASteadyWriterAndADropFreesAFullDisk() throws Exception {
     MemberProcess a = onSmallDisk(set.add("a"), 256, "true");
     set.found(List.of(a));
@@ -184,6 +185,7 @@ class DiskFaultsTest {
   }
 
   @Test
+  @Tag("release")
   void aStallOfEveryEngineSlowsTheWritesAndCausesNoElection() throws Exception {
     var disk = new FaultyDisk(set.scratch());
     set.found(Stream.of("a", "b", "c").map(name -> disk.under(set.add(name))).toList());
@@ -223,6 +225,7 @@ class DiskFaultsTest {
   }
 
   @Test
+  @Tag("release")
   void aPrimaryWhoseSyncHangsIsReplacedAndOneWhoseSyncFailsStops() throws Exception {
     var disk = new FaultyDisk(set.scratch());
     MemberProcess a = disk.under(set.add("a"));

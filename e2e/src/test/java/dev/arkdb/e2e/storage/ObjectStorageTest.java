@@ -33,7 +33,7 @@ import software.amazon.awssdk.core.sync.RequestBody;
 import software.amazon.awssdk.services.s3.S3Client;
 
 /** Backups to a real S3 server on loopback. */
-@Tag("slow")
+@Tag("release")
 class ObjectStorageTest {
   private static S3Server server;
   private static S3Client s3;

@@ -55,6 +55,7 @@ class EndingCertificatesTest {
   }
 
   @Test
+  @Tag("release")
   void theCaIsReplacedUnderLoad() throws Exception {
     var old = new Issuer("old");
     var next = new Issuer("next");

@@ -10,7 +10,6 @@ import dev.arkdb.e2e.process.Cli;
 import dev.arkdb.e2e.process.FaultyDisk;
 import dev.arkdb.e2e.process.LocalSet;
 import dev.arkdb.e2e.process.MemberProcess;
-import dev.arkdb.e2e.process.OnRequest;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
@@ -19,6 +18,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
@@ -26,7 +26,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
  * The fixture is the directory of a set of one, which commit 1220fd0 wrote in format 1 and at
  * feature level 1, and was killed on.
  */
-@OnRequest
+@Tag("release")
 class MigrationKillTest {
   private static final Path FIXTURE = Cli.ROOT.resolve("e2e/src/test/resources/level-1-member.zip");
   private static final int KILLED = 128 + 9;

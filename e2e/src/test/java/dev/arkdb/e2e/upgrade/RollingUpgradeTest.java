@@ -130,6 +130,7 @@ class RollingUpgradeTest {
   }
 
   @Test
+  @Tag("release")
   void theReleasedCommandLineRunsASetOfNewMembers() {
     List<MemberProcess> members =
         Stream.of("a", "b", "c").map(name -> set.add(name).start()).toList();
@@ -152,6 +153,7 @@ class RollingUpgradeTest {
   }
 
   @Test
+  @Tag("release")
   void aReleasedMemberTakesNoPartInASetOfTodaysLevel() {
     set.found("a", "b", "c");
     awaitTodaysLevel();
