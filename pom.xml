@@ -36,6 +36,7 @@
     <protobuf.version>4.36.2</protobuf.version>
     <rocksdb.version>11.8.1</rocksdb.version>
     <aws.version>2.59.7</aws.version>
+    <bouncycastle.version>1.82</bouncycastle.version>
     <fabric8.version>7.9.0</fabric8.version>
     <formatter.version>1.28.0</formatter.version>
     <!-- .ci/run runs the slow tests, and e2e/run those that need a cluster. -->

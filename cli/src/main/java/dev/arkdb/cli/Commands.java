@@ -25,6 +25,10 @@ import dev.arkdb.cli.data.WatchCommand;
 import dev.arkdb.cli.dev.DevCommand;
 import dev.arkdb.cli.lock.LeaseCommand;
 import dev.arkdb.cli.lock.LockCommand;
+import dev.arkdb.cli.rights.AuthCommand;
+import dev.arkdb.cli.rights.LogCommand;
+import dev.arkdb.cli.rights.RoleCommand;
+import dev.arkdb.cli.rights.UserCommand;
 import dev.arkdb.cli.shell.ShellCommand;
 import dev.arkdb.cli.storage.BackupCommand;
 import dev.arkdb.cli.storage.RecoverCommand;
@@ -57,6 +61,10 @@ final class Commands {
           "lease",
           "lock",
           "shell",
+          "user",
+          "role",
+          "auth",
+          "log",
           "init",
           "status",
           "health",
@@ -97,6 +105,10 @@ final class Commands {
       case "lease" -> new LeaseCommand();
       case "lock" -> new LockCommand();
       case "shell" -> new ShellCommand();
+      case "user" -> new UserCommand();
+      case "role" -> new RoleCommand();
+      case "auth" -> new AuthCommand();
+      case "log" -> new LogCommand();
       case "init" -> new InitCommand();
       case "status" -> new StatusCommand();
       case "health" -> new HealthCommand();

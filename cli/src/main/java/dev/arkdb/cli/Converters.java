@@ -7,6 +7,8 @@ import dev.arkdb.client.transport.Address;
 import java.math.BigDecimal;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.time.Instant;
+import java.time.ZoneId;
 import java.util.Map;
 import java.util.function.Function;
 import java.util.regex.Matcher;
@@ -16,8 +18,8 @@ import picocli.CommandLine.ITypeConverter;
 import picocli.CommandLine.TypeConversionException;
 
 /**
- * Reads the values of flags. Every flag of type Duration, Address, Version or Position is covered;
- * a size needs {@code converter = Converters.Size.class}.
+ * Reads the values of flags. Every flag of type Duration, Instant, Address, Version or Position is
+ * covered; a size needs {@code converter = Converters.Size.class}.
  */
 public final class Converters {
   private static final Pattern QUANTITY = Pattern.compile("([0-9]+(?:\\.[0-9]+)?) ?([A-Za-z]*)");
@@ -59,6 +61,8 @@ public final class Converters {
 
   static void register(CommandLine commands) {
     commands.registerConverter(Duration.class, Converters::duration);
+    commands.registerConverter(
+        Instant.class, text -> Times.parse(text, Instant.now(), ZoneId.systemDefault()));
     commands.registerConverter(Version.class, explaining(Version::parse));
     commands.registerConverter(Position.class, explaining(Position::parse));
     commands.registerConverter(ByteString.class, explaining(Converters::bytes));

@@ -23,7 +23,7 @@ public final class Errors {
     }
     CommandFailure failure = explain(error);
     command.getOut().flush();
-    command.getErr().println(failure.getMessage());
+    command.getErr().println(withoutPasswords(String.valueOf(failure.getMessage())));
     if (System.getenv("ARK_DEBUG") != null) {
       error.printStackTrace(command.getErr());
     }
@@ -61,6 +61,11 @@ public final class Errors {
     }
     return new CommandFailure(
         "Ark has a bug: " + error + ". Run again with ARK_DEBUG=1, and report what it prints.");
+  }
+
+  /** A URL with a password may have been taken for the name of a file, or for another argument. */
+  static String withoutPasswords(String message) {
+    return message.replaceAll("(\\w:/{1,2})[^\\s/:@]*:\\S*@", "$1...@");
   }
 
   static String sentence(String text) {

@@ -4,6 +4,7 @@ import dev.arkdb.cli.storage.PodVolume;
 import dev.arkdb.cli.storage.StorageCommand;
 import dev.arkdb.client.Tls;
 import dev.arkdb.client.transport.Address;
+import dev.arkdb.client.transport.Login;
 import dev.arkdb.daemon.log.UnknownFeature;
 import dev.arkdb.daemon.server.Server;
 import dev.arkdb.daemon.server.ServerOptions;
@@ -33,6 +34,7 @@ import picocli.CommandLine.Option;
 final class ServeCommand extends StorageCommand {
   private static final Duration SHORTEST_TIMEOUT = Duration.ofMillis(100);
   private static final long SMALLEST_OPLOG = 1 << 20;
+  private static final int SHORTEST_RESCUE_PASSWORD = 20;
 
   /** It prints a stack trace whenever a client hangs up. Held here, since loggers are weak. */
   private static final Logger TRANSPORT_LOG = Logger.getLogger("io.grpc");
@@ -174,6 +176,13 @@ final class ServeCommand extends StorageCommand {
     if (tls != null) {
       requireServable(tls);
     }
+    String rescue = System.getenv().getOrDefault(Login.RESCUE_VARIABLE, "").strip();
+    // Guesses at it are not slowed by a hash.
+    if (!rescue.isEmpty() && rescue.length() < SHORTEST_RESCUE_PASSWORD) {
+      throw CommandFailure.usage(
+          Login.RESCUE_VARIABLE
+              + " needs at least 20 characters. Take those of \"openssl rand -hex 16\".");
+    }
     if (advertise == null && host.isAnyLocalAddress()) {
       throw CommandFailure.usage(
           "Other members cannot call "
@@ -195,11 +204,16 @@ final class ServeCommand extends StorageCommand {
         electionTimeout,
         oplogBytes,
         !noChaining,
-        fixedAddress);
+        fixedAddress,
+        rescue,
+        podOrder != null);
   }
 
   private static void requireServable(Tls tls) {
-    if (tls.role() != Tls.Role.MEMBER) {
+    if (tls.identity().chain().isEmpty()) {
+      throw CommandFailure.usage(
+          "A member's TLS directory needs tls.crt and tls.key beside ca.crt.");
+    } else if (tls.role() != Tls.Role.MEMBER) {
       throw CommandFailure.usage(
           "The certificate has the role " + tls.role() + ", but a member's needs OU=member.");
     }

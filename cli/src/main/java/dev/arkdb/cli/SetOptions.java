@@ -4,6 +4,7 @@ import dev.arkdb.client.ArkClient;
 import dev.arkdb.client.Options;
 import dev.arkdb.client.Tls;
 import dev.arkdb.client.transport.Address;
+import dev.arkdb.client.transport.Login;
 import java.time.Duration;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -28,6 +29,14 @@ public final class SetOptions {
       description = "How long each call may take, with its retries. Default: ARK_TIMEOUT, or 5s.")
   private Duration timeout;
 
+  @Option(
+      names = "--user",
+      paramLabel = "NAME",
+      defaultValue = "${env:ARK_USER}",
+      description =
+          "Log in as this user. Default: ARK_USER. The password is ARK_PASSWORD, or is asked for.")
+  private @Nullable String user;
+
   @Mixin private TlsOption tls;
 
   public List<Address> endpoints() {
@@ -49,6 +58,11 @@ public final class SetOptions {
     return tls.load();
   }
 
+  /** Null if no user is given. */
+  public @Nullable Login login() {
+    return user == null || user.isEmpty() ? null : new Login(user, PasswordInput.forLogin(user));
+  }
+
   /** A client with these flags, and otherwise the default options. */
   public ArkClient connect() {
     return client(Options.DEFAULT).build();
@@ -56,6 +70,9 @@ public final class SetOptions {
 
   /** A client with these flags, and the given options but for their timeout. */
   public ArkClient.Builder client(Options options) {
-    return ArkClient.builder(endpoints()).tls(tls()).options(options.timeout(timeout()));
+    ArkClient.Builder client =
+        ArkClient.builder(endpoints()).tls(tls()).options(options.timeout(timeout()));
+    Login login = login();
+    return login == null ? client : client.login(login.user(), login.password());
   }
 }

@@ -60,7 +60,7 @@ final class WrongUsage {
     command
         .getErr()
         .println(
-            Table.printable(Errors.sentence(message))
+            Table.printable(Errors.sentence(Errors.withoutPasswords(message)))
                 + " See \""
                 + command.getCommandSpec().qualifiedName()
                 + " --help\".");
@@ -83,7 +83,11 @@ final class WrongUsage {
     String flag = word.split("=", 2)[0];
     CommandLine command = error.getCommandLine();
     Collection<CommandLine> children = command.getSubcommands().values();
-    if (!error.isUnknownOption()) {
+    if (flag.equals("--password")
+        || command.getCommandSpec().qualifiedName().matches("ark user (add|password)")) {
+      return "A password is never an argument, and this command takes nothing more. To log in, set"
+          + " ARK_PASSWORD. To store one, give --password-stdin.";
+    } else if (!error.isUnknownOption()) {
       return children.isEmpty()
           ? "\"" + word + "\" is one argument too many. Quote a value that has spaces."
           : noSuchCommand(command, word);

@@ -4,10 +4,13 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.protobuf.ByteString;
 import dev.arkdb.api.v1.Call;
+import dev.arkdb.api.v1.LogRequest;
+import dev.arkdb.api.v1.LogResponse;
 import dev.arkdb.api.v1.SetStatus;
 import dev.arkdb.api.v1.StatusRequest;
 import dev.arkdb.client.routing.Router;
 import dev.arkdb.client.transport.Address;
+import dev.arkdb.client.transport.Login;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -38,7 +41,13 @@ public final class ArkClient implements AutoCloseable {
 
   private ArkClient(Builder builder) {
     this.router =
-        new Router(builder.endpoints, builder.discover, builder.tls, Futures::exceptionOf);
+        new Router(
+            builder.endpoints,
+            builder.discover,
+            builder.tls,
+            builder.login,
+            builder.options.settings,
+            Futures::exceptionOf);
     this.options = builder.options;
     this.leases = new Leases(router, options);
   }
@@ -112,6 +121,19 @@ public final class ArkClient implements AutoCloseable {
     return leases;
   }
 
+  /** The set's users and roles. This makes no call. */
+  public Users users() {
+    return new Users(router, options);
+  }
+
+  /**
+   * One page of who changed what. For the next, repeat the request with the page's next and end.
+   */
+  public LogResponse log(LogRequest request) {
+    Call call = Call.newBuilder().setLog(request).build();
+    return Futures.await(router.submit(() -> call, options.settings, true), false).getLog();
+  }
+
   /**
    * Waits its turn for a lock, for as long as that takes. An interrupt ends the wait.
    *
@@ -162,6 +184,7 @@ public final class ArkClient implements AutoCloseable {
   public static final class Builder {
     private final List<Address> endpoints;
     private @Nullable Tls tls;
+    private @Nullable Login login;
     private Options options = Options.DEFAULT;
     private boolean discover = true;
 
@@ -175,6 +198,15 @@ public final class ArkClient implements AutoCloseable {
     /** Certificates for mutual TLS, or null for plain text. */
     public Builder tls(@Nullable Tls tls) {
       this.tls = tls;
+      return this;
+    }
+
+    /**
+     * Makes the calls this user's. The client logs in, and does so again whenever its token has
+     * ended. While auth is off, the password is ignored.
+     */
+    public Builder login(String user, String password) {
+      login = new Login(requireNonNull(user), requireNonNull(password));
       return this;
     }
 

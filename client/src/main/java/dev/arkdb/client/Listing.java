@@ -5,6 +5,7 @@ import dev.arkdb.api.v1.Call;
 import dev.arkdb.api.v1.CollectionsRequest;
 import dev.arkdb.api.v1.CollectionsResponse;
 import dev.arkdb.api.v1.Failure;
+import dev.arkdb.api.v1.KeyRange;
 import dev.arkdb.api.v1.LeasesRequest;
 import dev.arkdb.api.v1.LeasesResponse;
 import dev.arkdb.api.v1.ScanRequest;
@@ -12,6 +13,7 @@ import dev.arkdb.api.v1.ScanResponse;
 import dev.arkdb.client.routing.Affinity;
 import dev.arkdb.client.routing.Router;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -22,12 +24,19 @@ import java.util.function.Function;
 final class Listing {
   private static final int TRIES = 3;
 
-  /** For the scans that read nothing, since each must name a collection. */
-  private static final String ANY = "any";
+  /**
+   * For the scans that read nothing, since each must name a collection. With this one they need no
+   * right.
+   */
+  private static final String ANY = "ark";
 
   private final Router router;
   private final Options options;
   private final Affinity member = new Affinity();
+
+  /** Of the collections that the caller may read only in part. */
+  private final Map<String, List<KeyRange>> readable = new HashMap<>();
+
   private long snapshot;
 
   private Listing(Router router, Options options) {
@@ -90,7 +99,12 @@ final class Listing {
         return collections(true);
       }
       keep(page.getSnapshot(), hold);
-      page.getCollectionsList().forEach(each -> all.add(CollectionInfo.of(each)));
+      for (CollectionsResponse.Collection each : page.getCollectionsList()) {
+        all.add(CollectionInfo.of(each));
+        if (each.getRestricted()) {
+          readable.put(each.getName(), each.getReadableList());
+        }
+      }
       request.setStart(page.getNext()).setSnapshot(snapshot);
     } while (!request.getStart().isEmpty());
     return all;
@@ -137,14 +151,18 @@ final class Listing {
   }
 
   private Size size(String collection) {
-    var request = ScanRequest.newBuilder().setCountOnly(true).setSnapshot(snapshot);
     var total = new Size(0, 0);
-    ScanResponse page;
-    do {
-      page = scan(collection, request);
-      total = new Size(total.keys() + page.getCount(), total.bytes() + page.getBytes());
-      request.setStart(page.getNext());
-    } while (page.hasNext());
+    for (KeyRange keys :
+        readable.getOrDefault(collection, List.of(KeyRange.getDefaultInstance()))) {
+      ScanRequest.Builder request =
+          Range.of(keys).toRequest().setCountOnly(true).setSnapshot(snapshot);
+      ScanResponse page;
+      do {
+        page = scan(collection, request);
+        total = new Size(total.keys() + page.getCount(), total.bytes() + page.getBytes());
+        request.setStart(page.getNext());
+      } while (page.hasNext());
+    }
     return total;
   }
 

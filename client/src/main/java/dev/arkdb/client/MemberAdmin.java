@@ -1,5 +1,6 @@
 package dev.arkdb.client;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import dev.arkdb.api.v1.AdminGrpc;
@@ -19,6 +20,8 @@ import dev.arkdb.api.v1.StepDownResponse;
 import dev.arkdb.client.transport.Address;
 import dev.arkdb.client.transport.Channels;
 import dev.arkdb.client.transport.Failures;
+import dev.arkdb.client.transport.Login;
+import io.grpc.Channel;
 import io.grpc.Deadline;
 import io.grpc.ManagedChannel;
 import io.grpc.MethodDescriptor;
@@ -37,9 +40,16 @@ public final class MemberAdmin {
 
   private final Address address;
   private final @Nullable Tls tls;
+  private final @Nullable Login login;
   private final Duration timeout;
 
   public MemberAdmin(Address address, @Nullable Tls tls, Duration timeout) {
+    this(address, tls, null, timeout);
+  }
+
+  /** With a login, each call is that user's. */
+  public MemberAdmin(Address address, @Nullable Tls tls, @Nullable Login login, Duration timeout) {
+    this.login = login;
     this.address = address;
     this.tls = tls;
     this.timeout = timeout;
@@ -97,7 +107,7 @@ public final class MemberAdmin {
   }
 
   private <T> CompletableFuture<T> connected(
-      BiFunction<ManagedChannel, Deadline, CompletableFuture<T>> calls) {
+      BiFunction<Channel, Deadline, CompletableFuture<T>> calls) {
     var deadline = Deadline.after(timeout.toNanos(), NANOSECONDS);
     return Channels.lookUp(address)
         .completeOnTimeout(null, timeout.toNanos(), NANOSECONDS)
@@ -108,8 +118,12 @@ public final class MemberAdmin {
         .thenCompose(
             found -> {
               ManagedChannel channel = Channels.open(address, tls);
-              return calls
-                  .apply(channel, deadline)
+              CompletableFuture<Channel> ready =
+                  login == null
+                      ? completedFuture(channel)
+                      : explained(login.over(channel, deadline), false);
+              return ready
+                  .thenCompose(known -> calls.apply(known, deadline))
                   .whenComplete((value, error) -> channel.shutdownNow());
             });
   }

@@ -14,19 +14,18 @@ import io.grpc.netty.shaded.io.grpc.netty.NettySslContextServerCredentials;
 import io.grpc.netty.shaded.io.netty.handler.ssl.ClientAuth;
 import io.grpc.netty.shaded.io.netty.handler.ssl.SslContextBuilder;
 import java.nio.file.Path;
-import java.security.cert.X509Certificate;
 import java.time.Instant;
 import java.util.Locale;
 import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import javax.net.ssl.SSLException;
-import javax.net.ssl.SSLPeerUnverifiedException;
 import javax.net.ssl.SSLSession;
 
 /**
  * Certificates for mutual TLS. The O of a certificate's subject names its set, and the OU its role.
  * Each end requires a trusted chain and its own O of the other, and a client requires that the
- * server is a member. Host names are not checked.
+ * server is a member. Host names are not checked. A certificate with no role stands for the user
+ * with its CN, whatever its O.
  */
 public final class Tls implements Credentials {
   /** What a certificate allows. {@link #toString} gives the OU. */
@@ -34,7 +33,9 @@ public final class Tls implements Credentials {
     MEMBER,
     ADMIN,
     READ_WRITE,
-    READ_ONLY;
+    READ_ONLY,
+    /** What the set's user with the certificate's CN may do. */
+    USER;
 
     private static Role named(String unit) {
       return valueOf(unit.toUpperCase(Locale.ROOT).replace('-', '_'));
@@ -54,7 +55,8 @@ public final class Tls implements Credentials {
 
   /**
    * Uses tls.crt, tls.key and ca.crt in a directory. Each new connection sees their latest content,
-   * and one whose certificates have expired or lost their authority is replaced.
+   * and one whose certificates have expired or lost their authority is replaced. A client that logs
+   * in with a password needs only ca.crt.
    *
    * @throws IllegalArgumentException if a file is missing or wrong; the message says which and how
    */
@@ -68,17 +70,6 @@ public final class Tls implements Credentials {
     return new Tls(() -> identity);
   }
 
-  /** The role of the other end of a session that these credentials accepted. */
-  public static Role roleOf(SSLSession session) {
-    try {
-      return Identity.roleOf((X509Certificate) session.getPeerCertificates()[0])
-          .map(Role::named)
-          .orElseThrow(() -> new IllegalArgumentException("The certificate names no role."));
-    } catch (SSLPeerUnverifiedException e) {
-      throw new IllegalArgumentException("The other end showed no certificate.", e);
-    }
-  }
-
   /** The role in our own certificate. */
   public Role role() {
     return Role.named(current.get().role());
@@ -86,7 +77,10 @@ public final class Tls implements Credentials {
 
   /** When our own certificate ends. */
   public Instant expiry() {
-    return current.get().chain().get(0).getNotAfter().toInstant();
+    return current.get().chain().stream()
+        .findFirst()
+        .map(own -> own.getNotAfter().toInstant())
+        .orElse(Instant.MAX);
   }
 
   @Override
@@ -113,7 +107,8 @@ public final class Tls implements Credentials {
       return NettySslContextServerCredentials.create(
           GrpcSslContexts.configure(SslContextBuilder.forServer(new CurrentKey(current)))
               .trustManager(new CurrentTrust(current))
-              .clientAuth(ClientAuth.REQUIRE)
+              // A caller with no certificate can do nothing but log in.
+              .clientAuth(ClientAuth.OPTIONAL)
               // A resumed session shows no certificate, and so would outlive the one that it had.
               .sessionTimeout(1)
               .build());

@@ -4,6 +4,7 @@ import static dev.arkdb.api.v1.Failure.Code.OVERLOADED;
 import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
+import com.google.protobuf.ByteString;
 import dev.arkdb.api.v1.Failure;
 import dev.arkdb.api.v1.WatchRequest;
 import dev.arkdb.api.v1.WatchResponse;
@@ -163,7 +164,10 @@ public final class Watch implements AutoCloseable {
       source.requestOne();
       return;
     }
-    Link link = router.links().toReadFrom(options.settings.readFrom());
+    Link link =
+        router.session().isLoggingIn()
+            ? null
+            : router.links().toReadFrom(options.settings.readFrom());
     if (link == null) {
       pullLater();
     } else {
@@ -177,12 +181,14 @@ public final class Watch implements AutoCloseable {
   }
 
   private void openAt(Link link) {
+    ByteString token = router.session().token();
     source =
         link.watches(loop)
             .open(
                 position == null
                     ? request
                     : request.toBuilder().setAfter(position.toGtid()).setSetId(setId).build(),
+                token,
                 new WatchStream.Listener() {
                   @Override
                   public void deliver(WatchResponse response) {
@@ -191,7 +197,13 @@ public final class Watch implements AutoCloseable {
 
                   @Override
                   public void broke(Failure failure) {
-                    Watch.this.broke(link, failure);
+                    source = null;
+                    Failure outcome = router.session().outcomeOf(failure, token);
+                    if (outcome == null) {
+                      pullLater();
+                    } else {
+                      Watch.this.broke(link, outcome);
+                    }
                   }
                 });
   }
@@ -253,7 +265,6 @@ public final class Watch implements AutoCloseable {
   }
 
   private void broke(Link link, Failure failure) {
-    source = null;
     lastFailure = failure;
     link.shun();
     boolean again =

@@ -10,6 +10,7 @@ import dev.arkdb.cli.output.Json;
 import dev.arkdb.cli.output.Table;
 import dev.arkdb.client.ArkClient;
 import dev.arkdb.client.ArkException;
+import dev.arkdb.client.Range;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -34,8 +35,9 @@ public final class HealthCommand implements Runnable {
   public void run() {
     SetStatus status;
     try (ArkClient ark = set.connect()) {
-      // A primary that is cut off still calls itself one, but serves no linearizable read.
-      ark.collection("health").get("health");
+      // A primary that is cut off still calls itself one, but serves no linearizable read. This one
+      // needs no right.
+      ark.collection("ark").page(Range.ALL.before(""));
       status = ark.status();
     } catch (ArkException e) {
       if (format.isJson()) {

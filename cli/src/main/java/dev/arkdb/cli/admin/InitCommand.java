@@ -76,9 +76,7 @@ public final class InitCommand implements Runnable {
     List<Member> members = members();
     var wanted = Configuration.newBuilder();
     concerns.forEach(concern -> wanted.addWriteConcerns(Specs.concern(concern)));
-    var set =
-        new SetAdmin(
-            members.stream().map(InitCommand::address).toList(), calls.tls(), calls.timeout());
+    var set = new SetAdmin(members.stream().map(InitCommand::address).toList(), calls);
     var views = new LinkedHashMap<Member, SetStatus>();
     for (Member member : members) {
       SetStatus view = set.localStatus(address(member));

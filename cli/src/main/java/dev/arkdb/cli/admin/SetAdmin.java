@@ -15,6 +15,7 @@ import dev.arkdb.client.ArkException;
 import dev.arkdb.client.MemberAdmin;
 import dev.arkdb.client.Tls;
 import dev.arkdb.client.transport.Address;
+import dev.arkdb.client.transport.Login;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -32,21 +33,23 @@ final class SetAdmin {
 
   private final List<Address> endpoints;
   private final @Nullable Tls tls;
+  private final @Nullable Login login;
   private final Duration timeout;
   private List<Address> learned = List.of();
   private String setId = "";
   private Address via;
 
-  private record Reply(Address from, @Nullable SetStatus status, String trouble) {}
+  private record Reply(Address from, @Nullable SetStatus status, String trouble, boolean denied) {}
 
   SetAdmin(SetOptions set) {
-    this(set.endpoints(), set.tls(), set.timeout());
+    this(set.endpoints(), set);
   }
 
-  SetAdmin(List<Address> endpoints, @Nullable Tls tls, Duration timeout) {
+  SetAdmin(List<Address> endpoints, SetOptions calls) {
     this.endpoints = endpoints;
-    this.tls = tls;
-    this.timeout = timeout;
+    tls = calls.tls();
+    login = calls.login();
+    timeout = calls.timeout();
     this.via = endpoints.get(0);
   }
 
@@ -67,7 +70,7 @@ final class SetAdmin {
   }
 
   MemberAdmin member(Address address) {
-    return new MemberAdmin(address, tls, timeout);
+    return new MemberAdmin(address, tls, login, timeout);
   }
 
   /** The member that gave the latest status. */
@@ -100,6 +103,9 @@ final class SetAdmin {
               .max(Comparator.comparingLong(SetAdmin::rank));
       if (best.isPresent()) {
         return adopt(best.get().from, requireNonNull(best.get().status));
+      } else if (replies.stream().anyMatch(Reply::denied)) {
+        throw new CommandFailure(
+            replies.stream().filter(Reply::denied).findFirst().orElseThrow().trouble());
       } else if (!patience.remains()) {
         throw new CommandFailure(
             "No member of the set can be reached. "
@@ -181,11 +187,13 @@ final class SetAdmin {
 
   private Reply reply(Address from, @Nullable SetStatus status, @Nullable Throwable error) {
     if (status == null) {
-      return new Reply(
-          from, null, String.valueOf(Errors.explain(requireNonNull(error)).getMessage()));
+      boolean denied =
+          requireNonNull(error).getCause() instanceof ArkException e
+              && e.code() == Failure.Code.DENIED;
+      return new Reply(from, null, String.valueOf(Errors.explain(error).getMessage()), denied);
     }
     return setId.isEmpty() || setId.equals(status.getSetId())
-        ? new Reply(from, status, "")
-        : new Reply(from, null, from + " is not in the set " + setId + ".");
+        ? new Reply(from, status, "", false)
+        : new Reply(from, null, from + " is not in the set " + setId + ".", false);
   }
 }

@@ -21,7 +21,8 @@ import picocli.CommandLine.Parameters;
 public final class CollectionCommand {
   @Command(
       name = "set",
-      description = "Change settings. Those that are not named stay. It needs the role admin.",
+      description =
+          "Change settings. Those that are not named stay. It needs the right \"settings\".",
       footer = {
         "  ark collection set config --history --keep-revisions 10000",
         "  ark collection set orders --write-concern two-sites"

@@ -130,7 +130,10 @@ public final class DevCommand implements Callable<Integer> {
             launcher,
             directory,
             ledger,
-            new Observer(GrpcLine::new, Executors.newSingleThreadScheduledExecutor(), () -> {}),
+            new Observer(
+                (target, tls) -> new GrpcLine(target, tls, MemberProcess.OWNER),
+                Executors.newSingleThreadScheduledExecutor(),
+                () -> {}),
             display);
     Runtime.getRuntime().addShutdownHook(new Thread(set::stop));
     SetFile file = first;

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.arkdb.cli.CommandFailure;
 import dev.arkdb.client.transport.Address;
+import dev.arkdb.client.transport.Login;
 import dev.arkdb.operator.members.Answer;
 import dev.arkdb.operator.members.Target;
 import dev.arkdb.operator.plan.Host;
@@ -17,12 +18,22 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /** One run of {@code ark serve}. */
 final class MemberProcess {
+  /** By this login "ark dev" goes on running the set when somebody turns auth on. */
+  static final Login OWNER =
+      new Login(
+          Login.RESCUE,
+          Optional.ofNullable(System.getenv(Login.RESCUE_VARIABLE))
+              .map(String::strip)
+              .filter(given -> !given.isEmpty())
+              .orElseGet(() -> UUID.randomUUID().toString()));
+
   private static final Duration PAUSE_AFTER_EXIT = Duration.ofSeconds(2);
   private static final Duration GRACE = Duration.ofSeconds(15);
   private static final int LOG_TAIL_BYTES = 2048;
@@ -55,6 +66,7 @@ final class MemberProcess {
             .redirectErrorStream(true)
             .redirectOutput(ProcessBuilder.Redirect.appendTo(log.toFile()));
     builder.environment().remove("ARK_TLS_DIR");
+    builder.environment().put(Login.RESCUE_VARIABLE, OWNER.password());
     process = builder.start();
     ended = process.onExit().thenApply(same -> Instant.now());
   }

@@ -73,6 +73,12 @@ public final class Destination {
     if (!overwrite && wasEmpty == null) {
       try (Scan scan = collection.pages(Range.ALL.keysOnly().pageSize(1))) {
         wasEmpty = scan.items().findAny().isEmpty();
+      } catch (NotAppliedException e) {
+        if (e.code() != Failure.Code.DENIED) {
+          throw e;
+        }
+        // A user with a prefix cannot look at the whole collection, but can at its own keys.
+        wasEmpty = false;
       }
     }
     return Boolean.FALSE.equals(wasEmpty);

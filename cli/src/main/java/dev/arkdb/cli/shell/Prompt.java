@@ -7,15 +7,18 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.PosixFilePermissions;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.regex.Pattern;
 import org.jline.reader.Candidate;
 import org.jline.reader.EndOfFileException;
 import org.jline.reader.LineReader;
 import org.jline.reader.LineReaderBuilder;
 import org.jline.reader.ParsedLine;
 import org.jline.reader.UserInterruptException;
+import org.jline.reader.impl.history.DefaultHistory;
 import org.jline.terminal.Size;
 import org.jline.terminal.Terminal;
 import org.jline.terminal.TerminalBuilder;
@@ -47,12 +50,31 @@ final class Prompt {
               .completer((reader, line, candidates) -> complete(commands, line, candidates))
               .variable(LineReader.HISTORY_SIZE, HISTORY_LINES)
               .variable(LineReader.HISTORY_FILE_SIZE, HISTORY_LINES)
+              .history(new PrivateHistory())
               .option(LineReader.Option.DISABLE_EVENT_EXPANSION, true);
       historyFile().ifPresent(file -> builder.variable(LineReader.HISTORY_FILE, file));
       LineReader reader = builder.build();
       for (String line = read(reader); !Interpreter.isExit(line); line = read(reader)) {
         interpreter.run(line);
         Thread.interrupted();
+      }
+    }
+  }
+
+  /**
+   * Forgets the lines on which other tools take a password. Ark refuses those, but too late for
+   * this.
+   */
+  private static final class PrivateHistory extends DefaultHistory {
+    private static final Pattern PASSWORD =
+        Pattern.compile(
+            "--password(?!-stdin)|--user[= ]+\\S*:|://\\S*@|\\buser +(add|password) +\\S+"
+                + " +(?!--)\\S|\\buser +add +\\S*:");
+
+    @Override
+    public void add(Instant time, String line) {
+      if (!PASSWORD.matcher(line).find()) {
+        super.add(time, line);
       }
     }
   }

@@ -6,6 +6,7 @@ import com.google.protobuf.ByteString;
 import dev.arkdb.cli.CommandFailure;
 import dev.arkdb.cli.SetOptions;
 import dev.arkdb.cli.output.Output;
+import dev.arkdb.client.transport.Login;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStreamReader;
@@ -41,6 +42,8 @@ public final class ShellCommand implements Callable<Integer> {
     defaults.put("--timeout", set.timeout().toMillis() + "ms");
     Object certificates = spec.findOption("--tls-dir").getValue();
     defaults.put("--tls-dir", Objects.toString(certificates, ""));
+    Login login = set.login();
+    defaults.put("--user", login == null ? "" : login.user());
     var interpreter = new Interpreter(defaults);
     if (Output.isTerminal()) {
       Prompt.run(interpreter);

@@ -100,6 +100,8 @@ public final class TrainingRun {
             Duration.ofSeconds(3),
             1 << 20,
             true,
+            false,
+            "",
             false));
   }
 

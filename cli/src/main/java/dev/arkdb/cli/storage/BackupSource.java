@@ -18,12 +18,14 @@ import dev.arkdb.client.ArkException;
 import dev.arkdb.client.transport.Address;
 import dev.arkdb.client.transport.Channels;
 import dev.arkdb.client.transport.Failures;
+import dev.arkdb.client.transport.Login;
 import dev.arkdb.daemon.codec.ConfigurationCodec;
 import dev.arkdb.daemon.codec.EntryCodec;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.wire.BackupGrpc;
 import dev.arkdb.daemon.wire.WireBackupPart;
 import dev.arkdb.daemon.wire.WireBackupRequest;
+import io.grpc.Channel;
 import io.grpc.Deadline;
 import io.grpc.ManagedChannel;
 import io.grpc.StatusRuntimeException;
@@ -32,6 +34,7 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.concurrent.CompletionException;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
@@ -45,12 +48,23 @@ final class BackupSource implements AutoCloseable {
   private final Address address;
   private final SetOptions options;
   private final ManagedChannel channel;
+  private Channel calls;
   private WireBackupPart first = WireBackupPart.getDefaultInstance();
 
   private BackupSource(Address address, SetOptions options) {
     this.address = address;
     this.options = options;
     channel = Channels.open(address, options.tls());
+    calls = channel;
+  }
+
+  private void logIn() {
+    Login login = options.login();
+    try {
+      calls = login == null ? channel : login.over(channel, deadline()).join();
+    } catch (CompletionException e) {
+      throw ArkException.of(Failures.ofFirstContact(e, address, options.tls() != null));
+    }
   }
 
   /**
@@ -89,6 +103,7 @@ final class BackupSource implements AutoCloseable {
     for (Address address : options.endpoints()) {
       var source = new BackupSource(address, options);
       try {
+        source.logIn();
         source.first = source.read(WireBackupRequest.getDefaultInstance());
         answering.add(source);
       } catch (ArkException e) {
@@ -142,7 +157,7 @@ final class BackupSource implements AutoCloseable {
    */
   private @Nullable Gtid confirmedPosition(String setId, Deadline deadline) {
     SetStatus status =
-        AdminGrpc.newBlockingStub(channel)
+        AdminGrpc.newBlockingStub(calls)
             .withDeadline(deadline)
             .status(StatusRequest.getDefaultInstance());
     String primary = status.getPrimary();
@@ -150,7 +165,7 @@ final class BackupSource implements AutoCloseable {
       return null;
     }
     ScanResponse read =
-        KeyValueGrpc.newBlockingStub(channel)
+        KeyValueGrpc.newBlockingStub(calls)
             .withDeadline(deadline)
             .scan(
                 ScanRequest.newBuilder()
@@ -169,7 +184,7 @@ final class BackupSource implements AutoCloseable {
   /** A member refuses the read if its log is another, or if it does not trust its own data. */
   private boolean beginsAt(Gtid needed, String setId, Deadline deadline) {
     WireBackupPart part =
-        BackupGrpc.newBlockingStub(channel)
+        BackupGrpc.newBlockingStub(calls)
             .withDeadline(deadline)
             .read(WireBackupRequest.getDefaultInstance());
     if (part.getSetId() != first.getSetId()) {
@@ -179,7 +194,7 @@ final class BackupSource implements AutoCloseable {
     if (commit().isBefore(needed)) {
       return false;
     }
-    KeyValueGrpc.newBlockingStub(channel)
+    KeyValueGrpc.newBlockingStub(calls)
         .withDeadline(deadline)
         .get(
             GetRequest.newBuilder()
@@ -206,7 +221,7 @@ final class BackupSource implements AutoCloseable {
 
   WireBackupPart read(WireBackupRequest request) {
     try {
-      return BackupGrpc.newBlockingStub(channel).withDeadline(deadline()).read(request);
+      return BackupGrpc.newBlockingStub(calls).withDeadline(deadline()).read(request);
     } catch (StatusRuntimeException e) {
       throw ArkException.of(
           request.hasAt()

@@ -3,6 +3,7 @@ package dev.arkdb.client.routing;
 import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
+import com.google.protobuf.ByteString;
 import dev.arkdb.api.v1.Answers;
 import dev.arkdb.api.v1.Call;
 import dev.arkdb.api.v1.MemberStatus;
@@ -161,7 +162,7 @@ public final class Link {
   }
 
   /** Learns its tags, role and distance, unless they are fresh. */
-  void describe(long now, Runnable learned) {
+  void describe(long now, ByteString token, Runnable learned) {
     if (!inSet || now - describeAt < 0) {
       return;
     }
@@ -169,7 +170,7 @@ public final class Link {
     Connection asked = connection();
     asked.ping();
     asked
-        .call(DESCRIBE)
+        .call(DESCRIBE.toBuilder().setToken(token).build())
         .thenAccept(
             answer -> {
               if (answer.hasStatus() && asked.isReady()) {

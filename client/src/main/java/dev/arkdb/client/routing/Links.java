@@ -31,6 +31,7 @@ public final class Links {
   private final Map<String, Link> links = new LinkedHashMap<>();
   private final boolean discover;
   private final @Nullable Credentials tls;
+  private final Session session;
   private final EventLoop loop;
   private final Runnable onNews;
 
@@ -45,10 +46,12 @@ public final class Links {
       List<Address> endpoints,
       boolean discover,
       @Nullable Credentials tls,
+      Session session,
       EventLoop loop,
       Runnable onNews) {
     this.discover = discover;
     this.tls = tls;
+    this.session = session;
     this.loop = loop;
     this.onNews = onNews;
     endpoints.forEach(address -> links.put(address.toString(), new Link(address, true)));
@@ -89,7 +92,7 @@ public final class Links {
     }
     boolean unsettled = false;
     for (Link link : links.values()) {
-      link.describe(now, onNews);
+      link.describe(now, session.token(), onNews);
       unsettled |= link.isUnsettled(now);
     }
     if (unsettled) {

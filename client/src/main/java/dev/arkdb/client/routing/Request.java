@@ -3,6 +3,7 @@ package dev.arkdb.client.routing;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
+import com.google.protobuf.ByteString;
 import dev.arkdb.api.v1.Answer;
 import dev.arkdb.api.v1.Call;
 import dev.arkdb.api.v1.Failure;
@@ -43,6 +44,7 @@ final class Request {
   private final Function<Failure, RuntimeException> exceptions;
   private final long deadline;
   private RetryId.@Nullable Builder retryId;
+  private ByteString token = ByteString.EMPTY;
   private int attempts;
   private long retryAt;
   private @Nullable Failure last;
@@ -62,10 +64,13 @@ final class Request {
     this.bytes = call.getSerializedSize() + OVERHEAD_BYTES;
     this.retryAt = System.nanoTime();
     this.deadline = retryAt + settings.timeout().toNanos();
-    if (call.hasStatus()) {
+    if (call.hasStatus() || call.hasLogin()) {
       this.readFrom = Preference.PRIMARY;
     } else {
-      this.readFrom = call.hasWrite() || settings.linearizable() ? null : settings.readFrom();
+      this.readFrom =
+          call.hasWrite() || call.hasRights() || settings.linearizable()
+              ? null
+              : settings.readFrom();
     }
   }
 
@@ -81,6 +86,15 @@ final class Request {
     if (affinity != null && answer.getFailure().getCode() != Failure.Code.OVERLOADED) {
       affinity.link = answer.hasFailure() ? null : link;
     }
+  }
+
+  boolean isLogin() {
+    return call.hasLogin();
+  }
+
+  /** That of its latest attempt. */
+  ByteString token() {
+    return token;
   }
 
   boolean isDue(long now) {
@@ -109,11 +123,14 @@ final class Request {
    * @param commit the latest commit point that the client has seen
    * @param direct whether the client would rather have the call back than forwarded
    */
-  Call attempt(long now, Supplier<RetryId.Builder> newId, Gtid commit, boolean direct) {
+  Call attempt(
+      long now, Supplier<RetryId.Builder> newId, Gtid commit, boolean direct, ByteString shown) {
     attempts++;
+    token = shown;
     var message =
         Call.newBuilder(call)
             .setDirect(direct)
+            .setToken(shown)
             .setTimeoutMillis((int) Math.max(1, NANOSECONDS.toMillis(deadline - now)));
     if (call.hasWrite()) {
       if (retryId == null) {

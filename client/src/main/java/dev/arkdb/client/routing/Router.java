@@ -11,6 +11,7 @@ import dev.arkdb.client.transport.Address;
 import dev.arkdb.client.transport.Channels;
 import dev.arkdb.client.transport.Credentials;
 import dev.arkdb.client.transport.Failures;
+import dev.arkdb.client.transport.Login;
 import io.grpc.netty.shaded.io.netty.channel.EventLoop;
 import java.security.SecureRandom;
 import java.util.ArrayDeque;
@@ -24,6 +25,7 @@ import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ScheduledFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -39,6 +41,7 @@ public final class Router {
 
   private final EventLoop loop = Channels.newEventLoop("ark-client");
   private final Links links;
+  private final Session session;
   private final Function<Failure, RuntimeException> exceptions;
   private final long clientId = new SecureRandom().nextLong();
 
@@ -54,19 +57,46 @@ public final class Router {
   private @Nullable ScheduledFuture<?> alarm;
   private boolean releaseScheduled;
 
-  /** The function gives the exception with which a failure ends a call. */
+  /**
+   * The function gives the exception with which a failure ends a call. The settings are those of a
+   * login.
+   */
   public Router(
       List<Address> endpoints,
       boolean discover,
       @Nullable Credentials tls,
+      @Nullable Login login,
+      CallSettings settings,
       Function<Failure, RuntimeException> exceptions) {
     this.exceptions = exceptions;
-    links = new Links(endpoints, discover, tls, loop, this::releaseSoon);
+    session = new Session(login, (call, then) -> logIn(call, settings, then));
+    links = new Links(endpoints, discover, tls, session, loop, this::releaseSoon);
+    loop.execute(session::logIn);
     loop.execute(this::tick);
   }
 
   public EventLoop loop() {
     return loop;
+  }
+
+  public Session session() {
+    return session;
+  }
+
+  private void logIn(Call call, CallSettings settings, Consumer<Answer> then) {
+    var result = new CompletableFuture<Answer>();
+    var request =
+        new Request(
+            call,
+            settings,
+            result,
+            failure -> {
+              result.complete(Answer.newBuilder().setFailure(failure).build());
+              return exceptions.apply(failure);
+            });
+    result.thenAccept(then).thenRun(this::releaseSoon);
+    backlog.add(request.bytes);
+    dispatch(request, System.nanoTime(), true);
   }
 
   public Links links() {
@@ -157,7 +187,7 @@ public final class Router {
       request.abandon(CLOSED);
     } else if (request.isExpired(now)) {
       backlog.remove(request.bytes);
-      request.expire(link == null ? links.trouble() : null);
+      request.expire(link == null ? trouble() : null);
     } else if (!due) {
       pausing.add(request);
       wakeIn(request.pauseLeft(now));
@@ -165,12 +195,23 @@ public final class Router {
       held.add(request);
     } else {
       link.connection()
-          .call(request.attempt(now, this::newRetryId, links.commit(), links.isDirect(link)))
+          .call(
+              request.attempt(
+                  now, this::newRetryId, links.commit(), links.isDirect(link), session.token()))
           .thenAccept(answer -> answered(request, link, answer));
     }
   }
 
+  private String trouble() {
+    return session.isLoggingIn() && links.toPrimary() != null
+        ? "The login has not been answered in time."
+        : links.trouble();
+  }
+
   private @Nullable Link linkFor(Request request) {
+    if (session.isLoggingIn() && !request.isLogin()) {
+      return null;
+    }
     Link accustomed = request.accustomedLink();
     if (accustomed != null) {
       return accustomed;
@@ -211,7 +252,11 @@ public final class Router {
     if (answer.getFailure().getCode() == Failure.Code.OVERLOADED && request.isPastHalfTime(now)) {
       backlog.noteOverload();
     }
-    if (request.retriesAfter(answer.getFailure(), now)) {
+    Failure failure = session.outcomeOf(answer.getFailure(), request.token());
+    if (failure == null) {
+      backlog.add(request.bytes);
+      dispatch(request, now, true);
+    } else if (request.retriesAfter(failure, now)) {
       backlog.add(request.bytes);
       link.shun();
       dispatch(request, now, request.isDue(now));

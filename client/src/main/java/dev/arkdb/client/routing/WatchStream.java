@@ -1,5 +1,6 @@
 package dev.arkdb.client.routing;
 
+import com.google.protobuf.ByteString;
 import dev.arkdb.api.v1.Failure;
 import dev.arkdb.api.v1.PipelineGrpc;
 import dev.arkdb.api.v1.WatchCommands;
@@ -42,7 +43,7 @@ public final class WatchStream extends ClientCall.Listener<WatchUpdates> {
     this.loop = loop;
   }
 
-  public Subscription open(WatchRequest request, Listener listener) {
+  public Subscription open(WatchRequest request, ByteString token, Listener listener) {
     if (call == null) {
       call = connection.newCall(PipelineGrpc.getWatchesMethod());
       call.start(this, new Metadata());
@@ -50,7 +51,9 @@ public final class WatchStream extends ClientCall.Listener<WatchUpdates> {
     }
     var watch = new Subscription(++lastId, listener);
     watches.put(watch.id, watch);
-    command().addOpen(WatchCommands.Open.newBuilder().setId(watch.id).setRequest(request));
+    command()
+        .addOpen(
+            WatchCommands.Open.newBuilder().setId(watch.id).setRequest(request).setToken(token));
     return watch;
   }
 

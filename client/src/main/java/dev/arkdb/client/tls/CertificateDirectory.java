@@ -1,17 +1,20 @@
 package dev.arkdb.client.tls;
 
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The identity in tls.crt, tls.key and ca.crt of a directory, read afresh whenever it is asked for.
+ * A client that has only a password begins with ca.crt alone.
  */
 public final class CertificateDirectory implements Supplier<Identity> {
 
   private final Path path;
-  private Identity.Texts texts;
+  private Identity.@Nullable Texts texts;
   private String authorities;
   private Identity identity;
   private String lastComplaint = "";
@@ -19,8 +22,11 @@ public final class CertificateDirectory implements Supplier<Identity> {
   public CertificateDirectory(Path path) {
     this.path = path;
     this.authorities = text(path.resolve("ca.crt"));
-    this.texts = read();
-    this.identity = Identity.parse(texts, path + "/");
+    this.texts = hasOnlyAuthorities() ? null : read();
+    this.identity =
+        texts == null
+            ? Identity.withoutCertificate(authorities, path + "/")
+            : Identity.parse(texts, path + "/");
   }
 
   /** Half-replaced files must not take a member down, so the last good ones stay in use. */
@@ -33,8 +39,8 @@ public final class CertificateDirectory implements Supplier<Identity> {
         identity = identity.trusting(Pem.trusting(trusted, path + "/ca.crt"));
         authorities = trusted;
       }
-      Identity.Texts latest = read();
-      if (!latest.equals(texts)) {
+      Identity.Texts latest = texts == null && hasOnlyAuthorities() ? null : read();
+      if (latest != null && !latest.equals(texts)) {
         identity = Identity.parse(latest, path + "/");
         texts = latest;
       }
@@ -48,6 +54,10 @@ public final class CertificateDirectory implements Supplier<Identity> {
       }
     }
     return identity;
+  }
+
+  private boolean hasOnlyAuthorities() {
+    return Files.notExists(path.resolve("tls.crt")) && Files.notExists(path.resolve("tls.key"));
   }
 
   private Identity.Texts read() {

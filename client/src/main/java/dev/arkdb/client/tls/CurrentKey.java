@@ -26,8 +26,9 @@ public final class CurrentKey extends X509ExtendedKeyManager {
 
   private synchronized @Nullable String choose(String... keyTypes) {
     Identity identity = current.get();
+    PrivateKey key = identity.key();
     for (String keyType : keyTypes) {
-      if (identity.key().getAlgorithm().equals(keyType)) {
+      if (key != null && key.getAlgorithm().equals(keyType)) {
         X509Certificate own = identity.chain().get(0);
         String alias = own.getSerialNumber() + "-" + own.hashCode();
         byAlias.remove(alias);
@@ -56,7 +57,8 @@ public final class CurrentKey extends X509ExtendedKeyManager {
   @Override
   public @Nullable String chooseEngineClientAlias(
       String[] keyTypes, Principal[] issuers, SSLEngine engine) {
-    return choose(current.get().key().getAlgorithm());
+    PrivateKey key = current.get().key();
+    return key == null ? null : choose(key.getAlgorithm());
   }
 
   @Override

@@ -4,19 +4,21 @@ import java.security.PrivateKey;
 import java.security.cert.CertificateException;
 import java.security.cert.X509Certificate;
 import java.util.List;
-import java.util.Optional;
-import javax.naming.InvalidNameException;
-import javax.naming.ldap.LdapName;
 import javax.net.ssl.X509TrustManager;
+import org.jspecify.annotations.Nullable;
 
-/** One end of a TLS connection: its certificate and key, and whom it accepts at the other end. */
+/**
+ * One end of a TLS connection: its certificate and key, and whom it accepts at the other end.
+ *
+ * @param chain empty, and the key null, for a client that has only a password
+ * @param set empty if its certificate names none. It then takes any member of its authorities.
+ */
 public record Identity(
     List<X509Certificate> chain,
-    PrivateKey key,
+    @Nullable PrivateKey key,
     X509TrustManager authorities,
     String set,
     String role) {
-  private static final List<String> ROLES = List.of("member", "admin", "read-write", "read-only");
 
   /** The texts of tls.crt, tls.key and ca.crt. */
   public record Texts(String certificate, String key, String authorities) {
@@ -30,27 +32,27 @@ public record Identity(
   public static Identity parse(Texts texts, String folder) {
     List<X509Certificate> chain = Pem.certificates(texts.certificate, folder + "tls.crt");
     X509Certificate own = chain.get(0);
-    Optional<String> set = subject(own, "O");
-    Optional<String> role = roleOf(own);
-    if (set.isEmpty() || role.isEmpty()) {
+    String set = Subjects.namesSet(own) ? Subjects.field(own, "O").orElse("") : "";
+    if ((Subjects.namesSet(own) && set.isEmpty()) || Subjects.namesNobody(own)) {
       throw new IllegalArgumentException(
           folder
               + "tls.crt has the subject \""
               + own.getSubjectX500Principal()
               + "\". It needs one O, the name of the set, and one OU: member, admin, read-write or"
-              + " read-only.");
+              + " read-only. That of a user needs only a CN.");
     }
     KeyType.requireUsable(own.getPublicKey(), folder + "tls.crt");
     return new Identity(
         chain,
         Pem.privateKey(texts.key, own.getPublicKey(), folder + "tls.key"),
         Pem.trusting(texts.authorities, folder + "ca.crt"),
-        set.get(),
-        role.get());
+        set,
+        Subjects.role(own));
   }
 
-  public static Optional<String> roleOf(X509Certificate certificate) {
-    return subject(certificate, "OU").filter(ROLES::contains);
+  static Identity withoutCertificate(String authorities, String folder) {
+    return new Identity(
+        List.of(), null, Pem.trusting(authorities, folder + "ca.crt"), "", Subjects.USER);
   }
 
   /** The same certificate and key, with other authorities. */
@@ -64,11 +66,13 @@ public record Identity(
   }
 
   void checkClient(X509Certificate[] peer, String authType) throws CertificateException {
-    checkSet(peer[0]);
+    if (Subjects.namesSet(peer[0])) {
+      checkSet(peer[0]);
+    }
     checkDates(peer[0]);
     authorities.checkClientTrusted(peer, authType);
-    if (roleOf(peer[0]).isEmpty()) {
-      throw new CertificateException("its OU names no role");
+    if (Subjects.namesNobody(peer[0])) {
+      throw new CertificateException("its OU names no role, and it has no CN");
     }
   }
 
@@ -80,7 +84,7 @@ public record Identity(
     } catch (CertificateException e) {
       throw new CertificateException("no authority in ca.crt has issued it to a server", e);
     }
-    if (!roleOf(peer[0]).equals(Optional.of("member"))) {
+    if (!Subjects.role(peer[0]).equals("member")) {
       throw new CertificateException("it is not a member's (OU=member)");
     }
   }
@@ -99,27 +103,10 @@ public record Identity(
   }
 
   private void checkSet(X509Certificate peer) throws CertificateException {
-    String theirs = subject(peer, "O").orElse("");
-    if (!theirs.equals(set)) {
+    String theirs = Subjects.field(peer, "O").orElse("");
+    if (!set.isEmpty() && !theirs.equals(set)) {
       throw new CertificateException(
           "it belongs to the set \"" + theirs + "\", and ours to \"" + set + "\"");
-    }
-  }
-
-  /** Empty unless there is exactly one such field: a second could claim another role. */
-  private static Optional<String> subject(X509Certificate certificate, String field) {
-    try {
-      List<String> values =
-          new LdapName(certificate.getSubjectX500Principal().getName())
-              .getRdns().stream()
-                  .filter(part -> part.getType().equalsIgnoreCase(field))
-                  .map(part -> part.size() == 1 ? part.getValue().toString() : "")
-                  .toList();
-      return values.size() == 1 && !values.get(0).isEmpty()
-          ? Optional.of(values.get(0))
-          : Optional.empty();
-    } catch (InvalidNameException e) {
-      return Optional.empty();
     }
   }
 

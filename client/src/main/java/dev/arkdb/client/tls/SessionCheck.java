@@ -35,14 +35,16 @@ public final class SessionCheck implements Predicate<Identity> {
   @Override
   @SuppressWarnings("ReferenceEquality") // Files that have not changed give the same object.
   public boolean test(Identity latest) {
-    if (theirs.length == 0) {
+    if (theirs.length == 0 && !asServer) {
       return true;
     }
     if (latest == passed && System.currentTimeMillis() <= firstExpiry) {
       return false;
     }
     try {
-      check(latest, theirs, !asServer);
+      if (theirs.length > 0) {
+        check(latest, theirs, !asServer);
+      }
       if (ours.length > 0) {
         ours[0].checkValidity();
         // Other gRPC clients never check a member's certificate again, so the member does it for

@@ -22,6 +22,7 @@ public record Address(String host, int port) {
 
   /** Throws IllegalArgumentException, with a message for people, if the text is no address. */
   public static Address parse(String text) {
+    requireNoLogin(text);
     String address = text.strip();
     if (address.contains("://")) {
       throw malformed(text, "has a scheme");
@@ -48,6 +49,7 @@ public record Address(String host, int port) {
 
   /** Reads one or more addresses with commas or spaces between them, and perhaps around them. */
   public static List<Address> parseList(String text) {
+    requireNoLogin(text);
     List<Address> addresses =
         Arrays.stream(text.split("[,\\s]+", -1))
             .filter(word -> !word.isEmpty())
@@ -58,6 +60,14 @@ public record Address(String host, int port) {
       throw malformed(text, "is empty");
     }
     return addresses;
+  }
+
+  /** The other errors repeat the text, and this text may hold a password. */
+  private static void requireNoLogin(String text) {
+    if (text.contains("@")) {
+      throw new IllegalArgumentException(
+          "An address takes no user and no password. Write HOST:PORT.");
+    }
   }
 
   private static boolean isHost(String host) {

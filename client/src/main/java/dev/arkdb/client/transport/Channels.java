@@ -110,7 +110,7 @@ public final class Channels {
 
   /** Makes one unary call. The future completes on a network thread. */
   public static <Q, A> CompletableFuture<A> call(
-      ManagedChannel channel, MethodDescriptor<Q, A> method, Deadline deadline, Q request) {
+      io.grpc.Channel channel, MethodDescriptor<Q, A> method, Deadline deadline, Q request) {
     var result = new CompletableFuture<A>();
     ClientCalls.asyncUnaryCall(
         channel.newCall(method, CallOptions.DEFAULT.withDeadline(deadline)),

@@ -40,8 +40,7 @@ public final class Failures {
     }
     var trailers = new Metadata();
     trailers.put(TRAILER, failure.toBuilder().setMessage(message).build());
-    return new StatusRuntimeException(
-        statusOf(failure.getCode()).withDescription(message), trailers) {
+    return new StatusRuntimeException(statusOf(failure).withDescription(message), trailers) {
       /** Only the status travels, and an overloaded member makes thousands of these a second. */
       @Override
       public synchronized Throwable fillInStackTrace() {
@@ -95,15 +94,19 @@ public final class Failures {
         : of(Failure.Code.UNAVAILABLE, cause);
   }
 
-  private static Status statusOf(Failure.Code code) {
-    return switch (code) {
+  private static Status statusOf(Failure failure) {
+    return switch (failure.getCode()) {
       case INVALID -> Status.INVALID_ARGUMENT;
       case REFUSED -> Status.FAILED_PRECONDITION;
       case CONDITION_FAILED -> Status.ABORTED;
       case UNAVAILABLE -> Status.UNAVAILABLE;
       case OVERLOADED -> Status.RESOURCE_EXHAUSTED;
       case RETRY_TOO_OLD, TRIMMED -> Status.OUT_OF_RANGE;
-      case DENIED -> Status.PERMISSION_DENIED;
+      case DENIED ->
+          switch (failure.getReason()) {
+            case NO_LOGIN, BAD_TOKEN, BAD_PASSWORD -> Status.UNAUTHENTICATED;
+            default -> Status.PERMISSION_DENIED;
+          };
       case OUTCOME_UNKNOWN, CODE_UNSPECIFIED, UNRECOGNIZED -> Status.UNKNOWN;
     };
   }

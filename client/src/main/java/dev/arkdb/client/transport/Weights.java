@@ -31,7 +31,7 @@ public final class Weights {
   private Weights() {}
 
   public static long of(Call call) {
-    long text = 0;
+    long text = (long) call.getToken().size() + call.getCertificate().getSerializedSize();
     int parts = 0;
     if (call.hasWrite()) {
       for (Operation operation : operations(call.getWrite())) {
@@ -47,16 +47,16 @@ public final class Weights {
         parts++;
       }
     } else if (call.hasGet()) {
-      text = utf8(call.getGet().getCollection()) + call.getGet().getKey().size();
+      text += utf8(call.getGet().getCollection()) + call.getGet().getKey().size();
     } else if (call.hasScan()) {
       ScanRequest scan = call.getScan();
-      text =
+      text +=
           utf8(scan.getCollection())
               + scan.getPrefix().size()
               + scan.getStart().size()
               + scan.getEnd().size();
     } else if (call.hasChanges()) {
-      text = size(call.getChanges().getRange()) + call.getChanges().getStart().size();
+      text += size(call.getChanges().getRange()) + call.getChanges().getStart().size();
     }
     // A few bytes of any other field can parse into several objects, so weighing them by their size
     // would let a small call fill the heap.
@@ -78,7 +78,9 @@ public final class Weights {
         || call.hasScan()
         || call.hasChanges()
         || call.hasCollections()
-        || call.hasLeases();
+        || call.hasLeases()
+        || call.hasRights()
+        || call.hasLog();
   }
 
   /** Those of a plain write, and of both branches of every transaction, in order. */

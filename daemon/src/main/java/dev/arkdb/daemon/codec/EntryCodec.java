@@ -35,6 +35,7 @@ public final class EntryCodec {
 
   public static WireEntry encode(Entry entry) {
     var wire = WireEntry.newBuilder().setTerm(entry.gtid().term()).setOpid(entry.gtid().opid());
+    wire.setTime(entry.time()).setCaller(entry.caller());
     if (entry.body() instanceof Write write) {
       wire.setWrite(encode(write));
     } else if (entry.body() instanceof Configuration configuration) {
@@ -102,6 +103,12 @@ public final class EntryCodec {
     for (Write.Result result : write.results()) {
       wire.addResults(RowCodec.encode(result, RowCodec::stored));
     }
+    for (Write.Deed deed : write.deeds()) {
+      wire.addDeedsBuilder()
+          .setOp(deed.op())
+          .setCollection(deed.collection())
+          .setDetail(deed.detail());
+    }
     Write.Retry retry = write.retry();
     if (retry != null) {
       wire.setRetry(
@@ -142,7 +149,8 @@ public final class EntryCodec {
           case CONFIGURATION -> ConfigurationCodec.decode(wire.getConfiguration());
           case BODY_NOT_SET -> new Entry.NoOp(wire.getTag());
         };
-    return new Entry(new Gtid(wire.getTerm(), wire.getOpid()), body);
+    return new Entry(
+        new Gtid(wire.getTerm(), wire.getOpid()), body, wire.getTime(), wire.getCaller());
   }
 
   public static LogSummary decode(WireHistory wire) {
@@ -177,6 +185,11 @@ public final class EntryCodec {
     for (OperationResult result : wire.getResultsList()) {
       results.add(RowCodec.decode(result));
     }
+    var deeds = new ArrayList<Write.Deed>(wire.getDeedsCount());
+    for (WireWrite.Deed deed : wire.getDeedsList()) {
+      Known.fields(deed);
+      deeds.add(new Write.Deed(deed.getOp(), deed.getCollection(), deed.getDetail()));
+    }
     WireWrite.Retry retry = wire.getRetry();
     WireWrite.Rejection rejection = wire.getRejection();
     Known.fields(retry);
@@ -194,6 +207,7 @@ public final class EntryCodec {
                 Write.Reason.valueOf(rejection.getReason().name()),
                 rejection.getOperation(),
                 rejection.hasFound() ? RowCodec.decode(rejection.getFound()) : null)
-            : null);
+            : null,
+        deeds);
   }
 }

@@ -81,7 +81,7 @@ final class Primary implements Role {
     progressAt = self.clock.now();
     tag = self.configuration().level() >= Release.TAGGED_TERMS ? self.random.nextLong() | 1 : 0;
     // Only entries of its own term can be counted, so inherited ones commit behind this (E11).
-    log.append(new Entry(new Gtid(term, 0), new Entry.NoOp(tag)));
+    log.append(self.entry(new Gtid(term, 0), new Entry.NoOp(tag), ""));
     self.note(Effects.Event.ELECTED, "Primary of term " + term);
     vouching = new Vouching(self, author, acknowledgements, mandate);
   }

@@ -27,6 +27,7 @@ import dev.arkdb.daemon.consensus.state.Clock;
 import dev.arkdb.daemon.consensus.state.Context;
 import dev.arkdb.daemon.consensus.state.Peer;
 import dev.arkdb.daemon.data.Author;
+import dev.arkdb.daemon.data.rights.Rights;
 import dev.arkdb.daemon.data.rows.View;
 import dev.arkdb.daemon.log.Configuration;
 import dev.arkdb.daemon.log.Gtid;
@@ -290,6 +291,11 @@ public final class Replica {
   /** The committed data, for watchers. Nothing checks that this member may serve it. */
   public View committed() {
     return self.data.committed();
+  }
+
+  /** The users and roles. It is always the same object, and follows the log. */
+  public Rights rights() {
+    return self.data.rights();
   }
 
   /** Replies with the set's id. Repeating the request changes nothing. */

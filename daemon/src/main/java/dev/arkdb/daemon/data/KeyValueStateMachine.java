@@ -1,6 +1,7 @@
 package dev.arkdb.daemon.data;
 
 import dev.arkdb.daemon.data.history.HistoryBudget;
+import dev.arkdb.daemon.data.rights.Rights;
 import dev.arkdb.daemon.data.rows.ImpliedChanges;
 import dev.arkdb.daemon.data.rows.StepSizes;
 import dev.arkdb.daemon.data.rows.StoredKeys;
@@ -8,6 +9,7 @@ import dev.arkdb.daemon.data.rows.View;
 import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Update;
+import dev.arkdb.daemon.log.Write;
 import dev.arkdb.daemon.log.stored.Storage;
 import org.jspecify.annotations.Nullable;
 
@@ -17,6 +19,7 @@ final class KeyValueStateMachine implements StateMachine {
   private final Overlay overlay;
   private final View committed;
   private final View latest;
+  private final Rights rights = new Rights();
 
   /** Every read needs these, so they are kept decoded. Null means that they must be read again. */
   private @Nullable ImpliedChanges committedImplied;
@@ -29,6 +32,7 @@ final class KeyValueStateMachine implements StateMachine {
     overlay = new Overlay(storage);
     committed = new LogicalView(new CommittedView(storage), this::committedImplied);
     latest = new LogicalView(overlay, this::latestImplied);
+    rights.load(overlay);
   }
 
   private ImpliedChanges committedImplied() {
@@ -52,7 +56,7 @@ final class KeyValueStateMachine implements StateMachine {
   @Override
   public Author beginTerm(long electionTimeout, long spared, StepSizes sizes, long now) {
     var budget = new HistoryBudget(storage, electionTimeout / 4, now);
-    return new TermAuthor(overlay, budget, electionTimeout, spared, sizes, now);
+    return new TermAuthor(overlay, rights, budget, electionTimeout, spared, sizes, now);
   }
 
   @Override
@@ -67,7 +71,23 @@ final class KeyValueStateMachine implements StateMachine {
 
   @Override
   public int levelNeeded() {
-    return committedImplied().isEmpty() ? 0 : ImpliedChanges.LEVEL;
+    return Math.max(
+        committedImplied().isEmpty() ? 0 : ImpliedChanges.LEVEL,
+        rights.bytes() == 0 ? 0 : Rights.LEVEL);
+  }
+
+  @Override
+  public Rights rights() {
+    return rights;
+  }
+
+  @Override
+  public void appended(Entry entry) {
+    for (Write.Mutation mutation : entry.mutations()) {
+      if (mutation.key().startsWith(StoredKeys.RIGHTS)) {
+        rights.note(mutation.key(), mutation.value());
+      }
+    }
   }
 
   @Override
@@ -84,5 +104,6 @@ final class KeyValueStateMachine implements StateMachine {
   public void tailReplaced() {
     overlay.forget();
     committedImplied = null;
+    rights.load(overlay);
   }
 }

@@ -1,7 +1,9 @@
 package dev.arkdb.daemon.data;
 
+import dev.arkdb.daemon.data.rights.Rights;
 import dev.arkdb.daemon.data.rows.StepSizes;
 import dev.arkdb.daemon.data.rows.View;
+import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.stored.Storage;
 
@@ -26,6 +28,12 @@ public interface StateMachine {
 
   /** The feature level that a member needs in order to read the committed data rightly, or 0. */
   int levelNeeded();
+
+  /** It is always the same object, and follows the log. */
+  Rights rights();
+
+  /** Says that the log has taken an entry. */
+  void appended(Entry entry);
 
   /** Says that the storage is about to apply the entries up to this one. */
   void applying(Gtid commit);

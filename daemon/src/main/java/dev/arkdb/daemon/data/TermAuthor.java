@@ -14,6 +14,8 @@ import dev.arkdb.daemon.data.leases.Lease;
 import dev.arkdb.daemon.data.leases.LeaseClock;
 import dev.arkdb.daemon.data.leases.LeaseDeadlines;
 import dev.arkdb.daemon.data.leases.LeaseWriter;
+import dev.arkdb.daemon.data.rights.Rights;
+import dev.arkdb.daemon.data.rights.RightsWriter;
 import dev.arkdb.daemon.data.rows.Draft;
 import dev.arkdb.daemon.data.rows.ImpliedChanges;
 import dev.arkdb.daemon.data.rows.PendingDeletion;
@@ -45,12 +47,20 @@ final class TermAuthor implements Author {
   private final SweepSchedule leftovers;
   private final HistoryBudget budget;
   private final StepSizes sizes;
+  private final Rights rights;
   private ImpliedChanges implied;
   private long now;
 
   TermAuthor(
-      Overlay latest, HistoryBudget budget, long timeout, long spared, StepSizes sizes, long now) {
+      Overlay latest,
+      Rights rights,
+      HistoryBudget budget,
+      long timeout,
+      long spared,
+      StepSizes sizes,
+      long now) {
     this.sizes = sizes;
+    this.rights = rights;
     implied = ImpliedChanges.of(latest.get(StoredKeys.IMPLIED));
     this.latest = latest;
     this.budget = budget;
@@ -76,6 +86,12 @@ final class TermAuthor implements Author {
 
   @Override
   public Step evaluate(Command command, Write.@Nullable Retry retry, Gtid gtid, int level) {
+    Command.ChangeRights change = command.changeOfRights();
+    if (change != null) {
+      return new Log(
+          RightsWriter.write(
+              change.edit(), change.certificates(), retry, draft(gtid, level), rights));
+    }
     try {
       return new Log(Evaluation.of(command, retry, () -> draft(gtid, level), settings, clock));
     } catch (Postponed e) {

@@ -10,6 +10,8 @@ import org.jspecify.annotations.Nullable;
 public final class Bytes implements Comparable<Bytes> {
   public static final Bytes EMPTY = new Bytes(new byte[0]);
 
+  private static final int QUOTED_CHARACTERS = 60;
+
   private final byte[] array;
 
   private Bytes(byte[] array) {
@@ -65,6 +67,21 @@ public final class Bytes implements Comparable<Bytes> {
   /** The least string above this one. */
   public Bytes successor() {
     return new Bytes(Arrays.copyOf(array, array.length + 1));
+  }
+
+  /** For a message. Users' bytes must not pass for more of it, or move a terminal's cursor. */
+  public String quoted() {
+    String text = toString();
+    var shown = new StringBuilder("\"");
+    text.codePoints()
+        .limit(QUOTED_CHARACTERS)
+        .forEach(
+            c ->
+                shown.append(
+                    Character.isISOControl(c) || c == '"'
+                        ? "\\x%02x".formatted(c)
+                        : Character.toString(c)));
+    return shown + (text.codePointCount(0, text.length()) > QUOTED_CHARACTERS ? "...\"" : "\"");
   }
 
   @Override

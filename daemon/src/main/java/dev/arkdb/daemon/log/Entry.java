@@ -6,6 +6,9 @@ import org.jspecify.annotations.Nullable;
 
 /** One record of the oplog. Two are equal if their positions and their bodies are. */
 public final class Entry {
+  /** The feature level from which entries have a time, a caller and deeds. */
+  public static final int SIGNED = 4;
+
   private static final int OVERHEAD = 128;
 
   /** What an entry does. */
@@ -26,15 +29,33 @@ public final class Entry {
 
   private final Gtid gtid;
   private final Body body;
+  private final long time;
+  private final String caller;
   private final int weight;
 
   /** Two threads that race to set it find the same bytes. */
   private @Nullable Bytes encoded;
 
   public Entry(Gtid gtid, Body body) {
+    this(gtid, body, 0, "");
+  }
+
+  public Entry(Gtid gtid, Body body, long time, String caller) {
     this.gtid = gtid;
     this.body = body;
-    weight = weigh(body);
+    this.time = time;
+    this.caller = caller;
+    weight = weigh(body) + caller.length();
+  }
+
+  /** When the primary logged it, in milliseconds since 1970, or 0. No safety rule reads this. */
+  public long time() {
+    return time;
+  }
+
+  /** Who asked for it. It is empty for a caller with no name, and for the set's own entries. */
+  public String caller() {
+    return caller;
   }
 
   public Gtid gtid() {
@@ -75,6 +96,9 @@ public final class Entry {
       }
       for (Write.Mutation mutation : write.mutations()) {
         weight += mutation.weight();
+      }
+      for (Write.Deed deed : write.deeds()) {
+        weight += deed.weight();
       }
     } else if (body instanceof Configuration configuration) {
       weight += configuration.everyone().size() * 4 * OVERHEAD;

@@ -13,8 +13,28 @@ public record Write(
     List<Mutation> mutations,
     @Nullable Retry retry,
     List<Result> results,
-    @Nullable Rejection rejection)
+    @Nullable Rejection rejection,
+    List<Deed> deeds)
     implements Entry.Body {
+  public Write(
+      List<Mutation> mutations,
+      @Nullable Retry retry,
+      List<Result> results,
+      @Nullable Rejection rejection) {
+    this(mutations, retry, results, rejection, List.of());
+  }
+
+  /**
+   * Something that the caller did and that the mutations do not show, such as a compaction. It is
+   * kept for those who read the log.
+   *
+   * @param collection empty if it concerns none
+   */
+  public record Deed(String op, String collection, String detail) {
+    public int weight() {
+      return 128 + collection.length() + detail.length();
+    }
+  }
 
   /**
    * Sets a key, or deletes it if the value is null.
@@ -86,6 +106,16 @@ public record Write(
     ALREADY_COMPACTED,
     TOO_LARGE_FOR_HISTORY,
     NOT_EMPTY,
-    NO_SUCH_KEY
+    NO_SUCH_KEY,
+    LEASE_OF_ANOTHER,
+    USER_EXISTS,
+    NO_SUCH_USER,
+    ROLE_EXISTS,
+    NO_SUCH_ROLE,
+    BUILT_IN_ROLE,
+    ROLE_NOT_HELD,
+    RIGHT_NOT_HELD,
+    LAST_ADMINISTRATOR,
+    TOO_MANY_RIGHTS
   }
 }

@@ -11,6 +11,7 @@ import dev.arkdb.daemon.server.calls.Scheduler;
 import dev.arkdb.daemon.server.calls.Watches;
 import dev.arkdb.daemon.server.connections.Acceptor;
 import dev.arkdb.daemon.server.connections.BoundedParsing;
+import dev.arkdb.daemon.server.connections.CallerInterceptor;
 import dev.arkdb.daemon.server.doors.ark.BackupService;
 import dev.arkdb.daemon.server.doors.ark.EarlyRefusals;
 import dev.arkdb.daemon.server.doors.ark.KeyValueService;
@@ -22,6 +23,8 @@ import dev.arkdb.daemon.server.health.MemberHealth;
 import dev.arkdb.daemon.server.health.Metrics;
 import dev.arkdb.daemon.server.peers.PeerLinks;
 import dev.arkdb.daemon.server.peers.PeerService;
+import dev.arkdb.daemon.server.rights.AuditLog;
+import dev.arkdb.daemon.server.rights.Gate;
 import dev.arkdb.daemon.server.thread.ProtocolThread;
 import dev.arkdb.daemon.storage.Store;
 import dev.arkdb.etcd.wire.KVGrpc;
@@ -72,6 +75,7 @@ final class RunningMember implements Effects {
   private final Replica replica;
   private final PeerLinks links;
   private final Acceptor acceptor;
+  private final Gate gate;
   private final Scheduler scheduler;
   private final PipelineService pipeline;
   private final Watches watches;
@@ -82,6 +86,7 @@ final class RunningMember implements Effects {
   private long tickedAt;
   private long choresDueAt;
   private long lifeShownAt;
+  private long rightsChecked;
 
   RunningMember(
       ProtocolThread thread,
@@ -118,15 +123,32 @@ final class RunningMember implements Effects {
     Duration timeout = options.electionTimeout();
     links = new PeerLinks(thread, options.tls(), timeout, metrics, replica);
     acceptor = new Acceptor(thread, budget, options.tls() != null);
+    gate =
+        new Gate(
+            replica,
+            new AuditLog(thread::now, metrics),
+            timeout,
+            options.rescuePassword(),
+            options.authNeedsTls());
     scheduler =
         new Scheduler(
-            thread, replica, store, store::rollbacks, budget, metrics, options.tls(), timeout);
+            thread,
+            replica,
+            store,
+            store::rollbacks,
+            budget,
+            metrics,
+            gate,
+            options.tls(),
+            timeout);
     watches = new Watches(thread, replica, store);
-    nativeWatches = new NativeWatches(watches, replica, scheduler, store, timeout);
+    var data = new DataService(thread, scheduler, store, gate, timeout);
+    nativeWatches = new NativeWatches(watches, replica, scheduler, data, gate, store, timeout);
     pipeline = new PipelineService(thread, replica, store, scheduler, nativeWatches);
-    var data = new DataService(thread, scheduler, store, timeout);
+
     etcd =
-        new EtcdDoor(thread, replica, store, data, watches, budget, timeout, options.tls() != null);
+        new EtcdDoor(
+            thread, replica, store, data, gate, watches, budget, timeout, options.tls() != null);
   }
 
   List<ServerServiceDefinition> services() {
@@ -137,6 +159,7 @@ final class RunningMember implements Effects {
             BoundedParsing.of(pipeline),
             BoundedParsing.of(new KeyValueService(calls, nativeWatches)),
             BoundedParsing.of(calls::adminService),
+            BoundedParsing.of(calls::usersService),
             new BackupService(thread, store).bindService(),
             health.healthService().bindService(),
             ProtoReflectionServiceV1.newInstance().bindService(),
@@ -156,6 +179,10 @@ final class RunningMember implements Effects {
 
   EarlyRefusals earlyRefusals() {
     return new EarlyRefusals(scheduler);
+  }
+
+  CallerInterceptor callerInterceptor() {
+    return new CallerInterceptor(acceptor, gate);
   }
 
   Acceptor acceptor() {
@@ -246,6 +273,7 @@ final class RunningMember implements Effects {
       nativeWatches.sweep();
       etcd.sweep();
       acceptor.sweep();
+      gate.audit.sweep();
       metrics.describeClients(budget.held() + acceptor.bytesHeld(), watches.count());
       health.update(replica, retired != null);
     }
@@ -266,6 +294,11 @@ final class RunningMember implements Effects {
     }
     links.flush();
     pipeline.flush();
+    if (rightsChecked != gate.rights.edition()) {
+      rightsChecked = gate.rights.edition();
+      nativeWatches.checkRights();
+      etcd.checkRights();
+    }
     boolean more = watches.flush();
 
     more |= acceptor.flush();

@@ -5,7 +5,6 @@ import dev.arkdb.client.transport.Address;
 import dev.arkdb.client.transport.Channels;
 import dev.arkdb.daemon.codec.ConfigurationCodec;
 import dev.arkdb.daemon.log.Gtid;
-import dev.arkdb.daemon.server.connections.CallerInterceptor;
 import dev.arkdb.daemon.server.connections.CertificatePatrol;
 import dev.arkdb.daemon.server.connections.InboundConnection;
 import dev.arkdb.daemon.server.connections.IncomingCall;
@@ -163,7 +162,7 @@ public final class Server implements AutoCloseable {
             .directExecutor()
             // The last one added runs first.
             .intercept(served.earlyRefusals())
-            .intercept(new CallerInterceptor(served.acceptor()))
+            .intercept(served.callerInterceptor())
             .fallbackHandlerRegistry(new UnsupportedMethods())
             .addStreamTracerFactory(IncomingCall.tracers(served.acceptor()))
             .maxInboundMessageSize(Channels.MAX_MESSAGE_BYTES)

@@ -13,6 +13,8 @@ import org.jspecify.annotations.Nullable;
  * @param http where metrics and probes are served, or null for nowhere
  * @param tls null for plain text
  * @param fixedAddress whether a directory that was written at another address must be a copy
+ * @param rescuePassword that of the administrator "rescue", who is not stored in the set, or empty
+ * @param authNeedsTls whether auth in plain text would shut out an operator, which has no password
  */
 public record ServerOptions(
     Path directory,
@@ -23,4 +25,6 @@ public record ServerOptions(
     Duration electionTimeout,
     long oplogBytes,
     boolean chaining,
-    boolean fixedAddress) {}
+    boolean fixedAddress,
+    String rescuePassword,
+    boolean authNeedsTls) {}

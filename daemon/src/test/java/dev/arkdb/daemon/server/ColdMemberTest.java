@@ -37,7 +37,17 @@ class ColdMemberTest {
     Address address = ServerTest.freeAddress();
     var options =
         new ServerOptions(
-            directory, address, address, null, null, Duration.ofMillis(500), 64 << 20, true, false);
+            directory,
+            address,
+            address,
+            null,
+            null,
+            Duration.ofMillis(500),
+            64 << 20,
+            true,
+            false,
+            "",
+            false);
     Version first;
     Server warm = Server.start(options);
     try (warm;

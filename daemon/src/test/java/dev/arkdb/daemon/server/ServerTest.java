@@ -97,6 +97,8 @@ class ServerTest {
               Duration.ofSeconds(3),
               8 << 20,
               true,
+              false,
+              "",
               false);
       options.add(member);
       servers.add(Server.start(member));
@@ -385,6 +387,8 @@ class ServerTest {
                         Duration.ofSeconds(1),
                         8 << 20,
                         true,
+                        false,
+                        "",
                         false)))
         .hasMessageContaining("already listens on " + taken);
   }

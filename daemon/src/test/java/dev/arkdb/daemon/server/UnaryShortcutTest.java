@@ -73,6 +73,8 @@ class UnaryShortcutTest {
                 Duration.ofSeconds(3),
                 8 << 20,
                 true,
+                false,
+                "",
                 false));
     var admin = AdminGrpc.newBlockingStub(connect(1 << 20));
     Member self = admin.status(StatusRequest.getDefaultInstance()).getSelf().getMember();

@@ -6,6 +6,7 @@ import dev.arkdb.daemon.consensus.messages.Envelope;
 import dev.arkdb.daemon.consensus.messages.Greeting;
 import dev.arkdb.daemon.consensus.messages.Message;
 import dev.arkdb.daemon.consensus.messages.Release;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -20,6 +21,7 @@ public final class Host implements Effects {
   public MemoryStorage storage;
   public Replica replica;
   public int level;
+  public Duration wallClockError = Duration.ZERO;
   public double clockRate = 1;
   public long syncTime = Timeline.MILLISECOND;
 
@@ -266,7 +268,7 @@ public final class Host implements Effects {
   /** All hosts agree on it. */
   @Override
   public Instant wallClock() {
-    return Instant.parse("2030-01-01T00:00:00Z").plusNanos(time.now());
+    return Instant.parse("2030-01-01T00:00:00Z").plusNanos(time.now()).plus(wallClockError);
   }
 
   @Override

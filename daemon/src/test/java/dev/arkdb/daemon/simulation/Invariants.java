@@ -274,10 +274,13 @@ public final class Invariants {
   }
 
   private void understood(Host host, Entry entry) {
-    int level =
+    int ofBody =
         entry.body() instanceof Configuration configuration
             ? configuration.level()
             : entry.body() instanceof Write write ? levelOf(write) : 1;
+    boolean signed =
+        entry.time() != 0 || (entry.body() instanceof Write write && !write.deeds().isEmpty());
+    int level = Math.max(ofBody, signed ? Entry.SIGNED : 1);
     Violation.unless(
         level <= host.level,
         "No member is given what it cannot read",

@@ -156,7 +156,10 @@ public final class Model {
         operation.expected() != null
             && !operation.expected().equals(row == null ? Gtid.ZERO : row.version()),
         Write.Reason.CONDITION_FAILED);
-    if (action instanceof Command.Put put) {
+    if (action instanceof Command.ChangeRights) {
+      // The stories of rights make only changes that succeed, and judge them themselves.
+      return result(true, 0, 0);
+    } else if (action instanceof Command.Put put) {
       refuseIf(put.lease() != 0 && !leases.containsKey(put.lease()), Write.Reason.NO_SUCH_LEASE);
       return result(false, 0, put(key, put.value(), put.lease()));
     } else if (action instanceof Command.Amend amend) {

@@ -178,6 +178,6 @@ class BackupTest {
 
     BackupFile.write(part.build(), request -> part.build(), file);
 
-    assertThat(file.toByteArray()).endsWith(part.setImplied(true).build().toByteArray());
+    assertThat(file.toByteArray()).endsWith(part.setLevel4(true).build().toByteArray());
   }
 }

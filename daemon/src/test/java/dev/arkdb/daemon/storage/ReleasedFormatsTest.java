@@ -8,6 +8,7 @@ import dev.arkdb.daemon.data.history.Revisions;
 import dev.arkdb.daemon.data.keys.CollectionSettings;
 import dev.arkdb.daemon.data.leases.Lease;
 import dev.arkdb.daemon.data.reads.Catalogue;
+import dev.arkdb.daemon.data.rights.Access;
 import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Gtid;
@@ -104,7 +105,7 @@ class ReleasedFormatsTest {
       assertThat(Lease.of(rows, stamp.lease()).ttlMillis()).isEqualTo(86_400_000);
       assertThat(Lease.of(rows, stamp.lease()).keysFrom(rows, Bytes.EMPTY).keys())
           .containsExactly(key);
-      assertThat(Catalogue.read(rows, Bytes.EMPTY, 9))
+      assertThat(Catalogue.read(rows, Bytes.EMPTY, 9, Access.ALL))
           .containsExactly(
               new Catalogue.Listed(
                   name,

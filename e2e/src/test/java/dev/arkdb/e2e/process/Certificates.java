@@ -15,11 +15,15 @@ public final class Certificates {
   }
 
   public Path issue(String folder, String authority, String setName, String role) {
+    return issue(folder, authority, "/O=" + setName + "/OU=" + role);
+  }
+
+  public Path issue(String folder, String authority, String subject) {
     set.cli().shell("mkdir " + folder + " && cp ours.crt " + folder + "/ca.crt").ok();
     openssl(
         String.join(
             " ",
-            "-subj /O=" + setName + "/OU=" + role,
+            "-subj " + subject,
             "-CA",
             authority + ".crt",
             "-CAkey",

@@ -20,7 +20,9 @@ import dev.arkdb.client.ReadConcern;
 import dev.arkdb.client.Tls;
 import dev.arkdb.client.Version;
 import dev.arkdb.client.transport.Address;
+import dev.arkdb.client.transport.Login;
 import java.io.IOException;
+import java.lang.reflect.Method;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -52,6 +54,7 @@ public final class LocalSet implements BeforeEachCallback, AfterEachCallback {
   private Path scratch;
   private Path logs;
   private Path adminCertificates;
+  private Login login;
 
   public static ConditionFactory eventually(String what) {
     return await(what).atMost(PATIENCE).pollDelay(Duration.ZERO).pollInSameThread();
@@ -60,7 +63,9 @@ public final class LocalSet implements BeforeEachCallback, AfterEachCallback {
   @Override
   public void beforeEach(ExtensionContext test) throws IOException {
     String name =
-        test.getRequiredTestClass().getSimpleName() + "." + test.getRequiredTestMethod().getName();
+        test.getRequiredTestClass().getSimpleName()
+            + "."
+            + test.getTestMethod().map(Method::getName).orElse("all");
     logs =
         Files.createTempDirectory(
             Files.createDirectories(Cli.ROOT.resolve("e2e/target/members")), name + "-");
@@ -88,6 +93,11 @@ public final class LocalSet implements BeforeEachCallback, AfterEachCallback {
     return scratch;
   }
 
+  /** Has the harness log in as this user. Call it before making members. */
+  public void administerAs(Login administrator) {
+    login = administrator;
+  }
+
   /** Has the harness use this TLS directory. Call it before making members. */
   public void administerWith(Path certificates) {
     adminCertificates = certificates;
@@ -97,7 +107,7 @@ public final class LocalSet implements BeforeEachCallback, AfterEachCallback {
   public MemberProcess add(String name) {
     var member =
         new MemberProcess(
-            name, scratch.resolve("member-" + name), logs.resolve(name + ".log"), tls());
+            name, scratch.resolve("member-" + name), logs.resolve(name + ".log"), tls(), login);
     members.add(member);
     return member;
   }
@@ -202,7 +212,11 @@ public final class LocalSet implements BeforeEachCallback, AfterEachCallback {
   }
 
   public Cli cliOf(String endpoints) {
-    return new Cli(scratch, endpoints).with("ARK_TLS_DIR", Objects.toString(adminCertificates, ""));
+    Cli cli =
+        new Cli(scratch, endpoints).with("ARK_TLS_DIR", Objects.toString(adminCertificates, ""));
+    return login == null
+        ? cli
+        : cli.with("ARK_USER", login.user()).with("ARK_PASSWORD", login.password());
   }
 
   /** Sends SIGKILL to all before it waits for any. */
@@ -240,7 +254,13 @@ public final class LocalSet implements BeforeEachCallback, AfterEachCallback {
   }
 
   private ArkClient open(ArkClient.Builder builder) {
-    ArkClient client = builder.tls(tls()).options(Options.DEFAULT.timeout(PATIENCE)).build();
+    builder.tls(tls());
+    return keep(login == null ? builder : builder.login(login.user(), login.password()));
+  }
+
+  /** Builds a patient client, which is closed with the test. */
+  public ArkClient keep(ArkClient.Builder builder) {
+    ArkClient client = builder.options(Options.DEFAULT.timeout(PATIENCE)).build();
     clients.add(client);
     return client;
   }

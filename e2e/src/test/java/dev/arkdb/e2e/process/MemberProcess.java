@@ -12,6 +12,7 @@ import dev.arkdb.api.v1.SetStatus;
 import dev.arkdb.client.MemberAdmin;
 import dev.arkdb.client.Tls;
 import dev.arkdb.client.transport.Address;
+import dev.arkdb.client.transport.Login;
 import dev.arkdb.testkit.Ports;
 import java.io.IOException;
 import java.io.InputStream;
@@ -38,6 +39,7 @@ public final class MemberProcess {
   private final Map<String, String> tags = new TreeMap<>();
   private final List<String> flags = new ArrayList<>();
   private final Tls adminTls;
+  private final Login login;
   private String javaOptions = "-Xmx256m -XX:TieredStopAtLevel=1";
   private String advertised = address();
   private List<String> wrapper = List.of();
@@ -45,7 +47,8 @@ public final class MemberProcess {
   private int priority = 1;
   private Process process;
 
-  MemberProcess(String name, Path directory, Path log, Tls adminTls) {
+  MemberProcess(String name, Path directory, Path log, Tls adminTls, Login login) {
+    this.login = login;
     this.name = name;
     this.directory = directory;
     this.log = log;
@@ -176,7 +179,7 @@ public final class MemberProcess {
   }
 
   private MemberAdmin admin(Duration timeout) {
-    return new MemberAdmin(Address.parse(address()), adminTls, timeout);
+    return new MemberAdmin(Address.parse(address()), adminTls, login, timeout);
   }
 
   /** Its entry in a configuration, as a voter. */

@@ -51,7 +51,7 @@ public final class Chores {
     if (chore == null) {
       return 0;
     }
-    var entry = new Entry(gtid, chore);
+    Entry entry = self.entry(gtid, chore, "");
     log.append(entry);
     author.logged(entry);
     lastChore = gtid;

@@ -147,9 +147,9 @@ public final class PendingWrites {
     Author.Step step =
         author.evaluate(proposal.command(), proposal.retry(), gtid, self.configuration().level());
     if (step instanceof Author.Log own) {
-      append(write, new Entry(gtid, own.write()));
+      append(write, self.entry(gtid, own.write(), write.reply().caller()));
     } else if (step instanceof Author.Prepare first) {
-      var entry = new Entry(gtid, first.write());
+      Entry entry = self.entry(gtid, first.write(), "");
       log.append(entry);
       author.logged(entry);
       prepared += entry.weight();
@@ -190,6 +190,15 @@ public final class PendingWrites {
               Reply.Problem.RETRY_TOO_OLD,
               "The set no longer remembers whether this write was applied, so it was not applied"
                   + " again. Read the data to find out.");
+      return;
+    }
+    if (!write.reply().mayLearnOf(entry.caller())) {
+      write
+          .reply()
+          .failed(
+              Reply.Problem.INVALID,
+              "The retry id belongs to a write of another caller. Nothing was written. Give each"
+                  + " write its own.");
       return;
     }
     var body = (Write) entry.body();

@@ -25,6 +25,16 @@ public interface Reply<T> {
     failed(Problem.NOT_PRIMARY, "This member is not the primary.");
   }
 
+  /** Who asks, as the log will name it. */
+  default String caller() {
+    return "";
+  }
+
+  /** Whether the outcome of a write that the log has under this name is the caller's own. */
+  default boolean mayLearnOf(String logged) {
+    return true;
+  }
+
   /** Says that a write is in the log, so that its proposal is no longer held, but its result is. */
   default void logged(T result) {}
 

@@ -57,7 +57,7 @@ public final class Vouching {
             ? null
             : author.jump(from.next(), self.wallClock(), loss);
     if (jump != null) {
-      var entry = new Entry(from.next(), jump);
+      Entry entry = self.entry(from.next(), jump, "");
       log.append(entry);
       author.logged(entry);
     }
@@ -103,7 +103,7 @@ public final class Vouching {
       }
     } else if (mayLog) {
       if (!jump(plea.loss())) {
-        log.append(new Entry(log.last().next(), new Entry.NoOp()));
+        log.append(self.entry(log.last().next(), new Entry.NoOp(), ""));
       }
       answers.put(member, new Answer(plea, log.last()));
     }

@@ -3,7 +3,6 @@ package dev.arkdb.daemon.consensus.membership;
 import dev.arkdb.daemon.consensus.contract.Reply;
 import dev.arkdb.daemon.consensus.state.Context;
 import dev.arkdb.daemon.log.Configuration;
-import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Jump;
 import java.util.List;
@@ -78,8 +77,10 @@ public final class Founding {
             : new Gtid(Jump.term(self.maxKnownTermId(), self.wallClock()), 0);
     int level = FeatureLevels.supported(self, wanted.members());
     self.log.append(
-        new Entry(
-            gtid, new Configuration(setId, wanted.members(), List.of(), wanted.concerns(), level)));
+        self.entry(
+            gtid,
+            new Configuration(setId, wanted.members(), List.of(), wanted.concerns(), level),
+            reply.caller()));
     self.doubt.end();
     self.identity.seated();
     saving = true;

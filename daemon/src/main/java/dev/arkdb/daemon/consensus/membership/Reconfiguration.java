@@ -10,7 +10,6 @@ import dev.arkdb.daemon.consensus.state.Peer;
 import dev.arkdb.daemon.consensus.state.ReplicaLog;
 import dev.arkdb.daemon.data.Author;
 import dev.arkdb.daemon.log.Configuration;
-import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Member;
 import java.util.ArrayList;
@@ -61,7 +60,7 @@ public final class Reconfiguration {
     } else {
       Configuration next = leadingTo(wanted);
       if (mayArrive(wanted, reply) && keepsConcerns(wanted, reply) && canCountOn(next, reply)) {
-        append(next);
+        append(next, reply.caller());
         pending = new Pending(deadline, reply);
         Member me = wanted.member(self.id);
         if (me != null && me.address().equals(self.identity.address)) {
@@ -134,7 +133,7 @@ public final class Reconfiguration {
     Configuration current = self.configuration();
     int supported = FeatureLevels.supported(self, current.members());
     if (supported > current.level() && isSettled() && pending == null && !log.isFull()) {
-      append(current.atLevel(supported));
+      append(current.atLevel(supported), "");
     }
   }
 
@@ -195,7 +194,7 @@ public final class Reconfiguration {
   public void advance() {
     Configuration current = self.configuration();
     if (current.isDual() && isCommitted() && current.remainsVoter(self.id)) {
-      append(current.finished());
+      append(current.finished(), "");
     }
     if (pending != null && isSettled()) {
       pending.reply().done(log.configurationGtid());
@@ -254,9 +253,9 @@ public final class Reconfiguration {
             "The change may or may not take effect. Read the status to find out.");
   }
 
-  private void append(Configuration next) {
+  private void append(Configuration next, String caller) {
     acknowledgements.follow(self.configuration(), next);
-    log.append(new Entry(log.last().next(), next));
+    log.append(self.entry(log.last().next(), next, caller));
     self.peers.follow();
     String members =
         next.members().stream()

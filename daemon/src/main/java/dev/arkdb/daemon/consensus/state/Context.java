@@ -7,6 +7,8 @@ import dev.arkdb.daemon.consensus.messages.Message;
 import dev.arkdb.daemon.consensus.messages.Release;
 import dev.arkdb.daemon.data.StateMachine;
 import dev.arkdb.daemon.log.Configuration;
+import dev.arkdb.daemon.log.Entry;
+import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Member;
 import dev.arkdb.daemon.log.stored.Storage;
 import java.time.Instant;
@@ -107,6 +109,14 @@ public final class Context {
 
   public void note(Effects.Event event, String text) {
     effects.note(event, text);
+  }
+
+  /** An entry of this member's own. Its time is never below an earlier entry's. */
+  public Entry entry(Gtid gtid, Entry.Body body, String caller) {
+    int level = (body instanceof Configuration next ? next : configuration()).level();
+    return level < Entry.SIGNED
+        ? new Entry(gtid, body)
+        : new Entry(gtid, body, Math.max(wallClock().toEpochMilli(), log.latestTime()), caller);
   }
 
   public Instant wallClock() {

@@ -63,6 +63,7 @@ public final class ReplicaLog {
   private boolean dirty;
   private long unflushedWeight;
   private long unsyncedWeight;
+  private long latestTime;
 
   ReplicaLog(Storage storage, StateMachine data, Settings settings, Clock clock) {
     this.storage = storage;
@@ -89,6 +90,11 @@ public final class ReplicaLog {
 
   public Gtid synced() {
     return synced;
+  }
+
+  /** The highest time of any entry that this process has seen. */
+  long latestTime() {
+    return latestTime;
   }
 
   public long maxVotedTermId() {
@@ -216,7 +222,9 @@ public final class ReplicaLog {
   public void append(Entry entry) {
     boolean founds = configuration().setId() == 0;
     save(new Change.Append(entry));
+    data.appended(entry);
     retries.add(entry);
+    latestTime = Math.max(latestTime, entry.time());
     unflushedWeight += entry.weight();
     unsyncedWeight += entry.weight();
     if (founds) {
@@ -391,6 +399,7 @@ public final class ReplicaLog {
     while (position.isBefore(last())) {
       for (Entry entry : after(position)) {
         retries.add(entry);
+        latestTime = Math.max(latestTime, entry.time());
         position = entry.gtid();
       }
     }

@@ -35,4 +35,9 @@ public record CollectionSettings(boolean history, long keptRevisions, String con
         keeps ? Objects.requireNonNullElse(change.keptRevisions(), keptRevisions) : 0,
         Objects.requireNonNullElse(change.concern(), concern));
   }
+
+  String describe() {
+    return "history %s, keep-revisions %d, write-concern %s"
+        .formatted(history ? "on" : "off", keptRevisions, Bytes.utf8(concern).quoted());
+  }
 }

@@ -1,5 +1,7 @@
 package dev.arkdb.daemon.data.keys;
 
+import dev.arkdb.daemon.data.rights.Access;
+import dev.arkdb.daemon.data.rights.RightsEdit;
 import dev.arkdb.daemon.data.rows.Limits;
 import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.log.Bytes;
@@ -18,11 +20,20 @@ import org.jspecify.annotations.Nullable;
  *
  * @param operations apply if every comparison holds
  * @param otherwise apply if one does not
+ * @param by whose it is. That of a nested command means nothing.
  */
 public record Command(
-    List<Comparison> comparisons, List<Operation> operations, List<Operation> otherwise) {
+    List<Comparison> comparisons,
+    List<Operation> operations,
+    List<Operation> otherwise,
+    Access by) {
   /** The feature level of all commands but plain puts, deletes and increments. */
   public static final int LEVEL = 3;
+
+  public Command(
+      List<Comparison> comparisons, List<Operation> operations, List<Operation> otherwise) {
+    this(comparisons, operations, otherwise, Access.ALL);
+  }
 
   public Command(List<Operation> operations) {
     this(List.of(), operations, List.of());
@@ -97,8 +108,26 @@ public record Command(
    */
   public record ReadRevision(long readable) implements Action {}
 
+  /**
+   * Changes users or roles. It is the only operation of its command.
+   *
+   * @param certificates whether the set has TLS
+   */
+  public record ChangeRights(RightsEdit edit, boolean certificates) implements Action {}
+
   /** A command within a command. Its comparisons see the data as it was before the outermost. */
   public record Nested(Command command) implements Action {}
+
+  public Command by(Access caller) {
+    return new Command(comparisons, operations, otherwise, caller);
+  }
+
+  /** Null unless that is what it does. */
+  public @Nullable ChangeRights changeOfRights() {
+    return !operations.isEmpty() && operations.get(0).action() instanceof ChangeRights change
+        ? change
+        : null;
+  }
 
   /** The operations of every branch, but for those that only hold others. */
   public List<Operation> allOperations() {

@@ -6,17 +6,22 @@ import dev.arkdb.daemon.data.history.Revisions;
 import dev.arkdb.daemon.data.leases.Lease;
 import dev.arkdb.daemon.data.leases.LeaseClock;
 import dev.arkdb.daemon.data.leases.LeaseWriter;
+import dev.arkdb.daemon.data.rights.Access;
 import dev.arkdb.daemon.data.rows.Draft;
 import dev.arkdb.daemon.data.rows.Limits;
 import dev.arkdb.daemon.data.rows.Postponed;
 import dev.arkdb.daemon.data.rows.Rejected;
+import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.log.Bytes;
+import dev.arkdb.daemon.log.Entry;
 import dev.arkdb.daemon.log.Row;
 import dev.arkdb.daemon.log.Span;
 import dev.arkdb.daemon.log.Write;
 import dev.arkdb.daemon.log.stored.RowPage;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Objects;
 import java.util.Queue;
@@ -37,7 +42,9 @@ public final class Evaluation {
   private final KnownSettings settings;
   private final LeaseClock clock;
   private final List<Write.Result> results = new ArrayList<>();
+  private final List<Write.Deed> deeds = new ArrayList<>(0);
   private long resultWeight;
+  private Access caller = Access.NONE;
 
   /** Whether the comparisons of each nested command that is yet to apply have held. */
   private final Queue<Boolean> verdicts = new ArrayDeque<>(0);
@@ -81,7 +88,9 @@ public final class Evaluation {
   }
 
   private Write of(Command command, Write.@Nullable Retry retry) {
+    caller = command.by();
     try {
+      requireOwnLeases(command);
       // Every comparison sees the data as it was before the write (D4).
       Write.Rejection mismatch = compare(command.comparisons());
       var branch = new ArrayList<Command.Operation>(command.operations().size());
@@ -99,11 +108,44 @@ public final class Evaluation {
         Rejected.unless(bounded || roomLeft() >= 0, Write.Reason.WRITES_TOO_MUCH);
       }
       keys.requireSettled();
-      return new Write(draft.mutations(), retry, results, mismatch);
+      return new Write(draft.mutations(), retry, results, mismatch, deeds);
     } catch (Rejected e) {
       // Below that level an entry has no place for what a failed condition found.
       Row found = draft.level < Command.LEVEL || e.found == null ? null : shortened(e.found);
       return new Write(List.of(), retry, List.of(), new Write.Rejection(e.reason, index, found));
+    }
+  }
+
+  /** As with keys, a branch that is not taken counts too. */
+  private void requireOwnLeases(Command command) {
+    if (caller.user().isEmpty()) {
+      return;
+    }
+    var judged = new HashSet<Long>();
+    for (Command.Operation operation : command.allOperations()) {
+      long id = leaseUsedBy(operation.action());
+      Lease lease = id != 0 && judged.add(id) ? Lease.of(draft, id) : null;
+      Rejected.unless(
+          lease == null || lease.isUsableBy(caller, metered), Write.Reason.LEASE_OF_ANOTHER);
+    }
+  }
+
+  private static long leaseUsedBy(Command.Action action) {
+    if (action instanceof Command.Put put) {
+      return put.lease();
+    } else if (action instanceof Command.Amend amend) {
+      return Objects.requireNonNullElse(amend.lease(), 0L);
+    } else if (action instanceof Command.Renew renew) {
+      return renew.lease();
+    }
+    return action instanceof Command.Revoke revoke ? revoke.lease() : 0;
+  }
+
+  private void note(String op, Bytes collection, String detail) {
+    if (draft.level >= Entry.SIGNED) {
+      var deed = new Write.Deed(op, collection.toString(), detail);
+      deeds.add(deed);
+      resultWeight += deed.weight();
     }
   }
 
@@ -177,17 +219,26 @@ public final class Evaluation {
     } else if (action instanceof Command.Grant grant) {
       clock.record(draft);
       long deadline = clock.millis() + grant.firstMillis();
-      return new Write.Result(false, leases.grant(grant.lease(), grant.ttlMillis(), deadline));
+      return new Write.Result(
+          false, leases.grant(grant.lease(), grant.ttlMillis(), deadline, caller.user()));
     } else if (action instanceof Command.Renew renew) {
       return withLease(renew.lease(), lease -> lease.renewedAt(clock.millis()).store(draft));
     } else if (action instanceof Command.Revoke revoke) {
-      return withLease(revoke.lease(), keys::revoke);
+      return withLease(
+          revoke.lease(),
+          lease -> {
+            keys.revoke(lease);
+            note("lease-end", Bytes.EMPTY, HexFormat.of().toHexDigits(lease.id()));
+          });
     } else if (action instanceof Command.Compact compact) {
       CollectionChanges.compact(draft, key, compact.revision());
+      note("compact", key, "before revision " + compact.revision());
     } else if (action instanceof Command.Raise raise) {
       CollectionChanges.raise(draft, key, raise.revision());
+      note("raise-revision", key, "to " + raise.revision());
     } else {
       CollectionChanges.configure(draft, settings, key, (Command.Configure) action);
+      note("settings", key, CollectionSettings.of(draft.get(StoredKeys.settings(key))).describe());
     }
     return NOTHING;
   }

@@ -18,7 +18,7 @@ import java.util.regex.Pattern;
  * row of Ark's own keeps it from falling (R6).
  */
 public final class Tokens {
-  private static final Bytes COUNTER = Bytes.utf8("ark.locks\0\0");
+  static final Bytes COUNTER = Bytes.utf8("ark.locks\0\0");
   private static final Pattern NUMBER = Pattern.compile("[0-9]{1,18}");
 
   private Tokens() {}

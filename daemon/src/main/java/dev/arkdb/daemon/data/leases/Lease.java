@@ -1,5 +1,7 @@
 package dev.arkdb.daemon.data.leases;
 
+import dev.arkdb.daemon.data.rights.Access;
+import dev.arkdb.daemon.data.rights.Right;
 import dev.arkdb.daemon.data.rows.Draft;
 import dev.arkdb.daemon.data.rows.Limits;
 import dev.arkdb.daemon.data.rows.StepSizes;
@@ -19,9 +21,19 @@ import org.jspecify.annotations.Nullable;
  * @param deadline in milliseconds of the {@link LeaseClock}
  * @param keys how many are tied to it. A plain put or a large range delete frees a key without
  *     untying it, so this may be too high. It only decides how the end of the lease is logged.
+ * @param owner the user that granted it, or empty
  */
 public record Lease(
-    long id, long ttlMillis, long deadline, long keys, long keyBytes, long valueBytes) {
+    long id,
+    long ttlMillis,
+    long deadline,
+    long keys,
+    long keyBytes,
+    long valueBytes,
+    String owner) {
+  private static final int NUMBER_BYTES = 5 * Long.BYTES;
+  private static final int TIES_JUDGED = 256;
+
   /** What to freeze so as to read every lease. */
   public static final Span ROWS = Span.prefixed(StoredKeys.LEASES);
 
@@ -42,15 +54,18 @@ public record Lease(
         value.numberAt(8),
         value.numberAt(16),
         value.numberAt(24),
-        value.numberAt(32));
+        value.numberAt(32),
+        StoredKeys.rest(value, NUMBER_BYTES).toString());
   }
 
   public void store(Draft draft) {
-    draft.put(StoredKeys.lease(id), Bytes.numbers(ttlMillis, deadline, keys, keyBytes, valueBytes));
+    draft.put(
+        StoredKeys.lease(id),
+        Bytes.numbers(ttlMillis, deadline, keys, keyBytes, valueBytes).plus(Bytes.utf8(owner)));
   }
 
   public Lease renewedAt(long now) {
-    return new Lease(id, ttlMillis, now + ttlMillis, keys, keyBytes, valueBytes);
+    return new Lease(id, ttlMillis, now + ttlMillis, keys, keyBytes, valueBytes, owner);
   }
 
   /** With one key more, or with a sign of -1, one fewer. */
@@ -61,7 +76,8 @@ public record Lease(
         deadline,
         keys + sign,
         keyBytes + (long) sign * key.size(),
-        valueBytes + sign * valueSize);
+        valueBytes + sign * valueSize,
+        owner);
   }
 
   /** Whether its end would not fit in one entry that lists each key. */
@@ -85,6 +101,41 @@ public record Lease(
   public @Nullable Row own(Rows rows, Bytes key) {
     Row row = rows.get(key);
     return row != null && row.stamp().lease() == id ? row : null;
+  }
+
+  /**
+   * Whether a caller may renew it, revoke it and put keys under it. Beside its owner, so may one
+   * who could delete all its keys anyway. While it has none, that says nothing of whose it is.
+   */
+  public boolean isUsableBy(Access caller, Rows rows) {
+    return caller.isUser(owner)
+        || caller.may(Right.LEASES, StoredKeys.USERS)
+        || (allowsAllKeys(caller, Right.WRITE, rows) && hasKeys(rows));
+  }
+
+  /** False also if it has too many ties to tell. */
+  private boolean hasKeys(Rows rows) {
+    return new RowPage.Range(StoredKeys.ties(id, Span.ALL), false, TIES_JUDGED, Limits.PAGE_BYTES)
+        .read(rows).rows().stream()
+            .anyMatch(tie -> own(rows, StoredKeys.keyOfTie(tie.key())) != null);
+  }
+
+  /** It passes each range that the caller has in one step. False also if that takes too many. */
+  public boolean allowsAllKeys(Access caller, Right right, Rows rows) {
+    Span left = Span.ALL;
+    for (int step = 0; step < TIES_JUDGED; step++) {
+      Row tie = keys == 0 ? null : rows.first(StoredKeys.ties(id, left), false);
+      if (tie == null) {
+        return true;
+      }
+      Bytes key = StoredKeys.keyOfTie(tie.key());
+      Bytes denied = caller.firstDenied(right, key);
+      if (denied.equals(key) && own(rows, key) != null) {
+        return false;
+      }
+      left = left.past(key, false).notBelow(denied);
+    }
+    return false;
   }
 
   /**

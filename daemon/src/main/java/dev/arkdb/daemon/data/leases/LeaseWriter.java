@@ -30,7 +30,7 @@ public final class LeaseWriter {
   }
 
   /** Returns the id, which it chooses if 0 is wanted. */
-  public long grant(long wanted, long ttlMillis, long deadline) {
+  public long grant(long wanted, long ttlMillis, long deadline, String owner) {
     long id = wanted;
     if (id == 0) {
       var ids = new SplittableRandom((draft.gtid.term() << 40) + draft.gtid.opid());
@@ -41,7 +41,7 @@ public final class LeaseWriter {
     Rejected.unless(Lease.of(draft, id) == null, Write.Reason.LEASE_EXISTS);
     long count = count(draft);
     Rejected.unless(count < Limits.LEASES, Write.Reason.TOO_MANY_LEASES);
-    new Lease(id, ttlMillis, deadline, 0, 0, 0).store(draft);
+    new Lease(id, ttlMillis, deadline, 0, 0, 0, owner).store(draft);
     draft.put(StoredKeys.LEASE_COUNT, Bytes.numbers(count + 1));
     return id;
   }

@@ -2,6 +2,7 @@ package dev.arkdb.daemon.data.reads;
 
 import dev.arkdb.daemon.data.history.Revisions;
 import dev.arkdb.daemon.data.keys.CollectionSettings;
+import dev.arkdb.daemon.data.rights.Access;
 import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Row;
@@ -18,8 +19,11 @@ public final class Catalogue {
 
   private Catalogue() {}
 
-  /** The first so many, by name, that are not below {@code start}. */
-  public static List<Listed> read(Rows rows, Bytes start, int limit) {
+  /**
+   * The first so many, by name, that are not below {@code start} and that the caller has a right
+   * to.
+   */
+  public static List<Listed> read(Rows rows, Bytes start, int limit, Access caller) {
     var names = new TreeSet<Bytes>();
     for (Span left = StoredKeys.USERS.notBelow(start); names.size() < limit; ) {
       Row row = rows.first(left, false);
@@ -27,7 +31,9 @@ public final class Catalogue {
         break;
       }
       Bytes name = StoredKeys.collection(row.key());
-      names.add(name);
+      if (caller.hasAnyRight(StoredKeys.keysOf(name))) {
+        names.add(name);
+      }
       left = left.notBelow(StoredKeys.keysOf(name).to());
     }
     rows.scan(
@@ -38,6 +44,7 @@ public final class Catalogue {
           return true;
         });
     return names.stream()
+        .filter(name -> caller.hasAnyRight(StoredKeys.keysOf(name)))
         .limit(limit)
         .map(
             name ->

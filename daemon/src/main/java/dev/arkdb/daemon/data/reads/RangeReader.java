@@ -67,6 +67,10 @@ public final class RangeReader {
     return keys.to().size() == keys.from().size() + 1 && keys.equals(Span.of(keys.from()));
   }
 
+  public Span keys() {
+    return query.keys();
+  }
+
   /** Whether a step may find more than one key. */
   public boolean isPage() {
     return !isOneKey(query.keys()) && !query.keys().isEmpty();

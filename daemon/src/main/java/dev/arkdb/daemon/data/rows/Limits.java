@@ -38,5 +38,11 @@ public final class Limits {
   /** The collections that have settings. The primary keeps them all in memory. */
   public static final int SETTINGS = 1_000;
 
+  /** Of users, and of roles. Every member keeps them all in memory. */
+  public static final int USERS = 10_000;
+
+  public static final int BYTES_OF_USER_OR_ROLE = 512 << 10;
+  public static final int BYTES_OF_RIGHTS = 16 << 20;
+
   private Limits() {}
 }

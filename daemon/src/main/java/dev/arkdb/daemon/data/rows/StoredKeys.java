@@ -13,6 +13,11 @@ public final class StoredKeys {
   public static final Span OWN = new Span(of(1), of(' '));
   public static final Span USERS = new Span(of(' '), Span.END);
 
+  public static final Bytes RIGHTS = of(1, 'a');
+  public static final Bytes TOKEN_SECRET = of(1, 'a', 'k');
+  public static final Bytes ROLE = of(1, 'a', 'r');
+  public static final Bytes AUTH = of(1, 'a', 's');
+  public static final Bytes USER = of(1, 'a', 'u');
   public static final Bytes SETTINGS = of(1, 'c');
   public static final Bytes HIGHEST_TOKEN = of(1, 'f');
   private static final Bytes GAPS = of(1, 'g');
@@ -46,8 +51,9 @@ public final class StoredKeys {
     return !OWN.contains(key);
   }
 
-  public static boolean isOfImpliedChanges(Bytes key) {
-    return key.equals(IMPLIED) || key.startsWith(SETTLED_KEYS);
+  /** Whether only a release of feature level 4 knows what such a row means. */
+  public static boolean isOfLevel4(Bytes key) {
+    return key.equals(IMPLIED) || key.startsWith(SETTLED_KEYS) || key.startsWith(RIGHTS);
   }
 
   /** The index of a user's key's first zero byte, or its size if it has none. */
@@ -65,6 +71,35 @@ public final class StoredKeys {
 
   public static Span keysOf(Bytes collection) {
     return Span.prefixed(collection.plus(ZERO));
+  }
+
+  /** Whether these are all the keys of one collection. */
+  public static boolean isWholeCollection(Span keys) {
+    return keys.equals(keysOf(collection(keys.from())));
+  }
+
+  /** Users' keys in words, such as: the prefix "a/" in "orders". */
+  public static String describe(Span keys) {
+    Bytes collection = collection(keys.from());
+    if (keys.equals(USERS)) {
+      return "every collection";
+    } else if (isWholeCollection(keys)) {
+      return "all of " + collection.quoted();
+    }
+    String from = rest(keys.from(), collection.size() + 1).quoted();
+    String in = " in " + collection.quoted();
+    if (keys.equals(Span.of(keys.from()))) {
+      return "the key " + from + in;
+    } else if (keys.equals(Span.prefixed(keys.from()))) {
+      return "the prefix " + from + in;
+    } else if (keys.to().equals(keysOf(collection).to())) {
+      return "the keys from " + from + " on" + in;
+    }
+    return "the keys from "
+        + from
+        + " and below "
+        + rest(keys.to(), collection.size() + 1).quoted()
+        + in;
   }
 
   public static Bytes settings(Bytes collection) {

@@ -5,6 +5,7 @@ import dev.arkdb.api.v1.Call;
 import dev.arkdb.api.v1.Failure;
 import dev.arkdb.client.transport.Failures;
 import dev.arkdb.client.transport.Weights;
+import dev.arkdb.daemon.server.rights.Principal;
 import java.util.concurrent.TimeUnit;
 import java.util.function.LongPredicate;
 
@@ -42,6 +43,7 @@ public final class Request {
 
   final long id;
   public final Caller caller;
+  public final Principal principal;
   public final long arrivedAt;
   public final long deadline;
 
@@ -52,10 +54,18 @@ public final class Request {
   private long queuedAt;
   private boolean confirmed;
   private boolean mayStay;
+  private boolean inDoubt;
   private boolean invited;
   private boolean withdrawn;
 
-  public Request(Call call, Caller caller, long now, MemoryBudget budget, Recipient recipient) {
+  public Request(
+      Call call,
+      Caller caller,
+      Principal principal,
+      long now,
+      MemoryBudget budget,
+      Recipient recipient) {
+    this.principal = principal;
     this.call = call;
     this.caller = caller;
     this.budget = budget;
@@ -72,6 +82,11 @@ public final class Request {
 
   public Call call() {
     return call;
+  }
+
+  /** Puts another call in its place, which weighs about as much. */
+  public void replaceCall(Call other) {
+    call = other;
   }
 
   public long weight() {
@@ -120,6 +135,16 @@ public final class Request {
    */
   public void noteConfirmed() {
     confirmed = true;
+  }
+
+  /** Says that this member's rights deny it, but may be behind the primary's. */
+  public void noteRightsInDoubt() {
+    inDoubt = true;
+  }
+
+  /** Whether it has to stay here until this member has the primary's position. */
+  public boolean awaitsRights() {
+    return inDoubt && !confirmed;
   }
 
   public boolean isConfirmed() {
@@ -181,6 +206,10 @@ public final class Request {
   }
 
   public void fail(Failure.Code code, String message) {
-    answer(Answer.newBuilder().setFailure(Failures.of(code, message)));
+    fail(Failures.of(code, message));
+  }
+
+  public void fail(Failure failure) {
+    answer(Answer.newBuilder().setFailure(failure));
   }
 }

@@ -6,6 +6,7 @@ import dev.arkdb.api.v1.FoundResponse;
 import dev.arkdb.api.v1.ReconfigureRequest;
 import dev.arkdb.api.v1.ReconfigureResponse;
 import dev.arkdb.api.v1.RollbacksResponse;
+import dev.arkdb.api.v1.SetStatus;
 import dev.arkdb.api.v1.StepDownResponse;
 import dev.arkdb.client.transport.Address;
 import dev.arkdb.client.transport.Failures;
@@ -13,9 +14,11 @@ import dev.arkdb.daemon.codec.ConfigurationCodec;
 import dev.arkdb.daemon.codec.EntryCodec;
 import dev.arkdb.daemon.codec.StatusCodec;
 import dev.arkdb.daemon.consensus.Replica;
+import dev.arkdb.daemon.data.rights.Access;
 import dev.arkdb.daemon.log.Configuration;
 import dev.arkdb.daemon.log.stored.Storage;
 import dev.arkdb.daemon.server.admission.Request;
+import dev.arkdb.daemon.server.requests.InvalidRequest;
 import dev.arkdb.daemon.server.thread.ProtocolThread;
 import java.util.function.Function;
 
@@ -45,9 +48,18 @@ final class AdminCalls {
   }
 
   /** Status is most needed when things are broken, so it never waits long for a primary. */
-  void status(Request request) {
+  void status(Request request, Access caller) {
     Runnable local =
-        () -> request.answer(Answer.newBuilder().setStatus(StatusCodec.encode(replica.status())));
+        () -> {
+          SetStatus status = StatusCodec.encode(replica.status());
+          // That field names collections.
+          request.answer(
+              Answer.newBuilder()
+                  .setStatus(
+                      caller.readsAll()
+                          ? status
+                          : status.toBuilder().clearRequiredWriteConcerns().build()));
+        };
     boolean forwarded =
         !request.call().getStatus().getLocal()
             && forwarder.attempt(
@@ -65,12 +77,13 @@ final class AdminCalls {
     }
   }
 
-  void found(Request request) throws InvalidRequest {
+  void found(Request request, Access caller) throws InvalidRequest {
     replica.found(
         configuration(request.call().getFound().getConfiguration()),
         new CallReply<>(
             request,
             forwarder,
+            caller.name,
             id ->
                 request.answer(
                     Answer.newBuilder()
@@ -78,7 +91,7 @@ final class AdminCalls {
                             FoundResponse.newBuilder().setSetId(ConfigurationCodec.idText(id))))));
   }
 
-  void reconfigure(Request request) throws InvalidRequest {
+  void reconfigure(Request request, Access caller) throws InvalidRequest {
     ReconfigureRequest change = request.call().getReconfigure();
     String setId = ConfigurationCodec.idText(storage.log().configuration().setId());
     if (!change.getSetId().isEmpty() && !change.getSetId().equals(setId)) {
@@ -94,6 +107,7 @@ final class AdminCalls {
         new CallReply<>(
             request,
             forwarder,
+            caller.name,
             gtid ->
                 request.answer(
                     Answer.newBuilder()

@@ -11,12 +11,24 @@ import java.util.function.Consumer;
 final class CallReply<T> implements Reply<T> {
   private final Request request;
   private final Forwarder forwarder;
+  private final String caller;
   private final Consumer<T> done;
 
   CallReply(Request request, Forwarder forwarder, Consumer<T> done) {
+    this(request, forwarder, "", done);
+  }
+
+  /** For a call that is logged under this name. */
+  CallReply(Request request, Forwarder forwarder, String caller, Consumer<T> done) {
+    this.caller = caller;
     this.request = request;
     this.forwarder = forwarder;
     this.done = done;
+  }
+
+  @Override
+  public String caller() {
+    return caller;
   }
 
   @Override

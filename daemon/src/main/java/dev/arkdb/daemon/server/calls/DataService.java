@@ -20,6 +20,8 @@ import dev.arkdb.daemon.data.reads.CollectionHistory;
 import dev.arkdb.daemon.data.reads.KnownCounts;
 import dev.arkdb.daemon.data.reads.NoSuchRevision;
 import dev.arkdb.daemon.data.reads.RangeReader;
+import dev.arkdb.daemon.data.rights.Need;
+import dev.arkdb.daemon.data.rights.Right;
 import dev.arkdb.daemon.data.rows.Limits;
 import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.log.Bytes;
@@ -31,6 +33,12 @@ import dev.arkdb.daemon.log.stored.Storage;
 import dev.arkdb.daemon.server.admission.Caller;
 import dev.arkdb.daemon.server.admission.Request;
 import dev.arkdb.daemon.server.connections.IncomingCall;
+import dev.arkdb.daemon.server.queries.PastReads;
+import dev.arkdb.daemon.server.queries.Query;
+import dev.arkdb.daemon.server.requests.InvalidRequest;
+import dev.arkdb.daemon.server.requests.Operations;
+import dev.arkdb.daemon.server.rights.Gate;
+import dev.arkdb.daemon.server.rights.Principal;
 import dev.arkdb.daemon.server.thread.ProtocolThread;
 import java.security.SecureRandom;
 import java.time.Duration;
@@ -56,6 +64,7 @@ public final class DataService {
   private final ProtocolThread thread;
   private final Scheduler scheduler;
   private final Storage storage;
+  private final Gate gate;
   private final long electionTimeout;
   private final KnownCounts counts = new KnownCounts(Limits.PAGE_ITEMS);
   private final long retryClient = new SecureRandom().nextLong();
@@ -68,7 +77,12 @@ public final class DataService {
   private Gtid confirmed = Gtid.ZERO;
 
   public DataService(
-      ProtocolThread thread, Scheduler scheduler, Storage storage, Duration electionTimeout) {
+      ProtocolThread thread,
+      Scheduler scheduler,
+      Storage storage,
+      Gate gate,
+      Duration electionTimeout) {
+    this.gate = gate;
     this.thread = thread;
     this.scheduler = scheduler;
     this.storage = storage;
@@ -92,19 +106,21 @@ public final class DataService {
   /** The calls that serve one request of a caller. Their futures fail with {@link CallFailed}. */
   public final class Session {
     private final Caller caller;
+    private final Principal principal;
     private final BooleanSupplier gone;
 
     /** Once a call is served, the later ones finish its work, and so wait out an overload. */
     private boolean begun;
 
-    public Session(Caller caller, BooleanSupplier gone) {
+    public Session(Caller caller, Principal principal, BooleanSupplier gone) {
+      this.principal = principal;
       this.caller = caller;
       this.gone = gone;
     }
 
     /** An account with the caller's budget, which holds no memory until it is told to. */
     public Request account() {
-      return scheduler.request(LOCAL_READ, caller, new Attempts(this, LOCAL_READ, 0));
+      return scheduler.request(LOCAL_READ, caller, principal, new Attempts(this, LOCAL_READ, 0));
     }
 
     /** etcd gives its own requests as long. */
@@ -116,11 +132,31 @@ public final class DataService {
       return new Attempts(this, call.build(), patience()).start();
     }
 
+    /** Whether the caller has what is needed, so that {@link #require} would complete at once. */
+    public boolean has(Need need) {
+      return gate.denial(principal, need) == null
+          && (need.equals(Need.KNOWN) || !gate.cannotVouchFor(principal));
+    }
+
+    /**
+     * Puts a need through the check of rights, for what a door does beside its reads and writes.
+     */
+    public CompletableFuture<Void> require(Need need) {
+      if (has(need)) {
+        return Loops.DONE;
+      }
+      var nothing = new Reading<>(need, List::of, false, rows -> true, read -> 0);
+      return read(ReadConcern.MAJORITY, Gtid.ZERO, patience(), nothing)
+          .thenAcceptAsync(read -> {}, thread);
+    }
+
     /** Takes one step of a reader. Only its first need be linearizable. */
-    public CompletableFuture<RangeReader> step(RangeReader reader, boolean linearizable) {
+    public CompletableFuture<RangeReader> step(
+        RangeReader reader, Need need, boolean linearizable) {
       return read(
           linearizable,
           new Reading<>(
+              need,
               reader::spans,
               reader.isPage(),
               rows -> reader.next(rows, counts),
@@ -133,6 +169,7 @@ public final class DataService {
       return read(
           false,
           new Reading<>(
+              Need.of(Right.READ, keys),
               () -> CollectionHistory.spansOf(keys),
               true,
               rows ->
@@ -176,6 +213,7 @@ public final class DataService {
   }
 
   private record Reading<T>(
+      Need need,
       Supplier<List<Span>> spans,
       boolean isPage,
       Function<Rows, T> read,
@@ -193,6 +231,7 @@ public final class DataService {
       this.reading = reading;
       query =
           new Query(
+              reading.need,
               concern,
               after,
               "",
@@ -266,7 +305,8 @@ public final class DataService {
         attempt.getWriteBuilder().getOptionsBuilder().setRetryId(retry);
       }
       scheduler.submit(
-          scheduler.request(attempt.build(), session.caller, this), IncomingCall.STREAM_BYTES);
+          scheduler.request(attempt.build(), session.caller, session.principal, this),
+          IncomingCall.STREAM_BYTES);
     }
 
     private RetryId newRetryId() {
@@ -287,9 +327,14 @@ public final class DataService {
       }
       Failure failure = answer.getFailure();
       mayHaveApplied |= call.hasWrite() && failure.getCode() == Failure.Code.OUTCOME_UNKNOWN;
-      if (!isPassing(failure.getCode())) {
+      // A caller who has lost a right since an earlier attempt must not hear that nothing changed.
+      boolean hidesOutcome =
+          mayHaveApplied
+              && (failure.getCode() == Failure.Code.DENIED
+                  || failure.getCode() == Failure.Code.INVALID);
+      if (!isPassing(failure.getCode()) && !hidesOutcome) {
         result.completeExceptionally(new CallFailed(failure));
-      } else if (!isGone() && thread.now() + PAUSE < deadline) {
+      } else if (!hidesOutcome && !isGone() && thread.now() + PAUSE < deadline) {
         pause();
       } else {
         result.completeExceptionally(

@@ -3,6 +3,8 @@ package dev.arkdb.daemon.server.calls;
 import dev.arkdb.api.v1.Answer;
 import dev.arkdb.api.v1.Call;
 import dev.arkdb.api.v1.Failure;
+import dev.arkdb.api.v1.ScanRequest;
+import dev.arkdb.api.v1.WriteRequest;
 import dev.arkdb.client.transport.Weights;
 import dev.arkdb.daemon.consensus.Replica;
 import dev.arkdb.daemon.consensus.contract.Proposal;
@@ -10,10 +12,26 @@ import dev.arkdb.daemon.consensus.contract.ReadConcern;
 import dev.arkdb.daemon.consensus.contract.Reply;
 import dev.arkdb.daemon.consensus.contract.WriteConcern;
 import dev.arkdb.daemon.consensus.contract.WriteOutcome;
+import dev.arkdb.daemon.data.keys.Command;
+import dev.arkdb.daemon.data.keys.CommandNeed;
+import dev.arkdb.daemon.data.rights.Access;
+import dev.arkdb.daemon.data.rights.Need;
 import dev.arkdb.daemon.log.Write;
 import dev.arkdb.daemon.log.stored.Storage;
 import dev.arkdb.daemon.server.admission.Request;
 import dev.arkdb.daemon.server.health.Metrics;
+import dev.arkdb.daemon.server.queries.HeldScans;
+import dev.arkdb.daemon.server.queries.Listings;
+import dev.arkdb.daemon.server.queries.LogQuery;
+import dev.arkdb.daemon.server.queries.PastReads;
+import dev.arkdb.daemon.server.queries.PositionCheck;
+import dev.arkdb.daemon.server.queries.Query;
+import dev.arkdb.daemon.server.queries.RightsQuery;
+import dev.arkdb.daemon.server.queries.ScanQuery;
+import dev.arkdb.daemon.server.requests.InvalidRequest;
+import dev.arkdb.daemon.server.requests.RightsRequests;
+import dev.arkdb.daemon.server.requests.WriteAnswers;
+import dev.arkdb.daemon.server.requests.WriteRequests;
 import dev.arkdb.daemon.server.thread.ProtocolThread;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -36,6 +54,8 @@ final class Dispatcher {
   private final Forwarder forwarder;
   private final AdminCalls admin;
   private final HeldScans snapshots;
+  private final RightsCheck check;
+  private final Logins logins;
   private final Consumer<Request> requeue;
   private @Nullable Request starting;
   private long fetching;
@@ -46,7 +66,8 @@ final class Dispatcher {
       Replica replica,
       Storage storage,
       Metrics metrics,
-      Forwarder forwarder,
+      RightsCheck check,
+      Logins logins,
       AdminCalls admin,
       HeldScans snapshots,
       Consumer<Request> requeue) {
@@ -54,41 +75,75 @@ final class Dispatcher {
     this.replica = replica;
     this.storage = storage;
     this.metrics = metrics;
-    this.forwarder = forwarder;
+    this.check = check;
+    this.logins = logins;
+    forwarder = check.forwarder();
     this.admin = admin;
     this.snapshots = snapshots;
     this.requeue = requeue;
   }
 
+  /**
+   * What to do about a call, and what its caller needs for that. No call starts without one.
+   *
+   * @param servedHere as for {@link RightsCheck#admits}
+   */
+  private record Task(Need need, boolean servedHere, Work work) {}
+
+  private interface Work {
+    void run(Request request) throws InvalidRequest;
+  }
+
   void start(Request request) {
-    Call call = request.call();
     starting = request;
     try {
-      switch (call.getRequestCase()) {
-        case WRITE -> write(request);
-        case GET ->
-            read(
-                request,
-                request.recipient instanceof Query.Local own
-                    ? own.query()
-                    : Query.of(call.getGet()));
-        case SCAN -> scan(request);
-        case CHANGES -> read(request, PastReads.of(call.getChanges()));
-        case COLLECTIONS -> read(request, Listings.of(call.getCollections(), snapshots));
-        case LEASES -> read(request, Listings.of(call.getLeases(), snapshots, replica::leaseTime));
-        case STATUS -> admin.status(request);
-        case FOUND -> admin.found(request);
-        case RECONFIGURE -> admin.reconfigure(request);
-        case COMPARE -> admin.compare(request);
-        case STEP_DOWN -> admin.stepDown(request);
-        case ROLLBACKS -> admin.rollbacks(request);
-        case REQUEST_NOT_SET ->
-            throw new InvalidRequest("The call has no request that this release knows.");
+      Task task = taskOf(request, check.gate().accessOf(request.principal));
+      if (check.admits(request, task.need(), task.servedHere())) {
+        task.work().run(request);
       }
     } catch (InvalidRequest e) {
-      request.answer(Answer.newBuilder().setFailure(e.failure()));
+      request.fail(e.failure());
     }
     starting = null;
+  }
+
+  private Task taskOf(Request request, Access caller) throws InvalidRequest {
+    Call call = request.call();
+    return switch (call.getRequestCase()) {
+      case WRITE -> write(call.getWrite(), caller, request.principal.certificate != null);
+      case GET ->
+          read(
+              request.recipient instanceof Query.Local own ? own.query() : Query.of(call.getGet()));
+      case SCAN -> scan(call.getScan());
+      case CHANGES -> read(PastReads.of(call.getChanges()));
+      case COLLECTIONS -> read(Listings.of(call.getCollections(), snapshots, caller));
+      case LEASES -> read(Listings.of(call.getLeases(), snapshots, replica::leaseTime, caller));
+      case LOG -> read(LogQuery.of(call.getLog(), storage, caller));
+      case RIGHTS ->
+          read(RightsQuery.of(call.getRights(), caller, !request.principal.token.isEmpty()));
+      case LOGIN -> new Task(Need.NOTHING, true, logins::login);
+      case STATUS ->
+          new Task(unlessUnfounded(request, Need.KNOWN), true, each -> admin.status(each, caller));
+      case FOUND ->
+          new Task(
+              unlessUnfounded(request, Need.ADMINISTRATOR),
+              false,
+              each -> admin.found(each, caller));
+      case RECONFIGURE ->
+          new Task(Need.ADMINISTRATOR, false, each -> admin.reconfigure(each, caller));
+      case COMPARE -> new Task(Need.ADMINISTRATOR, false, admin::compare);
+      case STEP_DOWN -> new Task(Need.ADMINISTRATOR, false, admin::stepDown);
+      case ROLLBACKS -> new Task(Need.ADMINISTRATOR, true, admin::rollbacks);
+      case REQUEST_NOT_SET ->
+          throw new InvalidRequest("The call has no request that this release knows.");
+    };
+  }
+
+  /** Restored data may have auth on, but nobody can log in before a set is founded on it. */
+  private Need unlessUnfounded(Request request, Need need) {
+    return request.principal.certificate == null && storage.log().configuration().setId() == 0
+        ? Need.NOTHING
+        : need;
   }
 
   /** A read that waits in the fair queue, and not in the disk's, holds nobody else back. */
@@ -106,7 +161,7 @@ final class Dispatcher {
   static void refuseAsTooLarge(Request request) {
     try {
       if (request.call().hasWrite()) {
-        WriteRequests.proposal(request.call().getWrite());
+        WriteRequests.proposal(request.call().getWrite(), Access.NONE, false);
       }
       request.fail(
           Failure.Code.INVALID,
@@ -116,22 +171,51 @@ final class Dispatcher {
     }
   }
 
-  private void write(Request request) throws InvalidRequest {
-    Proposal proposal = WriteRequests.proposal(request.call().getWrite());
-    var reply = new WriteReply(request, proposal.concern(), WriteAnswers.to(proposal.command()));
-    replica.write(proposal, request.deadline, reply);
+  private Task write(WriteRequest write, Access caller, boolean certificates)
+      throws InvalidRequest {
+    Proposal proposal = WriteRequests.proposal(write, caller, certificates);
+    if (!certificates
+        && check.gate().needsTls
+        && proposal.command().changeOfRights() != null
+        && write.getOperations(0).getChangeRights().getAuth()) {
+      throw new InvalidRequest(
+          "On Kubernetes auth needs TLS, or it would shut the operator out. Nothing changed. Make"
+              + " the set again with spec.tls.enabled.");
+    }
+    return new Task(
+        new CommandNeed(proposal.command()),
+        false,
+        RightsRequests.hasPassword(write)
+            ? logins::hash
+            : request ->
+                replica.write(proposal, request.deadline, new WriteReply(request, proposal)));
   }
 
   private final class WriteReply implements Reply<WriteOutcome> {
     private final Request request;
     private final WriteConcern concern;
     private final WriteAnswers answers;
+    private final Access caller;
+    private final Command.@Nullable ChangeRights change;
     private long held;
 
-    WriteReply(Request request, WriteConcern concern, WriteAnswers answers) {
+    WriteReply(Request request, Proposal proposal) {
       this.request = request;
-      this.concern = concern;
-      this.answers = answers;
+      concern = proposal.concern();
+      answers = WriteAnswers.to(proposal.command());
+      caller = proposal.command().by();
+      change = proposal.command().changeOfRights();
+    }
+
+    @Override
+    public String caller() {
+      return caller.name;
+    }
+
+    /** Entries from before feature level 4 have no caller, and no user made them. */
+    @Override
+    public boolean mayLearnOf(String logged) {
+      return logged.equals(caller.name) || (logged.isEmpty() && caller.user().isEmpty());
     }
 
     @Override
@@ -147,7 +231,16 @@ final class Dispatcher {
     public void done(WriteOutcome written) {
       results -= held;
       metrics.confirmed(concern, thread.now() - request.arrivedAt);
-      request.answer(answers.answer(written));
+      Answer.Builder answer = answers.answer(written);
+      if (answer.getFailure().getCode() == Failure.Code.DENIED) {
+        check
+            .gate()
+            .audit
+            .refused(request.caller.address, "a write of " + caller.name, answer.getFailure());
+      } else if (change != null && answer.hasWrite()) {
+        check.gate().audit.changed(caller.name, written.version(), change.edit().deed());
+      }
+      request.answer(answer);
     }
 
     @Override
@@ -162,14 +255,17 @@ final class Dispatcher {
     }
   }
 
-  private void scan(Request request) throws InvalidRequest {
-    long setId = storage.log().configuration().setId();
-    var scan = new ScanQuery(request.call().getScan(), snapshots, setId);
-    if (scan.isHeldHere()) {
-      answer(request, scan::goOn);
-    } else {
-      read(request, scan.query());
-    }
+  private Task scan(ScanRequest wanted) throws InvalidRequest {
+    var scan = new ScanQuery(wanted, snapshots, storage.log().configuration().setId());
+    Query query = scan.query();
+    return scan.isHeldHere()
+        ? new Task(query.need(), true, request -> answer(request, scan::goOn))
+        : read(query);
+  }
+
+  private Task read(Query query) {
+    return new Task(
+        query.need(), query.concern() != ReadConcern.LINEARIZABLE, request -> read(request, query));
   }
 
   /**
@@ -188,7 +284,7 @@ final class Dispatcher {
             && !request.isConfirmed()
             && isNotTiedToPrimary(request.call()));
     replica.read(
-        request.isConfirmed() ? ReadConcern.MAJORITY : query.concern(),
+        isServedAsConfirmed(request, query) ? ReadConcern.MAJORITY : query.concern(),
         query.after(),
         request.deadline,
         new CallReply<>(
@@ -204,6 +300,13 @@ final class Dispatcher {
                 requeue.accept(request);
               }
             }));
+  }
+
+  /** The position that a secondary has fetched for the sake of rights serves no other end. */
+  private boolean isServedAsConfirmed(Request request, Query query) {
+    return request.isConfirmed()
+        && query.concern() == ReadConcern.LINEARIZABLE
+        && (replica.isPrimary() || !request.call().hasLeases());
   }
 
   /**
@@ -223,6 +326,10 @@ final class Dispatcher {
     reading.accept(
         answer -> {
           fetching -= weight;
+          if (answer.getFailure().getCode() == Failure.Code.DENIED) {
+            check.refuse(request, answer.getFailure());
+            return;
+          }
           boolean answered = request.answerIfRoom(answer);
           if ((!answered || request.isAbandoned()) && request.call().getScan().getSnapshot() == 0) {
             snapshots.release(answer.getScan().getSnapshot());

@@ -1,10 +1,8 @@
 package dev.arkdb.daemon.server.calls;
 
-import com.google.protobuf.ByteString;
 import dev.arkdb.api.v1.Answer;
 import dev.arkdb.api.v1.Call;
 import dev.arkdb.api.v1.Failure;
-import dev.arkdb.api.v1.ScanRequest;
 import dev.arkdb.client.Tls;
 import dev.arkdb.client.transport.Address;
 import dev.arkdb.client.transport.Connection;
@@ -20,6 +18,10 @@ import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.server.admission.Caller;
 import dev.arkdb.daemon.server.admission.FairQueue;
 import dev.arkdb.daemon.server.admission.Request;
+import dev.arkdb.daemon.server.queries.Query;
+import dev.arkdb.daemon.server.queries.ScanQuery;
+import dev.arkdb.daemon.server.requests.WriteRequests;
+import dev.arkdb.daemon.server.rights.Principal;
 import dev.arkdb.daemon.server.thread.ProtocolThread;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -142,6 +144,7 @@ final class Forwarder {
 
   private void send(Request request) {
     if (request.recipient instanceof Query.Local
+        || request.awaitsRights()
         || (request.mayStay() && replica.sinceCaughtUp().compareTo(electionTimeout) < 0)) {
       // If it comes back, this member could not serve it, and it goes to the primary whole.
       request.noteMayStay(false);
@@ -167,9 +170,9 @@ final class Forwarder {
   private void askForPosition(List<Request> reads) {
     long first = reads.stream().mapToLong(read -> read.deadline).min().orElseThrow();
     long deadline = Math.max(first, thread.now() + LEAST_PATIENCE_NANOS);
-    var scan = ScanRequest.newBuilder().setCollection("ark").setEnd(ByteString.EMPTY);
+
     CompletableFuture<Answer> asked =
-        call(Call.newBuilder().setScan(scan), deadline, Integer.MAX_VALUE);
+        call(Call.newBuilder().setScan(ScanQuery.POSITION), deadline, Integer.MAX_VALUE);
     if (asked == null) {
       bounced.addAll(reads);
       return;
@@ -253,7 +256,15 @@ final class Forwarder {
 
   /** Sends a call one step towards the primary, if there is a way. The answer is a later event. */
   boolean attempt(Request request, int maxMillis, Consumer<Answer> then) {
-    Call.Builder onward = request.call().toBuilder().setOrigin(request.caller.serial);
+    Principal caller = request.principal;
+    Call.Builder onward =
+        request.call().toBuilder()
+            .setOrigin(request.caller.serial)
+            .setToken(caller.token)
+            .clearCertificate();
+    if (caller.certificate != null) {
+      onward.setCertificate(caller.certificate);
+    }
     CompletableFuture<Answer> answer = call(onward, request.deadline, maxMillis);
     if (answer == null) {
       return false;

@@ -9,6 +9,8 @@ import dev.arkdb.daemon.log.stored.RowPage;
 import dev.arkdb.daemon.log.stored.Storage;
 import dev.arkdb.daemon.server.admission.FairQueue;
 import dev.arkdb.daemon.server.admission.Request;
+import dev.arkdb.daemon.server.requests.InvalidRequest;
+import dev.arkdb.daemon.server.requests.WriteRequests;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;

@@ -13,10 +13,12 @@ import dev.arkdb.daemon.log.stored.Storage;
 import dev.arkdb.daemon.server.admission.Caller;
 import dev.arkdb.daemon.server.admission.FairQueue;
 import dev.arkdb.daemon.server.admission.MemoryBudget;
-import dev.arkdb.daemon.server.admission.Permissions;
 import dev.arkdb.daemon.server.admission.Request;
 import dev.arkdb.daemon.server.admission.WriteOffers;
 import dev.arkdb.daemon.server.health.Metrics;
+import dev.arkdb.daemon.server.queries.HeldScans;
+import dev.arkdb.daemon.server.rights.Gate;
+import dev.arkdb.daemon.server.rights.Principal;
 import dev.arkdb.daemon.server.thread.ProtocolThread;
 import java.time.Duration;
 import java.util.List;
@@ -45,6 +47,7 @@ public final class Scheduler {
   private final Metrics metrics;
   private final Dispatcher dispatcher;
   private final Forwarder forwarder;
+  private final Logins logins;
   private final WriteOffers offers;
   private final Prefetcher warmUp;
   private final HeldScans snapshots;
@@ -64,6 +67,7 @@ public final class Scheduler {
       Function<String, RollbacksResponse> rollbacks,
       MemoryBudget budget,
       Metrics metrics,
+      Gate gate,
       @Nullable Tls tls,
       Duration electionTimeout) {
     this.thread = thread;
@@ -75,14 +79,17 @@ public final class Scheduler {
     forwarder = new Forwarder(thread, replica, tls, electionTimeout, this::enqueue);
     var admin = new AdminCalls(thread, replica, storage, rollbacks, forwarder);
     snapshots = new HeldScans(thread::now);
+    var check = new RightsCheck(gate, replica, forwarder);
+    logins = new Logins(thread, replica, storage, check, this::enqueue);
     dispatcher =
         new Dispatcher(
-            thread, replica, storage, metrics, forwarder, admin, snapshots, this::enqueue);
+            thread, replica, storage, metrics, check, logins, admin, snapshots, this::enqueue);
   }
 
   /** A call that is not yet admitted. */
-  public Request request(Call call, Caller caller, Request.Recipient recipient) {
-    return new Request(call, caller, thread.now(), budget, recipient);
+  public Request request(
+      Call call, Caller caller, Principal principal, Request.Recipient recipient) {
+    return new Request(call, caller, principal, thread.now(), budget, recipient);
   }
 
   /**
@@ -96,10 +103,7 @@ public final class Scheduler {
 
   /** Takes a request whose call is an empty write, for a write of this weight that may follow. */
   public void offer(Request offer, long weight) {
-    Failure denial = Permissions.denial(offer.caller.role, offer.call());
-    if (denial != null) {
-      offer.answer(Answer.newBuilder().setFailure(denial));
-    } else if (budget.fits(offer.caller, OFFER_WEIGHT)) {
+    if (budget.fits(offer.caller, OFFER_WEIGHT)) {
       offer.hold(OFFER_WEIGHT);
       offers.add(offer, Math.max(OFFER_WEIGHT, weight));
     } else {
@@ -112,10 +116,7 @@ public final class Scheduler {
   }
 
   private void admit(Request request, long weight, long roomKept) {
-    Failure denial = Permissions.denial(request.caller.role, request.call());
-    if (denial != null) {
-      request.answer(Answer.newBuilder().setFailure(denial));
-    } else if (weight > Weights.MAX_CALL) {
+    if (weight > Weights.MAX_CALL) {
       Dispatcher.refuseAsTooLarge(request);
     } else if (weight <= roomKept) {
       request.holdByInvitation(weight);
@@ -233,11 +234,13 @@ public final class Scheduler {
     reads.removeIf(over).forEach(this::refuseAsBusy);
     offers.expire(over).forEach(this::refuseAsBusy);
     forwarder.sweep().forEach(this::refuseAsBusy);
+    logins.sweep();
     snapshots.sweep();
   }
 
   public void close() {
     forwarder.close();
+    logins.close();
     snapshots.releaseAll();
   }
 

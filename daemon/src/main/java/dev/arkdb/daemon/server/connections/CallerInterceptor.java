@@ -3,11 +3,15 @@ package dev.arkdb.daemon.server.connections;
 import static java.util.Objects.requireNonNull;
 
 import dev.arkdb.api.v1.Failure;
-import dev.arkdb.client.Tls;
+import dev.arkdb.client.tls.Subjects;
 import dev.arkdb.client.transport.Channels;
 import dev.arkdb.client.transport.Failures;
+import dev.arkdb.daemon.data.rights.Need;
+import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.server.admission.Caller;
-import dev.arkdb.daemon.server.admission.Permissions;
+import dev.arkdb.daemon.server.rights.Gate;
+import dev.arkdb.daemon.server.rights.Principal;
+import dev.arkdb.daemon.wire.PeerGrpc;
 import io.grpc.Context;
 import io.grpc.Contexts;
 import io.grpc.Grpc;
@@ -17,11 +21,12 @@ import io.grpc.ServerCall;
 import io.grpc.ServerCallHandler;
 import io.grpc.ServerInterceptor;
 import io.grpc.StatusRuntimeException;
+import java.util.List;
 import javax.net.ssl.SSLSession;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Learns whose each gRPC call is, and refuses it if its role may not use the service, or if it is a
+ * Learns whose each gRPC call is, and refuses it if it may not use the service, or if it is a
  * stream for which there is no room.
  */
 public final class CallerInterceptor implements ServerInterceptor {
@@ -29,9 +34,23 @@ public final class CallerInterceptor implements ServerInterceptor {
   private static final Metadata.Key<String> AGENT =
       Metadata.Key.of("user-agent", Metadata.ASCII_STRING_MARSHALLER);
 
-  private final ConnectionLimit limit;
+  /**
+   * How the names of the services begin whose calls the data service checks one by one, and of
+   * gRPC's own health and reflection. Any other is for administrators.
+   */
+  private static final List<String> CHECKED_BY_CALL =
+      List.of("arkdb.v1.", "etcdserverpb.", "v3lockpb.", "v3electionpb.", "grpc.");
 
-  public CallerInterceptor(Acceptor acceptor) {
+  private static final Failure NO_MEMBER =
+      Gate.denied(
+          Failure.Reason.OTHER,
+          "This call needs a certificate with the role member. Nothing changed.");
+
+  private final ConnectionLimit limit;
+  private final Gate gate;
+
+  public CallerInterceptor(Acceptor acceptor, Gate gate) {
+    this.gate = gate;
     limit = acceptor.limit();
   }
 
@@ -40,17 +59,24 @@ public final class CallerInterceptor implements ServerInterceptor {
     return requireNonNull(CALLER.get());
   }
 
+  public static Principal principal() {
+    return caller().principal(IncomingCall.current().token());
+  }
+
   @Override
   public <Q, A> ServerCall.Listener<Q> interceptCall(
       ServerCall<Q, A> call, Metadata headers, ServerCallHandler<Q, A> next) {
     SSLSession session = call.getAttributes().get(Grpc.TRANSPORT_ATTR_SSL_SESSION);
     InboundConnection connection = IncomingCall.current().connection();
-    Caller caller =
-        connection.caller(() -> session == null ? Tls.Role.MEMBER : Tls.roleOf(session));
+    Caller caller = connection.caller(() -> session == null ? null : Subjects.of(session));
     String service = String.valueOf(call.getMethodDescriptor().getServiceName());
-    Failure denial = Permissions.denial(caller.role, service);
-    if (denial == null
-        && call.getMethodDescriptor().getType() != MethodDescriptor.MethodType.UNARY) {
+    Failure denial = denial(caller, service);
+    if (denial != null) {
+      gate.audit.refused(
+          caller.address,
+          Bytes.utf8(call.getMethodDescriptor().getFullMethodName()).quoted(),
+          denial);
+    } else if (call.getMethodDescriptor().getType() != MethodDescriptor.MethodType.UNARY) {
       denial = admitStream(connection, service, headers);
     }
     if (denial != null) {
@@ -59,11 +85,23 @@ public final class CallerInterceptor implements ServerInterceptor {
     return Contexts.interceptCall(with(Context.current(), caller), call, headers, next);
   }
 
+  private @Nullable Failure denial(Caller caller, String service) {
+    if (service.equals(PeerGrpc.SERVICE_NAME)) {
+      return caller.isMember() ? null : NO_MEMBER;
+    } else if (CHECKED_BY_CALL.stream().anyMatch(service::startsWith)) {
+      return gate.denialOfConnection(caller.certificate);
+    }
+    Principal principal = caller.principal(IncomingCall.current().token());
+    return gate.cannotVouchFor(principal)
+        ? Gate.OUT_OF_TOUCH
+        : gate.denial(principal, Need.ADMINISTRATOR);
+  }
+
   private @Nullable Failure admitStream(
       InboundConnection connection, String service, Metadata headers) {
     boolean internal = service.startsWith("arkdb.internal.");
     if (!internal
-        && connection.caller().role == Tls.Role.MEMBER
+        && connection.caller().isMember()
         && String.valueOf(headers.get(AGENT)).startsWith(Channels.MEMBER_AGENT)) {
       connection.markAsForwarding();
     }

@@ -2,7 +2,7 @@ package dev.arkdb.daemon.server.connections;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.arkdb.client.Tls;
+import dev.arkdb.api.v1.CertificateSubject;
 import dev.arkdb.client.transport.Channels;
 import dev.arkdb.daemon.server.admission.Caller;
 import dev.arkdb.daemon.server.admission.UnsentBytes;
@@ -83,10 +83,14 @@ public final class InboundConnection extends ChannelDuplexHandler implements Uns
     usedAt = thread.now();
   }
 
-  /** A connection has one certificate, and so one role. */
-  Caller caller(Supplier<Tls.Role> role) {
+  /** A connection has one certificate at most. */
+  Caller caller(Supplier<@Nullable CertificateSubject> certificate) {
     if (caller == null) {
-      caller = new Caller(role.get(), answers);
+      caller =
+          new Caller(
+              certificate.get(),
+              String.valueOf(channel.remoteAddress()).replaceFirst("^.*/", ""),
+              answers);
     }
     return caller;
   }

@@ -2,6 +2,7 @@ package dev.arkdb.daemon.server.connections;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.protobuf.ByteString;
 import dev.arkdb.daemon.wire.PeerGrpc;
 import io.grpc.Attributes;
 import io.grpc.Context;
@@ -9,6 +10,7 @@ import io.grpc.Deadline;
 import io.grpc.Metadata;
 import io.grpc.ServerStreamTracer;
 import io.grpc.Status;
+import java.util.Objects;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -21,6 +23,14 @@ public final class IncomingCall extends ServerStreamTracer {
   /** The objects that hold a frame, however short it is. */
   private static final int LEAST_FRAME_BYTES = 256;
 
+  /** etcd's clients use either name. */
+  static final Metadata.Key<String> TOKEN =
+      Metadata.Key.of("token", Metadata.ASCII_STRING_MARSHALLER);
+
+  static final Metadata.Key<String> AUTHORIZATION =
+      Metadata.Key.of("authorization", Metadata.ASCII_STRING_MARSHALLER);
+
+  private static final String BEARER = "Bearer ";
   private static final Context.Key<IncomingCall> CURRENT = Context.key("ark-arrival");
 
   /** Null if its bytes are not counted. */
@@ -32,6 +42,7 @@ public final class IncomingCall extends ServerStreamTracer {
   private long allowedNanos = -1;
 
   private @Nullable InboundConnection connection;
+  private ByteString token = ByteString.EMPTY;
   private @Nullable Runnable refusal;
   private long partial;
   private boolean closed;
@@ -54,6 +65,20 @@ public final class IncomingCall extends ServerStreamTracer {
     allowedNanos = nanos;
   }
 
+  void show(@Nullable CharSequence tokenHeader, @Nullable CharSequence authorization) {
+    String shown = Objects.toString(tokenHeader != null ? tokenHeader : authorization, "");
+    token =
+        shown.isEmpty()
+            ? ByteString.EMPTY
+            : ByteString.copyFromUtf8(
+                shown.substring(shown.startsWith(BEARER) ? BEARER.length() : 0));
+  }
+
+  /** That in its metadata, or an empty one. */
+  public ByteString token() {
+    return token;
+  }
+
   /** The time that the client has left to wait, or -1 if it has set no deadline. */
   public long millisLeft() {
     Deadline deadline = Context.current().getDeadline();
@@ -67,9 +92,12 @@ public final class IncomingCall extends ServerStreamTracer {
     return new ServerStreamTracer.Factory() {
       @Override
       public ServerStreamTracer newServerStreamTracer(String method, Metadata headers) {
-        return new IncomingCall(
-            method.startsWith(PeerGrpc.SERVICE_NAME) ? null : acceptor.partials(),
-            acceptor::connectionOf);
+        var call =
+            new IncomingCall(
+                method.startsWith(PeerGrpc.SERVICE_NAME) ? null : acceptor.partials(),
+                acceptor::connectionOf);
+        call.show(headers.get(TOKEN), headers.get(AUTHORIZATION));
+        return call;
       }
     };
   }

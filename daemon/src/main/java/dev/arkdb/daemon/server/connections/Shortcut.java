@@ -35,6 +35,10 @@ final class Shortcut extends Http2FrameListenerDecorator {
   private static final AsciiString GRPC = AsciiString.cached("application/grpc");
   private static final AsciiString TIMEOUT = AsciiString.cached("grpc-timeout");
 
+  private static final AsciiString TOKEN = AsciiString.cached(IncomingCall.TOKEN.name());
+  private static final AsciiString AUTHORIZATION =
+      AsciiString.cached(IncomingCall.AUTHORIZATION.name());
+
   private record Awaited(ServerMethodDefinition<?, ?> method, Http2Headers headers) {}
 
   private final ChannelHandlerContext context;
@@ -89,7 +93,7 @@ final class Shortcut extends Http2FrameListenerDecorator {
       boolean last)
       throws Http2Exception {
     connection.noteCall(streams.numActiveStreams() == 1);
-    // A connection's role is known from its first call, which is therefore gRPC's.
+    // A connection's certificate is known from its first call, which is therefore gRPC's.
     boolean fits =
         !last
             && connection.hasCaller()
@@ -161,6 +165,7 @@ final class Shortcut extends Http2FrameListenerDecorator {
     stream.setProperty(callKey, call);
     starting = stream.id();
     incoming.allow(nanos(headers.get(TIMEOUT)));
+    incoming.show(headers.get(TOKEN), headers.get(AUTHORIZATION));
     Context before = callContext.attach();
     try {
       call.run(method.getServerCallHandler(), shortcuts.metadata(headers), request);

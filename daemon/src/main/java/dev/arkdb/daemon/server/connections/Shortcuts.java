@@ -28,8 +28,8 @@ public final class Shortcuts {
   }
 
   /**
-   * Call it before the port opens. The method has one request and one response, every role may call
-   * its service, and it passes no interceptor.
+   * Call it before the port opens. The method has one request and one response, its calls go
+   * through the data service, and it passes no interceptor.
    */
   public void add(ServerMethodDefinition<?, ?> method) {
     byPath.put(AsciiString.of("/" + method.getMethodDescriptor().getFullMethodName()), method);

@@ -52,6 +52,10 @@ public final class Metrics {
           "When the set last found that confirmed writes were lost, or 0.");
   private final Counter overloaded =
       counter("ark_overloaded_total", "Calls that this member refused as overloaded.");
+  private final Counter denied =
+      counter(
+          "ark_denied_total",
+          "Calls and logins that this member refused for want of a right or a password.");
   private final Counter elections =
       counter("ark_elections_total", "Elections in which this member stood.");
   private final Counter rollbacks = counter("ark_rollbacks_total", "Rollbacks on this member.");
@@ -97,6 +101,10 @@ public final class Metrics {
 
   public void overloaded() {
     overloaded.inc();
+  }
+
+  public void denied() {
+    denied.inc();
   }
 
   public void describeClients(long bytesHeld, int openWatches) {

@@ -12,7 +12,6 @@ import dev.arkdb.api.v1.RetryId;
 import dev.arkdb.api.v1.RollbacksResponse;
 import dev.arkdb.api.v1.WriteOptions;
 import dev.arkdb.api.v1.WriteRequest;
-import dev.arkdb.client.Tls;
 import dev.arkdb.daemon.codec.EnvelopeDecoder;
 import dev.arkdb.daemon.codec.EnvelopeEncoder;
 import dev.arkdb.daemon.consensus.Replica;
@@ -37,6 +36,8 @@ import dev.arkdb.daemon.server.admission.Request;
 import dev.arkdb.daemon.server.admission.UnsentBytes;
 import dev.arkdb.daemon.server.calls.Scheduler;
 import dev.arkdb.daemon.server.health.Metrics;
+import dev.arkdb.daemon.server.rights.AuditLog;
+import dev.arkdb.daemon.server.rights.Gate;
 import dev.arkdb.daemon.server.thread.ProtocolThread;
 import dev.arkdb.daemon.wire.WireEnvelope;
 import java.io.IOException;
@@ -127,6 +128,12 @@ public final class Rehearsal implements Effects {
               start -> RollbacksResponse.getDefaultInstance(),
               new MemoryBudget(0),
               metrics,
+              new Gate(
+                  replica,
+                  new AuditLog(clock::now, metrics),
+                  SETTINGS.electionTimeout(),
+                  "",
+                  false),
               null,
               SETTINGS.electionTimeout());
       actors.put(id, new Actor(replica, storage, scheduler));
@@ -211,9 +218,11 @@ public final class Rehearsal implements Effects {
 
   private void submit(Actor actor, Call call, List<Answer> answers) {
     var client = new Client(answers);
-    var caller =
-        new Caller(Tls.Role.MEMBER, new UnsentBytes(1 << 20, clock::now).open(client, 1 << 20));
-    actor.scheduler().submit(actor.scheduler().request(call, caller, client), 0);
+    var caller = new Caller(null, "", new UnsentBytes(1 << 20, clock::now).open(client, 1 << 20));
+    actor
+        .scheduler()
+        .submit(
+            actor.scheduler().request(call, caller, caller.principal(ByteString.EMPTY), client), 0);
   }
 
   private void await(List<Answer> answers) {

@@ -76,12 +76,15 @@ public final class BackupFile {
         .build();
   }
 
-  /** Without the mark, an earlier release would restore hidden keys as if they were there. */
+  /**
+   * Without the mark, an earlier release would restore hidden keys as if they were there, and
+   * ignore all rights.
+   */
   private static WireBackupPart marked(WireBackupPart part) {
-    boolean implied =
+    boolean newer =
         part.getRowsList().stream()
-            .anyMatch(row -> StoredKeys.isOfImpliedChanges(EntryCodec.decode(row.getKey())));
-    return implied ? part.toBuilder().setImplied(true).build() : part;
+            .anyMatch(row -> StoredKeys.isOfLevel4(EntryCodec.decode(row.getKey())));
+    return newer ? part.toBuilder().setLevel4(true).build() : part;
   }
 
   /** Reads a whole backup, and fails as restoring it would. Messages call it {@code name}. */

@@ -1,8 +1,8 @@
 package dev.arkdb.daemon.server.admission;
 
+import com.google.protobuf.ByteString;
 import dev.arkdb.api.v1.Answer;
 import dev.arkdb.api.v1.Call;
-import dev.arkdb.client.Tls;
 
 /** Callers and requests with no connection behind them. */
 final class Callers implements Request.Recipient, UnsentBytes.Reader {
@@ -11,11 +11,13 @@ final class Callers implements Request.Recipient, UnsentBytes.Reader {
   int hangUps;
 
   Caller caller() {
-    return new Caller(Tls.Role.READ_WRITE, new UnsentBytes(1 << 20, () -> 0).open(this, 1 << 20));
+    return new Caller(null, "", new UnsentBytes(1 << 20, () -> 0).open(this, 1 << 20));
   }
 
   Request request(Caller caller, long weight) {
-    var request = new Request(Call.getDefaultInstance(), caller, 0, budget, this);
+    var request =
+        new Request(
+            Call.getDefaultInstance(), caller, caller.principal(ByteString.EMPTY), 0, budget, this);
     request.hold(weight);
     return request;
   }

@@ -6,6 +6,7 @@ import dev.arkdb.client.transport.Channels;
 import dev.arkdb.client.transport.Failures;
 import dev.arkdb.daemon.codec.EntryCodec;
 import dev.arkdb.daemon.codec.RowCodec;
+import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Update;
@@ -114,7 +115,7 @@ public final class BackupService extends BackupGrpc.BackupImplBase {
         entries -> {
           for (Update update : Update.of(entries)) {
             if (update.key().compareTo(next) < 0) {
-              part.addRows(encode(update));
+              add(part, update);
             }
           }
           addRows(part, entries.get(entries.size() - 1).gtid(), next, then);
@@ -136,10 +137,17 @@ public final class BackupService extends BackupGrpc.BackupImplBase {
             then.accept(part);
             return;
           }
-          page.rows().forEach(row -> part.addRows(encode(Update.of(row))));
+          page.rows().forEach(row -> add(part, Update.of(row)));
           Bytes next = page.next();
           then.accept(next == null ? part.clearNext() : part.setNext(EntryCodec.encode(next)));
         });
+  }
+
+  /** With the secret, whoever has a backup could make tokens for the running set. */
+  private static void add(WireBackupPart.Builder part, Update update) {
+    if (!update.key().equals(StoredKeys.TOKEN_SECRET)) {
+      part.addRows(encode(update));
+    }
   }
 
   private static WireBackupPart.Row encode(Update update) {

@@ -1,5 +1,6 @@
 package dev.arkdb.daemon.server.doors.ark;
 
+import com.google.protobuf.ByteString;
 import dev.arkdb.api.v1.Answer;
 import dev.arkdb.api.v1.Answers;
 import dev.arkdb.api.v1.Call;
@@ -7,7 +8,6 @@ import dev.arkdb.api.v1.Calls;
 import dev.arkdb.api.v1.Failure;
 import dev.arkdb.api.v1.Offer;
 import dev.arkdb.api.v1.WriteRequest;
-import dev.arkdb.client.Tls;
 import dev.arkdb.client.transport.Weights;
 import dev.arkdb.daemon.server.admission.Caller;
 import dev.arkdb.daemon.server.admission.Request;
@@ -45,6 +45,7 @@ final class CallStream implements StreamObserver<Calls>, Request.Recipient {
   private final Home home;
   private final InboundConnection connection = IncomingCall.current().connection();
   private final Caller caller = CallerInterceptor.caller();
+  private final ByteString token = IncomingCall.current().token();
   private final ResponseStream<Answers> responses;
   private final Map<Long, Caller> origins = new HashMap<>();
   private final Map<Long, Request> open = new HashMap<>();
@@ -99,7 +100,7 @@ final class CallStream implements StreamObserver<Calls>, Request.Recipient {
   }
 
   private void submit(Call call) {
-    Request request = scheduler.request(call, callerOf(call.getOrigin()), this);
+    Request request = request(call, call.getOrigin());
     open.put(call.getId(), request);
     unanswered++;
     Offered offer = invited.isEmpty() ? null : invited.remove(call.getId());
@@ -118,7 +119,7 @@ final class CallStream implements StreamObserver<Calls>, Request.Recipient {
             .setTimeoutMillis(offer.getTimeoutMillis())
             .setWrite(WriteRequest.getDefaultInstance())
             .build();
-    Request request = scheduler.request(standIn, callerOf(offer.getOrigin()), this);
+    Request request = request(standIn, offer.getOrigin());
     long weight = Math.min(Integer.toUnsignedLong(offer.getWeight()), Weights.MAX_CALL);
     offered.put(offer.getId(), new Offered(request, weight));
     unanswered++;
@@ -134,12 +135,19 @@ final class CallStream implements StreamObserver<Calls>, Request.Recipient {
     }
   }
 
+  private Request request(Call call, long origin) {
+    Caller from = callerOf(origin);
+    return scheduler.request(call, from, from.principal(call, token), this);
+  }
+
   private Caller callerOf(long origin) {
-    if (origin == 0 || caller.role != Tls.Role.MEMBER) {
+    if (origin == 0 || !caller.isMember()) {
       return caller;
     }
     connection.markAsForwarding();
-    return origins.computeIfAbsent(origin, key -> new Caller(caller.role, caller.answers));
+    return origins.computeIfAbsent(
+        origin,
+        key -> new Caller(caller.certificate, "a client of " + caller.address, caller.answers));
   }
 
   @Override

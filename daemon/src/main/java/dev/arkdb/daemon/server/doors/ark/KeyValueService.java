@@ -42,6 +42,7 @@ public record KeyValueService(UnaryCalls calls, NativeWatches watches) implement
             calls.bind(Call.Builder::setCollections, Answer::getCollections))
         .addMethod(
             KeyValueGrpc.getLeasesMethod(), calls.bind(Call.Builder::setLeases, Answer::getLeases))
+        .addMethod(KeyValueGrpc.getLogMethod(), calls.bind(Call.Builder::setLog, Answer::getLog))
         .build();
   }
 

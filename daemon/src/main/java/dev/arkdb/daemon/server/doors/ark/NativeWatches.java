@@ -9,6 +9,7 @@ import dev.arkdb.api.v1.Failure;
 import dev.arkdb.api.v1.ScanRequest;
 import dev.arkdb.api.v1.WatchRequest;
 import dev.arkdb.api.v1.WatchResponse;
+import dev.arkdb.client.routing.Session;
 import dev.arkdb.client.transport.Failures;
 import dev.arkdb.daemon.codec.ConfigurationCodec;
 import dev.arkdb.daemon.codec.EntryCodec;
@@ -16,18 +17,24 @@ import dev.arkdb.daemon.codec.RowCodec;
 import dev.arkdb.daemon.consensus.Replica;
 import dev.arkdb.daemon.data.changes.WatchedChange;
 import dev.arkdb.daemon.data.changes.Watcher;
+import dev.arkdb.daemon.data.rights.Need;
+import dev.arkdb.daemon.data.rights.Right;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Span;
 import dev.arkdb.daemon.log.Update;
 import dev.arkdb.daemon.log.stored.Storage;
 import dev.arkdb.daemon.server.admission.Caller;
 import dev.arkdb.daemon.server.admission.Request;
-import dev.arkdb.daemon.server.calls.InvalidRequest;
-import dev.arkdb.daemon.server.calls.Keys;
-import dev.arkdb.daemon.server.calls.PositionCheck;
+import dev.arkdb.daemon.server.calls.CallFailed;
+import dev.arkdb.daemon.server.calls.DataService;
 import dev.arkdb.daemon.server.calls.Scheduler;
 import dev.arkdb.daemon.server.calls.Watches;
 import dev.arkdb.daemon.server.connections.InboundConnection;
+import dev.arkdb.daemon.server.queries.PositionCheck;
+import dev.arkdb.daemon.server.requests.InvalidRequest;
+import dev.arkdb.daemon.server.requests.Keys;
+import dev.arkdb.daemon.server.rights.Gate;
+import dev.arkdb.daemon.server.rights.Principal;
 import java.time.Duration;
 import java.util.HashSet;
 import java.util.List;
@@ -64,6 +71,8 @@ public final class NativeWatches {
   private final Watches watches;
   private final Replica replica;
   private final Scheduler scheduler;
+  private final DataService data;
+  private final Gate gate;
   private final Storage storage;
   private final Duration patience;
   private final Set<Watch> open = new HashSet<>();
@@ -77,18 +86,26 @@ public final class NativeWatches {
       Watches watches,
       Replica replica,
       Scheduler scheduler,
+      DataService data,
+      Gate gate,
       Storage storage,
       Duration electionTimeout) {
     this.watches = watches;
     this.replica = replica;
     this.scheduler = scheduler;
+    this.data = data;
+    this.gate = gate;
     this.storage = storage;
     patience = electionTimeout.multipliedBy(3);
   }
 
   /** Returns null, having told the outlet, if the watch is refused. */
   @Nullable Watch open(
-      WatchRequest request, Outlet outlet, InboundConnection connection, Caller caller) {
+      WatchRequest request,
+      Outlet outlet,
+      InboundConnection connection,
+      Caller caller,
+      Principal principal) {
     Gtid after =
         request.hasAfter() ? EntryCodec.decode(request.getAfter()) : storage.log().commit();
     Span keys;
@@ -104,15 +121,22 @@ public final class NativeWatches {
       outlet.fail(refusal);
       return null;
     }
-    var watch = new Watch(keys, after, request.getTakesRanges(), outlet, connection);
+    var watch = new Watch(keys, after, request.getTakesRanges(), outlet, connection, principal);
     open.add(watch);
     connection.countWatch(1);
     watches.ofOplog.open(watch.watcher, true);
-    if (storage.log().contains(after)) {
-      watch.resume();
-    } else {
-      watch.askThePrimary(request, caller);
-    }
+    data.new Session(caller, principal, watch::isGone)
+        .require(watch.need)
+        .whenComplete(
+            (allowed, error) -> {
+              if (error != null) {
+                watch.fail(CallFailed.failureOf(error));
+              } else if (storage.log().contains(after)) {
+                watch.begin();
+              } else {
+                watch.askThePrimary(request, caller);
+              }
+            });
     return watch;
   }
 
@@ -158,6 +182,11 @@ public final class NativeWatches {
     }
   }
 
+  /** Call it after any change of rights, before more changes are sent. */
+  public void checkRights() {
+    open.stream().filter(watch -> !watch.inDoubt).toList().forEach(Watch::checkRights);
+  }
+
   public void shutDown() {
     Failure stopping =
         Failures.of(Failure.Code.UNAVAILABLE, "This member is shutting down. Resume on another.");
@@ -196,11 +225,23 @@ public final class NativeWatches {
     private final InboundConnection connection;
     private final BooleanSupplier resumeIfRoom = this::resumeIfRoom;
 
-    /** Whether the primary has yet to say that the position is one of this set's. */
-    private boolean inDoubt;
+    private final Principal principal;
+    private final Need need;
+
+    /**
+     * Whether it has yet to be found that the caller may read, and that the position is this set's.
+     */
+    private boolean inDoubt = true;
 
     private Watch(
-        Span keys, Gtid after, boolean takesRanges, Outlet outlet, InboundConnection connection) {
+        Span keys,
+        Gtid after,
+        boolean takesRanges,
+        Outlet outlet,
+        InboundConnection connection,
+        Principal principal) {
+      this.principal = principal;
+      need = Need.of(Right.READ, keys);
       this.takesRanges = takesRanges;
       this.outlet = outlet;
       this.connection = connection;
@@ -213,7 +254,6 @@ public final class NativeWatches {
      * after the position tells which.
      */
     private void askThePrimary(WatchRequest request, Caller caller) {
-      inDoubt = true;
       var scan =
           ScanRequest.newBuilder()
               .setCollectionBytes(request.getCollectionBytes())
@@ -221,16 +261,28 @@ public final class NativeWatches {
               .setAfter(request.getAfter());
       int millis = (int) Math.min(patience.toMillis(), Integer.MAX_VALUE);
       Call call = Call.newBuilder().setScan(scan).setTimeoutMillis(millis).build();
-      scheduler.submit(scheduler.request(call, caller, this), 0);
+      scheduler.submit(scheduler.request(call, caller, principal, this), 0);
     }
 
     @Override
     public void answer(Answer verdict) {
-      inDoubt = false;
       if (verdict.hasFailure()) {
         fail(verdict.getFailure());
       } else {
-        resume();
+        begin();
+      }
+    }
+
+    private void begin() {
+      inDoubt = false;
+      checkRights();
+      resume();
+    }
+
+    private void checkRights() {
+      Failure denial = gate.denial(principal, need);
+      if (denial != null) {
+        fail(denial);
       }
     }
 

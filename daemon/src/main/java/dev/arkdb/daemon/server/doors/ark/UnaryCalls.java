@@ -3,12 +3,14 @@ package dev.arkdb.daemon.server.doors.ark;
 import dev.arkdb.api.v1.AdminGrpc;
 import dev.arkdb.api.v1.Answer;
 import dev.arkdb.api.v1.Call;
+import dev.arkdb.api.v1.UsersGrpc;
 import dev.arkdb.daemon.server.admission.Caller;
 import dev.arkdb.daemon.server.admission.Request;
 import dev.arkdb.daemon.server.calls.Scheduler;
 import dev.arkdb.daemon.server.connections.CallerInterceptor;
 import dev.arkdb.daemon.server.connections.IncomingCall;
 import dev.arkdb.daemon.server.connections.ResponseStream;
+import dev.arkdb.daemon.server.rights.Principal;
 import dev.arkdb.daemon.server.thread.ProtocolThread;
 import io.grpc.ServerCallHandler;
 import io.grpc.ServerServiceDefinition;
@@ -35,6 +37,13 @@ public record UnaryCalls(ProtocolThread thread, Scheduler scheduler) {
         .build();
   }
 
+  public ServerServiceDefinition usersService() {
+    return ServerServiceDefinition.builder(UsersGrpc.getServiceDescriptor())
+        .addMethod(UsersGrpc.getLoginMethod(), bind(Call.Builder::setLogin, Answer::getLogin))
+        .addMethod(UsersGrpc.getRightsMethod(), bind(Call.Builder::setRights, Answer::getRights))
+        .build();
+  }
+
   /** Serves a method whose request and response are fields of the pipeline's messages. */
   <Q, A extends com.google.protobuf.Message> ServerCallHandler<Q, A> bind(
       BiFunction<Call.Builder, Q, Call.Builder> field, Function<Answer, A> response) {
@@ -50,11 +59,13 @@ public record UnaryCalls(ProtocolThread thread, Scheduler scheduler) {
       call.setTimeoutMillis((int) Math.max(1, left - Math.min(200, left / 5)));
     }
     Caller caller = CallerInterceptor.caller();
+    Principal principal = CallerInterceptor.principal();
     var reply = new Response<>(ResponseStream.of(stream, thread, caller.answers), response);
     thread.handle(
         () ->
             scheduler.submit(
-                scheduler.request(call.build(), caller, reply), IncomingCall.STREAM_BYTES));
+                scheduler.request(call.build(), caller, principal, reply),
+                IncomingCall.STREAM_BYTES));
   }
 
   private record Response<T extends com.google.protobuf.Message>(

@@ -8,6 +8,7 @@ import dev.arkdb.daemon.server.connections.CallerInterceptor;
 import dev.arkdb.daemon.server.connections.InboundConnection;
 import dev.arkdb.daemon.server.connections.IncomingCall;
 import dev.arkdb.daemon.server.connections.ResponseStream;
+import dev.arkdb.daemon.server.rights.Principal;
 import dev.arkdb.daemon.server.thread.ProtocolThread;
 import io.grpc.stub.StreamObserver;
 
@@ -28,9 +29,11 @@ final class UnaryWatch implements NativeWatches.Outlet {
       NativeWatches watches) {
     var sink = new UnaryWatch(stream, thread);
     Caller caller = CallerInterceptor.caller();
+    Principal principal = CallerInterceptor.principal();
     thread.handle(
         () -> {
-          NativeWatches.Watch watch = watches.open(request, sink, sink.connection, caller);
+          NativeWatches.Watch watch =
+              watches.open(request, sink, sink.connection, caller, principal);
           if (watch != null) {
             sink.follow(watch);
           }

@@ -1,5 +1,6 @@
 package dev.arkdb.daemon.server.doors.ark;
 
+import com.google.protobuf.ByteString;
 import dev.arkdb.api.v1.Failure;
 import dev.arkdb.api.v1.WatchCommands;
 import dev.arkdb.api.v1.WatchResponse;
@@ -10,6 +11,7 @@ import dev.arkdb.daemon.server.connections.CallerInterceptor;
 import dev.arkdb.daemon.server.connections.InboundConnection;
 import dev.arkdb.daemon.server.connections.IncomingCall;
 import dev.arkdb.daemon.server.connections.ResponseStream;
+import dev.arkdb.daemon.server.rights.Principal;
 import dev.arkdb.daemon.server.thread.ProtocolThread;
 import io.grpc.stub.StreamObserver;
 import java.util.Comparator;
@@ -27,6 +29,7 @@ final class WatchStream implements StreamObserver<WatchCommands> {
   private final NativeWatches watches;
   private final InboundConnection connection = IncomingCall.current().connection();
   private final Caller caller = CallerInterceptor.caller();
+  private final ByteString token = IncomingCall.current().token();
   private final ResponseStream<WatchUpdates> responses;
   private final Map<Long, Part> parts = new HashMap<>();
   private final Runnable flush = this::flush;
@@ -74,7 +77,9 @@ final class WatchStream implements StreamObserver<WatchCommands> {
     close(command.getId());
     var part = new Part(command.getId());
     parts.put(part.id, part);
-    part.watch = watches.open(command.getRequest(), part, connection, caller);
+    Principal principal =
+        caller.principal(command.getToken().isEmpty() ? token : command.getToken());
+    part.watch = watches.open(command.getRequest(), part, connection, caller, principal);
   }
 
   private void next(long id) {

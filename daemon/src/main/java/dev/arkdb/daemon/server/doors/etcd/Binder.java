@@ -2,6 +2,7 @@ package dev.arkdb.daemon.server.doors.etcd;
 
 import com.google.protobuf.ByteString;
 import com.google.protobuf.MessageLite;
+import dev.arkdb.daemon.data.rights.Need;
 import dev.arkdb.daemon.server.connections.BoundedParsing;
 import dev.arkdb.daemon.server.connections.IncomingCall;
 import io.grpc.MethodDescriptor;
@@ -74,6 +75,17 @@ final class Binder {
             handler.apply(call, request).thenApply(Body::of).thenCompose(call::reply));
   }
 
+  /** The same, for a caller whom the set need not know. */
+  <Q> Binder open(
+      MethodDescriptor<Q, ?> method,
+      BiFunction<Exchange, Q, CompletableFuture<? extends MessageLite.Builder>> handler) {
+    return unchecked(
+        method,
+        method.getType(),
+        (call, request) ->
+            handler.apply(call, request).thenApply(Body::of).thenCompose(call::reply));
+  }
+
   /** A call whose response may leave in pieces. gRPC permits that only to a stream. */
   <Q> Binder large(
       MethodDescriptor<Q, ?> method, BiFunction<Exchange, Q, CompletableFuture<Body>> handler) {
@@ -89,6 +101,22 @@ final class Binder {
   }
 
   private <Q> Binder single(
+      MethodDescriptor<Q, ?> method,
+      MethodDescriptor.MethodType type,
+      BiFunction<Exchange, Q, CompletableFuture<?>> handler) {
+    return unchecked(
+        method,
+        type,
+        (call, request) ->
+            call.data.session.has(Need.KNOWN)
+                ? handler.apply(call, request)
+                : call.data
+                    .session
+                    .require(Need.KNOWN)
+                    .thenCompose(known -> handler.apply(call, request)));
+  }
+
+  private <Q> Binder unchecked(
       MethodDescriptor<Q, ?> method,
       MethodDescriptor.MethodType type,
       BiFunction<Exchange, Q, CompletableFuture<?>> handler) {

@@ -6,18 +6,17 @@ import static java.util.concurrent.CompletableFuture.failedFuture;
 import dev.arkdb.api.v1.Answer;
 import dev.arkdb.api.v1.Call;
 import dev.arkdb.api.v1.Failure;
-import dev.arkdb.api.v1.KeyRange;
 import dev.arkdb.api.v1.Operation;
 import dev.arkdb.api.v1.OperationResult;
-import dev.arkdb.api.v1.Transaction;
 import dev.arkdb.api.v1.WriteRequest;
-import dev.arkdb.client.Tls;
+import dev.arkdb.client.routing.Session;
 import dev.arkdb.daemon.data.history.Revisions;
 import dev.arkdb.daemon.data.reads.Moment;
 import dev.arkdb.daemon.data.reads.RangeQuery;
 import dev.arkdb.daemon.data.reads.RangeReader;
+import dev.arkdb.daemon.data.rights.Need;
+import dev.arkdb.daemon.data.rights.Right;
 import dev.arkdb.daemon.data.rows.Limits;
-import dev.arkdb.daemon.server.admission.Caller;
 import dev.arkdb.daemon.server.calls.CallFailed;
 import dev.arkdb.daemon.server.calls.DataService;
 import dev.arkdb.daemon.server.calls.Loops;
@@ -33,13 +32,8 @@ final class EtcdData {
   /** A write ends with this, which also refuses it if the collection has no history. */
   private static final Operation READ_REVISION = EtcdKeys.operation().setReadRevision(0).build();
 
-  private static final Transaction BEGIN_HISTORY =
-      Transaction.newBuilder()
-          .addCompare(
-              EtcdKeys.comparison().setRange(KeyRange.getDefaultInstance()).setExists(false))
-          .addThen(
-              EtcdKeys.operation().setSettings(Operation.Settings.newBuilder().setHistory(true)))
-          .build();
+  private static final Operation BEGIN_HISTORY =
+      EtcdKeys.operation().setSettings(Operation.Settings.newBuilder().setHistory(true)).build();
 
   private static final Status TOO_MUCH_TO_SORT =
       Status.RESOURCE_EXHAUSTED.withDescription(
@@ -59,7 +53,7 @@ final class EtcdData {
 
   EtcdData(Exchange exchange, BooleanSupplier gone) {
     this.exchange = exchange;
-    session = exchange.door.data.new Session(exchange.caller, gone);
+    session = exchange.door.data.new Session(exchange.caller, exchange.principal, gone);
   }
 
   /** The first write of all begins the collection's history. */
@@ -86,11 +80,9 @@ final class EtcdData {
     return write(List.of(operation)).thenApply(written -> exchange.header(written.revision()));
   }
 
-  /** The set has just taken a write from this caller, which may therefore cause this much. */
   private CompletableFuture<Answer> beginHistory() {
-    var admin = new Caller(Tls.Role.ADMIN, exchange.caller.answers);
-    return exchange.door.data.new Session(admin, exchange::isOver)
-        .call(Call.newBuilder().setWrite(WriteRequest.newBuilder().setTransaction(BEGIN_HISTORY)));
+    return session.call(
+        Call.newBuilder().setWrite(WriteRequest.newBuilder().addOperations(BEGIN_HISTORY)));
   }
 
   static RangeReader reader(RangeQuery query, Moment moment) {
@@ -100,6 +92,7 @@ final class EtcdData {
   /** Gives the taker each step that finds keys, as fast as it takes them. Returns the last step. */
   CompletableFuture<RangeReader> read(
       RangeReader first,
+      Need need,
       boolean linearizable,
       Function<RangeReader, CompletableFuture<Void>> taker) {
     return Loops.until(
@@ -108,7 +101,7 @@ final class EtcdData {
         reader -> {
           long held = reader.heldBytes();
           return session
-              .step(reader, linearizable && !reader.hasBegun())
+              .step(reader, need, linearizable && !reader.hasBegun())
               .thenCompose(
                   next -> {
                     long more = next.heldBytes() - held;
@@ -122,12 +115,17 @@ final class EtcdData {
 
   /** For a query that finds one key at most. That is in the last step, which is returned. */
   CompletableFuture<RangeReader> readOne(RangeQuery query, Moment moment, boolean linearizable) {
-    return read(reader(query, moment), linearizable, step -> Loops.DONE);
+    return read(
+        reader(query, moment), Need.of(Right.READ, query.keys()), linearizable, step -> Loops.DONE);
   }
 
-  /** How far the history reaches. */
+  /** How far the history reaches. Every response's header tells that. */
   CompletableFuture<Revisions> revisions(boolean linearizable) {
-    return readOne(RangeQuery.of(EtcdKeys.NONE, 0, false), Moment.LATEST, linearizable)
+    return read(
+            reader(RangeQuery.of(EtcdKeys.NONE, 0, false), Moment.LATEST),
+            Need.NOTHING,
+            linearizable,
+            step -> Loops.DONE)
         .thenApply(RangeReader::revisions);
   }
 

@@ -3,11 +3,14 @@ package dev.arkdb.daemon.server.doors.etcd;
 import com.google.protobuf.ByteString;
 import dev.arkdb.daemon.consensus.Replica;
 import dev.arkdb.daemon.data.changes.Watcher;
+import dev.arkdb.daemon.data.rights.Need;
 import dev.arkdb.daemon.server.admission.MemoryBudget;
 import dev.arkdb.daemon.server.calls.DataService;
 import dev.arkdb.daemon.server.calls.Watches;
+import dev.arkdb.daemon.server.rights.Gate;
 import dev.arkdb.daemon.server.thread.ProtocolThread;
 import dev.arkdb.daemon.storage.Store;
+import dev.arkdb.etcd.wire.AuthGrpc;
 import dev.arkdb.etcd.wire.ClusterGrpc;
 import dev.arkdb.etcd.wire.ElectionGrpc;
 import dev.arkdb.etcd.wire.KVGrpc;
@@ -34,10 +37,15 @@ public final class EtcdDoor {
           "This member already has %s streams and waits for locks, which is the limit. Let watches share a stream, or use another member."
               .formatted(MOST_LASTING));
 
+  private static final Status LOGIN_ENDED =
+      Status.UNAVAILABLE.withDescription(
+          "The set no longer knows the caller of this stream. Log in, and open another.");
+
   final ProtocolThread thread;
   final Replica replica;
   final Store store;
   final DataService data;
+  final Gate gate;
   final Watches watches;
   final MemoryBudget budget;
   final boolean secure;
@@ -54,6 +62,7 @@ public final class EtcdDoor {
       Replica replica,
       Store store,
       DataService data,
+      Gate gate,
       Watches watches,
       MemoryBudget budget,
       Duration electionTimeout,
@@ -62,6 +71,7 @@ public final class EtcdDoor {
     this.replica = replica;
     this.store = store;
     this.data = data;
+    this.gate = gate;
     this.watches = watches;
     this.budget = budget;
     this.electionTimeout = electionTimeout;
@@ -75,6 +85,7 @@ public final class EtcdDoor {
             .dialogue(WatchGrpc.getWatchMethod(), WatchDialogue::new)
             .build(),
         LeaseService.bind(new Binder(this, LeaseGrpc.getServiceDescriptor())),
+        AuthService.bind(new Binder(this, AuthGrpc.getServiceDescriptor())),
         LockServices.bindLock(new Binder(this, LockGrpc.getServiceDescriptor())),
         LockServices.bindElection(new Binder(this, ElectionGrpc.getServiceDescriptor())),
         ToolServices.bindCluster(new Binder(this, ClusterGrpc.getServiceDescriptor())),
@@ -116,12 +127,30 @@ public final class EtcdDoor {
   /** A member that does not trust its data sends no changes, so its clients had better move. */
   public void sweep() {
     boolean distrusted = replica.isDistrusted();
-    if (distrusted || isLeaderless(LEADERLESS_TIMEOUTS)) {
-      lasting.stream()
-          .filter(exchange -> distrusted || exchange.wantsLeader)
-          .toList()
-          .forEach(
-              exchange -> exchange.fail(distrusted ? EtcdError.TIMED_OUT : EtcdError.NO_LEADER));
+    boolean leaderless = isLeaderless(LEADERLESS_TIMEOUTS);
+    if (!distrusted && !gate.isOutOfTouch()) {
+      return;
+    }
+    for (Exchange exchange : List.copyOf(lasting)) {
+      if (!distrusted && leaderless && exchange.wantsLeader) {
+        exchange.fail(EtcdError.NO_LEADER);
+      } else if (distrusted || gate.cannotVouchFor(exchange.principal)) {
+        exchange.fail(EtcdError.TIMED_OUT);
+      }
+    }
+  }
+
+  /**
+   * Call it after any change of rights, before more changes are sent. A stream cannot show another
+   * token, so one whose caller is no longer known ends with a code at which clients open a new one.
+   */
+  public void checkRights() {
+    for (Exchange exchange : List.copyOf(lasting)) {
+      if (gate.denial(exchange.principal, Need.KNOWN) == null) {
+        exchange.onChangeOfRights.run();
+      } else {
+        exchange.fail(LOGIN_ENDED);
+      }
     }
   }
 

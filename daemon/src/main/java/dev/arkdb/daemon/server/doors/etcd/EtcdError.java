@@ -32,6 +32,11 @@ final class EtcdError extends RuntimeException {
   static final Status NO_SPACE = of(Status.RESOURCE_EXHAUSTED, "mvcc: database space exceeded");
   static final Status TOO_MANY_REQUESTS = of(Status.RESOURCE_EXHAUSTED, "too many requests");
   static final Status DENIED = of(Status.PERMISSION_DENIED, "permission denied");
+  static final Status USER_EMPTY = of(Status.INVALID_ARGUMENT, "user name is empty");
+  static final Status ROLE_NOT_FOUND = of(Status.FAILED_PRECONDITION, "role name not found");
+  static final Status INVALID_AUTH = of(Status.INVALID_ARGUMENT, "invalid auth management");
+  static final Status RIGHT_NOT_HELD =
+      of(Status.FAILED_PRECONDITION, "permission is not granted to the role");
   static final Status NO_LEADER = of(Status.UNAVAILABLE, "no leader");
   static final Status STOPPED = of(Status.UNAVAILABLE, "server stopped");
   static final Status TIMED_OUT = of(Status.UNAVAILABLE, "request timed out");
@@ -48,7 +53,7 @@ final class EtcdError extends RuntimeException {
     this.status = status;
   }
 
-  private static Status of(Status code, String text) {
+  static Status of(Status code, String text) {
     return code.withDescription("etcdserver: " + text);
   }
 
@@ -73,7 +78,7 @@ final class EtcdError extends RuntimeException {
         "Ark failed in an unforeseen way. See the member's log.");
   }
 
-  private static Status statusOf(Failure failure) {
+  static Status statusOf(Failure failure) {
     return switch (failure.getReason()) {
       case NO_SUCH_KEY -> KEY_NOT_FOUND;
       case NO_SUCH_LEASE -> LEASE_NOT_FOUND;
@@ -82,6 +87,22 @@ final class EtcdError extends RuntimeException {
       case FUTURE_REVISION -> FUTURE_REVISION;
       case COMPACTED -> COMPACTED;
       case DISK_FULL -> NO_SPACE;
+      case NO_LOGIN -> USER_EMPTY;
+      case BAD_TOKEN -> of(Status.UNAUTHENTICATED, "invalid auth token");
+      case BAD_PASSWORD ->
+          of(Status.INVALID_ARGUMENT, "authentication failed, invalid user ID or password");
+      case AUTH_OFF -> of(Status.FAILED_PRECONDITION, "authentication is not enabled");
+      case USER_EXISTS -> of(Status.FAILED_PRECONDITION, "user name already exists");
+      // The holder of a certificate could not tell from etcd's words that its user is missing.
+      case NO_SUCH_USER ->
+          failure.getCode() == Failure.Code.DENIED
+              ? DENIED.withDescription(DENIED.getDescription() + ". " + failure.getMessage())
+              : of(Status.FAILED_PRECONDITION, "user name not found");
+      case ROLE_EXISTS -> of(Status.FAILED_PRECONDITION, "role name already exists");
+      case NO_SUCH_ROLE -> ROLE_NOT_FOUND;
+      case ROLE_NOT_HELD -> of(Status.FAILED_PRECONDITION, "role is not granted to the user");
+      case RIGHT_NOT_HELD -> RIGHT_NOT_HELD;
+      case LAST_ADMINISTRATOR -> INVALID_AUTH;
       case OTHER, UNRECOGNIZED ->
           switch (failure.getCode()) {
             case UNAVAILABLE, OUTCOME_UNKNOWN, RETRY_TOO_OLD -> TIMED_OUT;

@@ -11,6 +11,7 @@ import dev.arkdb.daemon.server.connections.IncomingCall;
 import dev.arkdb.daemon.server.connections.RawStream;
 import dev.arkdb.daemon.server.connections.ResponseStream;
 import dev.arkdb.daemon.server.connections.Shortcuts;
+import dev.arkdb.daemon.server.rights.Principal;
 import dev.arkdb.etcd.wire.ResponseHeader;
 import io.grpc.Metadata;
 import io.grpc.ServerCall;
@@ -35,9 +36,14 @@ final class Exchange {
   final EtcdDoor door;
   final InboundConnection connection = IncomingCall.current().connection();
   final Caller caller = CallerInterceptor.caller();
+  final Principal principal = CallerInterceptor.principal();
   final boolean wantsLeader;
   final ResponseStream<ByteString> responses;
   final EtcdData data;
+
+  /** Of a call that stays open. */
+  Runnable onChangeOfRights = () -> {};
+
   private final Start start;
   private final UnsentBytes.Account unsent;
   private @Nullable Request memory;

@@ -6,6 +6,8 @@ import static java.util.concurrent.CompletableFuture.failedFuture;
 import com.google.protobuf.MessageLite;
 import dev.arkdb.api.v1.Operation;
 import dev.arkdb.daemon.data.reads.Moment;
+import dev.arkdb.daemon.data.rights.Need;
+import dev.arkdb.daemon.data.rights.Right;
 import dev.arkdb.daemon.log.Row;
 import dev.arkdb.daemon.server.calls.Loops;
 import dev.arkdb.etcd.wire.CompactionRequest;
@@ -69,6 +71,7 @@ final class KvService {
         .data
         .read(
             EtcdData.reader(Translation.query(range), Moment.asked(range.getRevision())),
+            Need.of(Right.READ, EtcdKeys.span(range.getKey(), range.getRangeEnd())),
             !range.getSerializable(),
             step -> {
               waiting.addAll(step.found());
@@ -93,6 +96,7 @@ final class KvService {
     return write(
         exchange,
         request,
+        RequestOp.newBuilder().setRequestPut(request),
         Translation.of(request),
         (answer, header) -> answer.put(request, at -> header));
   }
@@ -102,6 +106,7 @@ final class KvService {
     return write(
         exchange,
         request,
+        RequestOp.newBuilder().setRequestDeleteRange(request),
         Translation.of(request),
         (answer, header) -> answer.delete(request, at -> header));
   }
@@ -112,6 +117,7 @@ final class KvService {
       return write(
           exchange,
           request,
+          RequestOp.newBuilder().setRequestTxn(request),
           Translation.of(request),
           (answer, header) -> answer.txn(request, header));
     }
@@ -123,7 +129,9 @@ final class KvService {
     EtcdError.unless(exchange.holds(request.getSerializedSize()), EtcdError.TOO_MANY_REQUESTS);
     return exchange
         .data
-        .revisions(linearizable)
+        .session
+        .require(UnloggedReads.of(RequestOp.newBuilder().setRequestTxn(request)))
+        .thenCompose(allowed -> exchange.data.revisions(linearizable))
         // The client may have that revision from another member.
         .thenCompose(
             now -> now.latest() < asked ? exchange.data.revisions(true) : completedFuture(now))
@@ -143,12 +151,15 @@ final class KvService {
   private static CompletableFuture<Body> write(
       Exchange exchange,
       MessageLite request,
+      RequestOp.Builder whole,
       Operation operation,
       BiFunction<TxnAnswer, ResponseHeader, CompletableFuture<Body>> wording) {
     RequestRules.checkSize(request);
     return exchange
         .data
-        .write(List.of(operation))
+        .session
+        .require(UnloggedReads.of(whole))
+        .thenCompose(allowed -> exchange.data.write(List.of(operation)))
         .thenCompose(
             written ->
                 wording
@@ -171,7 +182,9 @@ final class KvService {
             : EtcdKeys.operation().setCompact(revision);
     return exchange
         .data
-        .write(operation.build())
+        .session
+        .require(Need.of(Right.COMPACT, EtcdKeys.ALL))
+        .thenCompose(allowed -> exchange.data.write(operation.build()))
         .thenApply(CompactionResponse.newBuilder()::setHeader);
   }
 }

@@ -98,7 +98,9 @@ final class LeaseService {
     return (request.getID() > 0
             ? read(
                 exchange,
-                LeasesRequest.newBuilder().setLease(request.getID()),
+                LeasesRequest.newBuilder()
+                    .setLease(request.getID())
+                    .setWithoutKeys(!request.getKeys()),
                 request.getKeys(),
                 describe)
             : exchange.data.header(false))
@@ -136,6 +138,7 @@ final class LeaseService {
                           EtcdError.unless(
                               exchange.holds(page.getSerializedSize()),
                               EtcdError.TOO_MANY_REQUESTS);
+                          EtcdError.unless(!page.getRestricted(), EtcdError.DENIED);
                           page.getLeasesList().forEach(taker);
                           request.setStart(page.getNext()).setStartKey(page.getNextKey());
                           return page.getNext() == 0 && (!withKeys || page.getNextKey().isEmpty());

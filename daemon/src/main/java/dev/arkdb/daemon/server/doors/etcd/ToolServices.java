@@ -2,6 +2,9 @@ package dev.arkdb.daemon.server.doors.etcd;
 
 import com.google.protobuf.MessageLite;
 import dev.arkdb.daemon.consensus.contract.ReplicaStatus;
+import dev.arkdb.daemon.data.rights.Need;
+import dev.arkdb.daemon.data.rights.Right;
+import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.etcd.wire.AlarmRequest;
 import dev.arkdb.etcd.wire.AlarmResponse;
 import dev.arkdb.etcd.wire.AlarmType;
@@ -14,13 +17,21 @@ import dev.arkdb.etcd.wire.ResponseHeader;
 import dev.arkdb.etcd.wire.StatusResponse;
 import io.grpc.ServerServiceDefinition;
 import io.grpc.Status;
+import java.util.concurrent.CompletableFuture;
 
 /** What etcd's tools ask about the set: the services Cluster and Maintenance. */
 final class ToolServices {
   /** The etcd whose answers Ark's are tested against. Kubernetes chooses features by it. */
   private static final String VERSION = "3.7.4";
 
+  /** These calls change nothing in Ark, so every certificate's role may make them. */
+  private static final Need UPKEEP = Need.of(Right.READ, StoredKeys.USERS);
+
   private ToolServices() {}
+
+  private static CompletableFuture<ResponseHeader> header(Exchange call, Need need) {
+    return call.data.session.require(need).thenCompose(allowed -> call.data.header(false));
+  }
 
   static ServerServiceDefinition bindCluster(Binder binder) {
     return binder
@@ -38,7 +49,10 @@ final class ToolServices {
         .unary(
             MaintenanceGrpc.getAlarmMethod(),
             (call, request) ->
-                call.data.header(false).thenApply(header -> alarms(call.door, request, header)))
+                header(
+                        call,
+                        request.getAction() == AlarmRequest.AlarmAction.GET ? Need.KNOWN : UPKEEP)
+                    .thenApply(header -> alarms(call.door, request, header)))
         .unary(
             MaintenanceGrpc.getStatusMethod(),
             (call, request) ->
@@ -46,7 +60,7 @@ final class ToolServices {
         .unary(
             MaintenanceGrpc.getDefragmentMethod(),
             (call, request) ->
-                call.data.header(false).thenApply(DefragmentResponse.newBuilder()::setHeader))
+                header(call, UPKEEP).thenApply(DefragmentResponse.newBuilder()::setHeader))
         .build();
   }
 

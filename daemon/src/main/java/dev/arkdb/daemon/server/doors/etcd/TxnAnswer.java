@@ -9,6 +9,8 @@ import dev.arkdb.daemon.data.keys.Comparison;
 import dev.arkdb.daemon.data.reads.Moment;
 import dev.arkdb.daemon.data.reads.RangeQuery;
 import dev.arkdb.daemon.data.reads.RangeReader;
+import dev.arkdb.daemon.data.rights.Need;
+import dev.arkdb.daemon.data.rights.Right;
 import dev.arkdb.daemon.log.Row;
 import dev.arkdb.daemon.log.Span;
 import dev.arkdb.daemon.server.calls.DataService;
@@ -61,6 +63,7 @@ final class TxnAnswer {
   private static CompletableFuture<Body> read(
       Exchange exchange,
       RangeReader reader,
+      Right right,
       boolean linearizable,
       Function<RangeReader, MessageLite.Builder> summary,
       Function<List<Row>, MessageLite.Builder> keys) {
@@ -69,6 +72,7 @@ final class TxnAnswer {
         (from, sink) ->
             exchange.data.read(
                 from,
+                Need.of(right, reader.keys()),
                 linearizable && !from.moment().isVouchedFor(),
                 step -> sink.apply(keys.apply(step.found()).build().toByteString()));
     return Body.measure(
@@ -83,6 +87,7 @@ final class TxnAnswer {
     return read(
         exchange,
         EtcdData.reader(Translation.query(range), moment),
+        Right.READ,
         !range.getSerializable(),
         done -> summary(done).setHeader(header.apply(done.revisions().latest())),
         rows -> Translation.found(range, rows));
@@ -102,6 +107,7 @@ final class TxnAnswer {
         ? read(
             exchange,
             previous,
+            Right.READ,
             false,
             done -> response,
             rows -> PutResponse.newBuilder().setPrevKv(EtcdKeys.keyValue(rows.get(0))))
@@ -123,6 +129,7 @@ final class TxnAnswer {
     return read(
         exchange,
         previous,
+        delete.getPrevKv() ? Right.READ : Right.WRITE,
         false,
         done -> response.setDeleted(done.count()),
         rows ->

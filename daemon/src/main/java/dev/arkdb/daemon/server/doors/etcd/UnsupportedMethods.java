@@ -18,9 +18,6 @@ public final class UnsupportedMethods extends HandlerRegistry {
   /** By the start of the method's full name. */
   private static final Map<String, String> WAYS =
       Map.of(
-          "etcdserverpb.Auth/",
-          "Ark has no users or passwords. A client's certificate gives it a role; connect with"
-              + " that alone.",
           "etcdserverpb.Cluster/",
           "Ark changes its members with `ark member`, or through the ArkReplicaSet.",
           "etcdserverpb.Maintenance/Snapshot",

@@ -12,6 +12,8 @@ import dev.arkdb.daemon.data.changes.Watcher;
 import dev.arkdb.daemon.data.reads.Moment;
 import dev.arkdb.daemon.data.reads.RangeQuery;
 import dev.arkdb.daemon.data.reads.RangeReader;
+import dev.arkdb.daemon.data.rights.Need;
+import dev.arkdb.daemon.data.rights.Right;
 import dev.arkdb.daemon.log.Row;
 import dev.arkdb.daemon.log.Span;
 import dev.arkdb.daemon.server.calls.Loops;
@@ -59,6 +61,12 @@ final class WaitingLine implements Watcher.Sink<Long> {
     int size = request.getSerializedSize();
     EtcdError.unless(
         size <= KeyLimits.USUAL.key() || exchange.holds(2L * size), EtcdError.TOO_MANY_REQUESTS);
+    exchange.onChangeOfRights =
+        () -> {
+          if (exchange.door.gate.denial(exchange.principal, Need.of(Right.READ, keys)) != null) {
+            exchange.fail(EtcdError.DENIED);
+          }
+        };
     exchange.door.keepOpen(
         exchange,
         () -> {

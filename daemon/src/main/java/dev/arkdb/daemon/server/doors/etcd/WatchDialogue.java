@@ -2,13 +2,20 @@ package dev.arkdb.daemon.server.doors.etcd;
 
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
+import com.google.common.base.CaseFormat;
 import com.google.protobuf.ByteString;
+import dev.arkdb.api.v1.Failure;
 import dev.arkdb.daemon.data.changes.WatchEngine;
 import dev.arkdb.daemon.data.history.Revisions;
+import dev.arkdb.daemon.data.rights.Need;
+import dev.arkdb.daemon.data.rights.Right;
+import dev.arkdb.daemon.log.Span;
+import dev.arkdb.daemon.server.calls.CallFailed;
 import dev.arkdb.daemon.server.calls.Loops;
 import dev.arkdb.etcd.wire.WatchCreateRequest;
 import dev.arkdb.etcd.wire.WatchRequest;
 import dev.arkdb.etcd.wire.WatchResponse;
+import io.grpc.Status;
 import java.util.ArrayDeque;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
@@ -51,14 +58,60 @@ final class WatchDialogue implements Binder.Dialogue<WatchRequest> {
     this.exchange = exchange;
     this.ask = ask;
     engine = exchange.door.watches.ofHistory;
+    exchange.onChangeOfRights = this::checkRights;
     later(() -> ask.accept(1));
   }
 
   @Override
   public void take(WatchRequest request) {
-    tasks.add(() -> exchange.data.revisions(false).thenAccept(now -> obey(request, now)));
+    tasks.add(
+        () ->
+            awaitRights(request)
+                .thenCompose(known -> exchange.data.revisions(false))
+                .thenAccept(now -> obey(request, now)));
     later(() -> ask.accept(1));
     changed();
+  }
+
+  /** A denial ends only the one watch, when it is made. */
+  private CompletableFuture<Void> awaitRights(WatchRequest request) {
+    if (!request.hasCreateRequest()) {
+      return Loops.DONE;
+    }
+    return exchange
+        .data
+        .session
+        .require(Need.of(Right.READ, EtcdWatch.keysOf(request.getCreateRequest())))
+        .exceptionallyCompose(
+            error ->
+                CallFailed.failureOf(error).getCode() == Failure.Code.DENIED
+                    ? Loops.DONE
+                    : failedFuture(error));
+  }
+
+  /** Clients match the text in which Go prints etcd's error. */
+  private @Nullable String denial(Span keys) {
+    Failure denial = exchange.door.gate.denial(exchange.principal, Need.of(Right.READ, keys));
+    if (denial == null) {
+      return null;
+    }
+    Status status = EtcdError.statusOf(denial);
+    String code = CaseFormat.UPPER_UNDERSCORE.to(CaseFormat.UPPER_CAMEL, status.getCode().name());
+    return "rpc error: code = " + code + " desc = " + status.getDescription();
+  }
+
+  /** The watch hears nothing more from now on. It is told so when nothing else is being sent. */
+  private void checkRights() {
+    for (EtcdWatch watch : watches.values()) {
+      String denial = denial(watch.watcher.keys);
+      if (denial != null && engine.close(watch.watcher)) {
+        later(
+            watch,
+            () ->
+                Loops.DONE.thenRun(
+                    () -> cancel(watch, response(0, watch.id).setCancelReason(denial))));
+      }
+    }
   }
 
   @Override
@@ -184,8 +237,11 @@ final class WatchDialogue implements Binder.Dialogue<WatchRequest> {
   }
 
   private @Nullable String refusal(WatchCreateRequest wanted) {
+    String denial = denial(EtcdWatch.keysOf(wanted));
     if (wanted.getStartRevision() < 0) {
       return EtcdError.COMPACTED.getDescription();
+    } else if (denial != null) {
+      return denial;
     } else if (!wanted.getRangeEnd().isEmpty() && EtcdWatch.keysOf(wanted).isEmpty()) {
       return "mvcc: watcher range is empty";
     } else if (wanted.getWatchId() != 0 && watches.containsKey(wanted.getWatchId())) {

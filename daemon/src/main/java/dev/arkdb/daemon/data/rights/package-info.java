@@ -1,0 +1,2 @@
+/** Users and roles, and what they allow. */
+package dev.arkdb.daemon.data.rights;
