@@ -16,7 +16,8 @@ metadata:
   name: "ark-system:ark-operator:sets"
 rules:
   - {apiGroups: [arkdb.dev], resources: [arkreplicasets], verbs: [get, list, watch]}
-  - {apiGroups: [arkdb.dev], resources: [arkreplicasets/status], verbs: [update]}
+  - {apiGroups: [arkdb.dev], resources: [arkusers], verbs: [get, list, watch, patch]}
+  - {apiGroups: [arkdb.dev], resources: [arkreplicasets/status, arkusers/status], verbs: [update]}
   - {apiGroups: [""], resources: [pods], verbs: [get, list, watch, patch, delete]}
   # Where OwnerReferencesPermissionEnforcement is on, setting an object's owner needs the right to delete it.
   - {apiGroups: [""], resources: [persistentvolumeclaims], verbs: [get, list, watch, update, patch, delete]}
@@ -42,7 +43,7 @@ metadata:
   labels:
     rbac.authorization.k8s.io/aggregate-to-view: "true"
 rules:
-  - {apiGroups: [arkdb.dev], resources: [arkreplicasets, arkreplicasets/status, arkreplicasets/scale], verbs: [get, list, watch]}
+  - {apiGroups: [arkdb.dev], resources: [arkreplicasets, arkreplicasets/status, arkreplicasets/scale, arkusers, arkusers/status], verbs: [get, list, watch]}
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRole
@@ -51,7 +52,7 @@ metadata:
   labels:
     rbac.authorization.k8s.io/aggregate-to-edit: "true"
 rules:
-  - {apiGroups: [arkdb.dev], resources: [arkreplicasets, arkreplicasets/scale], verbs: [create, update, patch, delete, deletecollection]}
+  - {apiGroups: [arkdb.dev], resources: [arkreplicasets, arkreplicasets/scale, arkusers], verbs: [create, update, patch, delete, deletecollection]}
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRoleBinding

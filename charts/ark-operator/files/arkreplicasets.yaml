@@ -2610,3 +2610,127 @@ spec:
         specReplicasPath: ".spec.members"
         statusReplicasPath: ".status.members"
       status: {}
+---
+apiVersion: "apiextensions.k8s.io/v1"
+kind: "CustomResourceDefinition"
+metadata:
+  annotations:
+    argocd.argoproj.io/sync-options: "Delete=false,Prune=false"
+    helm.sh/resource-policy: "keep"
+  name: "arkusers.arkdb.dev"
+spec:
+  group: "arkdb.dev"
+  names:
+    kind: "ArkUser"
+    plural: "arkusers"
+    singular: "arkuser"
+  scope: "Namespaced"
+  versions:
+  - additionalPrinterColumns:
+    - jsonPath: ".spec.set"
+      name: "Set"
+      type: "string"
+    - jsonPath: ".status.conditions[?(@.type==\"Ready\")].status"
+      name: "Ready"
+      type: "string"
+    - jsonPath: ".status.secretName"
+      name: "Secret"
+      type: "string"
+    - jsonPath: ".metadata.creationTimestamp"
+      name: "Age"
+      type: "date"
+    - jsonPath: ".status.conditions[?(@.type==\"Ready\")].message"
+      name: "Message"
+      priority: 1
+      type: "string"
+    name: "v1alpha1"
+    schema:
+      openAPIV3Schema:
+        description: "A user of an ArkReplicaSet, with its rights and a Secret to\
+          \ connect with."
+        properties:
+          spec:
+            description: "The user that is wanted."
+            properties:
+              grants:
+                description: "What the user may do. Grants add up, and all else is\
+                  \ refused."
+                items:
+                  properties:
+                    access:
+                      description: "read, write or read-write. For a whole collection\
+                        \ also drop, compact or settings."
+                      pattern: "^(read|write|read-write|drop|compact|settings)$"
+                      type: "string"
+                    collection:
+                      description: "The collection. That of etcd's protocol is etcd,\
+                        \ and that of locks ark.locks."
+                      maxLength: 128
+                      minLength: 1
+                      type: "string"
+                    prefix:
+                      description: "Only the keys that begin with this. If absent,\
+                        \ the whole collection."
+                      maxLength: 1024
+                      minLength: 1
+                      type: "string"
+                  required:
+                  - "access"
+                  - "collection"
+                  type: "object"
+                maxItems: 1000
+                type: "array"
+              set:
+                description: "The name of an ArkReplicaSet in this namespace."
+                maxLength: 40
+                pattern: "^[a-z]([-a-z0-9]{0,38}[a-z0-9])?$"
+                type: "string"
+                x-kubernetes-validations:
+                - message: "a user cannot move to another set: delete it, and make\
+                    \ another"
+                  rule: "self == oldSelf"
+            required:
+            - "set"
+            type: "object"
+          status:
+            default: {}
+            description: "The user as the operator last saw it."
+            properties:
+              conditions:
+                description: "Ready, Reconciling and Stalled. Ready says why the user\
+                  \ is not."
+                items:
+                  properties:
+                    lastTransitionTime:
+                      type: "string"
+                    message:
+                      type: "string"
+                    observedGeneration:
+                      type: "integer"
+                    reason:
+                      type: "string"
+                    status:
+                      type: "string"
+                    type:
+                      type: "string"
+                  type: "object"
+                type: "array"
+              observedGeneration:
+                default: -1
+                description: "The generation of the spec that this status answers,\
+                  \ or -1 before the operator has seen it."
+                type: "integer"
+              secretName:
+                description: "The Secret with tls.crt, tls.key, ca.crt and endpoints."
+                type: "string"
+            type: "object"
+        required:
+        - "spec"
+        type: "object"
+        x-kubernetes-validations:
+        - message: "metadata.name becomes a certificate's CN: use at most 63 characters"
+          rule: "size(self.metadata.name) <= 63"
+    served: true
+    storage: true
+    subresources:
+      status: {}

@@ -36,7 +36,8 @@ subjects:
 
 {{- define "ark.rules.sets" }}
 - {apiGroups: [arkdb.dev], resources: [arkreplicasets], verbs: [get, list, watch]}
-- {apiGroups: [arkdb.dev], resources: [arkreplicasets/status], verbs: [update]}
+- {apiGroups: [arkdb.dev], resources: [arkusers], verbs: [get, list, watch, patch]}
+- {apiGroups: [arkdb.dev], resources: [arkreplicasets/status, arkusers/status], verbs: [update]}
 - {apiGroups: [""], resources: [pods], verbs: [get, list, watch, patch, delete]}
 # Where OwnerReferencesPermissionEnforcement is on, setting an object's owner needs the right to delete it.
 - {apiGroups: [""], resources: [persistentvolumeclaims], verbs: [get, list, watch, update, patch, delete]}

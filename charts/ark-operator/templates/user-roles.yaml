@@ -7,7 +7,7 @@ metadata:
   labels:
     rbac.authorization.k8s.io/aggregate-to-view: "true"
 rules:
-  - {apiGroups: [arkdb.dev], resources: [arkreplicasets, arkreplicasets/status, arkreplicasets/scale], verbs: [get, list, watch]}
+  - {apiGroups: [arkdb.dev], resources: [arkreplicasets, arkreplicasets/status, arkreplicasets/scale, arkusers, arkusers/status], verbs: [get, list, watch]}
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRole
@@ -16,5 +16,5 @@ metadata:
   labels:
     rbac.authorization.k8s.io/aggregate-to-edit: "true"
 rules:
-  - {apiGroups: [arkdb.dev], resources: [arkreplicasets, arkreplicasets/scale], verbs: [create, update, patch, delete, deletecollection]}
+  - {apiGroups: [arkdb.dev], resources: [arkreplicasets, arkreplicasets/scale, arkusers], verbs: [create, update, patch, delete, deletecollection]}
 {{- end }}

@@ -1,9 +1,11 @@
 package dev.arkdb.crds;
 
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import dev.arkdb.crds.user.ArkUser;
 import io.fabric8.crdv2.generator.CustomResourceInfo;
 import io.fabric8.crdv2.generator.ResolvingContext;
 import io.fabric8.crdv2.generator.v1.CustomResourceHandler;
+import io.fabric8.kubernetes.api.model.HasMetadata;
 import io.fabric8.kubernetes.api.model.apiextensions.v1.CustomResourceColumnDefinition;
 import io.fabric8.kubernetes.api.model.apiextensions.v1.CustomResourceColumnDefinitionBuilder;
 import io.fabric8.kubernetes.api.model.apiextensions.v1.CustomResourceDefinition;
@@ -21,11 +23,10 @@ final class CrdGenerator {
 
   private CrdGenerator() {}
 
-  static CustomResourceDefinition generate() {
+  private static CustomResourceDefinition of(Class<? extends HasMetadata> kind) {
     var handler = new CustomResourceHandler();
     handler.handle(
-        CustomResourceInfo.fromClass(ArkReplicaSet.class),
-        ResolvingContext.defaultResolvingContext(false));
+        CustomResourceInfo.fromClass(kind), ResolvingContext.defaultResolvingContext(false));
     var crd = (CustomResourceDefinition) handler.finish().findFirst().orElseThrow().getKey();
     // Deleting a CRD deletes every set with it.
     crd.getMetadata()
@@ -36,6 +37,33 @@ final class CrdGenerator {
                     "keep",
                     "argocd.argoproj.io/sync-options",
                     "Delete=false,Prune=false")));
+    return crd;
+  }
+
+  static CustomResourceDefinition ofUsers() {
+    CustomResourceDefinition crd = of(ArkUser.class);
+    CustomResourceDefinitionVersion version = crd.getSpec().getVersions().get(0);
+    String ready = ".status.conditions[?(@.type==\"Ready\")]";
+    version.setAdditionalPrinterColumns(
+        List.of(
+            column("Set", "string", ".spec.set", 0),
+            column("Ready", "string", ready + ".status", 0),
+            column("Secret", "string", ".status.secretName", 0),
+            column("Age", "date", ".metadata.creationTimestamp", 0),
+            column("Message", "string", ready + ".message", 1)));
+    JSONSchemaProps root = version.getSchema().getOpenAPIV3Schema();
+    root.setDescription(
+        "A user of an ArkReplicaSet, with its rights and a Secret to connect with.");
+    root.setRequired(List.of("spec"));
+    dropRepeatedRules(root);
+    field(root, "spec").setDescription("The user that is wanted.");
+    field(root, "status").setDescription("The user as the operator last saw it.");
+    field(root, "status").setDefault(JsonNodeFactory.instance.objectNode());
+    return crd;
+  }
+
+  static CustomResourceDefinition generate() {
+    CustomResourceDefinition crd = of(ArkReplicaSet.class);
     CustomResourceDefinitionVersion version = crd.getSpec().getVersions().get(0);
     // The generator would sort columns by their paths.
     version.setAdditionalPrinterColumns(

@@ -7,6 +7,7 @@ import io.fabric8.kubernetes.client.utils.KubernetesSerialization;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Set;
 import org.junit.jupiter.api.Test;
 
@@ -35,7 +36,8 @@ class CrdTest {
         "# Generated from the Java types by: mvn -pl crds test -Dcrd.update\n"
             + new KubernetesSerialization()
                 .asYaml(CrdGenerator.generate())
-                .replaceFirst("^---\n", "");
+                .replaceFirst("^---\n", "")
+            + new KubernetesSerialization().asYaml(CrdGenerator.ofUsers());
     if (Boolean.getBoolean("crd.update")) {
       Files.writeString(FILE, generated);
     }
@@ -44,9 +46,9 @@ class CrdTest {
 
   @Test
   void everyFieldIsDescribed() {
-    assertDescribed(
-        "",
-        CrdGenerator.generate().getSpec().getVersions().get(0).getSchema().getOpenAPIV3Schema());
+    for (var crd : List.of(CrdGenerator.generate(), CrdGenerator.ofUsers())) {
+      assertDescribed("", crd.getSpec().getVersions().get(0).getSchema().getOpenAPIV3Schema());
+    }
   }
 
   private static void assertDescribed(String name, JSONSchemaProps schema) {

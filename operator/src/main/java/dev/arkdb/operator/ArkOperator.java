@@ -5,10 +5,14 @@ import dev.arkdb.operator.reconcile.Metrics;
 import dev.arkdb.operator.reconcile.SetReconciler;
 import dev.arkdb.operator.reconcile.Settings;
 import dev.arkdb.operator.resources.Names;
+import dev.arkdb.operator.users.OrphanSweeper;
+import dev.arkdb.operator.users.UserReconciler;
+import io.fabric8.kubernetes.api.model.HasMetadata;
 import io.fabric8.kubernetes.client.KubernetesClient;
 import io.fabric8.kubernetes.client.extended.leaderelection.LeaderCallbacks;
 import io.javaoperatorsdk.operator.Operator;
 import io.javaoperatorsdk.operator.api.config.LeaderElectionConfigurationBuilder;
+import io.javaoperatorsdk.operator.api.reconciler.Reconciler;
 import java.time.Clock;
 import org.slf4j.LoggerFactory;
 
@@ -42,8 +46,14 @@ public final class ArkOperator implements AutoCloseable {
                         .build());
               }
             });
+    register(reconciler);
+    register(new UserReconciler(clock));
+    register(new OrphanSweeper());
+  }
+
+  private <T extends HasMetadata> void register(Reconciler<T> controller) {
     operator.register(
-        reconciler,
+        controller,
         options -> {
           if (!settings.watched().isEmpty()) {
             options.settingNamespaces(settings.watched());

@@ -113,14 +113,15 @@ class ValidationTest {
   /** Argo CD shows a difference for ever where the API server has dropped a field. */
   @Test
   void theApiServerKeepsEveryFieldOfTheCrd() throws IOException {
-    JsonNode file =
-        new KubernetesSerialization()
-            .unmarshal(
-                Files.readString(Cluster.ROOT.resolve("crds/arkreplicasets.yaml")), JsonNode.class);
+    for (String document :
+        Files.readString(Cluster.ROOT.resolve("crds/arkreplicasets.yaml")).split("\n---\n", -1)) {
+      JsonNode file = new KubernetesSerialization().unmarshal(document, JsonNode.class);
 
-    assertThat(
-            withWholeNumbers(SANDBOX.get("crd", "arkreplicasets.arkdb.dev").at("/spec/versions")))
-        .isEqualTo(withWholeNumbers(file.at("/spec/versions")));
+      assertThat(
+              withWholeNumbers(
+                  SANDBOX.get("crd", file.at("/metadata/name").asText()).at("/spec/versions")))
+          .isEqualTo(withWholeNumbers(file.at("/spec/versions")));
+    }
   }
 
   /** The file writes bounds as 1.0 or 1.0E15, and the API server writes out their digits. */

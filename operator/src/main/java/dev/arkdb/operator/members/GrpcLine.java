@@ -1,5 +1,7 @@
 package dev.arkdb.operator.members;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
 import dev.arkdb.api.v1.AdminGrpc;
 import dev.arkdb.api.v1.StatusRequest;
 import dev.arkdb.client.ArkException;
@@ -8,8 +10,10 @@ import dev.arkdb.client.Tls;
 import dev.arkdb.client.transport.Address;
 import dev.arkdb.client.transport.Channels;
 import dev.arkdb.client.transport.Failures;
+import dev.arkdb.client.transport.Login;
 import dev.arkdb.operator.plan.Report;
 import dev.arkdb.operator.plan.Step;
+import io.grpc.Channel;
 import io.grpc.Deadline;
 import io.grpc.ManagedChannel;
 import java.time.Duration;
@@ -28,9 +32,15 @@ public final class GrpcLine implements Line {
 
   private final Address address;
   private final @Nullable Tls tls;
+  private final @Nullable Login login;
   private final ManagedChannel channel;
 
   public GrpcLine(Target target, @Nullable Tls tls) {
+    this(target, tls, null);
+  }
+
+  public GrpcLine(Target target, @Nullable Tls tls, @Nullable Login login) {
+    this.login = login;
     this.address = target.address();
     this.tls = tls;
     channel = Channels.open(address, tls);
@@ -38,11 +48,11 @@ public final class GrpcLine implements Line {
 
   @Override
   public CompletableFuture<Report> ask() {
-    return Channels.call(
-            channel,
-            AdminGrpc.getStatusMethod(),
-            Deadline.after(ASK_TIMEOUT.toMillis(), TimeUnit.MILLISECONDS),
-            LOCAL)
+    Deadline deadline = Deadline.after(ASK_TIMEOUT.toMillis(), TimeUnit.MILLISECONDS);
+    CompletableFuture<Channel> ready =
+        login == null ? completedFuture(channel) : login.over(channel, deadline);
+    return ready
+        .thenCompose(known -> Channels.call(known, AdminGrpc.getStatusMethod(), deadline, LOCAL))
         .exceptionally(
             error -> {
               throw ArkException.of(Failures.ofFirstContact(error, address, tls != null));
@@ -52,7 +62,7 @@ public final class GrpcLine implements Line {
 
   @Override
   public CompletableFuture<?> take(Step.Call call) {
-    var admin = new MemberAdmin(address, tls, CALL_TIMEOUT);
+    var admin = new MemberAdmin(address, tls, login, CALL_TIMEOUT);
     if (call instanceof Step.Found found) {
       return admin.found(Wire.message(found.configuration()));
     }

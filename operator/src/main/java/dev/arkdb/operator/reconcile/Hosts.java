@@ -1,11 +1,9 @@
 package dev.arkdb.operator.reconcile;
 
-import dev.arkdb.client.transport.Address;
 import dev.arkdb.operator.diagnosis.PodStates;
 import dev.arkdb.operator.diagnosis.PodTroubles;
 import dev.arkdb.operator.diagnosis.Trouble;
 import dev.arkdb.operator.members.Answer;
-import dev.arkdb.operator.members.Target;
 import dev.arkdb.operator.plan.Host;
 import dev.arkdb.operator.plan.Report;
 import dev.arkdb.operator.resources.Names;
@@ -33,21 +31,6 @@ record Hosts(
   private static final Duration A_MOMENT = Duration.ofSeconds(8);
 
   /** Empty unless the pod's member runs. */
-  static Optional<Target> target(Pod pod) {
-    return PodStates.ark(pod)
-        .filter(
-            container ->
-                !pod.isMarkedForDeletion()
-                    && container.getState().getRunning() != null
-                    && pod.getStatus().getPodIP() != null)
-        .map(
-            container ->
-                new Target(
-                    pod.getMetadata().getName(),
-                    pod.getMetadata().getUid() + "/" + container.getRestartCount(),
-                    new Address(pod.getStatus().getPodIP(), Names.PORT)));
-  }
-
   List<Host> of(List<Pod> pods, Map<String, Answer> answers) {
     var hosts = new TreeMap<String, Host>();
     for (Pod pod : pods) {

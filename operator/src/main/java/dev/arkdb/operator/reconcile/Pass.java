@@ -81,7 +81,7 @@ final class Pass {
   Instant run(Cordons cordons) throws Blocked {
     Security security = Security.maintain(children, blueprint, events);
     Set<Target> targets =
-        pods.stream().flatMap(pod -> Hosts.target(pod).stream()).collect(Collectors.toSet());
+        pods.stream().flatMap(pod -> Target.of(pod).stream()).collect(Collectors.toSet());
     Optional<Map<String, Answer>> answers = observer.look(targets, security.credentials());
     observer.certificateExpiry().ifPresent(end -> metrics.certificateEnds(blueprint.names(), end));
     if (security.changing()) {

@@ -108,7 +108,7 @@ final class Publisher {
   }
 
   private List<Condition> conditions(Step step, boolean paused) {
-    return Conditions.of(step, paused, generation(), before, events.clock().instant());
+    return Conditions.of(step, paused, generation(), before.conditions(), events.clock().instant());
   }
 
   private void write(Step step, ReplicaSetStatus status) {

@@ -8,6 +8,7 @@ import dev.arkdb.crds.ArkReplicaSet;
 import dev.arkdb.crds.ReplicaSetStatus;
 import dev.arkdb.crds.TlsSpec;
 import dev.arkdb.operator.members.Credentials;
+import dev.arkdb.operator.members.Target;
 import dev.arkdb.operator.plan.Step;
 import dev.arkdb.operator.resources.Blueprint;
 import dev.arkdb.operator.resources.Names;
@@ -85,7 +86,7 @@ record Security(Optional<Credentials> credentials, boolean changing, Instant due
       }
     }
     Map<String, String> admin = requireNonNull(plan.secrets().get(names.secretFor(Tls.Role.ADMIN)));
-    return new Security(Optional.of(credentials(admin)), plan.changing(), plan.due());
+    return new Security(Optional.of(Credentials.of(admin)), plan.changing(), plan.due());
   }
 
   private static boolean wasFounded(ArkReplicaSet resource) {
@@ -121,7 +122,7 @@ record Security(Optional<Credentials> credentials, boolean changing, Instant due
               "WaitingForSecret",
               "The Secret " + name + " does not exist. Create it, or remove spec.tls.secretName."));
     }
-    Credentials credentials = credentials(Secrets.texts(secret));
+    Credentials credentials = Credentials.of(Secrets.texts(secret));
     String fault;
     try {
       fault = credentials.tls().role() == Tls.Role.MEMBER ? "" : "tls.crt needs OU=member.";
@@ -135,13 +136,6 @@ record Security(Optional<Credentials> credentials, boolean changing, Instant due
     return credentials;
   }
 
-  private static Credentials credentials(Map<String, String> texts) {
-    return new Credentials(
-        texts.getOrDefault(Secrets.CERTIFICATE, ""),
-        texts.getOrDefault(Secrets.KEY, ""),
-        texts.getOrDefault(Secrets.AUTHORITIES, ""));
-  }
-
   /**
    * The kubelet refreshes a pod's Secrets when the pod changes, and otherwise only every minute or
    * two.
@@ -152,7 +146,7 @@ record Security(Optional<Credentials> credentials, boolean changing, Instant due
         .ifPresent(
             digest -> {
               for (Pod pod : pods) {
-                if (Hosts.target(pod).isPresent()
+                if (Target.of(pod).isPresent()
                     && !digest.equals(pod.getMetadata().getAnnotations().get(SEEN))) {
                   client
                       .resource(pod)

@@ -18,6 +18,7 @@ public record Names(String namespace, String set) {
   public static final String MANAGED_BY = "app.kubernetes.io/managed-by";
   public static final String OPERATOR = "ark-operator";
   public static final String SET = "arkdb.dev/set";
+  public static final String USER = "arkdb.dev/user";
   public static final String COMPONENT = "app.kubernetes.io/component";
   public static final String MEMBER = "member";
   public static final String BACKUP = "backup";

@@ -2,6 +2,7 @@ package dev.arkdb.operator.resources;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.fabric8.kubernetes.api.model.ObjectMeta;
 import io.fabric8.kubernetes.api.model.Secret;
 import io.fabric8.kubernetes.api.model.SecretBuilder;
 import java.util.Base64;
@@ -18,10 +19,14 @@ public final class Secrets {
   private Secrets() {}
 
   public static Secret of(Blueprint blueprint, String name, Map<String, String> texts) {
+    return of(blueprint.metadata(name), texts);
+  }
+
+  public static Secret of(ObjectMeta metadata, Map<String, String> texts) {
     var data = new TreeMap<String, String>();
     texts.forEach(
         (key, text) -> data.put(key, Base64.getEncoder().encodeToString(text.getBytes(UTF_8))));
-    return new SecretBuilder().withMetadata(blueprint.metadata(name)).withData(data).build();
+    return new SecretBuilder().withMetadata(metadata).withData(data).build();
   }
 
   public static Map<String, String> texts(Secret secret) {

@@ -1,6 +1,5 @@
 package dev.arkdb.operator.status;
 
-import dev.arkdb.crds.ReplicaSetStatus;
 import dev.arkdb.operator.plan.Step;
 import io.fabric8.kubernetes.api.model.Condition;
 import io.fabric8.kubernetes.api.model.ConditionBuilder;
@@ -17,7 +16,7 @@ public final class Conditions {
   private Conditions() {}
 
   public static List<Condition> of(
-      Step step, boolean paused, long generation, ReplicaSetStatus before, Instant now) {
+      Step step, boolean paused, long generation, List<Condition> before, Instant now) {
     boolean settled = step instanceof Step.Settled;
     boolean stalled = step instanceof Step.Stall;
     boolean moving = !settled && !stalled && !(step instanceof Step.Asleep);
@@ -41,9 +40,12 @@ public final class Conditions {
                           ? message.substring(0, Math.min(message.length(), LONGEST_MESSAGE))
                           : "")
                   .withLastTransitionTime(
-                      before
-                          .condition(each.getKey())
-                          .filter(old -> status.equals(old.getStatus()))
+                      before.stream()
+                          .filter(
+                              old ->
+                                  each.getKey().equals(old.getType())
+                                      && status.equals(old.getStatus()))
+                          .findFirst()
                           .map(Condition::getLastTransitionTime)
                           .orElse(now.truncatedTo(ChronoUnit.SECONDS).toString()))
                   .build();

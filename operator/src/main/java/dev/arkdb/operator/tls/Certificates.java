@@ -4,17 +4,20 @@ import com.google.common.net.InetAddresses;
 import dev.arkdb.client.Tls;
 import dev.arkdb.crds.Durations;
 import dev.arkdb.crds.TlsSpec;
+import dev.arkdb.crds.user.ArkUser;
 import dev.arkdb.operator.resources.Names;
 import dev.arkdb.operator.resources.Secrets;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Collections;
+import java.util.EnumSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
+import org.bouncycastle.asn1.x500.X500Name;
 
 /**
  * What the Secrets of a set's own CA should hold now.
@@ -45,28 +48,16 @@ public record Certificates(
             .map(time -> time.plus(Durations.parse(spec.caOverlap())))
             .orElse(Instant.MAX);
     Set<String> hosts = hosts(names, spec);
-    for (Tls.Role role : Tls.Role.values()) {
+    for (Tls.Role role : EnumSet.complementOf(EnumSet.of(Tls.Role.USER))) {
       Map<String, String> old = existing.apply(names.secretFor(role));
-      var pair =
-          new KeyAndCertificate(
-              old.getOrDefault(Secrets.KEY, ""), old.getOrDefault(Secrets.CERTIFICATE, ""));
+      KeyAndCertificate pair = pairIn(old);
       // A Secret that was copied from another namespace names the hosts there.
       if (!isCurrent(pair, authority, lifetime, now)
           || (role == Tls.Role.MEMBER && !hosts.equals(Set.copyOf(pair.hostNames())))) {
         pair = authority.signer().issue(names, hosts, role, now, lifetime);
       }
       due = Collections.min(List.of(due, renewal(pair, lifetime)));
-      secrets.put(
-          names.secretFor(role),
-          Map.of(
-              Secrets.KEY,
-              pair.key(),
-              Secrets.CERTIFICATE,
-              pair.certificate(),
-              Secrets.AUTHORITIES,
-              authority.trusted(),
-              Secrets.ENDPOINTS,
-              names.endpoint()));
+      secrets.put(names.secretFor(role), texts(pair, authority, names));
     }
     if (secrets.entrySet().stream()
         .allMatch(secret -> secret.getValue().equals(existing.apply(secret.getKey())))) {
@@ -74,6 +65,50 @@ public record Certificates(
       secrets.put(names.authoritySecret(), authority.texts());
     }
     return new Certificates(secrets, authority.changing(), due);
+  }
+
+  /**
+   * The same for the Secret of an ArkUser, which follows the set's CA and never changes it.
+   *
+   * @throws IllegalArgumentException as {@link #plan} does
+   */
+  public static Certificates ofUser(
+      ArkUser user,
+      Names names,
+      TlsSpec spec,
+      Function<String, Map<String, String>> existing,
+      Instant now) {
+    Authority authority = Authority.read(existing.apply(names.authoritySecret()));
+    Duration lifetime = Durations.parse(spec.certificateLifetime());
+    X500Name subject =
+        KeyAndCertificate.subjectOfUser(
+            names, user.getMetadata().getName(), user.getMetadata().getUid());
+    KeyAndCertificate pair = pairIn(existing.apply(user.secretName()));
+    if (!isCurrent(pair, authority, lifetime, now) || !pair.hasSubject(subject)) {
+      pair = authority.signer().issue(subject, Set.of(), now, lifetime);
+    }
+    return new Certificates(
+        Map.of(user.secretName(), texts(pair, authority, names)),
+        authority.changing(),
+        renewal(pair, lifetime));
+  }
+
+  private static KeyAndCertificate pairIn(Map<String, String> texts) {
+    return new KeyAndCertificate(
+        texts.getOrDefault(Secrets.KEY, ""), texts.getOrDefault(Secrets.CERTIFICATE, ""));
+  }
+
+  private static Map<String, String> texts(
+      KeyAndCertificate pair, Authority authority, Names names) {
+    return Map.of(
+        Secrets.KEY,
+        pair.key(),
+        Secrets.CERTIFICATE,
+        pair.certificate(),
+        Secrets.AUTHORITIES,
+        authority.trusted(),
+        Secrets.ENDPOINTS,
+        names.endpoint());
   }
 
   /** An address is spelt as a certificate gives it back, or it would be issued anew for ever. */

@@ -72,15 +72,29 @@ record KeyAndCertificate(String key, String certificate) {
 
   KeyAndCertificate issue(
       Names names, Set<String> hosts, Tls.Role role, Instant now, Duration lifetime) {
+    return issue(
+        subject(names, role).build(), role == Tls.Role.MEMBER ? hosts : Set.of(), now, lifetime);
+  }
+
+  /** The UID ties it to one resource, so that it does not serve a later user of the same name. */
+  static X500Name subjectOfUser(Names names, String user, String uid) {
+    return subject(names, Tls.Role.USER).addRDN(BCStyle.CN, user).addRDN(BCStyle.UID, uid).build();
+  }
+
+  private static X500NameBuilder subject(Names names, Tls.Role role) {
+    return new X500NameBuilder().addRDN(BCStyle.O, names.set()).addRDN(BCStyle.OU, role.toString());
+  }
+
+  boolean hasSubject(X500Name subject) {
+    return X500Name.getInstance(parsed().getSubjectX500Principal().getEncoded()).equals(subject);
+  }
+
+  /** With hosts, it is a server's too. */
+  KeyAndCertificate issue(X500Name name, Set<String> hosts, Instant now, Duration lifetime) {
     try {
       KeyPair keys = newKeys();
       X509Certificate issuer = parsed();
-      X500Name name =
-          new X500NameBuilder()
-              .addRDN(BCStyle.O, names.set())
-              .addRDN(BCStyle.OU, role.toString())
-              .build();
-      boolean serves = role == Tls.Role.MEMBER;
+      boolean serves = !hosts.isEmpty();
       X509v3CertificateBuilder draft =
           draft(
                   X500Name.getInstance(issuer.getSubjectX500Principal().getEncoded()),

@@ -6,7 +6,10 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.arkdb.client.Tls;
 import dev.arkdb.crds.TlsSpec;
+import dev.arkdb.crds.user.ArkUser;
+import dev.arkdb.crds.user.UserSpec;
 import dev.arkdb.operator.resources.Names;
+import io.fabric8.kubernetes.api.model.ObjectMetaBuilder;
 import java.io.ByteArrayInputStream;
 import java.security.GeneralSecurityException;
 import java.security.cert.CertificateFactory;
@@ -60,7 +63,7 @@ class CertificatesTest {
   }
 
   @ParameterizedTest
-  @EnumSource(Tls.Role.class)
+  @EnumSource(names = "USER", mode = EnumSource.Mode.EXCLUDE)
   void eachRoleHasASecretThatTheClientAccepts(Tls.Role role) {
     settle(0);
     Map<String, String> texts = secrets.get("s-" + role);
@@ -81,6 +84,35 @@ class CertificatesTest {
     assertThat(new KeyAndCertificate("", issued.get("tls.crt")).hostNames())
         .contains("s.test.svc")
         .doesNotContain("s.shop.svc");
+  }
+
+  private Map<String, String> secretOfUser(String uid) {
+    var user = new ArkUser();
+    user.setMetadata(new ObjectMetaBuilder().withName("ada").withUid(uid).build());
+    user.setSpec(new UserSpec("s", List.of()));
+    var spec = new TlsSpec(true, null, "2160h", 0, "1h", List.of());
+    secrets.putAll(
+        Certificates.ofUser(user, NAMES, spec, name -> secrets.getOrDefault(name, Map.of()), now)
+            .secrets());
+    return secrets.get("s-user-ada");
+  }
+
+  @Test
+  void aUsersCertificateFollowsItsTimeItsResourceAndTheAuthority() throws GeneralSecurityException {
+    settle(0);
+    Map<String, String> first = secretOfUser("1");
+    assertThat(secretOfUser("1")).isEqualTo(first);
+    now = now.plus(Duration.ofDays(60));
+    Map<String, String> renewed = secretOfUser("1");
+    assertThat(renewed.get("tls.crt")).isNotEqualTo(first.get("tls.crt"));
+    assertThat(secretOfUser("2").get("tls.crt")).isNotEqualTo(renewed.get("tls.crt"));
+
+    for (int move = 0; move < 3; move++) {
+      Map<String, String> before = secretOfUser("2");
+      settle(1);
+      assertThat(trusts(before, member()) && trusts(member(), before)).as("move %d", move).isTrue();
+      now = now.plus(Duration.ofHours(1));
+    }
   }
 
   @Test

@@ -1,0 +1,2 @@
+/** The resource ArkUser. */
+package dev.arkdb.crds.user;

@@ -1,0 +1,2 @@
+/** Keeps the users of the sets, and their Secrets, as their ArkUser resources say. */
+package dev.arkdb.operator.users;
