@@ -42,6 +42,38 @@ class OutsideSuitesTest {
         .contains(" 0 writes failed", "linearizable Success, watches Success, old reads Success");
   }
 
+  @Test
+  void etcdsOwnTestsOfAuthPass() {
+    // docs/using/etcd.md says why these cannot.
+    String others =
+        "^Test(AuthMember(Add|Remove)|AuthJWTOnly|AuthAlarm|(Downgrade|HashKV|MoveLeader|Snapshot)With.*)$";
+    String output =
+        run(
+            "",
+            "auth.test -test.v -test.run '^Test(Auth|User|Role|RootRole|\\w+With\\w+Auth)'"
+                + " -test.skip '"
+                + others
+                + "' | grep -av '^ *.*logger.go'");
+
+    assertThat(output.lines().filter(line -> line.startsWith("--- PASS"))).hasSize(44);
+  }
+
+  @Test
+  void randomCallsOfUsersGetEtcdsAnswers() {
+    set.found("a", "b", "c");
+    try (var etcd = EtcdTools.startEtcd(set, "http", "--bcrypt-cost 4")) {
+      String script =
+          "SEED=%s CALLS=%s REAL_ETCD=%s clients.test -test.v -test.run AuthDifferential";
+      String output =
+          run(
+              set.secondaries().get(0).address(),
+              script.formatted(
+                  Long.getLong("ark.seed", 1), Long.getLong("ark.calls", 3_000), etcd.address()));
+      System.out.println(output);
+      assertThat(output).contains("got equal answers");
+    }
+  }
+
   /** -Dark.seed and -Dark.calls choose other calls. */
   @Test
   void randomCallsGetEtcdsAnswersAndGosRecipesWork() {
@@ -49,7 +81,8 @@ class OutsideSuitesTest {
     String secondary = set.secondaries().get(0).address();
 
     try (var etcd = EtcdTools.startEtcd(set, "http", "")) {
-      String script = "SEED=%s CALLS=%s REAL_ETCD=%s clients.test -test.v -test.run Differential";
+      String script =
+          "SEED=%s CALLS=%s REAL_ETCD=%s clients.test -test.v -test.run ^TestDifferential";
       String output =
           run(
               secondary,
