@@ -57,6 +57,7 @@ public final class Bench implements Callable<Integer> {
     SCALE,
     YCSB,
     WATCHERS,
+    USERS,
     OVERLOAD
   }
 
@@ -76,7 +77,7 @@ public final class Bench implements Callable<Integer> {
       paramLabel = "PART",
       description =
           "Default: load, cold, rest, failover, large, etcd. The other parts are tls, tls_unary,"
-              + " costs, sites, scale, ycsb, watchers and overload.")
+              + " costs, sites, scale, ycsb, watchers, users and overload.")
   private Set<Part> parts = EnumSet.range(Part.LOAD, Part.ETCD);
 
   @Option(
@@ -266,6 +267,9 @@ public final class Bench implements Callable<Integer> {
     }
     if (parts.contains(Part.WATCHERS)) {
       quietStep("watchers", () -> QuietWatchers.measure(setup, sizes, results));
+    }
+    if (parts.contains(Part.USERS)) {
+      quietStep("users", () -> ManyUsers.measure(setup, sizes, results));
     }
     if (parts.contains(Part.OVERLOAD)) {
       quietStep("overload", () -> Overload.measure(setup, sizes, results));

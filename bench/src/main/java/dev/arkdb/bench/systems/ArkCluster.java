@@ -146,7 +146,7 @@ public class ArkCluster extends Cluster {
         .join();
   }
 
-  private Driver driver(ArkClient.Builder builder) {
+  public Driver driver(ArkClient.Builder builder) {
     ArkClient client = builder.tls(tls).build();
     AsyncCollection collection = client.collection("bench").async();
     return new Driver() {
