@@ -268,8 +268,11 @@ class OverloadTest {
         .until(
             () ->
                 set.clientOf(primary).collection("large").scan(Range.ALL).count() == unmet.size());
+    // The gauge is a sample, and the last one may hold a page of the scan above.
+    eventually("the waiting writes to hold little")
+        .untilAsserted(
+            () -> assertThat(primary.metric("ark_call_bytes", "")).isBetween(4_000.0, 200_000.0));
     assertThat(unmet).noneMatch(CompletableFuture::isDone);
-    assertThat(primary.metric("ark_call_bytes", "")).isBetween(4_000.0, 200_000.0);
     siege.vanish();
     siege.awaitMemoryFreed();
   }
