@@ -54,7 +54,8 @@ class WatchLoadTest {
     siege.withstand(
         () -> {
           watches.addAll(open(set.client().collection("watched"), LIMIT, i -> i + "/"));
-          assertThat(set.primary().metric("ark_watches", "")).isGreaterThan(0);
+          eventually("the watches to be counted")
+              .until(() -> set.primary().metric("ark_watches", "") > 0);
           assertEachSeesItsOwnChange(watches, "first");
         });
 
