@@ -39,20 +39,47 @@ func (runner) TestMain(m *testing.M) {
 	for _, name := range []string{"ENDPOINTS", "COMMAND_TIMEOUT", "DIAL_TIMEOUT"} {
 		_ = os.Unsetenv("ETCDCTL_" + name)
 	}
-	os.Exit(m.Run())
+	code := m.Run()
+	for _, unused := range spares {
+		unused.remove()
+	}
+	os.Exit(code)
 }
 
-func (runner) BeforeTest(testing.TB) {}
+// Sets that no test has used yet, by their size.
+var spares = map[int]*set{}
+
+// BeforeTest founds sets ahead of need. Many tests allow ten seconds in all, which on a small
+// machine the start of three Java processes would use up.
+func (runner) BeforeTest(tb testing.TB) {
+	for _, size := range []int{1, 3} {
+		if spares[size] == nil {
+			spares[size] = found(tb, size)
+		}
+	}
+}
 
 func (runner) NewCluster(_ context.Context, tb testing.TB, options ...config.ClusterOption) interfaces.Cluster {
-	founded, arguments := &set{}, []string{"init", "--timeout", "60s"}
-	for i := range config.NewClusterConfig(options...).ClusterSize {
+	size := config.NewClusterConfig(options...).ClusterSize
+	taken := spares[size]
+	delete(spares, size)
+	if taken == nil {
+		taken = found(tb, size)
+	}
+	tb.Cleanup(taken.remove)
+	return taken
+}
+
+func found(tb testing.TB, size int) *set {
+	directory, err := os.MkdirTemp("", "ark-auth")
+	require.NoError(tb, err)
+	founded, arguments := &set{directory: directory}, []string{"init", "--timeout", "60s"}
+	for i := range size {
 		listener, err := net.Listen("tcp", "127.0.0.1:0")
 		require.NoError(tb, err)
 		require.NoError(tb, listener.Close())
-		next := &member{address: listener.Addr().String(), directory: tb.TempDir()}
+		next := &member{address: listener.Addr().String(), directory: fmt.Sprintf("%s/m%d", directory, i)}
 		require.NoError(tb, next.launch())
-		tb.Cleanup(next.Stop)
 		founded.members = append(founded.members, next)
 		founded.endpoints = append(founded.endpoints, "http://"+next.address)
 		arguments = append(arguments, fmt.Sprintf("m%d=%s", i, next.address))
@@ -65,6 +92,14 @@ func (runner) NewCluster(_ context.Context, tb testing.TB, options ...config.Clu
 type set struct {
 	members   []interfaces.Member
 	endpoints []string
+	directory string
+}
+
+func (s *set) remove() {
+	for _, each := range s.members {
+		each.Stop()
+	}
+	_ = os.RemoveAll(s.directory)
 }
 
 func (s *set) Members() []interfaces.Member { return s.members }
@@ -87,7 +122,7 @@ type member struct {
 }
 
 func (m *member) launch() error {
-	m.process = exec.Command(os.Getenv("ARK"), "serve", "--exit-with-parent", "--election-timeout", "200ms", "--dir", m.directory, "--listen", m.address)
+	m.process = exec.Command(os.Getenv("ARK"), "serve", "--exit-with-parent", "--dir", m.directory, "--listen", m.address)
 	m.process.Env = append(os.Environ(), "ARK_JAVA_OPTS=-Xmx128m -XX:TieredStopAtLevel=1")
 	return m.process.Start()
 }

@@ -69,7 +69,7 @@ class EtcdctlTest {
         .asString()
         .contains(set.primary().address());
     assertThat(out("etcdctl alarm list; etcdctl defrag")).startsWith("Finished defragmenting");
-    assertThat(refused("etcdctl user list")).contains("Unimplemented", "certificate");
+    assertThat(out("etcdctl user add ada --no-password >&2; etcdctl user list")).isEqualTo("ada");
     assertThat(refused("etcdctl member remove 1")).contains("Unimplemented", "ark member");
     assertThat(refused("etcdctl snapshot save s.db")).contains("Unimplemented", "ark backup");
 

@@ -105,19 +105,16 @@ class MovingInTest {
   }
 
   @Test
-  void keysWithoutHistoryAreRefusedUntilTheCureIsApplied() {
+  void keysWithoutHistoryGetOneAtTheFirstWrite() {
     set.found("a");
     set.client().collection("etcd").put("k", "native");
     try (var etcd = new EtcdCalls(set.endpoints())) {
-      for (Runnable call : List.<Runnable>of(() -> etcd.put("x", ""), () -> etcd.get("x"))) {
-        assertThatThrownBy(call::run).hasMessageContaining("ark collection set etcd --history");
-      }
-      assertThat(set.client().collection("etcd").get("x")).isEmpty();
+      assertThatThrownBy(() -> etcd.get("k"))
+          .hasMessageContaining("ark collection set etcd --history");
 
-      set.cli().run("collection", "set", "etcd", "--history").ok();
+      assertThat(etcd.put("x", "")).isEqualTo(3);
 
       assertThat(etcd.get("k").getKvs(0).getValue()).isEqualTo(text("native"));
-      assertThat(etcd.put("x", "")).isEqualTo(3);
     }
   }
 
