@@ -7,6 +7,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Tests that others wrote for etcd, and a real etcd as the judge. */
@@ -42,20 +43,20 @@ class OutsideSuitesTest {
         .contains(" 0 writes failed", "linearizable Success, watches Success, old reads Success");
   }
 
-  @Test
-  void etcdsOwnTestsOfAuthPass() {
+  /** Each of these tests starts a set of its own, so together they take minutes. */
+  @ParameterizedTest
+  @Tag("release")
+  @CsvSource({"Auth[A-L], 11", "Auth[M-Z], 15", "(User|Role|RootRole), 10", "\\w+With\\w+Auth, 8"})
+  void etcdsOwnTestsOfAuthPass(String names, int count) {
     // docs/using/etcd.md says why these cannot.
     String others =
         "^Test(AuthMember(Add|Remove)|AuthJWTOnly|AuthAlarm|(Downgrade|HashKV|MoveLeader|Snapshot)With.*)$";
-    String output =
-        run(
-            "",
-            "auth.test -test.v -test.run '^Test(Auth|User|Role|RootRole|\\w+With\\w+Auth)'"
-                + " -test.skip '"
-                + others
-                + "' | grep -av '^ *.*logger.go'");
+    String script =
+        "auth.test -test.v -test.run '^Test%s' -test.skip '%s' | grep -av '^ *.*logger.go'";
 
-    assertThat(output.lines().filter(line -> line.startsWith("--- PASS"))).hasSize(44);
+    String output = run("", script.formatted(names, others));
+
+    assertThat(output.lines().filter(line -> line.startsWith("--- PASS"))).hasSize(count);
   }
 
   @Test
