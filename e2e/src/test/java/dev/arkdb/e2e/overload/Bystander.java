@@ -45,8 +45,12 @@ final class Bystander implements AutoCloseable {
     for (MemberProcess member : set.running()) {
       doors.add(set.clientOf(member).collection(COLLECTION).with(options -> OPTIONS));
     }
-    doors.forEach(
-        door -> door.with(options -> options.timeout(LocalSet.PATIENCE)).put("ready", ""));
+    // Until a connection has read something, a member cannot tell its scans from a crowd's.
+    for (ArkCollection door : doors) {
+      ArkCollection patient = door.with(options -> options.timeout(LocalSet.PATIENCE));
+      patient.put("ready", "");
+      assertThat(patient.get("ready")).isPresent();
+    }
     watch =
         set.clientOf(set.running().toArray(MemberProcess[]::new))
             .collection(COLLECTION)

@@ -12,6 +12,7 @@ import org.jspecify.annotations.Nullable;
 /** What gets a fair share: a client's connection, or one such at a member that forwards for it. */
 public final class Caller {
   private static final AtomicLong SERIALS = new AtomicLong();
+  private static final long FIRST_PAGE = 256 << 10;
 
   public final long serial = SERIALS.incrementAndGet();
 
@@ -31,6 +32,7 @@ public final class Caller {
 
   private long forwarded;
   private long answerWeight = 512;
+  private boolean hasRead;
 
   /** A connection may carry several users, but most carry one. */
   private Principal last;
@@ -96,7 +98,16 @@ public final class Caller {
     return answerWeight;
   }
 
+  /**
+   * The price of its next read in the fair queue. A newcomer's page counts as large, or a crowd of
+   * new connections would put a megabyte each ahead of those that are known to ask for little.
+   */
+  public long readCost(boolean page) {
+    return page && !hasRead ? FIRST_PAGE : answerWeight;
+  }
+
   void noteAnswer(long weight) {
+    hasRead = true;
     answerWeight = Math.max(weight, (answerWeight + weight) / 2);
   }
 }

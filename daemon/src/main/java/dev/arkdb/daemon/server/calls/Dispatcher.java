@@ -318,10 +318,15 @@ final class Dispatcher {
     return !call.hasLeases() && call.getHops() == 0 && (snapshot == 0 || snapshots.has(snapshot));
   }
 
+  /** Whether it is a read whose answer may have many rows. */
+  static boolean isPage(Request request) {
+    return request.recipient instanceof Query.Local own
+        ? own.isPage()
+        : Weights.isRead(request.call()) && !request.call().hasGet();
+  }
+
   private void answer(Request request, Consumer<Consumer<Answer.Builder>> reading) {
-    boolean page =
-        request.recipient instanceof Query.Local own ? own.isPage() : !request.call().hasGet();
-    long weight = Math.max(page ? LEAST_SCAN : LEAST_GET, request.caller.answerWeight());
+    long weight = Math.max(isPage(request) ? LEAST_SCAN : LEAST_GET, request.caller.answerWeight());
     fetching += weight;
     reading.accept(
         answer -> {

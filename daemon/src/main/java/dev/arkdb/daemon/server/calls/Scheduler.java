@@ -54,7 +54,8 @@ public final class Scheduler {
   private final FairQueue writes = new FairQueue(Request::weight);
 
   /** Reads, and the administrator's calls. */
-  private final FairQueue reads = new FairQueue(request -> request.caller.answerWeight());
+  private final FairQueue reads =
+      new FairQueue(request -> request.caller.readCost(Dispatcher.isPage(request)));
 
   private final ReadSlice readSlice = new ReadSlice();
   private long sliceEnd;

@@ -72,6 +72,20 @@ class FairSharesTest {
   }
 
   @Test
+  void aKnownSmallReaderGoesAheadOfAThousandFirstPages() {
+    var reads = new FairQueue(request -> request.caller.readCost(true));
+    Caller known = callers.caller();
+    known.noteAnswer(600);
+    IntStream.range(0, 1_000).forEach(i -> reads.add(callers.request(callers.caller(), 500)));
+    reads.add(callers.request(known, 500));
+    var served = new ArrayList<Request>();
+
+    reads.serve(request -> FairQueue.Verdict.TAKE, served::add);
+
+    assertThat(served.get(0).caller).isSameAs(known);
+  }
+
+  @Test
   void aLargeCallIsNotStarvedByManySmallCallers() {
     Request large = callers.request(callers.caller(), MEGABYTE);
     queue.add(large);
