@@ -24,6 +24,7 @@ class PutBackTest {
   private static final String WHOLE_DISK = "rm -r \"$DIR\"; mv \"$DIR.copy\" \"$DIR\"";
 
   @RegisterExtension final LocalSet set = new LocalSet();
+  @RegisterExtension final LocalSet other = new LocalSet();
 
   private void inDirectory(MemberProcess member, String script) {
     set.cliOf(member.address()).with("DIR", member.directory().toString()).shell(script).ok();
@@ -181,13 +182,16 @@ class PutBackTest {
   @Test
   @Tag("release")
   void aMemberWhoseRowsDifferStopsServingUntilItIsRebuilt() throws IOException {
-    // Another set gives the same GTIDs to other data, and so its rows pass every check of the
-    // files.
-    MemberProcess donor = set.found("donor").get(0);
-    set.cli().run("put", "c", "k", "wrong").ok();
-    donor.terminate();
     set.found("a", "b", "c");
     set.cli().run("put", "c", "k", "right", "-w", "3").ok();
+    // Another set gives the same GTID to other data, and so its rows pass every check of the files.
+    MemberProcess donor = other.found("donor").get(0);
+    while (other.awaitHealthy().getTerm() < set.status().getTerm()) {
+      donor.terminate();
+      donor.start();
+    }
+    other.cli().run("put", "c", "k", "wrong").ok();
+    donor.terminate();
     MemberProcess victim = set.secondaries().get(0);
     victim.terminate();
     inDirectory(
