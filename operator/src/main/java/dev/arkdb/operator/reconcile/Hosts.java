@@ -30,7 +30,6 @@ record Hosts(
   private static final int DAMAGED_DATA = 5;
   private static final Duration A_MOMENT = Duration.ofSeconds(8);
 
-  /** Empty unless the pod's member runs. */
   List<Host> of(List<Pod> pods, Map<String, Answer> answers) {
     var hosts = new TreeMap<String, Host>();
     for (Pod pod : pods) {

@@ -167,7 +167,7 @@ final class Dispatcher {
           Failure.Code.INVALID,
           "The request is larger than any of its kind can be. Check its fields.");
     } catch (InvalidRequest e) {
-      request.answer(Answer.newBuilder().setFailure(e.failure()));
+      request.fail(e.failure());
     }
   }
 
@@ -276,7 +276,7 @@ final class Dispatcher {
   private void read(Request request, Query query) {
     Failure foreign = PositionCheck.objection(query.setId(), storage.log());
     if (foreign != null) {
-      request.answer(Answer.newBuilder().setFailure(foreign));
+      request.fail(foreign);
       return;
     }
     request.noteMayStay(

@@ -1,6 +1,5 @@
 package dev.arkdb.daemon.server.calls;
 
-import dev.arkdb.api.v1.Answer;
 import dev.arkdb.api.v1.Call;
 import dev.arkdb.api.v1.Failure;
 import dev.arkdb.api.v1.RollbacksResponse;
@@ -247,7 +246,7 @@ public final class Scheduler {
 
   private void refuseForMemory(Request request) {
     metrics.overloaded();
-    request.answer(Answer.newBuilder().setFailure(NO_MEMORY));
+    request.fail(NO_MEMORY);
   }
 
   private void refuseAsBusy(Request request) {

@@ -128,7 +128,7 @@ public final class EtcdDoor {
   public void sweep() {
     boolean distrusted = replica.isDistrusted();
     boolean leaderless = isLeaderless(LEADERLESS_TIMEOUTS);
-    if (!distrusted && !gate.isOutOfTouch()) {
+    if (!distrusted && !leaderless && !gate.isOutOfTouch()) {
       return;
     }
     for (Exchange exchange : List.copyOf(lasting)) {
