@@ -109,7 +109,6 @@ public final class Replica {
     become(role.tick());
     logSender.tick();
     witness.tick();
-    distrust.tick();
     self.dataCheck.tick();
     heartbeats.send(role, false);
   }

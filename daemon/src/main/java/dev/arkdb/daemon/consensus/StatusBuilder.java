@@ -57,7 +57,7 @@ final class StatusBuilder {
             : !self.log.isConfigurationSettled(),
         distrust.inDoubt(),
         distrust.differing(),
-        distrust.record(),
+        self.data.loss(),
         role instanceof Primary primary ? primary.author.requiredConcerns() : Map.of(),
         Stream.of(
                 distrust.warnings(led),

@@ -20,6 +20,7 @@ final class KeyValueStateMachine implements StateMachine {
   private final View committed;
   private final View latest;
   private final Rights rights = new Rights();
+  private LossRecord loss;
 
   /** Every read needs these, so they are kept decoded. Null means that they must be read again. */
   private @Nullable ImpliedChanges committedImplied;
@@ -33,6 +34,7 @@ final class KeyValueStateMachine implements StateMachine {
     committed = new LogicalView(new CommittedView(storage), this::committedImplied);
     latest = new LogicalView(overlay, this::latestImplied);
     rights.load(overlay);
+    loss = LossRecord.of(overlay.get(StoredKeys.LOSS));
   }
 
   private ImpliedChanges committedImplied() {
@@ -82,10 +84,17 @@ final class KeyValueStateMachine implements StateMachine {
   }
 
   @Override
+  public LossRecord loss() {
+    return loss;
+  }
+
+  @Override
   public void appended(Entry entry) {
     for (Write.Mutation mutation : entry.mutations()) {
       if (mutation.key().startsWith(StoredKeys.RIGHTS)) {
         rights.note(mutation.key(), mutation.value());
+      } else if (mutation.key().equals(StoredKeys.LOSS)) {
+        loss = LossRecord.of(mutation.at(entry.gtid()).row());
       }
     }
   }
@@ -105,5 +114,6 @@ final class KeyValueStateMachine implements StateMachine {
     overlay.forget();
     committedImplied = null;
     rights.load(overlay);
+    loss = LossRecord.of(overlay.get(StoredKeys.LOSS));
   }
 }

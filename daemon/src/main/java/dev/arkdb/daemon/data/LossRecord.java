@@ -2,12 +2,10 @@ package dev.arkdb.daemon.data;
 
 import dev.arkdb.daemon.data.rows.Draft;
 import dev.arkdb.daemon.data.rows.StoredKeys;
-import dev.arkdb.daemon.data.rows.View;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Loss;
 import dev.arkdb.daemon.log.Row;
 import java.time.Instant;
-import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -17,18 +15,14 @@ import org.jspecify.annotations.Nullable;
  * @param lostAt the same, for the times when confirmed writes were known to be lost
  */
 public record LossRecord(Instant wentBackAt, Instant lostAt) {
-  public static final LossRecord NONE = new LossRecord(Instant.EPOCH, Instant.EPOCH);
-
-  public static void read(View view, Consumer<LossRecord> then) {
-    view.get(StoredKeys.LOSS, row -> then.accept(decode(row)));
-  }
+  private static final LossRecord NONE = new LossRecord(Instant.EPOCH, Instant.EPOCH);
 
   static void add(Draft draft, Loss loss, Instant now) {
-    Instant lostAt = loss == Loss.CERTAIN ? now : decode(draft.get(StoredKeys.LOSS)).lostAt;
+    Instant lostAt = loss == Loss.CERTAIN ? now : of(draft.get(StoredKeys.LOSS)).lostAt;
     draft.put(StoredKeys.LOSS, Bytes.numbers(now.getEpochSecond(), lostAt.getEpochSecond()));
   }
 
-  private static LossRecord decode(@Nullable Row row) {
+  static LossRecord of(@Nullable Row row) {
     return row == null
         ? NONE
         : new LossRecord(

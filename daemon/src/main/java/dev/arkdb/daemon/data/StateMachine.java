@@ -32,6 +32,9 @@ public interface StateMachine {
   /** It is always the same object, and follows the log. */
   Rights rights();
 
+  /** It follows the log too, so that no status shows a set as sound after it has gone back. */
+  LossRecord loss();
+
   /** Says that the log has taken an entry. */
   void appended(Entry entry);
 

@@ -103,22 +103,19 @@ final class AfterLoss {
   void checkTheEnd() {
     Host primary = world.primary();
     LogState log = primary.storage.log();
-    LossRecord.read(
-        StateMachine.over(primary.storage).committed(),
-        record -> {
-          for (Confirmed write : committed) {
-            Violation.unless(
-                !signed
-                    || record.wentBackAt().isAfter(Instant.EPOCH)
-                    || (log.contains(write.gtid()) && log.tag(write.gtid().term()) == write.tag()),
-                "No loss is silent",
-                () -> write.gtid() + " is gone");
-          }
-          Violation.unless(
-              record.lostAt().isAfter(Instant.EPOCH)
-                  || world.members(primary).stream().noneMatch(gaveWay::contains),
-              "No loss is silent",
-              () -> gaveWay + " gave up committed entries");
-        });
+    LossRecord record = StateMachine.over(primary.storage).loss();
+    for (Confirmed write : committed) {
+      Violation.unless(
+          !signed
+              || record.wentBackAt().isAfter(Instant.EPOCH)
+              || (log.contains(write.gtid()) && log.tag(write.gtid().term()) == write.tag()),
+          "No loss is silent",
+          () -> write.gtid() + " is gone");
+    }
+    Violation.unless(
+        record.lostAt().isAfter(Instant.EPOCH)
+            || world.members(primary).stream().noneMatch(gaveWay::contains),
+        "No loss is silent",
+        () -> gaveWay + " gave up committed entries");
   }
 }

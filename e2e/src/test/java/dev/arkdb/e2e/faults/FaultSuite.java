@@ -102,8 +102,7 @@ final class FaultSuite {
             .build()) {
       ArkCollection data = client.collection("put-back");
       for (Host host : cluster.hosts()) {
-        data.put("before", host.name());
-        cluster.awaitCaughtUp(host);
+        data.with(options -> options.writeConcern("5")).put("before", host.name());
         host.copyDirectory(false);
       }
       Version lost = data.put("lost", "");
@@ -112,13 +111,14 @@ final class FaultSuite {
       cluster.heal();
       Version next = data.put("after", "");
       cluster.awaitHealthy();
+      String copy = data.get("before").orElseThrow().text();
+      List<String> warnings = cluster.settled().getWarningsList();
       check(
           next.term() > lost.term() + 1_000_000
-              && data.get("before").orElseThrow().text().equals("e")
-              && cluster.settled().getWarningsList().stream()
-                  .anyMatch(each -> each.contains("back in time")),
-          "With every directory put back, the set goes on from the latest, says so, and jumps from %s to %s."
-              .formatted(lost, next));
+              && copy.equals("e")
+              && warnings.stream().anyMatch(each -> each.contains("back in time")),
+          "With every directory put back, the set goes on from %s's copy, jumps from %s to %s, and warns: %s"
+              .formatted(copy, lost, next, warnings));
     }
   }
 

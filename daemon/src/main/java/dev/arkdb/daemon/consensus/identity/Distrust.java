@@ -2,11 +2,9 @@ package dev.arkdb.daemon.consensus.identity;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.arkdb.daemon.consensus.state.Clock;
 import dev.arkdb.daemon.consensus.state.Context;
 import dev.arkdb.daemon.consensus.state.Peer;
 import dev.arkdb.daemon.data.LossRecord;
-import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Member;
 import java.time.Duration;
 import java.time.Instant;
@@ -28,24 +26,9 @@ public final class Distrust {
   private static final Duration MEMORY = Duration.ofDays(7);
 
   private final Context self;
-  private LossRecord record = LossRecord.NONE;
-  private Gtid readAtCommit = Gtid.ZERO;
-  private long readAt = Clock.NEVER;
 
   public Distrust(Context self) {
     this.self = self;
-  }
-
-  public void tick() {
-    if (self.clock.heartbeatDue(readAt) && !self.log.commit().equals(readAtCommit)) {
-      readAt = self.clock.now();
-      readAtCommit = self.log.commit();
-      LossRecord.read(self.data.committed(), found -> record = found);
-    }
-  }
-
-  public LossRecord record() {
-    return record;
   }
 
   /** Why this member serves no reads, or null if it does. */
@@ -100,6 +83,7 @@ public final class Distrust {
                + " for good, use `ark recover`.")
               .formatted(suspect.stream().map(Member::name).collect(Collectors.joining(", "))));
     }
+    LossRecord record = self.data.loss();
     Instant since = self.wallClock().minus(MEMORY);
     if (record.lostAt().isAfter(since)) {
       warnings.add(

@@ -141,6 +141,8 @@ class GoingBackStoriesTest {
     assertThat(set.world.primary()).isNull();
 
     putBack(c, late, true);
+    set.runUntil(() -> set.world.primary() != null);
+    assertThat(warnings()).singleElement().asString().contains("put back in time");
     set.healAndSettle();
 
     assertThat(set.get(a, "k", ReadConcern.MAJORITY)).isEqualTo("latest");
