@@ -30,6 +30,7 @@ class LayoutTest {
       List.of(
           "server",
           "server.rehearsal",
+          "server.doors.http",
           "server.doors.etcd",
           "server.doors.ark",
           "server.calls",

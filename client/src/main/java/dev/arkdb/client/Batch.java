@@ -102,6 +102,12 @@ public final class Batch {
     return add(Operation.newBuilder().setGrant(grant), Condition.NONE);
   }
 
+  /** Adds any operation, for what the other methods do not offer. */
+  public Batch add(Operation operation) {
+    operations.add(operation);
+    return this;
+  }
+
   /** The number of operations. */
   public int size() {
     return operations.size();

@@ -7,11 +7,10 @@ import dev.arkdb.client.tls.Identity;
 import dev.arkdb.client.tls.SessionCheck;
 import dev.arkdb.client.transport.Credentials;
 import io.grpc.ChannelCredentials;
-import io.grpc.ServerCredentials;
 import io.grpc.TlsChannelCredentials;
 import io.grpc.netty.shaded.io.grpc.netty.GrpcSslContexts;
-import io.grpc.netty.shaded.io.grpc.netty.NettySslContextServerCredentials;
 import io.grpc.netty.shaded.io.netty.handler.ssl.ClientAuth;
+import io.grpc.netty.shaded.io.netty.handler.ssl.SslContext;
 import io.grpc.netty.shaded.io.netty.handler.ssl.SslContextBuilder;
 import java.nio.file.Path;
 import java.time.Instant;
@@ -102,16 +101,16 @@ public final class Tls implements Credentials {
     return current.get();
   }
 
-  public ServerCredentials serverCredentials() {
+  /** It is for a member's own use, and may change. */
+  public SslContext serverContext() {
     try {
-      return NettySslContextServerCredentials.create(
-          GrpcSslContexts.configure(SslContextBuilder.forServer(new CurrentKey(current)))
-              .trustManager(new CurrentTrust(current))
-              // A caller with no certificate can do nothing but log in.
-              .clientAuth(ClientAuth.OPTIONAL)
-              // A resumed session shows no certificate, and so would outlive the one that it had.
-              .sessionTimeout(1)
-              .build());
+      return GrpcSslContexts.configure(SslContextBuilder.forServer(new CurrentKey(current)))
+          .trustManager(new CurrentTrust(current))
+          // A caller with no certificate can do nothing but log in.
+          .clientAuth(ClientAuth.OPTIONAL)
+          // A resumed session shows no certificate, and so would outlive the one that it had.
+          .sessionTimeout(1)
+          .build();
     } catch (SSLException e) {
       throw new IllegalStateException("This Java runtime cannot serve TLS.", e);
     }

@@ -94,7 +94,7 @@ public final class Failures {
         : of(Failure.Code.UNAVAILABLE, cause);
   }
 
-  private static Status statusOf(Failure failure) {
+  public static Status statusOf(Failure failure) {
     return switch (failure.getCode()) {
       case INVALID -> Status.INVALID_ARGUMENT;
       case REFUSED -> Status.FAILED_PRECONDITION;

@@ -35,6 +35,8 @@ import dev.arkdb.daemon.log.UnknownFeature;
 import dev.arkdb.daemon.log.stored.Storage;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
@@ -400,6 +402,17 @@ public final class Replica {
   /** How long ago this member last held all that a primary had committed. */
   public Duration sinceCaughtUp() {
     return self.standing.sinceCaughtUp();
+  }
+
+  /** To each member that answers, by its address. */
+  public Map<String, Duration> roundTrips() {
+    var times = new TreeMap<String, Duration>();
+    for (Peer peer : self.peers) {
+      if (self.peers.isMember(peer) && peer.isReachable()) {
+        times.put(peer.address(), Duration.ofNanos(peer.roundTrip()));
+      }
+    }
+    return times;
   }
 
   public ReplicaStatus status() {

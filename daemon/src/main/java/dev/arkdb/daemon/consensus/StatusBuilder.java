@@ -100,7 +100,8 @@ final class StatusBuilder {
       return distrusted;
     }
     if (self.log.isFull()) {
-      return "Its disk is full, so it takes no entries. Make room, and it goes on by itself.";
+      return ReplicaStatus.FULL_DISK
+          + ", so it takes no entries. Make room, and it goes on by itself.";
     }
     if (self.log.isStalled()) {
       return "Its disk does not finish syncing.";
@@ -109,8 +110,8 @@ final class StatusBuilder {
       return "Its disk does not finish writing the data, so it applies no entries. Check the disk.";
     }
     if (self.log.isNearlyFull()) {
-      // Operators of every release know a full disk by these first words.
-      return "Its disk is full but for the room that deletes need, so as primary it takes only"
+      return ReplicaStatus.FULL_DISK
+          + " but for the room that deletes need, so as primary it takes only"
           + " those. Delete keys, or make room.";
     }
     if (self.log.hasStoppedApplying()) {

@@ -134,6 +134,7 @@ final class TermAuthor implements Author {
       return Boolean.TRUE.equals(change.history()) && !settings.ofKey(operation.key()).history();
     }
     return action instanceof Command.Put
+        || action instanceof Command.Copy
         || action instanceof Command.Amend
         || action instanceof Command.Increment
         || action instanceof Command.Grant;

@@ -6,19 +6,22 @@ import dev.arkdb.daemon.consensus.contract.Effects;
 import dev.arkdb.daemon.consensus.contract.Settings;
 import dev.arkdb.daemon.consensus.messages.Envelope;
 import dev.arkdb.daemon.server.admission.MemoryBudget;
+import dev.arkdb.daemon.server.admission.WriteOffers;
 import dev.arkdb.daemon.server.calls.DataService;
 import dev.arkdb.daemon.server.calls.Scheduler;
 import dev.arkdb.daemon.server.calls.Watches;
 import dev.arkdb.daemon.server.connections.Acceptor;
 import dev.arkdb.daemon.server.connections.BoundedParsing;
 import dev.arkdb.daemon.server.connections.CallerInterceptor;
+import dev.arkdb.daemon.server.connections.CountedCalls;
 import dev.arkdb.daemon.server.doors.ark.BackupService;
-import dev.arkdb.daemon.server.doors.ark.EarlyRefusals;
 import dev.arkdb.daemon.server.doors.ark.KeyValueService;
 import dev.arkdb.daemon.server.doors.ark.NativeWatches;
 import dev.arkdb.daemon.server.doors.ark.PipelineService;
 import dev.arkdb.daemon.server.doors.ark.UnaryCalls;
 import dev.arkdb.daemon.server.doors.etcd.EtcdDoor;
+import dev.arkdb.daemon.server.doors.http.JsonDoor;
+import dev.arkdb.daemon.server.health.DataFigures;
 import dev.arkdb.daemon.server.health.MemberHealth;
 import dev.arkdb.daemon.server.health.Metrics;
 import dev.arkdb.daemon.server.peers.PeerLinks;
@@ -29,6 +32,7 @@ import dev.arkdb.daemon.server.thread.ProtocolThread;
 import dev.arkdb.daemon.storage.Store;
 import dev.arkdb.etcd.wire.KVGrpc;
 import io.grpc.MethodDescriptor;
+import io.grpc.ServerMethodDefinition;
 import io.grpc.ServerServiceDefinition;
 import io.grpc.protobuf.services.ProtoReflectionServiceV1;
 import java.security.SecureRandom;
@@ -51,7 +55,7 @@ final class RunningMember implements Effects {
   private static final long SIGN_OF_LIFE_NANOS = TimeUnit.MILLISECONDS.toNanos(300);
   private static final int TICKS_PER_CHORE = 10;
 
-  /** The methods whose small calls take the shortcut past gRPC. */
+  /** The methods whose calls take the shortcut past gRPC. */
   private static final Set<String> FREQUENT =
       Stream.of(
               KeyValueGrpc.getPutMethod(),
@@ -80,6 +84,7 @@ final class RunningMember implements Effects {
   private final PipelineService pipeline;
   private final Watches watches;
   private final NativeWatches nativeWatches;
+  private final BackupService backups;
   private final EtcdDoor etcd;
   private @Nullable CompletableFuture<Boolean> retired;
   private final long tickNanos;
@@ -122,7 +127,8 @@ final class RunningMember implements Effects {
     }
     Duration timeout = options.electionTimeout();
     links = new PeerLinks(thread, options.tls(), timeout, metrics, replica);
-    acceptor = new Acceptor(thread, budget, options.tls() != null);
+    var offers = new WriteOffers(thread, budget);
+    acceptor = new Acceptor(thread, budget, offers, metrics, options.tls() != null);
     gate =
         new Gate(
             replica,
@@ -137,6 +143,7 @@ final class RunningMember implements Effects {
             store,
             store::rollbacks,
             budget,
+            offers,
             metrics,
             gate,
             options.tls(),
@@ -144,41 +151,58 @@ final class RunningMember implements Effects {
     watches = new Watches(thread, replica, store);
     var data = new DataService(thread, scheduler, store, gate, timeout);
     nativeWatches = new NativeWatches(watches, replica, scheduler, data, gate, store, timeout);
-    pipeline = new PipelineService(thread, replica, store, scheduler, nativeWatches);
+    pipeline = new PipelineService(thread, replica, store, scheduler, nativeWatches, metrics);
+    backups = new BackupService(thread, store);
 
     etcd =
         new EtcdDoor(
-            thread, replica, store, data, gate, watches, budget, timeout, options.tls() != null);
+            thread, replica, store, data, gate, watches, budget, timeout, backups, options.tls());
+    var figures = new DataFigures(thread, replica, metrics);
+    health.beforeScrapes(
+        () ->
+            CompletableFuture.runAsync(
+                    () ->
+                        metrics.describeNode(
+                            store.rowBytes(), acceptor.connections(), replica.roundTrips()),
+                    thread)
+                .thenComposeAsync(described -> figures.measure(), thread));
   }
 
   List<ServerServiceDefinition> services() {
     var calls = new UnaryCalls(thread, scheduler);
-    var own =
-        Stream.of(
-            new PeerService(thread, replica, links, options.electionTimeout()).bindService(),
-            BoundedParsing.of(pipeline),
-            BoundedParsing.of(new KeyValueService(calls, nativeWatches)),
-            BoundedParsing.of(calls::adminService),
-            BoundedParsing.of(calls::usersService),
-            new BackupService(thread, store).bindService(),
-            health.healthService().bindService(),
-            ProtoReflectionServiceV1.newInstance().bindService(),
-            alphaReflection());
-    List<ServerServiceDefinition> all = Stream.concat(own, etcd.services().stream()).toList();
-    all.stream()
-        .flatMap(service -> service.getMethods().stream())
-        .filter(method -> FREQUENT.contains(method.getMethodDescriptor().getFullMethodName()))
-        .forEach(acceptor.shortcuts()::add);
-    return all;
+    List<ServerServiceDefinition> ofClients =
+        Stream.concat(
+                Stream.of(
+                    BoundedParsing.of(new KeyValueService(calls, nativeWatches)),
+                    BoundedParsing.of(calls::adminService),
+                    BoundedParsing.of(calls::usersService)),
+                etcd.services().stream())
+            .map(service -> CountedCalls.of(service, metrics))
+            .toList();
+    List<ServerMethodDefinition<?, ?>> methods =
+        ofClients.stream().flatMap(service -> service.getMethods().stream()).toList();
+    for (ServerMethodDefinition<?, ?> method : methods) {
+      acceptor
+          .shortcuts()
+          .add(method, FREQUENT.contains(method.getMethodDescriptor().getFullMethodName()));
+    }
+    acceptor.serveHttpWith(
+        new JsonDoor(methods, callerInterceptor(), acceptor.room(), thread, health, etcd, gate));
+    return Stream.concat(
+            ofClients.stream(),
+            Stream.of(
+                new PeerService(thread, replica, links, options.electionTimeout()).bindService(),
+                BoundedParsing.of(pipeline),
+                backups.bindService(),
+                health.healthService().bindService(),
+                ProtoReflectionServiceV1.newInstance().bindService(),
+                alphaReflection()))
+        .toList();
   }
 
   @SuppressWarnings("deprecation") // Python's stock client speaks no other version.
   private static ServerServiceDefinition alphaReflection() {
     return io.grpc.protobuf.services.ProtoReflectionService.newInstance().bindService();
-  }
-
-  EarlyRefusals earlyRefusals() {
-    return new EarlyRefusals(scheduler);
   }
 
   CallerInterceptor callerInterceptor() {

@@ -8,6 +8,8 @@ import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.server.connections.CertificatePatrol;
 import dev.arkdb.daemon.server.connections.InboundConnection;
 import dev.arkdb.daemon.server.connections.IncomingCall;
+import dev.arkdb.daemon.server.connections.ProtocolChoice;
+import dev.arkdb.daemon.server.connections.WaitingRoom;
 import dev.arkdb.daemon.server.doors.etcd.UnsupportedMethods;
 import dev.arkdb.daemon.server.health.HttpPort;
 import dev.arkdb.daemon.server.health.MemberHealth;
@@ -18,7 +20,6 @@ import dev.arkdb.daemon.storage.Store;
 import dev.arkdb.daemon.storage.StoreSizes;
 import dev.arkdb.daemon.storage.disk.Descriptors;
 import dev.arkdb.daemon.storage.disk.StorageException;
-import io.grpc.InsecureServerCredentials;
 import io.grpc.netty.shaded.io.grpc.netty.NettyServerBuilder;
 import io.grpc.netty.shaded.io.netty.channel.ChannelFactory;
 import io.grpc.netty.shaded.io.netty.channel.ServerChannel;
@@ -43,7 +44,8 @@ public final class Server implements AutoCloseable {
 
   private final ServerOptions options;
   private final ProtocolThread thread = new ProtocolThread();
-  private final Metrics metrics = new Metrics();
+  private final Metrics metrics = new Metrics(Build.RELEASE.name());
+  private final MemberHealth health;
   private @Nullable HttpPort http;
   private @Nullable CertificatePatrol patrol;
   private @Nullable Store store;
@@ -53,6 +55,7 @@ public final class Server implements AutoCloseable {
 
   private Server(ServerOptions options) {
     this.options = options;
+    health = new MemberHealth(metrics, options.electionTimeout());
   }
 
   /**
@@ -85,16 +88,15 @@ public final class Server implements AutoCloseable {
   }
 
   private void open() throws IOException {
-    var health = new MemberHealth(metrics, options.electionTimeout());
     Address httpAddress = options.http();
     if (httpAddress != null) {
       try {
-        http = new HttpPort(resolve(httpAddress), metrics, health);
+        http = new HttpPort(resolve(httpAddress), health);
       } catch (IOException e) {
         throw cannotListen(httpAddress, e);
       }
     }
-    store = Store.open(options.directory(), StoreSizes.of(options.oplogBytes()), listener(health));
+    store = Store.open(options.directory(), StoreSizes.of(options.oplogBytes()), listener());
     Rehearsal.readFrom(store);
     var opened = new RunningMember(thread, options, store, metrics, health);
     member = opened;
@@ -111,7 +113,7 @@ public final class Server implements AutoCloseable {
     LOG.info("Listening on {} with storage id {}, at {}", options.listen(), id, last);
   }
 
-  private Store.Listener listener(MemberHealth health) {
+  private Store.Listener listener() {
     return new Store.Listener() {
       @Override
       public void saved(long change, long syncNanos) {
@@ -155,19 +157,17 @@ public final class Server implements AutoCloseable {
     var builder =
         NettyServerBuilder.forAddress(
                 resolve(options.listen()),
-                tls == null ? InsecureServerCredentials.create() : tls.serverCredentials())
+                ProtocolChoice.credentials(tls == null ? null : tls.serverContext()))
             .bossEventLoopGroup(thread.loop())
             .workerEventLoopGroup(tls == null ? thread.loop() : thread.handshakes())
             .channelFactory(listener)
             .directExecutor()
-            // The last one added runs first.
-            .intercept(served.earlyRefusals())
             .intercept(served.callerInterceptor())
             .fallbackHandlerRegistry(new UnsupportedMethods())
             .addStreamTracerFactory(IncomingCall.tracers(served.acceptor()))
             .maxInboundMessageSize(Channels.MAX_MESSAGE_BYTES)
             .maxConcurrentCallsPerConnection(InboundConnection.MAX_CALLS)
-            .flowControlWindow(Channels.MAX_MESSAGE_BYTES)
+            .flowControlWindow(WaitingRoom.FREE_BYTES)
             .keepAliveTime(60, TimeUnit.SECONDS)
             .keepAliveTimeout(60, TimeUnit.SECONDS)
             // Go's gRPC pings whenever answers arrive, and gRPC does not see those of the shortcut.
@@ -216,6 +216,7 @@ public final class Server implements AutoCloseable {
     if (patrol != null) {
       patrol.close();
     }
+    health.close();
     thread.shutDown();
   }
 

@@ -32,6 +32,9 @@ public record ReplicaStatus(
     Map<String, String> requiredConcerns,
     List<String> warnings) {
 
+  /** How the note of a member with a full disk begins. Operators of every release go by it. */
+  public static final String FULL_DISK = "Its disk is full";
+
   /** A member's role, as users are told it. */
   public enum State {
     PRIMARY,

@@ -85,6 +85,21 @@ final class CollectionChanges {
     revisions.compactedTo(revision).store(draft, collection);
   }
 
+  /**
+   * Copies make no revision, so whoever has read the collection must read it afresh. The history
+   * therefore begins anew, past the revision that a watcher waits for, here or in the other store.
+   */
+  static void mirror(Draft draft, Bytes collection, long revision) {
+    long latest = Revisions.requireReadable(draft, collection, 0).latest();
+    Rejected.unless(
+        draft.first(StoredKeys.records(collection), false) == null
+            && draft.implied().base(collection) == 0,
+        Write.Reason.CONDITION_FAILED);
+    if (revision != 0) {
+      Revisions.beginningAt(Math.max(latest + 2, revision + 1)).store(draft, collection);
+    }
+  }
+
   static void raise(Draft draft, Bytes collection, long revision) {
     Revisions revisions = Revisions.requireReadable(draft, collection, 0);
     if (revision > revisions.latest()) {

@@ -7,6 +7,7 @@ import dev.arkdb.daemon.data.rows.StoredKeys;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Span;
+import dev.arkdb.daemon.log.Stamp;
 import dev.arkdb.daemon.log.stored.RowPage;
 import java.util.ArrayList;
 import java.util.List;
@@ -56,6 +57,16 @@ public record Command(
       this(value, 0);
     }
   }
+
+  /** Sets a key as another store has it, or deletes it if the value is null. See {@link Mirror}. */
+  public record Copy(@Nullable Bytes value, Stamp stamp) implements Action {}
+
+  /**
+   * Ends a command of copies into one collection, which must have no revision of its own.
+   *
+   * @param revision no copy is of a later one, or 0 if there are no copies
+   */
+  public record Mirror(long revision) implements Action {}
 
   /** Writes a key that exists again. What is null stays as it is. */
   public record Amend(@Nullable Bytes value, @Nullable Long lease) implements Action {}

@@ -233,6 +233,12 @@ public final class Evaluation {
     } else if (action instanceof Command.Compact compact) {
       CollectionChanges.compact(draft, key, compact.revision());
       note("compact", key, "before revision " + compact.revision());
+    } else if (action instanceof Command.Copy copy) {
+      keys.copy(key, copy.value(), copy.stamp());
+    } else if (action instanceof Command.Mirror mirror) {
+      // A lease that ends with keys makes a revision.
+      Rejected.unless(keys.revisionMade(key) == 0, Write.Reason.CONDITION_FAILED);
+      CollectionChanges.mirror(draft, key, mirror.revision());
     } else if (action instanceof Command.Raise raise) {
       CollectionChanges.raise(draft, key, raise.revision());
       note("raise-revision", key, "to " + raise.revision());

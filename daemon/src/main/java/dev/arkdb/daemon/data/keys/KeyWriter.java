@@ -63,6 +63,23 @@ final class KeyWriter {
     return history.revision();
   }
 
+  /** Leaves the rows that a key has once its history is compacted: itself, and one version. */
+  void copy(Bytes key, @Nullable Bytes value, Stamp stamp) {
+    Row old = replaced(key);
+    if (old != null) {
+      leases.untie(old);
+      draft.delete(StoredKeys.version(key, old.stamp().revision()));
+    }
+    if (value == null) {
+      draft.delete(key);
+      return;
+    } else if (stamp.lease() != 0) {
+      leases.tie(stamp.lease(), key, value.size());
+    }
+    draft.put(key, value, stamp);
+    draft.put(StoredKeys.version(key, stamp.revision()), value, stamp);
+  }
+
   /** The row that a put replaces, as users see it. */
   private @Nullable Row replaced(Bytes key) {
     Row stored = draft.stored().get(key);

@@ -27,9 +27,7 @@ public final class Caller {
   /** Its part of the {@link MemoryBudget}. */
   long held;
 
-  /** The weight of a write that was refused for want of memory, until there is room again. */
-  long refusedWeight;
-
+  private long writeWeight;
   private long forwarded;
   private long answerWeight = 512;
   private boolean hasRead;
@@ -79,9 +77,13 @@ public final class Caller {
     return held == 0;
   }
 
-  /** Takes the weight of a write that was refused for want of memory, or 0 for another call. */
-  public void noteRefusal(long weight) {
-    refusedWeight = weight;
+  /** That of its last plain write. */
+  public long writeWeight() {
+    return writeWeight;
+  }
+
+  public void noteWrite(long weight) {
+    writeWeight = weight;
   }
 
   /** The weight of its calls that are on their way to the primary and back. */

@@ -8,7 +8,7 @@ import dev.arkdb.client.transport.KeyLimits;
  */
 public final class MemoryBudget {
   /** A caller that holds no more than this may draw on the reserve, which the busy ones cannot. */
-  private static final int LITTLE = 16 << 10;
+  static final int LITTLE = 16 << 10;
 
   private static final int SHARE_OF_WHAT_IS_FREE = 4;
 
@@ -40,12 +40,9 @@ public final class MemoryBudget {
         || (holdsLittle(caller) && caller.held + 2 * weight <= limit * 3 / 2 - held);
   }
 
-  /** Whether a write as large as the caller's last refused one would be refused again. */
-  public boolean stillLacksRoom(Caller caller) {
-    if (caller.refusedWeight == 0 || holdsLittle(caller) || fits(caller, caller.refusedWeight)) {
-      caller.refusedWeight = 0;
-    }
-    return caller.refusedWeight != 0;
+  /** For what has had its turn by an estimate, and is in memory already. */
+  public boolean canBear(long weight) {
+    return held + weight <= 2 * limit;
   }
 
   /** Offers are first in line for whatever is freed, so they are kept to half of the whole. */

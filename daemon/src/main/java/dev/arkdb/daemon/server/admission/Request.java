@@ -11,8 +11,8 @@ import java.util.function.LongPredicate;
 
 /** A client's call at this member. It holds its share of the budget until it has ended. */
 public final class Request {
-  private static final int DEFAULT_TIMEOUT_MILLIS = 60_000;
-  private static final long MAX_TIMEOUT_MILLIS = TimeUnit.MINUTES.toMillis(10);
+  public static final int DEFAULT_TIMEOUT_MILLIS = 60_000;
+  public static final long MAX_TIMEOUT_MILLIS = TimeUnit.MINUTES.toMillis(10);
   private static final long LONGEST_QUEUEING = TimeUnit.SECONDS.toNanos(10);
 
   private static final long WAITING_BYTES = 4 << 10;
@@ -37,6 +37,11 @@ public final class Request {
       return 0;
     }
 
+    /** Whether its caller does not try again, so that the call waits until its deadline. */
+    default boolean isPatient() {
+      return false;
+    }
+
     /** Tells the caller to send the write that it has offered. */
     default void invite(long id) {}
   }
@@ -44,6 +49,7 @@ public final class Request {
   final long id;
   public final Caller caller;
   public final Principal principal;
+  public final Call.RequestCase kind;
   public final long arrivedAt;
   public final long deadline;
 
@@ -71,6 +77,7 @@ public final class Request {
     this.budget = budget;
     this.recipient = recipient;
     id = call.getId();
+    kind = call.getRequestCase();
     long millis =
         call.getTimeoutMillis() == 0
             ? DEFAULT_TIMEOUT_MILLIS
@@ -157,7 +164,15 @@ public final class Request {
 
   /** Refused now, it is known not to have happened, and its caller has time to try again. */
   public boolean hasQueuedTooLong(long now) {
-    return now - queuedAt > Math.min((deadline - queuedAt) / 2, LONGEST_QUEUEING);
+    return recipient.isPatient()
+        ? now >= deadline
+        : now - queuedAt > Math.min((deadline - queuedAt) / 2, LONGEST_QUEUEING);
+  }
+
+  /** Whether three quarters of its time have gone, and had not when it was queued. */
+  boolean hasBecomeLate(long now) {
+    long late = deadline - (deadline - arrivedAt) / 4;
+    return now > late && queuedAt <= late;
   }
 
   /** Says that no answer is wanted. Whoever holds the request still ends it. */

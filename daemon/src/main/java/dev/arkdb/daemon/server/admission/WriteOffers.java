@@ -29,6 +29,22 @@ public final class WriteOffers {
     this.budget = budget;
   }
 
+  public boolean isEmpty() {
+    return waiting.isEmpty();
+  }
+
+  /** Keeps room for a patient offer, unless it has to queue. A small one may pass those that do. */
+  public boolean inviteAtOnce(Request offer, long weight) {
+    boolean room =
+        weight <= MemoryBudget.LITTLE
+            ? budget.fits(offer.caller, weight)
+            : waiting.isEmpty() && budget.fitsOffer(offer.caller, weight);
+    if (room) {
+      offer.holdByInvitation(weight);
+    }
+    return room;
+  }
+
   public void add(Request offer, long weight) {
     weights.put(offer, weight);
     waiting.add(offer);
@@ -48,7 +64,10 @@ public final class WriteOffers {
         offer -> {
           offer.holdByInvitation(weightOf(offer));
           weights.remove(offer);
-          invitedAt.put(offer, thread.now());
+          // The reader of a plain call sees whether it is still arriving.
+          if (!offer.recipient.isPatient()) {
+            invitedAt.put(offer, thread.now());
+          }
           offer.invite();
         });
   }
@@ -63,6 +82,11 @@ public final class WriteOffers {
     }
     List<Request> refused = waiting.removeIf(over);
     refused.forEach(weights::remove);
+    // In a flood that lasts, the oldest would each get their turn just too late to be answered.
+    for (Request late : waiting.removeIf(offer -> offer.hasBecomeLate(now))) {
+      late.noteQueued(now);
+      waiting.add(late);
+    }
     return refused;
   }
 

@@ -9,7 +9,6 @@ import dev.arkdb.api.v1.Failure;
 import dev.arkdb.api.v1.GetRequest;
 import dev.arkdb.api.v1.RetryId;
 import dev.arkdb.client.transport.Failures;
-import dev.arkdb.client.transport.Weights;
 import dev.arkdb.daemon.codec.EntryCodec;
 import dev.arkdb.daemon.consensus.contract.ReadConcern;
 import dev.arkdb.daemon.data.changes.HistoryFeed;
@@ -32,7 +31,6 @@ import dev.arkdb.daemon.log.stored.Rows;
 import dev.arkdb.daemon.log.stored.Storage;
 import dev.arkdb.daemon.server.admission.Caller;
 import dev.arkdb.daemon.server.admission.Request;
-import dev.arkdb.daemon.server.connections.IncomingCall;
 import dev.arkdb.daemon.server.queries.PastReads;
 import dev.arkdb.daemon.server.queries.Query;
 import dev.arkdb.daemon.server.requests.InvalidRequest;
@@ -44,6 +42,7 @@ import java.security.SecureRandom;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
 import java.util.function.Function;
@@ -58,6 +57,10 @@ import org.jspecify.annotations.Nullable;
 public final class DataService {
   private static final long BASE_PATIENCE = TimeUnit.SECONDS.toNanos(5);
   private static final long PAUSE = TimeUnit.MILLISECONDS.toNanos(5);
+
+  /** A primary whose disk fills hands over within this time, if another member has room. */
+  private static final long WAIT_FOR_HANDOVER = TimeUnit.MILLISECONDS.toNanos(100);
+
   private static final Call LOCAL_READ =
       Call.newBuilder().setGet(GetRequest.getDefaultInstance()).build();
 
@@ -109,7 +112,6 @@ public final class DataService {
     private final Principal principal;
     private final BooleanSupplier gone;
 
-    /** Once a call is served, the later ones finish its work, and so wait out an overload. */
     private boolean begun;
 
     public Session(Caller caller, Principal principal, BooleanSupplier gone) {
@@ -123,7 +125,7 @@ public final class DataService {
       return scheduler.request(LOCAL_READ, caller, principal, new Attempts(this, LOCAL_READ, 0));
     }
 
-    /** etcd gives its own requests as long. */
+    /** How long a call may go without a primary. etcd gives its own requests as long. */
     private long patience() {
       return BASE_PATIENCE + 2 * electionTimeout;
     }
@@ -272,41 +274,51 @@ public final class DataService {
     }
   }
 
-  private class Attempts implements Request.Recipient {
+  class Attempts implements Request.Recipient {
     private final CompletableFuture<Answer> result = new CompletableFuture<>();
     private final Session session;
     private final Call call;
-    private final long deadline;
+    private final long patience;
+    private final long startedAt = thread.now();
+    private long deadline;
+    private long fullSince = Long.MAX_VALUE;
     private RetryId retry = RetryId.getDefaultInstance();
     private boolean mayHaveApplied;
 
     Attempts(Session session, Call call, long patience) {
       this.session = session;
       this.call = call;
-      deadline = thread.now() + patience;
+      this.patience = patience;
+      deadline = startedAt + patience;
     }
 
     CompletableFuture<Answer> start() {
-      // An answer may come from within the replica, or after this turn's calls have started.
-      if (session.begun) {
+      if (!scheduler.canBear(call)) {
+        result.completeExceptionally(new CallFailed(Scheduler.NO_MEMORY));
+      } else if (session.begun) {
         // Thousands of steps that need no disk would otherwise keep the thread from the network.
-        thread.executeAfter(0, this::submit);
+        submit(queue -> thread.executeAfter(0, queue));
       } else {
-        thread.execute(this::submit);
+        submit(thread);
       }
       return result;
     }
 
-    private void submit() {
+    /**
+     * It holds its memory at once, and is queued in an event of its own. An answer may come from
+     * within the replica, or after this turn's calls have started.
+     */
+    private void submit(Executor later) {
       long millis = TimeUnit.NANOSECONDS.toMillis(deadline - thread.now());
       Call.Builder attempt = call.toBuilder().setTimeoutMillis((int) Math.max(1, millis));
       if (call.hasWrite()) {
         retry = mayHaveApplied ? retry : newRetryId();
         attempt.getWriteBuilder().getOptionsBuilder().setRetryId(retry);
       }
-      scheduler.submit(
-          scheduler.request(attempt.build(), session.caller, session.principal, this),
-          IncomingCall.STREAM_BYTES);
+      Request request = scheduler.request(attempt.build(), session.caller, session.principal, this);
+      if (scheduler.charge(request)) {
+        later.execute(() -> scheduler.enqueue(request));
+      }
     }
 
     private RetryId newRetryId() {
@@ -332,10 +344,19 @@ public final class DataService {
           mayHaveApplied
               && (failure.getCode() == Failure.Code.DENIED
                   || failure.getCode() == Failure.Code.INVALID);
+      long now = thread.now();
+      boolean full = failure.getReason() == Failure.Reason.DISK_FULL;
+      fullSince = full ? Math.min(fullSince, now) : Long.MAX_VALUE;
+      boolean staysFull = full && now - fullSince > WAIT_FOR_HANDOVER;
+      if (failure.getCode() == Failure.Code.OVERLOADED
+          && TimeUnit.NANOSECONDS.toMillis(now - startedAt) < Request.MAX_TIMEOUT_MILLIS) {
+        // A call waits its turn for as long as its client does.
+        deadline = now + patience;
+      }
       if (!isPassing(failure.getCode()) && !hidesOutcome) {
         result.completeExceptionally(new CallFailed(failure));
-      } else if (!hidesOutcome && !isGone() && thread.now() + PAUSE < deadline) {
-        pause();
+      } else if (!hidesOutcome && !staysFull && !isGone() && now + PAUSE < deadline) {
+        submit(queue -> thread.executeAfter(PAUSE, queue));
       } else {
         result.completeExceptionally(
             new CallFailed(
@@ -347,22 +368,10 @@ public final class DataService {
 
     private boolean isPassing(Failure.Code code) {
       return switch (code) {
-        case UNAVAILABLE, OUTCOME_UNKNOWN -> true;
+        case UNAVAILABLE, OUTCOME_UNKNOWN, OVERLOADED -> true;
         case RETRY_TOO_OLD -> !mayHaveApplied;
-        case OVERLOADED -> mayHaveApplied || (session.begun && !call.hasWrite());
         default -> false;
       };
-    }
-
-    private void pause() {
-      Request kept = session.account();
-      kept.hold(Weights.of(call));
-      thread.executeAfter(
-          PAUSE,
-          () -> {
-            kept.hold(0);
-            submit();
-          });
     }
 
     @Override

@@ -12,6 +12,7 @@ import dev.arkdb.daemon.consensus.contract.ReadConcern;
 import dev.arkdb.daemon.consensus.contract.Reply;
 import dev.arkdb.daemon.consensus.contract.WriteConcern;
 import dev.arkdb.daemon.consensus.contract.WriteOutcome;
+import dev.arkdb.daemon.data.Author;
 import dev.arkdb.daemon.data.keys.Command;
 import dev.arkdb.daemon.data.keys.CommandNeed;
 import dev.arkdb.daemon.data.rights.Access;
@@ -185,10 +186,20 @@ final class Dispatcher {
     return new Task(
         new CommandNeed(proposal.command()),
         false,
-        RightsRequests.hasPassword(write)
-            ? logins::hash
-            : request ->
-                replica.write(proposal, request.deadline, new WriteReply(request, proposal)));
+        RightsRequests.hasPassword(write) ? logins::hash : request -> propose(request, proposal));
+  }
+
+  /** On a full disk the replica would hold a write until its deadline. */
+  private void propose(Request request, Proposal proposal) {
+    var reply = new WriteReply(request, proposal);
+    Author author = storage.isFull() ? replica.author() : null;
+    if (author != null && !author.addsNothing(proposal.command())) {
+      reply.failed(
+          Reply.Problem.NO_ROOM,
+          "The primary's disk is full. Nothing was written. Make room on it.");
+    } else {
+      replica.write(proposal, request.deadline, reply);
+    }
   }
 
   private final class WriteReply implements Reply<WriteOutcome> {
@@ -230,8 +241,10 @@ final class Dispatcher {
     @Override
     public void done(WriteOutcome written) {
       results -= held;
-      metrics.confirmed(concern, thread.now() - request.arrivedAt);
       Answer.Builder answer = answers.answer(written);
+      if (answer.hasWrite()) {
+        metrics.confirmed(concern, thread.now() - request.arrivedAt);
+      }
       if (answer.getFailure().getCode() == Failure.Code.DENIED) {
         check
             .gate()

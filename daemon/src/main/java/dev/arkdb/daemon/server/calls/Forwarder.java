@@ -295,7 +295,11 @@ final class Forwarder {
     String next = replica.nextHop();
     Hop hop = next == null ? null : hops.get(next);
     boolean wayIsGood = hop != null && hop.connection.isReady();
-    if (answer.getFailure().getCode() == Failure.Code.UNAVAILABLE && !wayIsGood) {
+    Failure.Code code = answer.getFailure().getCode();
+    if ((code == Failure.Code.UNAVAILABLE && !wayIsGood)
+        || (code == Failure.Code.OVERLOADED
+            && request.recipient.isPatient()
+            && request.deadline - thread.now() > SETTLING_NANOS)) {
       bounced.add(request);
     } else if (answer.hasFailure() || !Weights.isRead(request.call())) {
       request.answer(answer.toBuilder());

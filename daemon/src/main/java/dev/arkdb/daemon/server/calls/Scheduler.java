@@ -14,6 +14,7 @@ import dev.arkdb.daemon.server.admission.FairQueue;
 import dev.arkdb.daemon.server.admission.MemoryBudget;
 import dev.arkdb.daemon.server.admission.Request;
 import dev.arkdb.daemon.server.admission.WriteOffers;
+import dev.arkdb.daemon.server.connections.IncomingCall;
 import dev.arkdb.daemon.server.health.Metrics;
 import dev.arkdb.daemon.server.queries.HeldScans;
 import dev.arkdb.daemon.server.rights.Gate;
@@ -34,7 +35,7 @@ import org.jspecify.annotations.Nullable;
 public final class Scheduler {
   static final long SLICE_NANOS = TimeUnit.MILLISECONDS.toNanos(4);
   private static final int OFFER_WEIGHT = 512;
-  private static final Failure NO_MEMORY =
+  static final Failure NO_MEMORY =
       Failures.of(
           Failure.Code.OVERLOADED,
           "This connection's calls already hold their share of the member's memory. Nothing"
@@ -66,6 +67,7 @@ public final class Scheduler {
       Storage storage,
       Function<String, RollbacksResponse> rollbacks,
       MemoryBudget budget,
+      WriteOffers offers,
       Metrics metrics,
       Gate gate,
       @Nullable Tls tls,
@@ -74,7 +76,7 @@ public final class Scheduler {
     this.replica = replica;
     this.budget = budget;
     this.metrics = metrics;
-    offers = new WriteOffers(thread, budget);
+    this.offers = offers;
     warmUp = new Prefetcher(storage, replica::author);
     forwarder = new Forwarder(thread, replica, tls, electionTimeout, this::enqueue);
     var admin = new AdminCalls(thread, replica, storage, rollbacks, forwarder);
@@ -92,13 +94,41 @@ public final class Scheduler {
     return new Request(call, caller, principal, thread.now(), budget, recipient);
   }
 
-  /**
-   * The recipient may get its answer before this returns.
-   *
-   * @param overhead the memory of the stream that the call has to itself, if any
-   */
-  public void submit(Request request, int overhead) {
-    admit(request, Weights.of(request.call()) + overhead, 0);
+  /** For a call of the pipeline. The recipient may get its answer before this returns. */
+  public void submit(Request request) {
+    admit(request, Weights.of(request.call()), 0);
+  }
+
+  /** The same for a plain call, which has waited for room before it was read. */
+  public void submitPlain(Request request) {
+    if (!canBear(request.call())) {
+      request.fail(NO_MEMORY);
+    } else if (charge(request)) {
+      enqueue(request);
+    }
+  }
+
+  /** Whether a plain call may begin. Only a write can weigh much more than was expected of it. */
+  boolean canBear(Call call) {
+    boolean room = !call.hasWrite() || budget.canBear(call.getSerializedSize());
+    if (!room) {
+      metrics.overloaded();
+    }
+    return room;
+  }
+
+  /** Charges for a plain call. Returns false if it has been refused instead. */
+  boolean charge(Request request) {
+    long weight = Weights.of(request.call());
+    if (weight > Weights.MAX_CALL) {
+      Dispatcher.refuseAsTooLarge(request);
+      return false;
+    }
+    request.hold(weight + IncomingCall.STREAM_BYTES);
+    if (request.call().hasWrite()) {
+      request.caller.noteWrite(request.weight());
+    }
+    return true;
   }
 
   /** Takes a request whose call is an empty write, for a write of this weight that may follow. */
@@ -125,23 +155,11 @@ public final class Scheduler {
       request.hold(weight);
       enqueue(request);
     } else {
-      request.caller.noteRefusal(request.call().hasWrite() ? weight : 0);
       refuseForMemory(request);
     }
   }
 
-  /**
-   * Why to refuse a caller's next write without reading it, or null. It is likely to be as large.
-   */
-  public @Nullable Failure refusalUnread(Caller caller) {
-    if (!budget.stillLacksRoom(caller)) {
-      return null;
-    }
-    metrics.overloaded();
-    return NO_MEMORY;
-  }
-
-  private void enqueue(Request request) {
+  void enqueue(Request request) {
     request.noteQueued(thread.now());
     (request.call().hasWrite() ? writes : reads).add(request);
     if (request.call().hasWrite() && replica.isPrimary()) {
@@ -250,7 +268,7 @@ public final class Scheduler {
   }
 
   private void refuseAsBusy(Request request) {
-    if (!request.isAbandoned()) {
+    if (!request.isAbandoned() && !(request.recipient instanceof DataService.Attempts)) {
       metrics.overloaded();
     }
     request.fail(

@@ -1,8 +1,12 @@
 package dev.arkdb.daemon.server.connections;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.arkdb.client.transport.Handshakes;
 import dev.arkdb.daemon.server.admission.MemoryBudget;
 import dev.arkdb.daemon.server.admission.UnsentBytes;
+import dev.arkdb.daemon.server.admission.WriteOffers;
+import dev.arkdb.daemon.server.health.Metrics;
 import dev.arkdb.daemon.server.thread.ProtocolThread;
 import dev.arkdb.daemon.storage.disk.Descriptors;
 import io.grpc.Attributes;
@@ -12,7 +16,6 @@ import io.grpc.netty.shaded.io.netty.channel.ChannelHandlerContext;
 import io.grpc.netty.shaded.io.netty.channel.ChannelInboundHandlerAdapter;
 import java.net.SocketAddress;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -36,13 +39,22 @@ public final class Acceptor {
   private final ConnectionLimit limit =
       new ConnectionLimit(connections.values(), Descriptors.OF_THIS_PROCESS.connections());
 
-  public Acceptor(ProtocolThread thread, MemoryBudget budget, boolean secure) {
+  private final WaitingRoom room;
+  private HttpExchange.@Nullable Door httpDoor;
+
+  public Acceptor(
+      ProtocolThread thread,
+      MemoryBudget budget,
+      WriteOffers offers,
+      Metrics metrics,
+      boolean secure) {
+    room = new WaitingRoom(thread, budget, offers, metrics);
     this.thread = thread;
     this.budget = budget;
     answers = new UnsentBytes(budget.limit(), thread::now);
     changes = new UnsentBytes(budget.limit(), thread::now);
     this.secure = secure;
-    shortcuts = new Shortcuts(thread);
+    shortcuts = new Shortcuts(thread, metrics);
     partials = new PartialMessages(thread, budget);
     time = new ReadingTime(thread, this::mayReadMuch);
   }
@@ -69,8 +81,7 @@ public final class Acceptor {
   }
 
   private void accept(Channel channel) {
-    var connection =
-        new InboundConnection(channel, thread, answers, changes, budget.limit(), shortcuts);
+    var connection = new InboundConnection(channel, thread, answers, changes, budget.limit(), this);
     var ends = new Ends(channel.localAddress(), channel.remoteAddress());
     connections.put(ends, connection);
     channel.config().setRecvByteBufAllocator(time.allowanceOf(connection));
@@ -93,6 +104,23 @@ public final class Acceptor {
     return shortcuts;
   }
 
+  /** Call it before the port opens. */
+  public void serveHttpWith(HttpExchange.Door door) {
+    httpDoor = door;
+  }
+
+  HttpExchange.Door httpDoor() {
+    return requireNonNull(httpDoor);
+  }
+
+  public WaitingRoom room() {
+    return room;
+  }
+
+  public int connections() {
+    return connections.size();
+  }
+
   ConnectionLimit limit() {
     return limit;
   }
@@ -102,7 +130,7 @@ public final class Acceptor {
   }
 
   public long bytesHeld() {
-    return partials.total() + answers.total() + changes.total();
+    return room.total() + partials.total() + answers.total() + changes.total();
   }
 
   /** Ends a turn. Returns whether connections wait for nothing but the next. */
@@ -113,8 +141,7 @@ public final class Acceptor {
   }
 
   public void sweep() {
-    // gRPC may start a call for each, which is an event of its own.
-    shortcuts.later(() -> List.copyOf(connections.values()).forEach(InboundConnection::sweep));
+    room.sweep();
     partials.hangUpOnSilent(connections.values());
     answers.evictStuck();
     changes.evictStuck();

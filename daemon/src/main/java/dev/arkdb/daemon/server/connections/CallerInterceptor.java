@@ -3,7 +3,6 @@ package dev.arkdb.daemon.server.connections;
 import static java.util.Objects.requireNonNull;
 
 import dev.arkdb.api.v1.Failure;
-import dev.arkdb.client.tls.Subjects;
 import dev.arkdb.client.transport.Channels;
 import dev.arkdb.client.transport.Failures;
 import dev.arkdb.daemon.data.rights.Need;
@@ -14,7 +13,6 @@ import dev.arkdb.daemon.server.rights.Principal;
 import dev.arkdb.daemon.wire.PeerGrpc;
 import io.grpc.Context;
 import io.grpc.Contexts;
-import io.grpc.Grpc;
 import io.grpc.Metadata;
 import io.grpc.MethodDescriptor;
 import io.grpc.ServerCall;
@@ -22,7 +20,6 @@ import io.grpc.ServerCallHandler;
 import io.grpc.ServerInterceptor;
 import io.grpc.StatusRuntimeException;
 import java.util.List;
-import javax.net.ssl.SSLSession;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -66,9 +63,9 @@ public final class CallerInterceptor implements ServerInterceptor {
   @Override
   public <Q, A> ServerCall.Listener<Q> interceptCall(
       ServerCall<Q, A> call, Metadata headers, ServerCallHandler<Q, A> next) {
-    SSLSession session = call.getAttributes().get(Grpc.TRANSPORT_ATTR_SSL_SESSION);
     InboundConnection connection = IncomingCall.current().connection();
-    Caller caller = connection.caller(() -> session == null ? null : Subjects.of(session));
+    Caller caller = connection.caller();
+    connection.markAsCalled();
     String service = String.valueOf(call.getMethodDescriptor().getServiceName());
     Failure denial = denial(caller, service);
     if (denial != null) {
@@ -118,7 +115,7 @@ public final class CallerInterceptor implements ServerInterceptor {
   }
 
   /** Ends a call, and returns a listener that ignores the rest of it. */
-  public static <Q> ServerCall.Listener<Q> refuse(ServerCall<Q, ?> call, Failure failure) {
+  private static <Q> ServerCall.Listener<Q> refuse(ServerCall<Q, ?> call, Failure failure) {
     StatusRuntimeException error = Failures.toException(failure);
     call.close(error.getStatus(), error.getTrailers());
     return new ServerCall.Listener<>() {};

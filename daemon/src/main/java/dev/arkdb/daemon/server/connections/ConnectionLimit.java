@@ -68,7 +68,7 @@ final class ConnectionLimit {
     boolean late = now - connection.usedAt() > PATIENCE;
     if (connection.isDismissed()) {
       return Claim.IN_USE;
-    } else if (!connection.hasCaller()) {
+    } else if (!connection.hasCalled()) {
       return late
           ? Claim.NEVER_CALLED
           : crowd && connection.isSilent() ? Claim.SILENT_IN_A_CROWD : Claim.IN_USE;

@@ -2,11 +2,12 @@ package dev.arkdb.daemon.server.connections;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.arkdb.api.v1.CertificateSubject;
+import dev.arkdb.client.tls.Subjects;
 import dev.arkdb.client.transport.Channels;
 import dev.arkdb.daemon.server.admission.Caller;
 import dev.arkdb.daemon.server.admission.UnsentBytes;
 import dev.arkdb.daemon.server.thread.ProtocolThread;
+import io.grpc.Deadline;
 import io.grpc.netty.shaded.io.netty.buffer.ByteBuf;
 import io.grpc.netty.shaded.io.netty.buffer.Unpooled;
 import io.grpc.netty.shaded.io.netty.channel.Channel;
@@ -16,11 +17,10 @@ import io.grpc.netty.shaded.io.netty.channel.ChannelPromise;
 import io.grpc.netty.shaded.io.netty.handler.codec.http2.Http2ConnectionHandler;
 import io.grpc.netty.shaded.io.netty.handler.codec.http2.Http2Error;
 import io.grpc.netty.shaded.io.netty.handler.codec.http2.Http2Settings;
+import io.grpc.netty.shaded.io.netty.handler.ssl.SslHandler;
 import io.grpc.netty.shaded.io.netty.util.ReferenceCountUtil;
 import java.util.EnumSet;
-import java.util.LinkedHashSet;
 import java.util.Set;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** One accepted connection: its socket, and its accounts. It belongs to the protocol thread. */
@@ -30,28 +30,36 @@ public final class InboundConnection extends ChannelDuplexHandler implements Uns
 
   private static final int MAX_UNSENT_ANSWERS = 1 << 20;
   private static final int SIGN_OF_READING = 32 << 10;
+  private static final int SIGN_OF_SENDING = 16 << 10;
 
   /** Why a socket is not being read. */
   enum Pause {
     FOR_MEMORY,
-    FOR_TIME
+    FOR_TIME,
+    FOR_REQUEST
   }
 
   final UnsentBytes.Account answers;
   public final UnsentBytes.Account changes;
 
-  /** The calls with a message that is still arriving, oldest first, and the bytes of those. */
-  final Set<IncomingCall> incomingCalls = new LinkedHashSet<>();
-
+  /** Of the messages that are still arriving on its streams. */
   long partialBytes;
+
   long arrivedAt;
 
   private final Channel channel;
   private final ProtocolThread thread;
   private final Set<Pause> pauses = EnumSet.noneOf(Pause.class);
-  private final Shortcuts shortcuts;
-  private @Nullable Shortcut shortcut;
+  private final Acceptor acceptor;
+  private @Nullable Http1Requests http1Requests;
+  private @Nullable Http2Requests http2Requests;
   private @Nullable Caller caller;
+  private boolean called;
+  private int waitingCalls;
+  private int announcedCalls = MAX_CALLS;
+  private int announcedWindow = WaitingRoom.FREE_BYTES;
+  private long received;
+  private long receivedAt;
   private boolean fromMember;
   private boolean forwards;
   private boolean deserted;
@@ -74,8 +82,8 @@ public final class InboundConnection extends ChannelDuplexHandler implements Uns
       UnsentBytes answers,
       UnsentBytes changes,
       long limit,
-      Shortcuts shortcuts) {
-    this.shortcuts = shortcuts;
+      Acceptor acceptor) {
+    this.acceptor = acceptor;
     this.channel = channel;
     this.thread = thread;
     this.answers = answers.open(this, MAX_UNSENT_ANSWERS);
@@ -83,24 +91,36 @@ public final class InboundConnection extends ChannelDuplexHandler implements Uns
     usedAt = thread.now();
   }
 
+  Http1Requests speakHttp1() {
+    http1Requests = new Http1Requests(this, acceptor.httpDoor());
+    return http1Requests;
+  }
+
+  void speakHttp2(ChannelHandlerContext http2) {
+    FrameCopier.install((Http2ConnectionHandler) http2.handler());
+    http2Requests = new Http2Requests(http2, acceptor, this);
+  }
+
   /** A connection has one certificate at most. */
-  Caller caller(Supplier<@Nullable CertificateSubject> certificate) {
+  public Caller caller() {
     if (caller == null) {
+      SslHandler tls = channel.pipeline().get(SslHandler.class);
       caller =
           new Caller(
-              certificate.get(),
+              tls == null ? null : Subjects.of(tls.engine().getSession()),
               String.valueOf(channel.remoteAddress()).replaceFirst("^.*/", ""),
               answers);
     }
     return caller;
   }
 
-  boolean hasCaller() {
-    return caller != null;
+  /** Says that a request has been read far enough to be judged. */
+  public void markAsCalled() {
+    called = true;
   }
 
-  Caller caller() {
-    return requireNonNull(caller);
+  boolean hasCalled() {
+    return called;
   }
 
   /** Says that it carries the protocol's messages, which never wait. */
@@ -118,7 +138,7 @@ public final class InboundConnection extends ChannelDuplexHandler implements Uns
     forwards = true;
   }
 
-  boolean isForwarding() {
+  public boolean isForwarding() {
     return forwards;
   }
 
@@ -149,14 +169,15 @@ public final class InboundConnection extends ChannelDuplexHandler implements Uns
 
   boolean hasCalls() {
     ChannelHandlerContext http2 = http2();
-    return http2 != null
-        && ((Http2ConnectionHandler) http2.handler()).connection().numActiveStreams() > 0;
+    return http2 == null
+        ? http1Requests != null && http1Requests.isBusy()
+        : ((Http2ConnectionHandler) http2.handler()).connection().numActiveStreams() > 0;
   }
 
   /** Closes it to make room. The GOAWAY says that a call which crosses it has not happened. */
   void dismiss() {
     dismissed = true;
-    ChannelHandlerContext http2 = hasCaller() ? http2() : null;
+    ChannelHandlerContext http2 = called ? http2() : null;
     if (http2 != null) {
       var handler = (Http2ConnectionHandler) http2.handler();
       handler.goAway(
@@ -224,51 +245,60 @@ public final class InboundConnection extends ChannelDuplexHandler implements Uns
 
   /** A watch with a call of its own stays open for good, so the limit on calls moves to suit. */
   public void countWatchStream(int change) {
-    int before = allowedCalls();
     watchStreams += change;
-    announceLimit(before);
+    announceLimits();
   }
 
   /** For a client that has no other way to send many calls at once. */
   public void allowCalls(int calls) {
     if (calls > plainCalls) {
-      int before = allowedCalls();
       plainCalls = calls;
-      announceLimit(before);
+      announceLimits();
     }
   }
 
+  /** Counts the calls in the {@link WaitingRoom} that had to queue. */
+  void countWaiting(int change) {
+    waitingCalls += change;
+    announceLimits();
+  }
+
   /** The HTTP/2 stream of the call that this thread is starting. */
-  public RawStream startingStream() {
-    ChannelHandlerContext context = requireNonNull(http2());
-    // The read that ends a TLS handshake can bring a call, before there is a shortcut.
-    int id =
-        shortcut != null
-            ? shortcut.starting()
-            : ((Http2ConnectionHandler) context.handler())
-                .connection()
-                .remote()
-                .lastStreamCreated();
-    return new RawStream(context, id, thread);
+  RawStream startingStream() {
+    return new RawStream(requireNonNull(http2()), requireNonNull(http2Requests).starting(), thread);
+  }
+
+  @Nullable Deadline startingDeadline() {
+    return requireNonNull(http2Requests).startingDeadline();
   }
 
   private @Nullable ChannelHandlerContext http2() {
     return channel.pipeline().context(Http2ConnectionHandler.class);
   }
 
-  private void announceLimit(int before) {
-    ChannelHandlerContext http2 = http2();
-    if (allowedCalls() != before && http2 != null && isOpen()) {
-      var settings = new Http2Settings().maxConcurrentStreams(allowedCalls());
+  /**
+   * While some of its calls wait, a client may begin only a few more, and send no more of each than
+   * tells its size. The others wait in the client, where they cost the member nothing.
+   */
+  private void announceLimits() {
+    int calls = (waitingCalls > 0 ? MAX_CALLS : plainCalls) + watchStreams / 16 * 16;
+    int window = waitingCalls > 0 ? Http2Requests.PREFIX_BYTES : WaitingRoom.FREE_BYTES;
+    ChannelHandlerContext http2 =
+        calls != announcedCalls || window != announcedWindow ? http2() : null;
+    if (http2 != null && isOpen()) {
+      announcedCalls = calls;
+      announcedWindow = window;
+      var settings = new Http2Settings().maxConcurrentStreams(calls).initialWindowSize(window);
       ((Http2ConnectionHandler) http2.handler())
           .encoder()
           .writeSettings(http2, settings, http2.newPromise());
-      http2.flush();
+      thread.loop().execute(channel::flush);
     }
   }
 
-  private int allowedCalls() {
-    return plainCalls + watchStreams / 16 * 16;
+  /** When it last sent a fair number of bytes. */
+  long receivedAt() {
+    return receivedAt;
   }
 
   @Override
@@ -300,23 +330,12 @@ public final class InboundConnection extends ChannelDuplexHandler implements Uns
       ReferenceCountUtil.release(bytes);
       context.close();
     } else {
-      takeOverFrames();
+      received += bytes instanceof ByteBuf read ? read.readableBytes() : 0;
+      if (received >= SIGN_OF_SENDING) {
+        received = 0;
+        receivedAt = thread.now();
+      }
       context.fireChannelRead(bytes);
-    }
-  }
-
-  /** gRPC adds its HTTP/2 handler late, and with TLS only after the handshake. */
-  private void takeOverFrames() {
-    ChannelHandlerContext http2 = shortcut == null ? http2() : null;
-    if (http2 != null) {
-      FrameCopier.install((Http2ConnectionHandler) http2.handler());
-      shortcut = new Shortcut(http2, shortcuts, this);
-    }
-  }
-
-  void sweep() {
-    if (shortcut != null) {
-      shortcut.passOnAll();
     }
   }
 

@@ -3,6 +3,7 @@ package dev.arkdb.daemon.server.connections;
 import static java.util.Objects.requireNonNull;
 
 import com.google.protobuf.ByteString;
+import dev.arkdb.daemon.server.admission.Request;
 import dev.arkdb.daemon.wire.PeerGrpc;
 import io.grpc.Attributes;
 import io.grpc.Context;
@@ -30,6 +31,10 @@ public final class IncomingCall extends ServerStreamTracer {
   static final Metadata.Key<String> AUTHORIZATION =
       Metadata.Key.of("authorization", Metadata.ASCII_STRING_MARSHALLER);
 
+  /** By this, etcd's clients ask to be refused at once by a member that knows of no primary. */
+  public static final Metadata.Key<String> HAS_LEADER =
+      Metadata.Key.of("hasleader", Metadata.ASCII_STRING_MARSHALLER);
+
   private static final String BEARER = "Bearer ";
   private static final Context.Key<IncomingCall> CURRENT = Context.key("ark-arrival");
 
@@ -38,12 +43,10 @@ public final class IncomingCall extends ServerStreamTracer {
 
   private final Function<Attributes, @Nullable InboundConnection> connections;
 
-  /** The time that a call on the shortcut may take, or -1. */
-  private long allowedNanos = -1;
-
+  private @Nullable Deadline deadline;
+  private @Nullable PieceWriter pieces;
   private @Nullable InboundConnection connection;
   private ByteString token = ByteString.EMPTY;
-  private @Nullable Runnable refusal;
   private long partial;
   private boolean closed;
 
@@ -54,18 +57,25 @@ public final class IncomingCall extends ServerStreamTracer {
     this.connections = connections;
   }
 
-  /** One stands for each call on a connection's shortcut in turn, since those arrive whole. */
-  static IncomingCall ofShortcut(InboundConnection connection) {
+  /**
+   * For calls that gRPC does not read.
+   *
+   * @param pieces null for the stream of HTTP/2 that is being started
+   */
+  public static IncomingCall outsideGrpc(
+      InboundConnection connection, @Nullable PieceWriter pieces) {
     var call = new IncomingCall(null, attributes -> connection);
     call.connection = connection;
+    call.pieces = pieces;
     return call;
   }
 
-  void allow(long nanos) {
-    allowedNanos = nanos;
-  }
-
-  void show(@Nullable CharSequence tokenHeader, @Nullable CharSequence authorization) {
+  /** Takes what its headers say. */
+  public void show(
+      @Nullable CharSequence tokenHeader,
+      @Nullable CharSequence authorization,
+      @Nullable Deadline end) {
+    deadline = end;
     String shown = Objects.toString(tokenHeader != null ? tokenHeader : authorization, "");
     token =
         shown.isEmpty()
@@ -79,13 +89,51 @@ public final class IncomingCall extends ServerStreamTracer {
     return token;
   }
 
-  /** The time that the client has left to wait, or -1 if it has set no deadline. */
-  public long millisLeft() {
-    Deadline deadline = Context.current().getDeadline();
-    if (deadline != null) {
-      return Math.max(0, deadline.timeRemaining(TimeUnit.MILLISECONDS));
+  /** How long the call may take, or 0 if its client has set no deadline. */
+  public int millisLeft() {
+    return deadline == null ? 0 : (int) Math.min(millisToWait(deadline, true), Integer.MAX_VALUE);
+  }
+
+  /**
+   * How long a call may wait. A native one gives up a little before its caller does, who is then
+   * told that nothing changed. etcd's clients expect their own deadline to end the wait.
+   */
+  public static long millisToWait(@Nullable Deadline deadline, boolean isNative) {
+    if (deadline == null) {
+      return isNative ? Request.DEFAULT_TIMEOUT_MILLIS : Request.MAX_TIMEOUT_MILLIS;
     }
-    return allowedNanos < 0 ? -1 : TimeUnit.NANOSECONDS.toMillis(allowedNanos);
+    long left = deadline.timeRemaining(TimeUnit.MILLISECONDS);
+    return Math.max(1, isNative ? left - Math.min(200, left / 5) : left + 1_000);
+  }
+
+  /** A timeout is up to eight digits and a unit. Anything else counts as none. */
+  public static @Nullable Deadline deadline(@Nullable CharSequence timeout) {
+    int digits = timeout == null ? 0 : timeout.length() - 1;
+    if (timeout == null || digits < 1 || digits > 8) {
+      return null;
+    }
+    long number = 0;
+    for (int at = 0; at < digits; at++) {
+      int digit = timeout.charAt(at) - '0';
+      if (digit < 0 || digit > 9) {
+        return null;
+      }
+      number = 10 * number + digit;
+    }
+    return switch (timeout.charAt(digits)) {
+      case 'n' -> Deadline.after(number, TimeUnit.NANOSECONDS);
+      case 'u' -> Deadline.after(number, TimeUnit.MICROSECONDS);
+      case 'm' -> Deadline.after(number, TimeUnit.MILLISECONDS);
+      case 'S' -> Deadline.after(number, TimeUnit.SECONDS);
+      case 'M' -> Deadline.after(number, TimeUnit.MINUTES);
+      case 'H' -> Deadline.after(number, TimeUnit.HOURS);
+      default -> null;
+    };
+  }
+
+  /** Call it while the call is being started. */
+  public PieceWriter pieces() {
+    return pieces != null ? pieces : connection().startingStream();
   }
 
   public static ServerStreamTracer.Factory tracers(Acceptor acceptor) {
@@ -96,7 +144,7 @@ public final class IncomingCall extends ServerStreamTracer {
             new IncomingCall(
                 method.startsWith(PeerGrpc.SERVICE_NAME) ? null : acceptor.partials(),
                 acceptor::connectionOf);
-        call.show(headers.get(TOKEN), headers.get(AUTHORIZATION));
+        call.show(headers.get(TOKEN), headers.get(AUTHORIZATION), null);
         return call;
       }
     };
@@ -111,25 +159,6 @@ public final class IncomingCall extends ServerStreamTracer {
     return requireNonNull(connection);
   }
 
-  /** Says how to end the call as not having happened, while its one request is still arriving. */
-  public void refuseWith(Runnable action) {
-    refusal = action;
-  }
-
-  boolean canBeRefused() {
-    return refusal != null;
-  }
-
-  void refuse() {
-    Runnable action = requireNonNull(refusal);
-    streamClosed(Status.RESOURCE_EXHAUSTED);
-    action.run();
-  }
-
-  public boolean isClosed() {
-    return closed;
-  }
-
   @Override
   public Context filterContext(Context context) {
     return context.withValue(CURRENT, this);
@@ -138,6 +167,7 @@ public final class IncomingCall extends ServerStreamTracer {
   @Override
   public void serverCallStarted(ServerCallInfo<?, ?> call) {
     connection = connections.apply(call.getAttributes());
+    deadline = connection == null ? null : connection.startingDeadline();
     inboundWireSize(STREAM_BYTES);
   }
 
@@ -146,7 +176,6 @@ public final class IncomingCall extends ServerStreamTracer {
     if (connection != null && partials != null && !closed && bytes > 0) {
       long charge = Math.max(bytes, LEAST_FRAME_BYTES);
       partial += charge;
-      connection.incomingCalls.add(this);
       partials.count(connection, charge);
     }
   }
@@ -163,9 +192,7 @@ public final class IncomingCall extends ServerStreamTracer {
   }
 
   private void finish() {
-    refusal = null;
     if (connection != null && partials != null && partial > 0) {
-      connection.incomingCalls.remove(this);
       partials.count(connection, -partial);
       partial = 0;
     }

@@ -9,10 +9,10 @@ import java.util.Map;
 import java.util.concurrent.TimeUnit;
 
 /**
- * Bounds the memory of messages that are still arriving. gRPC gathers a whole message before anyone
- * can refuse it, so a thousand large ones at once would exhaust memory. When room is short, a
- * connection needs a turn to go on with a large message; until then its socket is not read, and TCP
- * slows the sender.
+ * Bounds the memory of messages that are still arriving on streams. gRPC gathers a whole message
+ * before anyone can refuse it, so a thousand large ones at once would exhaust memory. When room is
+ * short, a connection needs a turn to go on with a large message; until then its socket is not
+ * read, and TCP slows the sender.
  */
 final class PartialMessages {
   private static final int LARGE_BYTES = 16 << 10;
@@ -61,23 +61,11 @@ final class PartialMessages {
           && waitingSince.putIfAbsent(connection, connection.arrivedAt) == null) {
         connection.pause(InboundConnection.Pause.FOR_MEMORY);
       }
-      if (total > budget.limit()
+      // The messages of one connection's streams arrive interleaved, so none can be made to wait.
+      if (total > 2 * budget.limit()
           && connection.partialBytes > Channels.MAX_MESSAGE_BYTES + LARGE_BYTES) {
-        shed(connection);
+        connection.hangUp();
       }
-    }
-  }
-
-  /** The messages of one connection's calls arrive interleaved, so none can be made to wait. */
-  private void shed(InboundConnection connection) {
-    IncomingCall newest = null;
-    for (IncomingCall incoming : connection.incomingCalls) {
-      newest = incoming.canBeRefused() ? incoming : newest;
-    }
-    if (newest != null) {
-      newest.refuse();
-    } else if (total > 2 * budget.limit()) {
-      connection.hangUp();
     }
   }
 

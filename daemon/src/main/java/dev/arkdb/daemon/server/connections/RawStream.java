@@ -3,7 +3,6 @@ package dev.arkdb.daemon.server.connections;
 import com.google.protobuf.ByteString;
 import dev.arkdb.daemon.server.admission.UnsentBytes;
 import dev.arkdb.daemon.server.thread.ProtocolThread;
-import io.grpc.Status;
 import io.grpc.netty.shaded.io.netty.buffer.Unpooled;
 import io.grpc.netty.shaded.io.netty.channel.ChannelHandlerContext;
 import io.grpc.netty.shaded.io.netty.channel.ChannelPromise;
@@ -16,7 +15,7 @@ import java.util.concurrent.CompletableFuture;
  * The HTTP/2 stream below a gRPC call. gRPC sends only messages that are whole in memory. Here one
  * of any size leaves in pieces, as fast as its reader takes them.
  */
-public final class RawStream {
+public final class RawStream implements PieceWriter {
   private final ChannelHandlerContext context;
   private final Http2ConnectionHandler http2;
   private final ProtocolThread thread;
@@ -34,29 +33,15 @@ public final class RawStream {
     return ByteString.copyFrom(ByteBuffer.allocate(5).putInt(1, size));
   }
 
-  /**
-   * Sends bytes after all that gRPC has been given for this call, which must include its headers.
-   * The future completes, as a later event, once the socket has taken them.
-   */
+  @Override
   public CompletableFuture<Void> write(ByteString bytes, UnsentBytes.Account account) {
-    var written = new CompletableFuture<Void>();
     int size = bytes.size();
     account.add(size);
     ChannelPromise promise = context.newPromise();
-    promise.addListener(
-        result ->
-            thread.execute(
-                () -> {
-                  account.release(size);
-                  if (result.isSuccess()) {
-                    written.complete(null);
-                  } else {
-                    written.completeExceptionally(Status.CANCELLED.asException());
-                  }
-                }));
+    promise.addListener(result -> thread.execute(() -> account.release(size)));
     // gRPC writes its queue in a task of this loop, and that task is ahead of this one.
     thread.execute(() -> send(bytes, promise));
-    return written;
+    return PieceWriter.outcomeOf(promise, thread);
   }
 
   private void send(ByteString bytes, ChannelPromise promise) {

@@ -1,10 +1,14 @@
 package dev.arkdb.daemon.server.connections;
 
+import static dev.arkdb.daemon.server.connections.Http2Requests.PREFIX_BYTES;
+import static java.util.Objects.requireNonNull;
+
 import com.google.common.net.PercentEscaper;
 import dev.arkdb.api.v1.Failure;
 import dev.arkdb.client.transport.Failures;
 import io.grpc.Metadata;
 import io.grpc.Status;
+import io.grpc.StatusRuntimeException;
 import io.grpc.netty.shaded.io.netty.buffer.ByteBuf;
 import io.grpc.netty.shaded.io.netty.buffer.Unpooled;
 import io.grpc.netty.shaded.io.netty.channel.ChannelFuture;
@@ -31,7 +35,6 @@ import org.jspecify.annotations.Nullable;
  */
 final class ShortAnswers {
   private static final int FRAME_HEADER = Http2CodecUtil.FRAME_HEADER_LENGTH;
-  private static final int PREFIX_BYTES = 5;
   private static final int BUFFER_BYTES = 64 << 10;
   private static final int END_STREAM = 1;
   private static final int END_HEADERS = 4;
@@ -70,10 +73,7 @@ final class ShortAnswers {
       byte @Nullable [] response,
       Status status,
       Metadata trailers) {
-    if (!due) {
-      due = true;
-      shortcuts.markDue(this);
-    }
+    flushSoon();
     if (response != null && status.isOk() && takesWindow(stream, PREFIX_BYTES + response.length)) {
       buffered.add(call);
       append(stream.id(), response);
@@ -81,6 +81,20 @@ final class ShortAnswers {
     } else {
       encode(stream, response, status, trailers)
           .addListener(done -> shortcuts.later(call::finished));
+    }
+  }
+
+  /** Ends a call that has no handler yet. */
+  void refuse(Http2Stream stream, Failure failure) {
+    StatusRuntimeException error = Failures.toException(failure);
+    encode(stream, null, error.getStatus(), requireNonNull(error.getTrailers()));
+    flushSoon();
+  }
+
+  void flushSoon() {
+    if (!due) {
+      due = true;
+      shortcuts.markDue(this);
     }
   }
 

@@ -5,6 +5,7 @@ import io.grpc.Metadata;
 import io.grpc.MethodDescriptor;
 import io.grpc.ServerCall;
 import io.grpc.ServerCallHandler;
+import io.grpc.ServerMethodDefinition;
 import io.grpc.Status;
 import io.grpc.StatusRuntimeException;
 import io.grpc.netty.shaded.io.netty.handler.codec.http2.Http2Stream;
@@ -27,6 +28,7 @@ final class ShortCall<Q, A> extends ServerCall<Q, A> {
   }
 
   private final MethodDescriptor<Q, A> method;
+  private final ServerCallHandler<Q, A> handler;
   private final Http2Stream stream;
   private final ShortAnswers answers;
   private ServerCall.Listener<Q> listener = new ServerCall.Listener<>() {};
@@ -34,19 +36,22 @@ final class ShortCall<Q, A> extends ServerCall<Q, A> {
   private boolean closed;
   private boolean cancelled;
 
-  ShortCall(MethodDescriptor<Q, A> method, Http2Stream stream, ShortAnswers answers) {
-    this.method = method;
+  ShortCall(ServerMethodDefinition<Q, A> served, Http2Stream stream, ShortAnswers answers) {
+    method = served.getMethodDescriptor();
+    handler = served.getServerCallHandler();
     this.stream = stream;
     this.answers = answers;
   }
 
-  void run(ServerCallHandler<Q, A> handler, Metadata headers, byte[] request) {
+  void run(Metadata headers, byte[] request) {
     Q parsed;
     try {
       parsed = method.parseRequest(new Wire(request));
     } catch (StatusRuntimeException e) {
       close(
-          Status.INVALID_ARGUMENT.withDescription("The message is not valid protobuf."),
+          e.getStatus().getCode() == Status.Code.INVALID_ARGUMENT
+              ? e.getStatus()
+              : Status.INVALID_ARGUMENT.withDescription("The message is not valid protobuf."),
           new Metadata());
       return;
     }

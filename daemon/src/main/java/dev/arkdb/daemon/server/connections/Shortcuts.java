@@ -1,51 +1,59 @@
 package dev.arkdb.daemon.server.connections;
 
+import dev.arkdb.api.v1.Failure;
+import dev.arkdb.client.transport.Failures;
+import dev.arkdb.daemon.server.health.Metrics;
 import dev.arkdb.daemon.server.thread.ProtocolThread;
-import io.grpc.Metadata;
 import io.grpc.ServerMethodDefinition;
-import io.grpc.netty.shaded.io.netty.handler.codec.http2.Http2Headers;
 import io.grpc.netty.shaded.io.netty.util.AsciiString;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** The methods that may take a {@link Shortcut}, and the answers that wait for the turn's end. */
+/** The methods that are read before gRPC sees them, and the answers that wait for a turn's end. */
 public final class Shortcuts {
-  /** The one header that a handler of these methods looks at. It is etcd's. */
-  public static final Metadata.Key<String> HAS_LEADER =
-      Metadata.Key.of("hasleader", Metadata.ASCII_STRING_MARSHALLER);
-
-  private static final AsciiString HAS_LEADER_NAME = AsciiString.cached(HAS_LEADER.name());
-
   private final ProtocolThread thread;
-  private final Map<AsciiString, ServerMethodDefinition<?, ?>> byPath = new HashMap<>();
+  private final Metrics metrics;
+  private final Set<AsciiString> withOneRequest = new HashSet<>();
+  private final Map<AsciiString, ServerMethodDefinition<?, ?>> frequent = new HashMap<>();
   private final List<ShortAnswers> due = new ArrayList<>();
 
-  Shortcuts(ProtocolThread thread) {
+  Shortcuts(ProtocolThread thread, Metrics metrics) {
     this.thread = thread;
+    this.metrics = metrics;
   }
 
   /**
-   * Call it before the port opens. The method has one request and one response, its calls go
-   * through the data service, and it passes no interceptor.
+   * Call it for each method, before the port opens.
+   *
+   * @param isFrequent whether it may take the {@link Shortcut}. It then has one response, its calls
+   *     go through the data service, and it passes no interceptor of the server.
    */
-  public void add(ServerMethodDefinition<?, ?> method) {
-    byPath.put(AsciiString.of("/" + method.getMethodDescriptor().getFullMethodName()), method);
-  }
-
-  @Nullable ServerMethodDefinition<?, ?> find(@Nullable CharSequence path) {
-    return path == null ? null : byPath.get(AsciiString.of(path));
-  }
-
-  Metadata metadata(Http2Headers headers) {
-    var metadata = new Metadata();
-    CharSequence value = headers.get(HAS_LEADER_NAME);
-    if (value != null) {
-      metadata.put(HAS_LEADER, value.toString());
+  public void add(ServerMethodDefinition<?, ?> method, boolean isFrequent) {
+    var path = AsciiString.of("/" + method.getMethodDescriptor().getFullMethodName());
+    if (method.getMethodDescriptor().getType().clientSendsOneMessage()) {
+      withOneRequest.add(path);
     }
-    return metadata;
+    if (isFrequent) {
+      frequent.put(path, method);
+    }
+  }
+
+  boolean hasOneRequest(@Nullable CharSequence path) {
+    return path != null && withOneRequest.contains(AsciiString.of(path));
+  }
+
+  @Nullable ServerMethodDefinition<?, ?> find(CharSequence path) {
+    return frequent.get(AsciiString.of(path));
+  }
+
+  /** For a call of a known method that never reached its handler. */
+  void countRefusal(CharSequence path, Failure failure) {
+    metrics.callsOf(path.toString().substring(1)).count(Failures.statusOf(failure).getCode());
   }
 
   void markDue(ShortAnswers answers) {

@@ -28,17 +28,12 @@ import io.grpc.netty.shaded.io.netty.handler.codec.http.HttpResponseStatus;
 import io.grpc.netty.shaded.io.netty.handler.codec.http.HttpServerCodec;
 import io.grpc.netty.shaded.io.netty.handler.codec.http.HttpVersion;
 import io.grpc.netty.shaded.io.netty.util.concurrent.Future;
-import io.prometheus.client.exporter.common.TextFormat;
 import java.io.IOException;
-import java.io.StringWriter;
 import java.net.InetSocketAddress;
 import java.net.URI;
 import java.util.LinkedHashSet;
 import java.util.Objects;
 import java.util.Set;
-import java.util.concurrent.ArrayBlockingQueue;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.ThreadPoolExecutor;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -52,17 +47,10 @@ public final class HttpPort implements AutoCloseable {
 
   private final EventLoop loop = Channels.newEventLoop("ark-http");
 
-  /** Metrics ask the disk, which a probe must not wait for. */
-  private final ExecutorService scrapes =
-      new ThreadPoolExecutor(1, 1, 0, SECONDS, new ArrayBlockingQueue<>(64));
-
   private final Set<Channel> connections = new LinkedHashSet<>();
-  private final Metrics metrics;
   private final MemberHealth health;
 
-  public HttpPort(InetSocketAddress address, Metrics metrics, MemberHealth health)
-      throws IOException {
-    this.metrics = metrics;
+  public HttpPort(InetSocketAddress address, MemberHealth health) throws IOException {
     this.health = health;
     ChannelFuture bound =
         new ServerBootstrap()
@@ -132,20 +120,21 @@ public final class HttpPort implements AutoCloseable {
     switch (Objects.toString(URI.create(request.uri()).getPath())) {
       case "/livez" -> probe(channel, health.whyNotLive());
       case "/readyz" -> probe(channel, health.whyNotReady());
-      case "/metrics" -> scrapes.execute(() -> scrape(channel));
+      case "/metrics" -> scrape(channel);
       default -> send(channel, NOT_FOUND, TEXT, "This port serves /livez, /readyz and /metrics.\n");
     }
   }
 
   private void scrape(Channel channel) {
-    try {
-      health.measureDisk();
-      var text = new StringWriter();
-      TextFormat.write004(text, metrics.registry().metricFamilySamples());
-      send(channel, OK, TextFormat.CONTENT_TYPE_004, text.toString());
-    } catch (IOException | RuntimeException e) {
-      channel.close();
-    }
+    health
+        .scrape()
+        .thenAccept(text -> send(channel, OK, MemberHealth.METRICS_TYPE, text))
+        .whenComplete(
+            (sent, error) -> {
+              if (error != null) {
+                channel.close();
+              }
+            });
   }
 
   private static void probe(Channel channel, @Nullable String objection) {
@@ -171,7 +160,6 @@ public final class HttpPort implements AutoCloseable {
 
   @Override
   public void close() {
-    scrapes.shutdownNow();
     loop.shutdownGracefully(0, 1, SECONDS).awaitUninterruptibly(2_000);
   }
 }

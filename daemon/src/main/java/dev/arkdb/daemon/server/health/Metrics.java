@@ -3,16 +3,22 @@ package dev.arkdb.daemon.server.health;
 import dev.arkdb.daemon.consensus.contract.Effects;
 import dev.arkdb.daemon.consensus.contract.ReplicaStatus;
 import dev.arkdb.daemon.consensus.contract.WriteConcern;
+import dev.arkdb.daemon.data.history.Revisions;
 import dev.arkdb.daemon.storage.Store;
+import io.grpc.Status;
 import io.prometheus.client.CollectorRegistry;
 import io.prometheus.client.Counter;
 import io.prometheus.client.Gauge;
 import io.prometheus.client.Histogram;
+import io.prometheus.client.Info;
+import io.prometheus.client.hotspot.DefaultExports;
 import java.time.Duration;
+import java.util.EnumMap;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /** What a member tells Prometheus. */
 public final class Metrics {
@@ -80,7 +86,90 @@ public final class Metrics {
 
   private final Map<String, Counter.Child> sentByPeer = new HashMap<>();
 
+  private final Gauge leases = gauge("ark_leases", "Leases that have not ended.");
+  private final Gauge keys = gauge("ark_keys", "Keys of all collections, when last counted.");
+  private final Gauge revision =
+      gauge("ark_revision", "The latest revision of the collection etcd.");
+  private final Gauge oldestRevision =
+      gauge("ark_oldest_revision", "The first revision of the collection etcd that can be read.");
+  private final Gauge dataBytes =
+      gauge("ark_data_bytes", "What the collections take, with their history.");
+  private final Gauge connections = gauge("ark_connections", "Connections to the client port.");
+  private final Gauge members = gauge("ark_members", "Members of the configuration.");
+  private final Gauge healthyMembers =
+      gauge("ark_healthy_members", "Members that this one knows to be up and caught up.");
+  private final Gauge roundTrip =
+      Gauge.build("ark_peer_round_trip_seconds", "Of a heartbeat to the member at an address.")
+          .labelNames("peer")
+          .register(registry);
+  private final Counter calls =
+      Counter.build("ark_calls_total", "Calls of clients that have ended, by gRPC's code.")
+          .labelNames("method", "code")
+          .register(registry);
+  private final Histogram callTime =
+      Histogram.build("ark_call_seconds", "From a whole request to its answer.")
+          .labelNames("method")
+          .buckets(BUCKETS)
+          .register(registry);
+
+  private boolean knowsProcess;
+
+  public Metrics(String build) {
+    Info.build("ark_build", "The program that this member runs.")
+        .register(registry)
+        .info("version", build);
+  }
+
+  /** The calls of one method. */
+  public final class Calls {
+    private final String method;
+    private final Map<Status.Code, Counter.Child> byCode = new EnumMap<>(Status.Code.class);
+    private Histogram.@Nullable Child time;
+
+    private Calls(String method) {
+      this.method = method;
+    }
+
+    public void count(Status.Code code) {
+      byCode.computeIfAbsent(code, key -> calls.labels(method, key.name())).inc();
+    }
+
+    public void took(long nanos) {
+      time = time == null ? callTime.labels(method) : time;
+      time.observe(nanos / NANOS_PER_SECOND);
+    }
+  }
+
+  /** The name must be one of the member's own, and never text from a client. */
+  public Calls callsOf(String method) {
+    return new Calls(method);
+  }
+
+  /** Any thread may call this. */
+  void describeData(long leaseCount, @Nullable Revisions etcds) {
+    leases.set((double) leaseCount);
+    revision.set(etcds == null ? 0 : (double) etcds.latest());
+    oldestRevision.set(etcds == null ? 0 : (double) etcds.oldest());
+  }
+
+  void describeKeys(long count) {
+    keys.set((double) count);
+  }
+
+  public void describeNode(long rowBytes, int open, Map<String, Duration> roundTrips) {
+    dataBytes.set((double) rowBytes);
+    connections.set(open);
+    roundTrip.clear();
+    roundTrips.forEach(
+        (peer, time) -> roundTrip.labels(peer).set(time.toNanos() / NANOS_PER_SECOND));
+  }
+
+  /** For the one thread that scrapes. Java's own figures take long to set up, so that waits. */
   CollectorRegistry registry() {
+    if (!knowsProcess) {
+      knowsProcess = true;
+      DefaultExports.register(registry);
+    }
     return registry;
   }
 
@@ -136,6 +225,9 @@ public final class Metrics {
           .set(status.self().state() == state ? 1 : 0);
     }
     term.set((double) status.term());
+    members.set(status.members().size());
+    healthyMembers.set(
+        (double) status.members().stream().filter(ReplicaStatus.OfMember::caughtUp).count());
     inDoubt.set(status.inDoubt().contains(status.self().member()) ? 1 : 0);
     differs.set(status.differing().contains(status.self().member()) ? 1 : 0);
     wentBack.set((double) status.loss().wentBackAt().getEpochSecond());

@@ -34,6 +34,7 @@ import dev.arkdb.daemon.server.admission.Caller;
 import dev.arkdb.daemon.server.admission.MemoryBudget;
 import dev.arkdb.daemon.server.admission.Request;
 import dev.arkdb.daemon.server.admission.UnsentBytes;
+import dev.arkdb.daemon.server.admission.WriteOffers;
 import dev.arkdb.daemon.server.calls.Scheduler;
 import dev.arkdb.daemon.server.health.Metrics;
 import dev.arkdb.daemon.server.rights.AuditLog;
@@ -114,19 +115,21 @@ public final class Rehearsal implements Effects {
   private long now;
 
   Rehearsal(Release release) {
-    var metrics = new Metrics();
+    var metrics = new Metrics("");
     for (long id = 1; id <= 3; id++) {
       String name = "m" + id;
       var storage = new RehearsalStorage(id);
       var replica =
           new Replica(name + ":1", release, SETTINGS, storage, this, new SplittableRandom(id), 0);
+      var budget = new MemoryBudget(0);
       var scheduler =
           new Scheduler(
               clock,
               replica,
               storage,
               start -> RollbacksResponse.getDefaultInstance(),
-              new MemoryBudget(0),
+              budget,
+              new WriteOffers(clock, budget),
               metrics,
               new Gate(
                   replica,
@@ -222,7 +225,7 @@ public final class Rehearsal implements Effects {
     actor
         .scheduler()
         .submit(
-            actor.scheduler().request(call, caller, caller.principal(ByteString.EMPTY), client), 0);
+            actor.scheduler().request(call, caller, caller.principal(ByteString.EMPTY), client));
   }
 
   private void await(List<Answer> answers) {

@@ -12,6 +12,7 @@ import dev.arkdb.daemon.data.rows.Limits;
 import dev.arkdb.daemon.log.Bytes;
 import dev.arkdb.daemon.log.Gtid;
 import dev.arkdb.daemon.log.Span;
+import dev.arkdb.daemon.log.Stamp;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.BiFunction;
@@ -52,6 +53,7 @@ public final class Operations {
 
   private static Command.Operation read(Operation operation, int depth) throws InvalidRequest {
     Command.Action action = action(operation, depth);
+    action = operation.hasOrigin() ? copy(action, operation.getOrigin()) : action;
     Gtid expected = expected(operation.getCondition());
     ByteString collection = operation.getCollectionBytes();
     if (takesKey(operation)) {
@@ -62,7 +64,11 @@ public final class Operations {
           "An operation on a range, a lease or a collection takes no key and no condition. To make"
               + " it conditional, put it in a transaction.");
     }
-    boolean named = standsAlone(operation) || operation.hasCompact() || operation.hasReadRevision();
+    boolean named =
+        standsAlone(operation)
+            || operation.hasCompact()
+            || operation.hasReadRevision()
+            || operation.hasMirror();
     return new Command.Operation(named ? Keys.name(collection) : Bytes.EMPTY, action, null);
   }
 
@@ -104,6 +110,9 @@ public final class Operations {
       case TRANSACTION -> new Command.Nested(read(operation.getTransaction(), depth));
       case READ_REVISION -> new Command.ReadRevision(revision(operation.getReadRevision()));
       case RAISE_REVISION -> raise(operation.getRaiseRevision());
+      case MIRROR ->
+          new Command.Mirror(
+              operation.getMirror() == 0 ? 0 : raise(operation.getMirror()).revision());
       case SCAN -> scan(collection, operation.getScan());
       case DELETE_RANGE ->
           new Command.DeleteRange(
@@ -120,6 +129,22 @@ public final class Operations {
               "An operation needs an action that this release knows, such as put, delete or"
                   + " increment.");
     };
+  }
+
+  private static Command.Copy copy(Command.Action action, Operation.Origin origin)
+      throws InvalidRequest {
+    if (action instanceof Command.Delete) {
+      return new Command.Copy(null, Stamp.NONE);
+    } else if (action instanceof Command.Put put
+        && origin.getCreated() > 0
+        && origin.getCreated() <= origin.getRevision()
+        && origin.getWrites() > 0) {
+      return new Command.Copy(
+          put.value(),
+          new Stamp(put.lease(), origin.getCreated(), origin.getRevision(), origin.getWrites()));
+    }
+    throw new InvalidRequest(
+        "An origin is for a delete, or for a put, with numbers that a key can have.");
   }
 
   private static Command.Amend amend(ByteString collection, Operation.Amendment amendment)

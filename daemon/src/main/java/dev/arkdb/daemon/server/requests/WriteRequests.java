@@ -94,6 +94,9 @@ public final class WriteRequests {
             "A change of settings, or a raise of the revision, is the only operation of its"
                 + " write.");
       }
+      if (operation.hasOrigin() || all.get(all.size() - 1).hasMirror() || operation.hasMirror()) {
+        requireOfMirror(operation, request);
+      }
       bytes += operation.getCollectionBytes().size() + 1 + operation.getKey().size();
       bytes += operation.getPut().size() + operation.getLeasedPut().getValue().size();
       bytes += operation.getAmend().getValue().size();
@@ -107,5 +110,25 @@ public final class WriteRequests {
               + ". Split it.");
     }
     return command;
+  }
+
+  /** A copy that the mirror does not cover would leave the history at odds with the keys. */
+  private static void requireOfMirror(Operation operation, WriteRequest request)
+      throws InvalidRequest {
+    int count = request.getOperationsCount();
+    Operation last = count == 0 ? Operation.getDefaultInstance() : request.getOperations(count - 1);
+    boolean covered =
+        operation.hasOrigin()
+            ? operation.getCollection().equals(last.getCollection())
+                && Math.max(1, operation.getOrigin().getRevision()) <= last.getMirror()
+            : operation.equals(last)
+                || operation.hasGrant()
+                || operation.hasRenew()
+                || operation.hasRevoke();
+    if (!last.hasMirror() || !covered) {
+      throw new InvalidRequest(
+          "Keys with an origin need a write that ends with a mirror of their collection, at no"
+              + " earlier revision. Beside them it may have only operations on leases.");
+    }
   }
 }

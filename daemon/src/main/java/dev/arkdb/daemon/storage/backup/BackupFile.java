@@ -17,6 +17,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
+import java.util.Arrays;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -24,9 +25,13 @@ import java.util.zip.CRC32C;
 
 /**
  * A header, then parts, each after its length and a checksum of all parts so far. A part that is
- * missing, repeated or out of place therefore fails as a changed one does.
+ * missing, repeated or out of place therefore fails as a changed one does. A backup that etcdctl
+ * has saved ends as its snapshots do: with zeros up to a multiple of 512 bytes, and a SHA-256.
  */
 public final class BackupFile {
+  public static final int DIGEST_BYTES = 32;
+
+  private static final int BLOCK = 512;
   private static final int PREFIX = 2 * Integer.BYTES;
   private static final int MAX_PART = 8 << 20;
 
@@ -47,33 +52,50 @@ public final class BackupFile {
   public static Summary write(
       WireBackupPart first, Function<WireBackupRequest, WireBackupPart> member, OutputStream out)
       throws IOException {
-    var header = new byte[FileHeader.SIZE];
-    FileHeader.BACKUP.encode().get(header);
-    out.write(header);
-    var checksum = new CRC32C();
-    long bytes = header.length;
-    for (WireBackupPart part = first; ; part = member.apply(requestAfter(part))) {
-      byte[] body = marked(part).toByteArray();
-      checksum.update(body);
-      out.write(
-          ByteBuffer.allocate(PREFIX)
-              .putInt(body.length)
-              .putInt((int) checksum.getValue())
-              .array());
-      out.write(body);
-      bytes += PREFIX + body.length;
+    var file = new Encoder();
+    for (WireBackupPart part = first; ; part = member.apply(file.nextRequest())) {
+      out.write(file.encode(part));
       if (!part.hasNext()) {
-        return new Summary(part.getSetId(), EntryCodec.decode(part.getAt()), bytes);
+        return new Summary(part.getSetId(), EntryCodec.decode(part.getAt()), file.bytes);
       }
     }
   }
 
-  private static WireBackupRequest requestAfter(WireBackupPart part) {
-    return WireBackupRequest.newBuilder()
-        .setSetId(part.getSetId())
-        .setAt(part.getAt())
-        .setNext(part.getNext())
-        .build();
+  /** Gives the bytes of a backup, part by part. */
+  public static final class Encoder {
+    private final CRC32C checksum = new CRC32C();
+    private WireBackupRequest next = WireBackupRequest.getDefaultInstance();
+    private long bytes;
+
+    public WireBackupRequest nextRequest() {
+      return next;
+    }
+
+    public byte[] encode(WireBackupPart part) {
+      byte[] body = marked(part).toByteArray();
+      checksum.update(body);
+      var out = ByteBuffer.allocate((bytes == 0 ? FileHeader.SIZE : 0) + PREFIX + body.length);
+      if (bytes == 0) {
+        out.put(FileHeader.BACKUP.encode());
+      }
+      bytes += out.capacity();
+      next =
+          WireBackupRequest.newBuilder()
+              .setSetId(part.getSetId())
+              .setAt(part.getAt())
+              .setNext(part.getNext())
+              .build();
+      return out.putInt(body.length).putInt((int) checksum.getValue()).put(body).array();
+    }
+
+    /** What comes before the SHA-256 that etcdctl expects. */
+    public byte[] padding() {
+      return paddingAfter(bytes);
+    }
+  }
+
+  private static byte[] paddingAfter(long bytes) {
+    return new byte[Math.floorMod(-bytes, BLOCK)];
   }
 
   /**
@@ -105,7 +127,10 @@ public final class BackupFile {
     var file = new BackupFile(in, name);
     if (!FileHeader.BACKUP.isNamedIn(header)) {
       throw new StorageException(
-          Kind.UNSUITABLE, name + " is not a backup. Give a file that \"ark backup\" wrote.");
+          Kind.UNSUITABLE,
+          name
+              + " is not a backup. Give a file that \"ark backup\" wrote."
+              + " For a snapshot of a real etcd, \"ark import etcd FILE\" gives the steps.");
     } else if (!FileHeader.BACKUP.begins(header)) {
       throw file.damaged("its header is not valid");
     }
@@ -132,10 +157,15 @@ public final class BackupFile {
       }
       rows.accept(part.getRowsList().stream().map(BackupFile::decode).toList());
     } while (part.hasNext());
-    if (in.read() >= 0) {
+    // The parts' own checksums have covered all that the SHA-256 does.
+    byte[] zeros = paddingAfter(position);
+    byte[] rest = in.readNBytes(BLOCK + DIGEST_BYTES);
+    boolean ofEtcdctl =
+        rest.length == zeros.length + DIGEST_BYTES && Arrays.mismatch(zeros, rest) == zeros.length;
+    if (rest.length > 0 && !ofEtcdctl) {
       throw damaged("something follows its end, at byte " + position);
     }
-    return new Summary(part.getSetId(), at, position);
+    return new Summary(part.getSetId(), at, position + rest.length);
   }
 
   private static Update decode(WireBackupPart.Row row) {

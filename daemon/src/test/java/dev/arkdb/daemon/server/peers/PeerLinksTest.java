@@ -14,7 +14,7 @@ class PeerLinksTest {
   private final String primary = set.primaryAddress();
   private final ProtocolThread thread = new ProtocolThread();
   private final PeerLinks links =
-      new PeerLinks(thread, null, Duration.ofSeconds(1), new Metrics(), set.secondary());
+      new PeerLinks(thread, null, Duration.ofSeconds(1), new Metrics(""), set.secondary());
 
   @AfterEach
   void stop() {

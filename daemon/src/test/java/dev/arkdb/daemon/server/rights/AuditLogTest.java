@@ -17,7 +17,7 @@ class AuditLogTest {
   @Test
   void aFloodOfRefusalsIsBoundedAndHidesNoChangeOfRights() {
     var now = new AtomicLong();
-    var audit = new AuditLog(now::get, new Metrics());
+    var audit = new AuditLog(now::get, new Metrics(""));
     var written = new ByteArrayOutputStream();
     PrintStream before = System.err;
     System.setErr(new PrintStream(written, true, UTF_8));

@@ -19,6 +19,7 @@ import dev.arkdb.daemon.wire.WireBackupPart;
 import dev.arkdb.daemon.wire.WireBackupRequest;
 import io.grpc.StatusRuntimeException;
 import io.grpc.stub.StreamObserver;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Semaphore;
 import java.util.function.Consumer;
@@ -46,26 +47,40 @@ public final class BackupService extends BackupGrpc.BackupImplBase {
 
   @Override
   public void read(WireBackupRequest request, StreamObserver<WireBackupPart> response) {
+    part(request)
+        .whenComplete(
+            (part, error) -> {
+              if (error == null) {
+                response.onNext(part);
+                response.onCompleted();
+              } else {
+                response.onError(error);
+              }
+            });
+  }
+
+  /** The future completes on the protocol thread, or fails with a status. */
+  public CompletableFuture<WireBackupPart> part(WireBackupRequest request) {
     if (!calls.tryAcquire()) {
-      response.onError(
+      return CompletableFuture.failedFuture(
           refusal(Failure.Code.OVERLOADED, "This member is busy with other backups. Try later."));
-      return;
     }
-    Consumer<WireBackupPart.Builder> answer =
-        part -> {
-          calls.release();
-          response.onNext(part.build());
-          response.onCompleted();
-        };
+    var result = new CompletableFuture<WireBackupPart>();
     protocolThread.execute(
         () -> {
           try {
-            fetchPart(request, answer);
+            fetchPart(
+                request,
+                part -> {
+                  calls.release();
+                  result.complete(part.build());
+                });
           } catch (StatusRuntimeException e) {
             calls.release();
-            response.onError(e);
+            result.completeExceptionally(e);
           }
         });
+    return result;
   }
 
   private void fetchPart(WireBackupRequest request, Consumer<WireBackupPart.Builder> then) {

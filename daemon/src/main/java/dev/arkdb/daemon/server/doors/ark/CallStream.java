@@ -36,6 +36,8 @@ final class CallStream implements StreamObserver<Calls>, Request.Recipient {
 
     /** Asks for a {@link #flush} at the end of the turn. */
     void markDue(CallStream exchange);
+
+    void count(Request request, Answer answer);
   }
 
   private record Offered(Request request, long weight) {}
@@ -105,7 +107,7 @@ final class CallStream implements StreamObserver<Calls>, Request.Recipient {
     unanswered++;
     Offered offer = invited.isEmpty() ? null : invited.remove(call.getId());
     if (offer == null) {
-      scheduler.submit(request, 0);
+      scheduler.submit(request);
     } else {
       connection.expect(-offer.weight());
       scheduler.submitInvited(request, offer.request());
@@ -163,8 +165,12 @@ final class CallStream implements StreamObserver<Calls>, Request.Recipient {
 
   @Override
   public void answer(Answer answer) {
-    if (open.remove(answer.getId()) == null) {
-      offered.remove(answer.getId());
+    Request request = open.remove(answer.getId());
+    Offered offer = request == null ? offered.remove(answer.getId()) : null;
+    request = offer == null ? request : offer.request();
+    // The member that a client has called counts the call.
+    if (request != null && !connection.isForwarding()) {
+      home.count(request, answer);
     }
     unanswered--;
     ready.add(answer);

@@ -9,7 +9,6 @@ import dev.arkdb.api.v1.Failure;
 import dev.arkdb.api.v1.ScanRequest;
 import dev.arkdb.api.v1.WatchRequest;
 import dev.arkdb.api.v1.WatchResponse;
-import dev.arkdb.client.routing.Session;
 import dev.arkdb.client.transport.Failures;
 import dev.arkdb.daemon.codec.ConfigurationCodec;
 import dev.arkdb.daemon.codec.EntryCodec;
@@ -261,7 +260,7 @@ public final class NativeWatches {
               .setAfter(request.getAfter());
       int millis = (int) Math.min(patience.toMillis(), Integer.MAX_VALUE);
       Call call = Call.newBuilder().setScan(scan).setTimeoutMillis(millis).build();
-      scheduler.submit(scheduler.request(call, caller, principal, this), 0);
+      scheduler.submit(scheduler.request(call, caller, principal, this));
     }
 
     @Override

@@ -1,6 +1,9 @@
 package dev.arkdb.daemon.server.doors.ark;
 
+import com.google.common.base.CaseFormat;
+import dev.arkdb.api.v1.Answer;
 import dev.arkdb.api.v1.Answers;
+import dev.arkdb.api.v1.Call;
 import dev.arkdb.api.v1.Calls;
 import dev.arkdb.api.v1.Failure;
 import dev.arkdb.api.v1.PipelineGrpc;
@@ -11,13 +14,18 @@ import dev.arkdb.daemon.codec.ConfigurationCodec;
 import dev.arkdb.daemon.codec.EntryCodec;
 import dev.arkdb.daemon.consensus.Replica;
 import dev.arkdb.daemon.log.stored.LogState;
+import dev.arkdb.daemon.server.admission.Request;
 import dev.arkdb.daemon.server.calls.Scheduler;
+import dev.arkdb.daemon.server.health.Metrics;
 import dev.arkdb.daemon.server.thread.ProtocolThread;
 import dev.arkdb.daemon.storage.Store;
 import dev.arkdb.daemon.storage.disk.Descriptors;
+import io.grpc.Status;
 import io.grpc.stub.StreamObserver;
+import java.util.EnumMap;
 import java.util.Iterator;
 import java.util.LinkedHashSet;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -38,6 +46,9 @@ public final class PipelineService extends PipelineGrpc.PipelineImplBase
   private final NativeWatches watches;
   private final Set<CallStream> exchanges = new LinkedHashSet<>();
   private final Set<CallStream> due = new LinkedHashSet<>();
+  private final Metrics metrics;
+  private final Map<Call.RequestCase, Metrics.Calls> counters =
+      new EnumMap<>(Call.RequestCase.class);
   private News news = new News(false, null, 0);
 
   public PipelineService(
@@ -45,7 +56,9 @@ public final class PipelineService extends PipelineGrpc.PipelineImplBase
       Replica replica,
       Store store,
       Scheduler scheduler,
-      NativeWatches watches) {
+      NativeWatches watches,
+      Metrics metrics) {
+    this.metrics = metrics;
     this.thread = thread;
     this.replica = replica;
     this.store = store;
@@ -77,6 +90,22 @@ public final class PipelineService extends PipelineGrpc.PipelineImplBase
   @Override
   public void markDue(CallStream exchange) {
     due.add(exchange);
+  }
+
+  @Override
+  public void count(Request request, Answer answer) {
+    Metrics.Calls calls = counters.get(request.kind);
+    if (calls == null) {
+      calls =
+          metrics.callsOf(
+              PipelineGrpc.SERVICE_NAME
+                  + "/"
+                  + CaseFormat.UPPER_UNDERSCORE.to(CaseFormat.UPPER_CAMEL, request.kind.name()));
+      counters.put(request.kind, calls);
+    }
+    calls.count(
+        answer.hasFailure() ? Failures.statusOf(answer.getFailure()).getCode() : Status.Code.OK);
+    calls.took(thread.now() - request.arrivedAt);
   }
 
   @Override

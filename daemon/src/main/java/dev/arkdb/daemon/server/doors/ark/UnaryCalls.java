@@ -53,19 +53,12 @@ public record UnaryCalls(ProtocolThread thread, Scheduler scheduler) {
 
   <T extends com.google.protobuf.Message> void run(
       Call.Builder call, StreamObserver<T> stream, Function<Answer, T> response) {
-    long left = Math.min(IncomingCall.current().millisLeft(), Integer.MAX_VALUE);
-    if (left >= 0) {
-      // Giving up a little before the caller does lets us tell it why.
-      call.setTimeoutMillis((int) Math.max(1, left - Math.min(200, left / 5)));
-    }
+    call.setTimeoutMillis(IncomingCall.current().millisLeft());
     Caller caller = CallerInterceptor.caller();
     Principal principal = CallerInterceptor.principal();
     var reply = new Response<>(ResponseStream.of(stream, thread, caller.answers), response);
     thread.handle(
-        () ->
-            scheduler.submit(
-                scheduler.request(call.build(), caller, principal, reply),
-                IncomingCall.STREAM_BYTES));
+        () -> scheduler.submitPlain(scheduler.request(call.build(), caller, principal, reply)));
   }
 
   private record Response<T extends com.google.protobuf.Message>(
@@ -82,6 +75,11 @@ public record UnaryCalls(ProtocolThread thread, Scheduler scheduler) {
     @Override
     public boolean isGone() {
       return responses.isClosed();
+    }
+
+    @Override
+    public boolean isPatient() {
+      return true;
     }
   }
 }

@@ -194,9 +194,7 @@ final class Binder {
     ServerCallHandler<Q, ByteString> starting =
         (call, headers) ->
             handler
-                .apply(
-                    new Exchange.Start(
-                        call, headers, IncomingCall.current().connection().startingStream()))
+                .apply(new Exchange.Start(call, headers, IncomingCall.current().pieces()))
                 .startCall(call, headers);
     MethodDescriptor<Q, ByteString> served =
         method.toBuilder(method.getRequestMarshaller(), BYTES).setType(type).build();

@@ -9,7 +9,6 @@ import dev.arkdb.api.v1.Failure;
 import dev.arkdb.api.v1.Operation;
 import dev.arkdb.api.v1.OperationResult;
 import dev.arkdb.api.v1.WriteRequest;
-import dev.arkdb.client.routing.Session;
 import dev.arkdb.daemon.data.history.Revisions;
 import dev.arkdb.daemon.data.reads.Moment;
 import dev.arkdb.daemon.data.reads.RangeQuery;
@@ -100,17 +99,31 @@ final class EtcdData {
         first,
         reader -> {
           long held = reader.heldBytes();
-          return session
-              .step(reader, need, linearizable && !reader.hasBegun())
+          return step(reader, need, linearizable && !reader.hasBegun())
               .thenCompose(
                   next -> {
                     long more = next.heldBytes() - held;
-                    EtcdError.unless(more == 0 || exchange.holds(more), TOO_MUCH_TO_SORT);
+                    if (more != 0) {
+                      exchange.need(more, TOO_MUCH_TO_SORT);
+                    }
                     return next.found().isEmpty()
                         ? completedFuture(next)
                         : taker.apply(next).thenApply(taken -> next);
                   });
         });
+  }
+
+  /** Keys that the native API has put get their history at the first read too. */
+  private CompletableFuture<RangeReader> step(RangeReader reader, Need need, boolean linearizable) {
+    return session
+        .step(reader, need, linearizable)
+        .exceptionallyCompose(
+            error ->
+                CallFailed.failureOf(error).getReason() == Failure.Reason.NO_HISTORY
+                    ? beginHistory()
+                        .exceptionallyCompose(refused -> failedFuture(error))
+                        .thenCompose(done -> session.step(reader, need, true))
+                    : failedFuture(error));
   }
 
   /** For a query that finds one key at most. That is in the last step, which is returned. */

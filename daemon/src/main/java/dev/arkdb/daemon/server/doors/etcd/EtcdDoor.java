@@ -1,12 +1,14 @@
 package dev.arkdb.daemon.server.doors.etcd;
 
 import com.google.protobuf.ByteString;
+import dev.arkdb.client.Tls;
 import dev.arkdb.daemon.consensus.Replica;
 import dev.arkdb.daemon.data.changes.Watcher;
 import dev.arkdb.daemon.data.rights.Need;
 import dev.arkdb.daemon.server.admission.MemoryBudget;
 import dev.arkdb.daemon.server.calls.DataService;
 import dev.arkdb.daemon.server.calls.Watches;
+import dev.arkdb.daemon.server.doors.ark.BackupService;
 import dev.arkdb.daemon.server.rights.Gate;
 import dev.arkdb.daemon.server.thread.ProtocolThread;
 import dev.arkdb.daemon.storage.Store;
@@ -24,9 +26,13 @@ import java.time.Duration;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** The services of etcd's v3 API at one member, and what their calls share. */
 public final class EtcdDoor {
+  /** The etcd whose answers Ark's are tested against. Kubernetes chooses features by it. */
+  public static final String VERSION = "3.7.4";
+
   private static final int MOST_LASTING = 12_000;
 
   /** As in etcd, a stream that needs a leader ends after so many election timeouts without one. */
@@ -48,7 +54,8 @@ public final class EtcdDoor {
   final Gate gate;
   final Watches watches;
   final MemoryBudget budget;
-  final boolean secure;
+  final BackupService backups;
+  final ClientUrls urls;
   private final Duration electionTimeout;
 
   /** The calls that stay open for as long as their clients like: streams, and waits for a lock. */
@@ -66,7 +73,8 @@ public final class EtcdDoor {
       Watches watches,
       MemoryBudget budget,
       Duration electionTimeout,
-      boolean secure) {
+      BackupService backups,
+      @Nullable Tls tls) {
     this.thread = thread;
     this.replica = replica;
     this.store = store;
@@ -75,7 +83,8 @@ public final class EtcdDoor {
     this.watches = watches;
     this.budget = budget;
     this.electionTimeout = electionTimeout;
-    this.secure = secure;
+    this.backups = backups;
+    urls = new ClientUrls(tls);
   }
 
   public List<ServerServiceDefinition> services() {
@@ -93,10 +102,15 @@ public final class EtcdDoor {
   }
 
   /** Whether this member has known of no primary for so many election timeouts. */
-  boolean isLeaderless(int timeouts) {
+  public boolean isLeaderless(int timeouts) {
     return !replica.isPrimary()
         && replica.nextHop() == null
         && replica.sinceCaughtUp().compareTo(electionTimeout.multipliedBy(timeouts)) > 0;
+  }
+
+  /** Whether this member's disk has room for deletes at most. */
+  public boolean lacksSpace() {
+    return store.isNearlyFull();
   }
 
   /**

@@ -6,6 +6,7 @@ import dev.arkdb.daemon.server.calls.CallFailed;
 import dev.arkdb.daemon.server.calls.Loops;
 import io.grpc.Status;
 import io.grpc.StatusException;
+import io.grpc.StatusRuntimeException;
 import org.slf4j.LoggerFactory;
 
 /** Why a call fails, as etcd would say it. Its clients match these codes and texts exactly. */
@@ -37,6 +38,7 @@ final class EtcdError extends RuntimeException {
   static final Status INVALID_AUTH = of(Status.INVALID_ARGUMENT, "invalid auth management");
   static final Status RIGHT_NOT_HELD =
       of(Status.FAILED_PRECONDITION, "permission is not granted to the role");
+  static final Status BAD_TRANSFEREE = of(Status.FAILED_PRECONDITION, "bad leader transferee");
   static final Status NO_LEADER = of(Status.UNAVAILABLE, "no leader");
   static final Status STOPPED = of(Status.UNAVAILABLE, "server stopped");
   static final Status TIMED_OUT = of(Status.UNAVAILABLE, "request timed out");
@@ -70,8 +72,8 @@ final class EtcdError extends RuntimeException {
       return own.status;
     } else if (cause instanceof CallFailed failed) {
       return statusOf(failed.failure);
-    } else if (cause instanceof StatusException broken) {
-      return broken.getStatus();
+    } else if (cause instanceof StatusException || cause instanceof StatusRuntimeException) {
+      return Status.fromThrowable(cause);
     }
     LoggerFactory.getLogger(EtcdError.class).error("A call failed in an unforeseen way.", cause);
     return Status.INTERNAL.withDescription(

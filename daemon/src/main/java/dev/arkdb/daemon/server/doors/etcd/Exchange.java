@@ -8,9 +8,9 @@ import dev.arkdb.daemon.server.calls.Loops;
 import dev.arkdb.daemon.server.connections.CallerInterceptor;
 import dev.arkdb.daemon.server.connections.InboundConnection;
 import dev.arkdb.daemon.server.connections.IncomingCall;
+import dev.arkdb.daemon.server.connections.PieceWriter;
 import dev.arkdb.daemon.server.connections.RawStream;
 import dev.arkdb.daemon.server.connections.ResponseStream;
-import dev.arkdb.daemon.server.connections.Shortcuts;
 import dev.arkdb.daemon.server.rights.Principal;
 import dev.arkdb.etcd.wire.ResponseHeader;
 import io.grpc.Metadata;
@@ -25,13 +25,15 @@ final class Exchange {
   /** etcd has no such limit. The member's budget bounds what these calls hold. */
   private static final int CALLS_AT_ONCE = 1_000;
 
+  private static final int MODEST = 64 << 10;
+
   private static final Status OVER_TWO_GIB =
       Status.RESOURCE_EXHAUSTED.withDescription(
           "The response would have over 2 GiB, which no gRPC message holds. Read with a limit, or"
               + " with RangeStream.");
 
   /** What can be had of a call only while its headers are being read. */
-  record Start(ServerCall<?, ByteString> call, Metadata headers, RawStream raw) {}
+  record Start(ServerCall<?, ByteString> call, Metadata headers, PieceWriter raw) {}
 
   final EtcdDoor door;
   final InboundConnection connection = IncomingCall.current().connection();
@@ -45,6 +47,7 @@ final class Exchange {
   Runnable onChangeOfRights = () -> {};
 
   private final Start start;
+  private final boolean isDialogue;
   private final UnsentBytes.Account unsent;
   private @Nullable Request memory;
   private boolean headersSent;
@@ -52,7 +55,8 @@ final class Exchange {
   Exchange(EtcdDoor door, Start start, StreamObserver<ByteString> stream, boolean isDialogue) {
     this.door = door;
     this.start = start;
-    wantsLeader = "true".equals(start.headers().get(Shortcuts.HAS_LEADER));
+    this.isDialogue = isDialogue;
+    wantsLeader = "true".equals(start.headers().get(IncomingCall.HAS_LEADER));
     unsent = isDialogue ? connection.changes : caller.answers;
     responses = new ResponseStream<>(stream, door.thread, unsent, ByteString::size);
     data = new EtcdData(this, responses::isClosed);
@@ -79,10 +83,30 @@ final class Exchange {
 
   /** Charges the caller for memory if there is ample room, since its next step needs some too. */
   boolean holds(long bytes) {
-    memory = memory == null ? data.session.account() : memory;
     boolean room = bytes <= 0 || door.budget.fits(caller, 2 * bytes);
-    memory.hold(memory.weight() + (room ? bytes : 0));
+    if (room) {
+      charge(bytes);
+    }
     return room;
+  }
+
+  /** The same for what the call cannot do without. A burst must not fail those that need little. */
+  void need(long bytes, Status otherwise) {
+    if (held() + bytes <= MODEST && door.budget.canBear(bytes)) {
+      charge(bytes);
+    } else {
+      EtcdError.unless(holds(bytes), otherwise);
+    }
+  }
+
+  void charge(long bytes) {
+    memory = memory == null ? data.session.account() : memory;
+    memory.hold(memory.weight() + bytes);
+  }
+
+  /** What the client has dialled, as it says. */
+  @Nullable String authority() {
+    return start.call().getAuthority();
   }
 
   void letGoOfAll() {
@@ -130,8 +154,12 @@ final class Exchange {
     }
   }
 
+  /** etcd's clients open a stream again after UNAVAILABLE, and give up for good at other codes. */
   void fail(Status status) {
-    responses.fail(status.asRuntimeException());
+    boolean passing = isDialogue && status.getCode() == Status.Code.RESOURCE_EXHAUSTED;
+    responses.fail(
+        (passing ? Status.UNAVAILABLE.withDescription(status.getDescription()) : status)
+            .asRuntimeException());
   }
 
   boolean wasCancelled() {

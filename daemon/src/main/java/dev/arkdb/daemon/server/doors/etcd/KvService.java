@@ -126,7 +126,7 @@ final class KvService {
     boolean linearizable = all.isEmpty() || !all.stream().allMatch(RangeRequest::getSerializable);
     long asked = all.stream().mapToLong(RangeRequest::getRevision).max().orElse(0);
     // Its reads are small, so they do not pay for the request that they come from.
-    EtcdError.unless(exchange.holds(request.getSerializedSize()), EtcdError.TOO_MANY_REQUESTS);
+    exchange.charge(request.getSerializedSize());
     return exchange
         .data
         .session

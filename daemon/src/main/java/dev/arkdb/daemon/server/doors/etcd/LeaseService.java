@@ -135,9 +135,7 @@ final class LeaseService {
                     .thenApply(
                         answer -> {
                           LeasesResponse page = answer.getLeases();
-                          EtcdError.unless(
-                              exchange.holds(page.getSerializedSize()),
-                              EtcdError.TOO_MANY_REQUESTS);
+                          exchange.need(page.getSerializedSize(), EtcdError.TOO_MANY_REQUESTS);
                           EtcdError.unless(!page.getRestricted(), EtcdError.DENIED);
                           page.getLeasesList().forEach(taker);
                           request.setStart(page.getNext()).setStartKey(page.getNextKey());

@@ -20,33 +20,33 @@ public final class UnsupportedMethods extends HandlerRegistry {
       Map.of(
           "etcdserverpb.Cluster/",
           "Ark changes its members with `ark member`, or through the ArkReplicaSet.",
-          "etcdserverpb.Maintenance/Snapshot",
-          "Ark is backed up with `ark backup`, and restored with `ark restore`.",
-          "etcdserverpb.Maintenance/MoveLeader",
-          "Ark hands over to another primary with `ark step-down`.",
-          "etcdserverpb.Maintenance/Hash",
-          "Ark compares its members' data with `ark verify --set`.",
           "etcdserverpb.Maintenance/Downgrade",
           "Ark has feature levels instead, which `ark status` shows.");
 
   @Override
   public @Nullable ServerMethodDefinition<?, ?> lookupMethod(
       String name, @Nullable String authority) {
+    Status refusal = refusalOf(name);
+    return refusal.getDescription() == null ? null : refusing(name, refusal);
+  }
+
+  public static Status refusalOf(String name) {
     return WAYS.entrySet().stream()
         .filter(way -> name.startsWith(way.getKey()))
         .findFirst()
-        .map(way -> refusing(name, way.getValue()))
-        .orElse(null);
+        .map(way -> Status.UNIMPLEMENTED.withDescription(way.getValue()))
+        .orElse(Status.UNIMPLEMENTED);
   }
 
-  private static ServerMethodDefinition<ByteString, ByteString> refusing(String name, String way) {
+  private static ServerMethodDefinition<ByteString, ByteString> refusing(
+      String name, Status refusal) {
     return ServerMethodDefinition.create(
         MethodDescriptor.newBuilder(Binder.BYTES, Binder.BYTES)
             .setFullMethodName(name)
             .setType(MethodDescriptor.MethodType.UNKNOWN)
             .build(),
         (call, headers) -> {
-          call.close(Status.UNIMPLEMENTED.withDescription(way), new Metadata());
+          call.close(refusal, new Metadata());
           return new ServerCall.Listener<>() {};
         });
   }
