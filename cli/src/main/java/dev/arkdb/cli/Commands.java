@@ -23,6 +23,7 @@ import dev.arkdb.cli.data.PutCommand;
 import dev.arkdb.cli.data.ScanCommand;
 import dev.arkdb.cli.data.WatchCommand;
 import dev.arkdb.cli.dev.DevCommand;
+import dev.arkdb.cli.etcd.MoveOutCommand;
 import dev.arkdb.cli.lock.LeaseCommand;
 import dev.arkdb.cli.lock.LockCommand;
 import dev.arkdb.cli.rights.AuthCommand;
@@ -54,6 +55,7 @@ final class Commands {
           "watch",
           "import",
           "export",
+          "move-out",
           "collections",
           "collection",
           "drop",
@@ -98,6 +100,7 @@ final class Commands {
       case "watch" -> new WatchCommand();
       case "import" -> new ImportCommand();
       case "export" -> new ExportCommand();
+      case "move-out" -> new MoveOutCommand();
       case "collections" -> new CollectionsCommand();
       case "collection" -> new CollectionCommand();
       case "drop" -> new DropCommand();

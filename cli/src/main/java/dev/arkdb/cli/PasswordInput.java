@@ -20,15 +20,17 @@ public final class PasswordInput {
 
   private PasswordInput() {}
 
-  static synchronized String forLogin(String user) {
-    String given = System.getenv().getOrDefault("ARK_PASSWORD", "");
+  /** The flag is the one that named the user, and the variable may hold the password. */
+  public static synchronized String forLogin(String user, String flag, String variable) {
+    String given = System.getenv().getOrDefault(variable, "");
     if (!given.isEmpty()) {
-      return oneLine(given, "ARK_PASSWORD");
+      return oneLine(given, variable);
     } else if (user.contains(":") || !Output.isTerminal()) {
       throw CommandFailure.usage(
-          "Give --user the name alone, and put its password in ARK_PASSWORD.");
+          "Give " + flag + " the name alone, and put its password in " + variable + ".");
     }
-    return TYPED.computeIfAbsent(user, name -> ask("Password of " + Words.quoted(name) + ": "));
+    return TYPED.computeIfAbsent(
+        flag + " " + Words.quoted(user), whose -> ask("Password for " + whose + ": "));
   }
 
   /**

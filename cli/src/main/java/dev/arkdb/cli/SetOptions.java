@@ -60,7 +60,9 @@ public final class SetOptions {
 
   /** Null if no user is given. */
   public @Nullable Login login() {
-    return user == null || user.isEmpty() ? null : new Login(user, PasswordInput.forLogin(user));
+    return user == null || user.isEmpty()
+        ? null
+        : new Login(user, PasswordInput.forLogin(user, "--user", "ARK_PASSWORD"));
   }
 
   /** A client with these flags, and otherwise the default options. */

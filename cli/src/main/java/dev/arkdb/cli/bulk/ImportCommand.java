@@ -2,8 +2,9 @@ package dev.arkdb.cli.bulk;
 
 import dev.arkdb.cli.CommandFailure;
 import dev.arkdb.cli.data.WriteFlags;
+import dev.arkdb.cli.etcd.EtcdConnection;
+import dev.arkdb.cli.etcd.EtcdFlags;
 import dev.arkdb.cli.etcd.EtcdImport;
-import dev.arkdb.cli.etcd.EtcdSource;
 import dev.arkdb.cli.loading.Destination;
 import dev.arkdb.cli.loading.RecordBatches;
 import dev.arkdb.cli.output.Json;
@@ -20,11 +21,11 @@ import dev.arkdb.cli.records.table.Quotes;
 import dev.arkdb.client.ArkClient;
 import dev.arkdb.client.transport.KeyLimits;
 import java.io.IOException;
-import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -38,7 +39,8 @@ import picocli.CommandLine.Parameters;
       "Store each record of a JSON, CSV or TSV file under one of its fields. With no --key, restore"
           + " the keys and values of \"ark export -o json\", \"consul kv export\" or \"etcdctl get"
           + " -w json\". The file may be compressed with gzip.",
-      "In place of a file, etcd://HOST:PORT copies the keys and leases of a running etcd.",
+      "In place of a file, etcd://HOST:PORT makes the collection equal to a running etcd, with its"
+          + " leases, users and roles.",
       "A file is checked whole before anything is written. Importing it again does no harm. No"
           + " different value is replaced without --overwrite."
     },
@@ -47,7 +49,7 @@ import picocli.CommandLine.Parameters;
       "  ark import items items.csv.gz --key sku",
       "  mongoexport -d shop -c orders | ark import orders - --key _id",
       "  consul kv export | ark import config -",
-      "  ark import etcd etcd://127.0.0.1:2379"
+      "  ark import etcd etcd://127.0.0.1:2379 --follow"
     })
 public final class ImportCommand implements Callable<Integer> {
   @Parameters(index = "0", paramLabel = "COLLECTION", description = "The collection.")
@@ -68,16 +70,17 @@ public final class ImportCommand implements Callable<Integer> {
   private @Nullable String field;
 
   @Option(
-      names = "--etcd-tls-dir",
-      paramLabel = "DIR",
-      description =
-          "For an etcd that uses TLS: its ca.crt, and tls.crt and tls.key if it asks for them.")
-  private @Nullable Path etcdCertificates;
+      names = "--follow",
+      description = "Go on copying etcd's changes, until Ctrl-C or SIGTERM asks for the last.")
+  private boolean follow;
+
+  @Mixin private EtcdFlags etcdFlags;
 
   @Option(
       names = "--overwrite",
       description =
-          "Replace the keys that have a different value. Of records with one key, keep the last.")
+          "Replace the keys that have a different value. Of records with one key, keep the last."
+              + " From etcd://, also delete the keys that etcd lacks.")
   private boolean overwrite;
 
   @Option(
@@ -97,24 +100,32 @@ public final class ImportCommand implements Callable<Integer> {
   @Mixin private RecordFile.Encoding encoding;
   @Mixin private WriteFlags flags;
 
+  private long dumpRevision;
+
   @Override
   public Integer call() {
     if (leaseTtl != null && leaseTtl.compareTo(Duration.ofSeconds(1)) < 0) {
       throw CommandFailure.usage("--lease-ttl must be 1s or more.");
-    } else if (!fileName.startsWith(EtcdSource.SCHEME)) {
+    } else if (!fileName.startsWith(EtcdConnection.SCHEME) && follow) {
+      throw CommandFailure.usage("--follow needs etcd://HOST:PORT in place of a file.");
+    } else if (!fileName.startsWith(EtcdConnection.SCHEME)) {
       importFile();
+    } else if (field == null && follow) {
+      UntilSignal.run(this::importEtcd);
     } else if (field == null) {
-      importEtcd();
+      importEtcd(null);
     } else {
       throw CommandFailure.usage("An etcd has its own keys. Leave out --key.");
     }
     return 0;
   }
 
-  private void importEtcd() {
+  private void importEtcd(@Nullable BooleanSupplier stopping) {
     try (ArkClient ark = flags.connect();
-        var source = new EtcdSource(fileName, etcdCertificates)) {
-      EtcdImport.Outcome outcome = new EtcdImport(source, ark, collection, destination(ark)).run();
+        EtcdConnection etcd = etcdFlags.connect(fileName);
+        var work =
+            new EtcdImport(etcd, ark, flags.answered(ark), collection, overwrite, stopping)) {
+      EtcdImport.Outcome outcome = work.run();
       flags.format.print(
           Json.of("records", outcome.keys())
               .and("leases", outcome.leases())
@@ -128,10 +139,6 @@ public final class ImportCommand implements Callable<Integer> {
     }
   }
 
-  private Destination destination(ArkClient ark) {
-    return new Destination(ark, collection, flags.answered(ark), overwrite, leaseTtl);
-  }
-
   private void importFile() {
     var file = new RecordFile(fileName, encoding);
     var remarks = new Remarks();
@@ -140,7 +147,8 @@ public final class ImportCommand implements Callable<Integer> {
     long expired;
     try (ArkClient ark = flags.connect();
         var progress = new Progress()) {
-      Destination destination = destination(ark);
+      Destination destination =
+          new Destination(ark, collection, flags.answered(ark), overwrite, leaseTtl);
       loader.run(
           () -> {
             if (file.canBeReadTwice()) {
@@ -159,6 +167,7 @@ public final class ImportCommand implements Callable<Integer> {
                 remarks,
                 repeated,
                 records -> {
+                  destination.goOnFrom(dumpRevision);
                   loader.send(
                       () -> CompletableFuture.supplyAsync(() -> destination.store(records)),
                       records.size(),
@@ -194,6 +203,7 @@ public final class ImportCommand implements Callable<Integer> {
           KeyedRecords records =
               ImportFile.open(in, name, charset, field, quotes, KeyLimits.of(collection), remarks);
           for (KeyedRecord next = records.next(); next != null; next = records.next()) {
+            dumpRevision = records.revision();
             repeated.see(next);
             batches.add(next);
           }

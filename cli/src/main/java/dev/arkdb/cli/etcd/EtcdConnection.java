@@ -1,14 +1,19 @@
 package dev.arkdb.cli.etcd;
 
+import com.google.common.util.concurrent.Uninterruptibles;
 import com.google.protobuf.ByteString;
 import dev.arkdb.cli.CommandFailure;
 import dev.arkdb.cli.Errors;
 import dev.arkdb.cli.output.Table;
+import dev.arkdb.client.Range;
 import dev.arkdb.client.tls.Pem;
 import dev.arkdb.client.transport.Address;
 import dev.arkdb.client.transport.Channels;
+import dev.arkdb.client.transport.Login;
+import dev.arkdb.etcd.wire.AuthGrpc;
+import dev.arkdb.etcd.wire.AuthUserListRequest;
+import dev.arkdb.etcd.wire.AuthenticateRequest;
 import dev.arkdb.etcd.wire.KVGrpc;
-import dev.arkdb.etcd.wire.KeyValue;
 import dev.arkdb.etcd.wire.LeaseGrpc;
 import dev.arkdb.etcd.wire.LeaseLeasesRequest;
 import dev.arkdb.etcd.wire.LeaseStatus;
@@ -18,12 +23,16 @@ import dev.arkdb.etcd.wire.RangeRequest;
 import dev.arkdb.etcd.wire.RangeResponse;
 import io.grpc.CallOptions;
 import io.grpc.ChannelCredentials;
+import io.grpc.ClientCall;
+import io.grpc.Deadline;
 import io.grpc.ManagedChannel;
+import io.grpc.Metadata;
 import io.grpc.MethodDescriptor;
 import io.grpc.Status;
 import io.grpc.StatusRuntimeException;
 import io.grpc.TlsChannelCredentials;
 import io.grpc.stub.ClientCalls;
+import io.grpc.stub.MetadataUtils;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -31,28 +40,46 @@ import java.security.GeneralSecurityException;
 import java.security.KeyStore;
 import java.security.PrivateKey;
 import java.security.cert.X509Certificate;
+import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
-import java.util.function.Consumer;
+import java.util.function.BiConsumer;
 import javax.net.ssl.KeyManagerFactory;
 import org.jspecify.annotations.Nullable;
 
-/** Reads a running etcd, and never writes to it. */
-public final class EtcdSource implements AutoCloseable {
+/** Calls to one member of a running etcd. */
+public final class EtcdConnection implements AutoCloseable {
   public static final String SCHEME = "etcd://";
 
-  private static final ByteString ZERO = ByteString.copyFrom(new byte[1]);
+  static final ByteString ZERO = ByteString.copyFrom(new byte[1]);
   private static final int MAX_PAGE_BYTES = 32 << 20;
   private static final int MAX_PAGE_KEYS = 10_000;
   private static final long PATIENCE_SECONDS = 60;
 
+  private static final Duration PAUSE = Duration.ofMillis(500);
+  private static final Metadata.Key<String> TOKEN =
+      Metadata.Key.of("token", Metadata.ASCII_STRING_MARSHALLER);
+
+  /** With this, a member that is cut off says so, and does not just fall silent. */
+  private static final Metadata.Key<String> HAS_LEADER =
+      Metadata.Key.of("hasleader", Metadata.ASCII_STRING_MARSHALLER);
+
   private final Address address;
   private final ManagedChannel channel;
+  private final @Nullable Login login;
+  private @Nullable String token;
+  private boolean hasAnswered;
 
   /** The directory has the certificates. Null means plain text. */
-  public EtcdSource(String url, @Nullable Path directory) {
+  EtcdConnection(String url, @Nullable Path directory, @Nullable Login login) {
+    this.login = login;
+    if (!url.startsWith(SCHEME) || url.contains("@")) {
+      throw CommandFailure.usage(
+          "Give one member, as etcd://HOST:PORT. To log in, give --etcd-user, and put the password"
+              + " in ETCD_PASSWORD.");
+    }
     try {
       address = Address.parse(url.substring(SCHEME.length()).replaceFirst("/$", ""));
     } catch (IllegalArgumentException e) {
@@ -92,19 +119,43 @@ public final class EtcdSource implements AutoCloseable {
     }
   }
 
+  Optional<Login> login() {
+    return Optional.ofNullable(login);
+  }
+
   long revision() {
     return call(KVGrpc.getRangeMethod(), RangeRequest.newBuilder().setKey(ZERO).build())
         .getHeader()
         .getRevision();
   }
 
-  /** Shows every key of a revision, in pages of about a megabyte. */
-  void forEachPage(long revision, Consumer<List<KeyValue>> visitor) {
-    var next =
-        RangeRequest.newBuilder().setKey(ZERO).setRangeEnd(ZERO).setRevision(revision).setLimit(16);
+  long count() {
+    var all = RangeRequest.newBuilder().setKey(ZERO).setRangeEnd(ZERO).setCountOnly(true);
+    return call(KVGrpc.getRangeMethod(), all.build()).getCount();
+  }
+
+  /** Whether this caller may read the users and roles. */
+  boolean isAdministrator() {
+    try {
+      ask(AuthGrpc.getUserListMethod(), AuthUserListRequest.getDefaultInstance());
+      return true;
+    } catch (StatusRuntimeException e) {
+      if (e.getStatus().getCode() != Status.Code.PERMISSION_DENIED) {
+        throw explain(e);
+      }
+      return false;
+    }
+  }
+
+  /**
+   * Shows all keys in pages of about a megabyte, each as it is when it is read, and with the range
+   * that it covers.
+   */
+  void forEachPage(BiConsumer<Range, RangeResponse> visitor) {
+    var next = RangeRequest.newBuilder().setKey(ZERO).setRangeEnd(ZERO).setLimit(16);
     for (boolean more = true; more; ) {
       RangeResponse page = page(next);
-      visitor.accept(page.getKvsList());
+      Range range = Range.ALL.from(next.getKey());
       more = page.getMore() && page.getKvsCount() > 0;
       if (more) {
         next.setKey(page.getKvs(page.getKvsCount() - 1).getKey().concat(ZERO));
@@ -112,6 +163,7 @@ public final class EtcdSource implements AutoCloseable {
         next.setLimit(
             small ? Math.min(2 * next.getLimit(), MAX_PAGE_KEYS) : (next.getLimit() + 1) / 2);
       }
+      visitor.accept(more ? range.before(next.getKey()) : range, page);
     }
   }
 
@@ -129,15 +181,6 @@ public final class EtcdSource implements AutoCloseable {
     }
   }
 
-  Optional<KeyValue> get(ByteString key, long revision) {
-    return call(
-            KVGrpc.getRangeMethod(),
-            RangeRequest.newBuilder().setKey(key).setRevision(revision).build())
-        .getKvsList()
-        .stream()
-        .findFirst();
-  }
-
   List<Long> leases() {
     return call(LeaseGrpc.getLeaseLeasesMethod(), LeaseLeasesRequest.getDefaultInstance())
         .getLeasesList()
@@ -148,12 +191,12 @@ public final class EtcdSource implements AutoCloseable {
 
   /** Empty if the lease has ended. */
   Optional<LeaseTimeToLiveResponse> lease(long id) {
-    var request = LeaseTimeToLiveRequest.newBuilder().setID(id).setKeys(true).build();
+    var request = LeaseTimeToLiveRequest.newBuilder().setID(id).build();
     return Optional.of(call(LeaseGrpc.getLeaseTimeToLiveMethod(), request))
-        .filter(lease -> lease.getTTL() >= 0);
+        .filter(lease -> lease.getGrantedTTL() > 0);
   }
 
-  private <Q, A> A call(MethodDescriptor<Q, A> method, Q request) {
+  <Q, A> A call(MethodDescriptor<Q, A> method, Q request) {
     try {
       return ask(method, request);
     } catch (StatusRuntimeException e) {
@@ -161,17 +204,76 @@ public final class EtcdSource implements AutoCloseable {
     }
   }
 
+  /** Once etcd has answered, a restart or an election there is waited for, and a token renewed. */
   private <Q, A> A ask(MethodDescriptor<Q, A> method, Q request) {
+    Deadline deadline = Deadline.after(PATIENCE_SECONDS, TimeUnit.SECONDS);
+    for (boolean renewed = false; ; ) {
+      try {
+        token = token == null ? logIn(deadline) : token;
+        A answer = ClientCalls.blockingUnaryCall(newCall(method, deadline), request);
+        hasAnswered = true;
+        return answer;
+      } catch (StatusRuntimeException e) {
+        boolean tokenEnded =
+            e.getStatus().getCode() == Status.Code.UNAUTHENTICATED
+                || said(e).contains("revision of auth store is old");
+        if (tokenEnded && login != null && !renewed) {
+          renewed = true;
+          token = null;
+        } else if (e.getStatus().getCode() == Status.Code.UNAVAILABLE
+            && hasAnswered
+            && !deadline.isExpired()) {
+          Uninterruptibles.sleepUninterruptibly(PAUSE);
+          channel.resetConnectBackoff();
+        } else {
+          throw e;
+        }
+      }
+    }
+  }
+
+  /** The token, which is empty if none is needed. */
+  private String logIn(Deadline deadline) {
+    if (login == null) {
+      return "";
+    }
+    var request =
+        AuthenticateRequest.newBuilder().setName(login.user()).setPassword(login.password());
+    try {
+      return ClientCalls.blockingUnaryCall(
+              newCall(AuthGrpc.getAuthenticateMethod(), deadline), request.build())
+          .getToken();
+    } catch (StatusRuntimeException e) {
+      if (said(e).contains("authentication is not enabled")) {
+        return "";
+      }
+      throw e;
+    }
+  }
+
+  /** For a stream. */
+  <Q, A> ClientCall<Q, A> newCall(MethodDescriptor<Q, A> method) {
+    return newCall(method, null);
+  }
+
+  private <Q, A> ClientCall<Q, A> newCall(MethodDescriptor<Q, A> method, @Nullable Deadline end) {
+    var headers = new Metadata();
+    headers.put(HAS_LEADER, "true");
+    if (token != null && !token.isEmpty()) {
+      headers.put(TOKEN, token);
+    }
     CallOptions options =
-        CallOptions.DEFAULT
-            .withDeadlineAfter(PATIENCE_SECONDS, TimeUnit.SECONDS)
-            .withMaxInboundMessageSize(MAX_PAGE_BYTES);
-    return ClientCalls.blockingUnaryCall(channel, method, options, request);
+        CallOptions.DEFAULT.withDeadline(end).withMaxInboundMessageSize(MAX_PAGE_BYTES);
+    return MetadataUtils.newAttachHeadersInterceptor(headers)
+        .interceptCall(method, options, channel);
+  }
+
+  private static String said(StatusRuntimeException error) {
+    return Objects.toString(error.getStatus().getDescription(), "").lines().findFirst().orElse("");
   }
 
   private CommandFailure explain(StatusRuntimeException error) {
-    String said =
-        Objects.toString(error.getStatus().getDescription(), "").lines().findFirst().orElse("");
+    String said = said(error);
     if (!said.startsWith("etcdserver: ")) {
       return new CommandFailure(
           "No etcd answered at %s. Check the address. If it uses TLS, give --etcd-tls-dir, and a host name that its certificate has."
@@ -179,11 +281,14 @@ public final class EtcdSource implements AutoCloseable {
     }
     String cure =
         switch (error.getStatus().getCode()) {
-          case OUT_OF_RANGE -> "Turn its compaction off for the import.";
           case INVALID_ARGUMENT, PERMISSION_DENIED, UNAUTHENTICATED ->
-              "Give --etcd-tls-dir a certificate whose user may read every key.";
+              "Give --etcd-user root, with its password in ETCD_PASSWORD, or root's certificate.";
           default -> "Try again, or ask another of its members.";
         };
+    return refusal(said, cure);
+  }
+
+  CommandFailure refusal(String said, String cure) {
     return new CommandFailure(
         "The etcd at %s said \"%s\". %s".formatted(address, Table.printable(said), cure));
   }

@@ -1,196 +1,282 @@
 package dev.arkdb.cli.etcd;
 
-import com.google.protobuf.ByteString;
+import static java.util.Objects.requireNonNull;
+
 import dev.arkdb.cli.CommandFailure;
-import dev.arkdb.cli.loading.Destination;
 import dev.arkdb.cli.loading.PartialFailure;
-import dev.arkdb.cli.loading.RecordBatches;
 import dev.arkdb.cli.output.Output;
 import dev.arkdb.cli.output.Progress;
 import dev.arkdb.cli.output.Words;
-import dev.arkdb.cli.records.BadRecord;
-import dev.arkdb.cli.records.Expiry;
-import dev.arkdb.cli.records.KeyedRecord;
 import dev.arkdb.client.ArkClient;
 import dev.arkdb.client.ArkException;
-import dev.arkdb.client.CollectionInfo;
+import dev.arkdb.client.ConditionFailedException;
+import dev.arkdb.client.Options;
 import dev.arkdb.client.OutcomeUnknownException;
-import dev.arkdb.client.Settings;
 import dev.arkdb.client.transport.KeyLimits;
+import dev.arkdb.etcd.wire.Event;
 import dev.arkdb.etcd.wire.KeyValue;
-import dev.arkdb.etcd.wire.LeaseTimeToLiveResponse;
 import java.time.Duration;
-import java.time.Instant;
-import java.util.Collections;
 import java.util.List;
-import java.util.Optional;
-import java.util.concurrent.CompletionException;
-import java.util.concurrent.atomic.LongAdder;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Copies an etcd's keys as of one revision, and its leases with their ids and the time they have
- * left.
+ * Makes a collection equal to a running etcd. It copies page after page as each is at that moment,
+ * and between pages applies the changes since it began. So it needs no revision to outlast the
+ * copy, and is exact once the changes have caught up.
  */
-public final class EtcdImport {
-  private static final Duration LONGEST_TTL = Duration.ofDays(3_650);
+public final class EtcdImport implements AutoCloseable {
+  private static final Duration ROUND = Duration.ofSeconds(1);
+  private static final Duration LONGEST_SILENCE = Duration.ofMinutes(1);
+  private static final int MOST_COPIES = 3;
 
-  /** What was copied, and as of which of etcd's revisions. */
+  /** What etcd held when the import ended. */
   public record Outcome(long keys, long leases, long revision) {}
 
-  private final EtcdSource source;
+  private final EtcdConnection etcd;
   private final ArkClient ark;
   private final String collection;
-  private final Destination destination;
-  private final RecordBatches batches = new RecordBatches(this::store);
-  private boolean changed;
-  private long keys;
-  private long permanent;
-  private long leased;
-  private long leases;
+  private final boolean overwrite;
+  private final @Nullable BooleanSupplier stopping;
+  private final Mirror mirror;
+  private final MirroredLeases leases;
+  private final Progress progress = new Progress();
+  private EtcdChanges changes;
+  private EtcdAccounts accounts = EtcdAccounts.NONE;
+  private long copied;
+  private boolean sawWrites;
 
-  public EtcdImport(EtcdSource source, ArkClient ark, String collection, Destination destination) {
-    this.source = source;
+  /** With {@code stopping}, it follows etcd until that says true. */
+  public EtcdImport(
+      EtcdConnection etcd,
+      ArkClient ark,
+      Options options,
+      String collection,
+      boolean overwrite,
+      @Nullable BooleanSupplier stopping) {
+    this.etcd = etcd;
     this.ark = ark;
     this.collection = collection;
-    this.destination = destination;
+    this.overwrite = overwrite;
+    this.stopping = stopping;
+    changes = new EtcdChanges(etcd, 0);
+    mirror = new Mirror(ark, options, collection, isEtcds() || stopping != null);
+    leases = new MirroredLeases(etcd, mirror, ark.leases().list());
+  }
+
+  private boolean isEtcds() {
+    return collection.equals(KeyLimits.ETCD_COLLECTION);
   }
 
   public Outcome run() {
-    long revision = source.revision();
-    boolean overtaken;
-    try (var progress = new Progress()) {
-      check(revision, progress);
-      prepare(revision);
-      source.forEachPage(
-          revision,
-          page -> {
-            page.forEach(this::addUnlessLeased);
-            progress.report(() -> "Imported " + Words.count(keys, "key") + "...");
-          });
-      batches.flush();
-      // They come last, so that their holders have the most time to move over.
-      source.leases().forEach(id -> source.lease(id).ifPresent(lease -> copy(lease, revision)));
-      overtaken = tookWritesAfter(revision);
-    } catch (ArkException | CommandFailure | BadRecord | CompletionException e) {
-      throw changed || e instanceof OutcomeUnknownException
+    boolean mayHaveChanged = false;
+    Outcome outcome;
+    try {
+      prepare();
+      mayHaveChanged = !accounts.isEmpty();
+      accounts.store(ark.users(), EtcdAccounts.NONE);
+      copy();
+      if (stopping != null) {
+        follow(stopping);
+      }
+      mirror.flushRevision();
+      accounts.finish(ark.users(), etcd.login());
+      outcome = new Outcome(etcd.count(), leases.count(), changes.reached());
+    } catch (ConditionFailedException e) {
+      throw new CommandFailure(
+          CommandFailure.OUTCOME_UNKNOWN,
+          ("%s has taken a write of its own, so the import has stopped, at about etcd's revision"
+                  + " %s. Unless your programs have moved to Ark, run it again with --overwrite.")
+              .formatted(Words.quoted(collection), changes.reached()));
+    } catch (ArkException | CommandFailure e) {
+      throw mayHaveChanged || mirror.hasChanged() || e instanceof OutcomeUnknownException
           ? new CommandFailure(
               CommandFailure.OUTCOME_UNKNOWN,
               PartialFailure.cause(e)
                   + " The import stopped after "
-                  + Words.count(keys, "key")
+                  + Words.count(copied, "key")
                   + ". It is safe to run again.")
           : new CommandFailure(PartialFailure.cause(e) + " Nothing was written.");
     }
-    if (overtaken) {
+    if (sawWrites) {
       throw new CommandFailure(
           CommandFailure.OUTCOME_UNKNOWN,
-          "The copy is of etcd's revision %s, and lacks the writes that etcd took during the import. Stop its writers, drop the collection, and import again."
-              .formatted(revision));
+          ("The copy is of etcd's revision %s, but etcd is still taking writes. Stop its writers"
+               + " and import again with --overwrite. With --follow, they stop only for the end.")
+              .formatted(outcome.revision()));
     }
-    long copied = keys - destination.expired();
-    if (copied < permanent + leased) {
-      Output.note(
-          "Left out: "
-              + Words.count(permanent + leased - copied, "key")
-              + " whose lease ended during the import.");
-    }
-    return new Outcome(copied, leases, revision);
+    return outcome;
   }
 
-  private void check(long revision, Progress progress) {
-    source.leases().forEach(EtcdImport::requirePositive);
-    if (destination.mayConflict()) {
-      source.forEachPage(
-          revision,
-          page -> {
-            destination.checkValues(page.stream().map(item -> record(item, null)).toList());
+  /** Whatever would be refused is refused before anything is written. */
+  private void prepare() {
+    etcd.revision();
+    leases.check();
+    accounts = readAccounts();
+    boolean anew = mirror.needsNewHistory();
+    if (!overwrite && !mirror.isEmpty()) {
+      etcd.forEachPage(
+          (range, page) -> {
+            checkStop();
+            mirror.compare(range, page.getKvsList(), mirror::refuseToLose);
             progress.report(() -> "Comparing with the keys that Ark has...");
           });
+      if (anew) {
+        throw new CommandFailure(
+            ("%s has had writes of its own, so its keys cannot get etcd's revisions. To replace"
+                    + " them and their history, give --overwrite.")
+                .formatted(Words.quoted(collection)));
+      }
+    }
+    if (!overwrite) {
+      accounts.refuseToReplace(ark.users());
+    }
+    if (anew) {
+      mirror.beginNewHistory();
     }
   }
 
-  /**
-   * A newer revision alone is no proof: the end of a lease makes one too, and would fail a copy
-   * that lacks nothing.
-   */
-  private boolean tookWritesAfter(long revision) {
-    long latest = source.revision();
-    if (latest == revision) {
-      return false;
+  private EtcdAccounts readAccounts() {
+    if (isEtcds() && !etcd.isAdministrator()) {
+      Output.note("The users and roles are left out. To bring them, give --etcd-user root.");
+      return EtcdAccounts.NONE;
     }
-    var untouched = new LongAdder();
-    var written = new LongAdder();
-    source.forEachPage(
-        latest,
-        page -> {
-          untouched.add(page.stream().filter(item -> item.getLease() == 0).count());
-          written.add(page.stream().filter(item -> item.getModRevision() > revision).count());
+    return isEtcds() ? EtcdAccounts.of(etcd) : EtcdAccounts.NONE;
+  }
+
+  private void checkStop() {
+    if (stopping != null && stopping.getAsBoolean()) {
+      throw new CommandFailure("Ark had not caught up with etcd.");
+    }
+  }
+
+  private void copy() {
+    for (int attempt = 0; attempt < MOST_COPIES; attempt++) {
+      changes.close();
+      changes = new EtcdChanges(etcd, etcd.revision());
+      copied = 0;
+      try {
+        copyPages();
+        catchUp();
+        return;
+      } catch (EtcdChanges.Compacted e) {
+        sawWrites = true;
+      }
+    }
+    throw new CommandFailure(
+        "etcd keeps compacting changes before they can be read. Let it keep more revisions.");
+  }
+
+  /** A page is read after the changes so far are applied, so it never undoes one. */
+  private void copyPages() {
+    etcd.forEachPage(
+        (range, page) -> {
+          checkStop();
+          mirror.reach(page.getHeader().getRevision());
+          mirror.compare(
+              range,
+              page.getKvsList(),
+              (wanted, held) -> {
+                if (wanted == null) {
+                  mirror.delete(requireNonNull(held).key());
+                } else {
+                  put(wanted);
+                }
+              });
+          mirror.flush();
+          copied += page.getKvsCount();
+          applyThrough(page.getHeader().getRevision());
+          progress.report(() -> "Imported " + Words.count(copied, "key") + "...");
         });
-    return written.sum() > 0 || untouched.sum() != permanent;
   }
 
-  /** Clients remember etcd's revisions, so Ark's go on from there. */
-  private void prepare(long revision) {
-    Optional<CollectionInfo> history =
-        ark.collections().stream()
-            .filter(each -> each.name().equals(collection) && each.history())
-            .findAny();
-    boolean begins = history.isEmpty() && collection.equals(KeyLimits.ETCD_COLLECTION);
-    if (begins) {
-      ark.collection(collection).change(Settings.UNCHANGED.history(true));
-      changed = true;
-    }
-    if (begins || history.isPresent()) {
-      ark.collection(collection).raiseRevision(revision);
-      changed |= history.filter(before -> before.revision() < revision).isPresent();
-    }
-  }
-
-  private void addUnlessLeased(KeyValue item) {
-    if (item.getLease() == 0) {
-      permanent++;
-      batches.add(record(item, null));
+  /** The delete of a key whose lease has ended is on its way. */
+  private void put(KeyValue item) {
+    if (item.getLease() == 0 || leases.carry(item.getLease())) {
+      mirror.put(item);
     } else {
-      leased++;
+      mirror.delete(item.getKey());
     }
   }
 
-  private void copy(LeaseTimeToLiveResponse lease, long revision) {
-    long id = lease.getID();
-    requirePositive(id);
-    Duration ttl =
-        Collections.min(
-            List.of(Duration.ofSeconds(Math.max(1, lease.getGrantedTTL())), LONGEST_TTL));
-    // etcd rounds the time left down.
-    var term = new Expiry.Term(ttl, Instant.now().plusSeconds(lease.getTTL() + 1));
-    changed |= destination.grant(new Expiry(id, term));
-    for (ByteString key : lease.getKeysList()) {
-      source
-          .get(key, revision)
-          .filter(found -> found.getLease() == id)
-          .ifPresent(item -> batches.add(record(item, term)));
+  private void catchUp() {
+    leases.survey();
+    applyThrough(etcd.revision());
+    leases.revokeEnded();
+  }
+
+  private void applyThrough(long revision) {
+    long heardAt = System.nanoTime();
+    while (changes.reached() < revision) {
+      List<Event> events = changes.poll(ROUND);
+      events.forEach(this::apply);
+      heardAt = events.isEmpty() ? heardAt : System.nanoTime();
+      if (System.nanoTime() - heardAt > LONGEST_SILENCE.toNanos()) {
+        throw new CommandFailure("etcd has stopped sending its changes. Ask another member.");
+      }
     }
-    batches.flush();
-    leases++;
+    mirror.reach(changes.reached());
+    mirror.flush();
   }
 
-  private static void requirePositive(long id) {
-    if (id < 0) {
-      throw new CommandFailure(
-          "Ark's leases have no negative ids, but etcd has the lease "
-              + id
-              + ". Revoke it, or let it end.");
+  private void apply(Event event) {
+    mirror.reach(event.getKv().getModRevision());
+    if (event.getType() == Event.EventType.PUT) {
+      sawWrites = true;
+      put(event.getKv());
+    } else {
+      // Leases end by themselves once their holders have stopped.
+      sawWrites |= event.getPrevKv().getLease() == 0;
+      mirror.delete(event.getKv().getKey());
     }
   }
 
-  private static KeyedRecord record(KeyValue item, Expiry.@Nullable Term term) {
-    Expiry expiry = item.getLease() == 0 ? null : new Expiry(item.getLease(), term);
-    return new KeyedRecord(0, item.getKey(), item.getValue(), expiry);
+  private void follow(BooleanSupplier stop) {
+    progress.close();
+    Output.note(
+        ("Caught up with etcd's revision %s, and following. To move, stop etcd's writers, and then"
+                + " end this with Ctrl-C or SIGTERM.")
+            .formatted(changes.reached()));
+    for (boolean last = false; !last; ) {
+      last = stop.getAsBoolean();
+      try {
+        long until = System.nanoTime() + (last ? 0 : ROUND.toNanos());
+        while (System.nanoTime() - until < 0 && !stop.getAsBoolean()) {
+          applyWhatHasCome();
+        }
+        catchUp();
+      } catch (EtcdChanges.Compacted e) {
+        Output.note("etcd has compacted changes that Ark lacks. Comparing all keys again.");
+        copy();
+        Output.note("Caught up with etcd's revision " + changes.reached() + " again.");
+      }
+    }
+    sawWrites = false;
+    EtcdAccounts earlier = accounts;
+    accounts = isEtcds() && etcd.isAdministrator() ? EtcdAccounts.of(etcd) : earlier;
+    accounts.store(ark.users(), earlier);
+    try {
+      catchUp();
+    } catch (EtcdChanges.Compacted e) {
+      sawWrites = true;
+    }
+    leases.renewAll();
   }
 
-  private void store(List<KeyedRecord> records) {
-    changed |= destination.store(records);
-    keys += records.size();
+  /** The changes of a moment share a write. */
+  private void applyWhatHasCome() {
+    List<Event> events = changes.poll(ROUND.dividedBy(10));
+    for (int taken = 1; !events.isEmpty(); taken++) {
+      events.forEach(this::apply);
+      events = taken < 1_000 ? changes.poll(Duration.ZERO) : List.of();
+    }
+    mirror.flush();
+  }
+
+  @Override
+  public void close() {
+    progress.close();
+    changes.close();
+    leases.close();
   }
 }

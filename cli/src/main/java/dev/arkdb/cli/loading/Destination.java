@@ -17,12 +17,13 @@ import dev.arkdb.client.NotAppliedException;
 import dev.arkdb.client.Options;
 import dev.arkdb.client.Range;
 import dev.arkdb.client.Scan;
+import dev.arkdb.client.Settings;
+import dev.arkdb.client.transport.KeyLimits;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
@@ -45,6 +46,7 @@ public final class Destination {
   private final CarriedLeases leases;
   private @Nullable Boolean wasEmpty;
   private long expired;
+  private long raisedTo;
 
   /** The options must have the set answer each write, or a failed condition would go unseen. */
   public Destination(
@@ -59,17 +61,13 @@ public final class Destination {
 
   /** Throws {@link BadRecord} where {@link #store} would, and writes nothing. */
   public void check(List<KeyedRecord> records) {
-    checkValues(alive(records));
-  }
-
-  /** As {@link #check}, for records whose leases have yet to be looked up. */
-  public void checkValues(List<KeyedRecord> records) {
+    List<KeyedRecord> alive = alive(records);
     if (mayConflict()) {
-      missing(records);
+      missing(alive);
     }
   }
 
-  public boolean mayConflict() {
+  private boolean mayConflict() {
     if (!overwrite && wasEmpty == null) {
       try (Scan scan = collection.pages(Range.ALL.keysOnly().pageSize(1))) {
         wasEmpty = scan.items().findAny().isEmpty();
@@ -109,14 +107,16 @@ public final class Destination {
     }
   }
 
-  /** Begins a lease that may have no keys, and returns whether the set lacked it. */
-  public boolean grant(Expiry expiry) {
-    var batch = new Batch();
-    var granting = new HashMap<Long, Duration>();
-    if (leases.isAlive(expiry, 0)) {
-      leases.grant(expiry, batch, granting);
+  /**
+   * Takes the revision of a dump of etcd, or 0. Its clients remember revisions, so those of the
+   * collection that they will use go on from there.
+   */
+  public void goOnFrom(long revision) {
+    if (revision > raisedTo && name.equals(KeyLimits.ETCD_COLLECTION)) {
+      collection.change(Settings.UNCHANGED.history(true));
+      collection.raiseRevision(revision);
+      raisedTo = revision;
     }
-    return send(batch, granting);
   }
 
   /** How many records were left out, because their leases had ended. */
@@ -137,10 +137,6 @@ public final class Destination {
         batch.put(name, record.key(), record.value(), condition, expiry.lease());
       }
     }
-    return send(batch, granting);
-  }
-
-  private boolean send(Batch batch, Map<Long, Duration> granting) {
     if (batch.size() == 0) {
       return false;
     }

@@ -1,12 +1,14 @@
 package dev.arkdb.cli.records;
 
 import com.google.common.hash.Hashing;
+import com.google.common.primitives.Longs;
 import com.google.protobuf.ByteString;
 import java.io.IOException;
 import java.math.BigDecimal;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayDeque;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Queue;
 import java.util.Set;
@@ -53,6 +55,7 @@ final class DumpRecords implements KeyedRecords {
   private final boolean etcds;
   private final Queue<KeyedRecord> ahead = new ArrayDeque<>();
   private boolean hasValues;
+  private long revision;
 
   DumpRecords(TextInput input, String head, Remarks remarks) throws IOException {
     if (!ImportFile.isJson(head, "")) {
@@ -101,6 +104,11 @@ final class DumpRecords implements KeyedRecords {
     return ahead.isEmpty() ? read() : ahead.remove();
   }
 
+  @Override
+  public long revision() {
+    return revision;
+  }
+
   private @Nullable KeyedRecord read() throws IOException {
     JsonRecords.Parsed record = records.next();
     if (record == null) {
@@ -111,6 +119,10 @@ final class DumpRecords implements KeyedRecords {
     }
     var fields = new ObjectFields(record.line(), "A record of a dump", record.fields());
     if (etcds) {
+      if (records.envelope().get("header") instanceof Map<?, ?> header) {
+        Long latest = Longs.tryParse(String.valueOf(header.get("revision")));
+        revision = Objects.requireNonNullElse(latest, revision);
+      }
       return etcds(record.line(), fields);
     } else if (isArks(record)) {
       return arks(record.line(), fields);

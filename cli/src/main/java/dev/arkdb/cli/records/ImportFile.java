@@ -35,9 +35,17 @@ public final class ImportFile {
       Remarks remarks)
       throws IOException {
     KeyedRecords records = readerOf(new TextInput(in, encoding), name, key, quotes, remarks);
-    return () -> {
-      KeyedRecord next = records.next();
-      return next == null ? null : next.within(limits);
+    return new KeyedRecords() {
+      @Override
+      public @Nullable KeyedRecord next() throws IOException {
+        KeyedRecord next = records.next();
+        return next == null ? null : next.within(limits);
+      }
+
+      @Override
+      public long revision() {
+        return records.revision();
+      }
     };
   }
 

@@ -11,4 +11,9 @@ public interface KeyedRecords {
    * @throws BadRecord if what comes next cannot be stored
    */
   @Nullable KeyedRecord next() throws IOException;
+
+  /** In a dump of etcd, its revision, once a record has been read. Otherwise it is 0. */
+  default long revision() {
+    return 0;
+  }
 }

@@ -11,6 +11,8 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.InputStreamReader;
 import java.io.Reader;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.nio.CharBuffer;
 import java.nio.charset.Charset;
 import java.nio.charset.CodingErrorAction;
@@ -55,6 +57,7 @@ public final class TextInput extends Reader {
       if (GzipCompressorInputStream.matches(head, head.length)) {
         in = new BufferedInputStream(new GzipCompressorInputStream(in, true));
       }
+      refuseSnapshotOfEtcd(in);
       charset = charsetOf(head(in), codePage);
       text =
           new InputStreamReader(
@@ -66,6 +69,20 @@ public final class TextInput extends Reader {
                   .replaceWith(String.valueOf(BAD_BYTE)));
     } catch (IOException e) {
       throw unreadable(e);
+    }
+  }
+
+  /** Such a file is a bbolt database, which has its magic number after a page header. */
+  private static void refuseSnapshotOfEtcd(BufferedInputStream in) throws IOException {
+    in.mark(20);
+    ByteBuffer start = ByteBuffer.wrap(in.readNBytes(20)).order(ByteOrder.LITTLE_ENDIAN);
+    in.reset();
+    if (start.limit() == 20 && start.getInt(16) == 0xED0CDAED) {
+      throw new BadRecord(
+          1,
+          "This is a snapshot of etcd, which only etcd reads. Run `etcdutl snapshot restore FILE"
+              + " --data-dir old`, start `etcd --data-dir old`, and then run `ark import etcd"
+              + " etcd://127.0.0.1:2379`.");
     }
   }
 
