@@ -77,7 +77,7 @@ tests:
         eval_time: 6m
         exp_alerts:
           - exp_labels: {severity: critical, pod: bad}
-            exp_annotations: {summary: "The volume of bad is nearly full. Raise spec.storage.size."}
+            exp_annotations: {summary: "The volume of bad is nearly full. Enlarge it."}
   - interval: 1m
     input_series:
       - {series: 'ark_rollbacks_total{pod="good"}', values: "1x20"}
@@ -181,3 +181,55 @@ tests:
         exp_alerts:
           - exp_labels: {severity: warning, pod: bad}
             exp_annotations: {summary: "The volume of bad may have gone back in time, and it does not count yet."}
+  - interval: 1m
+    input_series:
+      - {series: 'ark_role{job="good", instance="a", role="primary"}', values: "1x20"}
+      - {series: 'ark_role{job="bad", instance="a", role="primary"}', values: "0x20"}
+      - {series: 'ark_term{job="good", instance="a"}', values: "1x20"}
+      - {series: 'ark_term{job="bad", instance="a"}', values: "1x20"}
+      - {series: 'up{job="good", instance="a"}', values: "1x20"}
+      - {series: 'up{job="bad", instance="a"}', values: "1x20"}
+    alert_rule_test:
+      - alertname: ArkNoPrimary
+        eval_time: 2m
+        exp_alerts:
+          - exp_labels: {severity: critical, job: bad}
+            exp_annotations: {summary: "bad has no primary, and takes no writes."}
+  - interval: 1m
+    input_series:
+      - {series: 'ark_role{job="good", instance="a", role="primary"}', values: "1x20"}
+      - {series: 'ark_role{job="bad", instance="a", role="primary"}', values: "1x20"}
+      - {series: 'ark_members{job="good", instance="a"}', values: "3x20"}
+      - {series: 'ark_members{job="bad", instance="a"}', values: "3x20"}
+      - {series: 'ark_healthy_members{job="good", instance="a"}', values: "2 2 3x20"}
+      - {series: 'ark_healthy_members{job="bad", instance="a"}', values: "2x20"}
+    alert_rule_test:
+      - alertname: ArkMemberDown
+        eval_time: 16m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: bad}
+            exp_annotations: {summary: "bad has a member that is down or behind. ark status names it."}
+  - interval: 1m
+    input_series:
+      - {series: 'ark_calls_total{instance="good", method="m", code="OK"}', values: "0+100x20"}
+      - {series: 'ark_calls_total{instance="bad", method="m", code="OK"}', values: "0+100x20"}
+      - {series: 'ark_calls_total{instance="good", method="m", code="ABORTED"}', values: "0+100x20"}
+      - {series: 'ark_calls_total{instance="bad", method="m", code="NOT_FOUND"}', values: "0+20x20"}
+    alert_rule_test:
+      - alertname: ArkCallsFail
+        eval_time: 12m
+        exp_alerts:
+          - exp_labels: {severity: warning, instance: bad}
+            exp_annotations: {summary: "Over a tenth of the calls to bad fail."}
+  - interval: 1m
+    input_series:
+      - {series: 'ark_calls_total{instance="good", method="m", code="OK"}', values: "0+100x20"}
+      - {series: 'ark_calls_total{instance="bad", method="m", code="OK"}', values: "0+100x20"}
+      - {series: 'ark_calls_total{instance="good", method="m", code="RESOURCE_EXHAUSTED"}', values: "0+1x20"}
+      - {series: 'ark_calls_total{instance="bad", method="m", code="RESOURCE_EXHAUSTED"}', values: "0+20x20"}
+    alert_rule_test:
+      - alertname: ArkCallsRefused
+        eval_time: 12m
+        exp_alerts:
+          - exp_labels: {severity: warning, instance: bad, code: RESOURCE_EXHAUSTED}
+            exp_annotations: {summary: "bad refuses over 5% of its calls with RESOURCE_EXHAUSTED."}
