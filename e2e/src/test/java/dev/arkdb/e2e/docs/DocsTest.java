@@ -67,7 +67,7 @@ class DocsTest {
       step.check(
           step.command().startsWith("./ark dev")
               ? startDev(shell, step.command())
-              : shell.shell(step.command()));
+              : shell.shell(step.command().replace("127.0.0.1:7400", "127.0.0.1:" + port)));
     }
   }
 

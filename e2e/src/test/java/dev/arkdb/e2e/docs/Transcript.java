@@ -50,7 +50,7 @@ final class Transcript {
       return line.strip()
           .replaceAll("127\\.0\\.0\\.1:\\d+", "ADDRESS")
           .replaceAll("\\b\\d+\\.\\d+\\b", "GTID")
-          .replaceAll("\"(term|opid)\": \"\\d+\"", "$1")
+          .replaceAll("\"(term|opid)\": ?\"\\d+\"", "$1")
           .replaceAll("dev-[a-c]-0 +\\d+", "PRIMARY TERM")
           .replaceAll("\\s+", " ");
     }

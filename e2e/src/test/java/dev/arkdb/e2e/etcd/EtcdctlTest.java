@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.arkdb.e2e.process.Certificates;
 import dev.arkdb.e2e.process.Cli;
 import dev.arkdb.e2e.process.LocalSet;
+import dev.arkdb.e2e.process.MemberProcess;
+import dev.arkdb.testkit.Relay;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -71,9 +73,64 @@ class EtcdctlTest {
     assertThat(out("etcdctl alarm list; etcdctl defrag")).startsWith("Finished defragmenting");
     assertThat(out("etcdctl user add ada --no-password >&2; etcdctl user list")).isEqualTo("ada");
     assertThat(refused("etcdctl member remove 1")).contains("Unimplemented", "ark member");
-    assertThat(refused("etcdctl snapshot save s.db")).contains("Unimplemented", "ark backup");
-
     lockAndElect();
+    runbook();
+    membersAreListedAsTheClientReachesThem();
+  }
+
+  private void runbook() {
+    String hashes =
+        "etcdctl endpoint hashkv --cluster --rev $(etcdctl put %s -w json | jq .header.revision)";
+    set.cli().run("collection", "set", "etcd", "--write-concern", "3").ok();
+    List<String> sums =
+        Stream.of("h 1", "h 2")
+            .flatMap(put -> out(hashes.formatted(put) + " | cut -d, -f2 | uniq -c").lines())
+            .toList();
+    assertThat(sums)
+        .hasSize(2)
+        .doesNotHaveDuplicates()
+        .allMatch(sum -> sum.strip().startsWith("3 "));
+
+    out("etcdctl snapshot save s.db; ark verify s.db; ark restore s.db --dir restored");
+    assertThat(refused("head -c -1 s.db >cut.db; ark verify cut.db")).contains("damaged");
+
+    MemberProcess next = set.secondaries().get(1);
+    String id = next.entry().getStorageId();
+    out("ETCDCTL_ENDPOINTS=" + set.endpoints() + " etcdctl move-leader " + id);
+    assertThat(set.primary()).isEqualTo(next);
+  }
+
+  private void membersAreListedAsTheClientReachesThem() {
+    int port = set.primary().port();
+    String urls = "ETCDCTL_ENDPOINTS=%s:%d etcdctl member list | cut -d' ' -f5 | sort -u";
+    assertThat(out(urls.formatted("localhost", port)).lines()).hasSize(3);
+    try (var balancer = new Relay("127.0.0.2", port)) {
+      assertThat(out(urls.formatted("127.0.0.2", port)))
+          .isEqualTo("http://127.0.0.2:" + port + ",");
+      assertThat(balancer.bytesPassed()).isPositive();
+    }
+  }
+
+  @Test
+  void membersAreListedUnderANameThatTheCertificateHas() {
+    var certificates = new Certificates(set);
+    certificates.authority("ours");
+    Path member = certificates.issueFor("DNS:localhost", "member", "ours", "/O=shop/OU=member");
+    set.administerWith(member);
+    set.found(
+        Stream.of("a", "b")
+            .map(name -> set.add(name).flags("--tls-dir", member.toString()))
+            .toList());
+    shell = EtcdTools.shell(set, "https://localhost:" + set.primary().port());
+
+    String health =
+        out(
+            "etcdctl --cacert ours.crt --cert member/tls.crt --key member/tls.key endpoint health"
+                + " --cluster 2>&1");
+
+    for (MemberProcess each : set.running()) {
+      assertThat(health).contains("https://localhost:" + each.port() + " is healthy");
+    }
   }
 
   private void lockAndElect() throws Exception {

@@ -2,7 +2,6 @@ package dev.arkdb.e2e.etcd;
 
 import static dev.arkdb.e2e.etcd.EtcdCalls.text;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.arkdb.client.LeaseInfo;
 import dev.arkdb.e2e.process.Certificates;
@@ -76,8 +75,8 @@ class MovingInTest {
       assertThat(moved.timeToLive()).hasSeconds(600);
       assertThat(moved.remaining()).isBetween(Duration.ofSeconds(400), Duration.ofSeconds(596));
       assertThat(moved.keys()).hasSize(1);
-      assertThat(set.client().collection("etcd").get("k1").orElseThrow().revision())
-          .isGreaterThan(43);
+      assertThat(set.client().collection("etcd").get("k1").orElseThrow().revision()).isEqualTo(3);
+      assertThat(set.client().collections().get(0).revision()).isGreaterThan(43);
     }
   }
 
@@ -105,16 +104,12 @@ class MovingInTest {
   }
 
   @Test
-  void keysWithoutHistoryGetOneAtTheFirstWrite() {
+  void keysWithoutHistoryGetOneAtTheFirstCall() {
     set.found("a");
     set.client().collection("etcd").put("k", "native");
     try (var etcd = new EtcdCalls(set.endpoints())) {
-      assertThatThrownBy(() -> etcd.get("k"))
-          .hasMessageContaining("ark collection set etcd --history");
-
-      assertThat(etcd.put("x", "")).isEqualTo(3);
-
       assertThat(etcd.get("k").getKvs(0).getValue()).isEqualTo(text("native"));
+      assertThat(etcd.put("x", "")).isEqualTo(3);
     }
   }
 

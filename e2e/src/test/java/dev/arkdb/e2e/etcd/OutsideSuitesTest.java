@@ -46,11 +46,11 @@ class OutsideSuitesTest {
   /** Each of these tests starts a set of its own, so together they take minutes. */
   @ParameterizedTest
   @Tag("release")
-  @CsvSource({"Auth[A-L], 11", "Auth[M-Z], 15", "(User|Role|RootRole), 10", "\\w+With\\w+Auth, 8"})
+  @CsvSource({"Auth[A-L], 11", "Auth[M-Z], 15", "(User|Role|RootRole), 10", "\\w+With\\w+Auth, 12"})
   void etcdsOwnTestsOfAuthPass(String names, int count) {
     // docs/using/etcd.md says why these cannot.
     String others =
-        "^Test(AuthMember(Add|Remove)|AuthJWTOnly|AuthAlarm|(Downgrade|HashKV|MoveLeader|Snapshot)With.*)$";
+        "^Test(AuthMember(Add|Remove)|AuthJWTOnly|AuthAlarm|(Downgrade|MoveLeader|Snapshot)With.*)$";
     String script =
         "auth.test -test.v -test.run '^Test%s' -test.skip '%s' | grep -av '^ *.*logger.go'";
 
@@ -73,6 +73,42 @@ class OutsideSuitesTest {
       System.out.println(output);
       assertThat(output).contains("got equal answers");
     }
+  }
+
+  @Test
+  void randomCallsOverHttpGetEtcdsAnswers() {
+    set.found("a");
+    try (var etcd = EtcdTools.startEtcd(set, "http", "")) {
+      String script = "SEED=%s CALLS=%s REAL_ETCD=%s clients.test -test.v -test.run OverHttp";
+      String output =
+          run(
+              set.endpoints(),
+              script.formatted(
+                  Long.getLong("ark.seed", 1), Long.getLong("ark.calls", 2_000), etcd.address()));
+      System.out.println(output);
+      assertThat(output).contains("got equal answers");
+    }
+  }
+
+  @Test
+  void burstsThroughASecondaryWaitAndCauseNoElection() {
+    set.found("a", "b", "c");
+    withstandBursts(set.secondaries().get(0).address());
+  }
+
+  @Test
+  @Tag("release")
+  void soTheyDoAtThePrimaryAndAtAllMembers() {
+    set.found("a", "b", "c");
+    withstandBursts(set.primary().address());
+    withstandBursts(set.endpoints());
+  }
+
+  private void withstandBursts(String endpoints) {
+    long term = set.status().getTerm();
+    System.out.println(
+        run(endpoints, "clients.test -test.v -test.run Bursts | grep -v '^=== RUN'"));
+    assertThat(set.awaitHealthy().getTerm()).isEqualTo(term);
   }
 
   /** -Dark.seed and -Dark.calls choose other calls. */

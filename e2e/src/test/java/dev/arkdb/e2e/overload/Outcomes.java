@@ -9,6 +9,8 @@ import dev.arkdb.client.transport.Failures;
 import dev.arkdb.e2e.process.LocalSet;
 import io.grpc.Status;
 import io.grpc.stub.StreamObserver;
+import java.io.IOException;
+import java.net.http.HttpResponse;
 import java.nio.channels.ClosedChannelException;
 import java.util.Map;
 import java.util.TreeMap;
@@ -77,13 +79,21 @@ final class Outcomes {
   private static String name(Object result, Throwable error) {
     if (error instanceof ArkException failure) {
       return failure.code().name();
-    } else if (error != null && error.getCause() instanceof ClosedChannelException) {
+    } else if (error != null
+        && (error.getCause() instanceof ClosedChannelException || error instanceof IOException)) {
       // grpc-java says UNKNOWN of a call that sets out just as its connection closes.
       return PLAIN + Status.Code.UNAVAILABLE;
     } else if (error != null) {
       return Failures.sentWith(error)
           .map(failure -> failure.getCode().name())
           .orElse(PLAIN + Status.fromThrowable(error).getCode());
+    }
+    if (result instanceof HttpResponse<?> response && response.statusCode() != 200) {
+      return switch (response.statusCode()) {
+        case 429 -> OVERLOADED;
+        case 503, 504 -> Failure.Code.UNAVAILABLE.name();
+        default -> "HTTP " + response.statusCode();
+      };
     }
     return result instanceof Answer answer && answer.hasFailure()
         ? answer.getFailure().getCode().name()

@@ -166,7 +166,7 @@ class OverloadTest {
             IntStream.range(0, channel < 3 ? 100 : 1)
                 .forEach(i -> stub.put(put, outcomes.observer(() -> {})));
           }
-          assertConfirmedOrRefused();
+          assertThat(outcomes.awaitAll()).containsOnlyKeys(DONE);
         });
   }
 
@@ -222,14 +222,12 @@ class OverloadTest {
   }
 
   @Test
-  void aRequestInFramesOfOneByteIsChargedForWhatTheyHold() throws Exception {
+  void aRequestInFramesOfOneByteTakesNoMoreMemoryThanAnother() throws Exception {
     set.found("a", "b", "c");
     MemberProcess primary = set.primary();
     siege.withstand(
         () -> {
-          assertThat(TinyFrames.put(primary, plainPut(10_000))).isEqualTo(Status.Code.OK);
-          assertThat(TinyFrames.put(primary, plainPut(1 << 20)))
-              .isEqualTo(Status.Code.RESOURCE_EXHAUSTED);
+          assertThat(TinyFrames.put(primary, plainPut(1 << 20))).isEqualTo(Status.Code.OK);
         });
   }
 

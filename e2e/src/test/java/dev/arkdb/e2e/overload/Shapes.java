@@ -1,9 +1,11 @@
 package dev.arkdb.e2e.overload;
 
 import static com.google.protobuf.ByteString.copyFromUtf8;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.google.common.io.Closeables;
 import com.google.protobuf.ByteString;
 import dev.arkdb.api.v1.Call;
 import dev.arkdb.api.v1.Calls;
@@ -20,13 +22,21 @@ import dev.arkdb.client.Version;
 import dev.arkdb.client.Watch;
 import dev.arkdb.e2e.process.LocalSet;
 import dev.arkdb.e2e.process.MemberProcess;
+import dev.arkdb.etcd.wire.KVGrpc;
+import dev.arkdb.etcd.wire.RangeRequest;
 import io.grpc.CallOptions;
 import io.grpc.ClientCall;
 import io.grpc.ManagedChannel;
 import io.grpc.Metadata;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
 import java.util.ArrayList;
+import java.util.Base64;
 import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import java.util.Queue;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
@@ -42,6 +52,12 @@ final class Shapes {
   static final String LARGE = "large";
   static final int LARGE_KEYS = 16;
 
+  private static final HttpClient HTTP =
+      HttpClient.newBuilder()
+          .version(HttpClient.Version.HTTP_1_1)
+          .proxy(HttpClient.Builder.NO_PROXY)
+          .build();
+
   private final LocalSet set;
   private final Siege siege;
   private final Random random;
@@ -49,6 +65,7 @@ final class Shapes {
   private final Executor executor;
   private final List<ArkClient> clients = new ArrayList<>();
   private final Queue<String> disorders = new ConcurrentLinkedQueue<>();
+  private final Queue<Runnable> exchanges = new ConcurrentLinkedQueue<>();
   private volatile boolean over;
 
   /** Every next call is made on the executor. */
@@ -64,7 +81,9 @@ final class Shapes {
   String startAny() {
     MemberProcess member = set.running().get(random.nextInt(3));
     String load =
-        switch (random.nextInt(10)) {
+        switch (random.nextInt(14)) {
+          case 10, 11 -> etcdCalls(member);
+          case 12, 13 -> httpCalls(member);
           case 0, 1 -> javaPuts(member);
           case 2 -> javaBatches(member);
           case 3 -> javaReads(member);
@@ -84,6 +103,7 @@ final class Shapes {
   /** Closes every client, and checks what the watchers saw. */
   void vanish() {
     clients.forEach(ArkClient::close);
+    exchanges.forEach(Runnable::run);
     siege.vanish();
     assertThat(disorders).isEmpty();
   }
@@ -178,6 +198,76 @@ final class Shapes {
             channels,
             lanes,
             writes ? "puts of " + size + " bytes" : "scans of " + scan.getCollection());
+  }
+
+  private String etcdCalls(MemberProcess member) {
+    int channels = upTo(50);
+    int size = valueSize();
+    int lanes = Math.max(1, Math.min(upTo(1_000), 100_000_000 / Math.max(size, 20_000) / channels));
+    for (int i = 0; i < channels; i++) {
+      var stub = KVGrpc.newStub(siege.channel(member));
+      keepBusy(
+          lanes,
+          () -> {
+            var ended = new CompletableFuture<Boolean>();
+            var timed = stub.withDeadlineAfter(30, SECONDS);
+            ByteString key = copyFromUtf8(collectionFor(size)).concat(keyFor(size));
+            if (ThreadLocalRandom.current().nextBoolean()) {
+              var put =
+                  dev.arkdb.etcd.wire.PutRequest.newBuilder().setKey(key).setValue(Values.of(size));
+              timed.put(put.build(), outcomes.observer(() -> ended.complete(true)));
+            } else {
+              var range = RangeRequest.newBuilder().setKey(key).setRangeEnd(copyFromUtf8("z"));
+              timed.range(range.setLimit(2).build(), outcomes.observer(() -> ended.complete(true)));
+            }
+            return ended;
+          });
+    }
+    return "%d channels of %d puts and ranges of etcd's, of %d bytes"
+        .formatted(channels, lanes, size);
+  }
+
+  /** Each lane has a connection of its own. A watch among them is never read. */
+  private String httpCalls(MemberProcess member) {
+    int size = valueSize();
+    int lanes = Math.min(upTo(200), 50_000_000 / size);
+    String put =
+        "{\"key\":\"%s\",\"value\":\"%s\"}"
+            .formatted(base64(copyFromUtf8("http")), base64(Values.of(size)));
+    Map<String, String> calls =
+        Map.of(
+            "/v3/kv/put",
+            put,
+            "/v3/kv/range",
+            "{\"key\":\"AA==\",\"range_end\":\"AA==\",\"limit\":3}",
+            "/v1/scan",
+            "{\"collection\":\"" + collectionFor(size) + "\"}");
+    String path = calls.keySet().stream().sorted().toList().get(random.nextInt(calls.size()));
+    HttpRequest request =
+        HttpRequest.newBuilder(URI.create("http://" + member.address() + path))
+            .header("Grpc-Timeout", "30S")
+            .POST(HttpRequest.BodyPublishers.ofByteArray(calls.get(path).getBytes(UTF_8)))
+            .build();
+    keepBusy(
+        lanes,
+        () -> {
+          var response = HTTP.sendAsync(request, HttpResponse.BodyHandlers.discarding());
+          exchanges.add(() -> response.cancel(true));
+          return outcomes.count(response);
+        });
+    HTTP.sendAsync(
+            HttpRequest.newBuilder(URI.create("http://" + member.address() + "/v3/watch"))
+                .POST(
+                    HttpRequest.BodyPublishers.ofString(
+                        "{\"create_request\":{\"key\":\"AA==\",\"range_end\":\"AA==\"}}"))
+                .build(),
+            HttpResponse.BodyHandlers.ofInputStream())
+        .thenAccept(watch -> exchanges.add(() -> Closeables.closeQuietly(watch.body())));
+    return "%d posts to %s, for %d bytes".formatted(lanes, path, size);
+  }
+
+  private static String base64(ByteString bytes) {
+    return Base64.getEncoder().encodeToString(bytes.toByteArray());
   }
 
   private String plainWatches(MemberProcess member) {

@@ -7,6 +7,7 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.arkdb.client.ArkClient;
+import dev.arkdb.client.Settings;
 import dev.arkdb.e2e.process.LocalSet;
 import java.util.Map;
 import java.util.Random;
@@ -46,6 +47,7 @@ class SoakTest {
             .map(name -> set.add(name).flags("--oplog-size", "256Mi"))
             .toList());
     ArkClient client = set.client();
+    client.collection("etcd").change(Settings.UNCHANGED.history(true).keepRevisions(500));
     client.write(Values.tinyPuts(Shapes.SMALL, "0-"));
     IntStream.range(0, Shapes.LARGE_KEYS)
         .forEach(
@@ -65,7 +67,7 @@ class SoakTest {
     }
 
     siege.awaitMemoryFreed();
-    set.assertEqualData(Shapes.SMALL, Shapes.LARGE);
+    set.assertEqualData(Shapes.SMALL, Shapes.LARGE, "etcd");
   }
 
   /** A round's number is its seed, so a failed one can be played first. */

@@ -40,12 +40,27 @@ final class TinyFrames {
       write(out, Http2FrameTypes.HEADERS, Http2Flags.END_HEADERS, STREAM, headers());
       var message = ByteBuffer.allocate(5 + put.getSerializedSize());
       message.put((byte) 0).putInt(put.getSerializedSize()).put(put.toByteArray());
-      for (byte each : message.array()) {
-        write(out, Http2FrameTypes.DATA, 0, STREAM, each);
+      var in = new DataInputStream(socket.getInputStream());
+      // The member asks for the rest once it knows the size.
+      for (int at = 0; at < message.capacity(); at++) {
+        write(out, Http2FrameTypes.DATA, 0, STREAM, message.get(at));
+        if (at == 4) {
+          out.flush();
+          awaitWindow(in);
+        }
       }
       write(out, Http2FrameTypes.DATA, Http2Flags.END_STREAM, STREAM);
       out.flush();
-      return readStatus(new DataInputStream(socket.getInputStream()));
+      return readStatus(in);
+    }
+  }
+
+  private static void awaitWindow(DataInputStream in) throws IOException {
+    for (boolean opened = false; !opened; ) {
+      int lengthAndType = in.readInt();
+      in.skipNBytes(1);
+      opened = in.readInt() == STREAM && (byte) lengthAndType == Http2FrameTypes.WINDOW_UPDATE;
+      in.skipNBytes(lengthAndType >>> 8);
     }
   }
 

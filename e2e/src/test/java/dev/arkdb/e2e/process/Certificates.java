@@ -19,6 +19,10 @@ public final class Certificates {
   }
 
   public Path issue(String folder, String authority, String subject) {
+    return issueFor("IP:127.0.0.1", folder, authority, subject);
+  }
+
+  public Path issueFor(String hosts, String folder, String authority, String subject) {
     set.cli().shell("mkdir " + folder + " && cp ours.crt " + folder + "/ca.crt").ok();
     openssl(
         String.join(
@@ -28,7 +32,7 @@ public final class Certificates {
             authority + ".crt",
             "-CAkey",
             authority + ".key",
-            "-addext basicConstraints=CA:FALSE -addext subjectAltName=IP:127.0.0.1",
+            "-addext basicConstraints=CA:FALSE -addext subjectAltName=" + hosts,
             "-keyout",
             folder + "/tls.key",
             "-out",

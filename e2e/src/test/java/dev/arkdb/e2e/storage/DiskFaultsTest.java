@@ -94,6 +94,12 @@ class DiskFaultsTest {
     }
     assertThat(written).hasValueGreaterThan(100);
     assertThat(a.view().orElseThrow().getSelf().getNote()).startsWith("Its disk is full");
+    // A refusal that came only at the deadline would be a 504.
+    String curl = "curl -s --noproxy '*' -H 'Grpc-Timeout: 5S' http://" + a.address();
+    assertThat(set.cli().shell(curl + "/v3/lease/grant -d '{\"TTL\": 5}'").ok())
+        .contains("database space exceeded");
+    assertThat(set.cli().shell(curl + "/v3/maintenance/alarm -X POST;" + curl + "/health").ok())
+        .contains("\"alarm\":\"NOSPACE\"", "ALARM NOSPACE");
     data.delete(set.client(), 0, 40);
     data.put(set.client(), 0, 10);
 
