@@ -8,7 +8,6 @@ import dev.arkdb.cli.output.Output;
 import dev.arkdb.cli.output.Progress;
 import dev.arkdb.cli.output.Words;
 import dev.arkdb.client.ArkClient;
-import dev.arkdb.client.ArkException;
 import dev.arkdb.client.ConditionFailedException;
 import dev.arkdb.client.Options;
 import dev.arkdb.client.OutcomeUnknownException;
@@ -88,7 +87,7 @@ public final class EtcdImport implements AutoCloseable {
           ("%s has taken a write of its own, so the import has stopped, at about etcd's revision"
                   + " %s. Unless your programs have moved to Ark, run it again with --overwrite.")
               .formatted(Words.quoted(collection), changes.reached()));
-    } catch (ArkException | CommandFailure e) {
+    } catch (RuntimeException e) {
       throw mayHaveChanged || mirror.hasChanged() || e instanceof OutcomeUnknownException
           ? new CommandFailure(
               CommandFailure.OUTCOME_UNKNOWN,

@@ -1,6 +1,7 @@
 package dev.arkdb.cli.etcd;
 
 import com.google.protobuf.ByteString;
+import dev.arkdb.api.v1.Failure;
 import dev.arkdb.api.v1.Operation;
 import dev.arkdb.cli.CommandFailure;
 import dev.arkdb.cli.output.Words;
@@ -9,8 +10,8 @@ import dev.arkdb.client.ArkCollection;
 import dev.arkdb.client.Batch;
 import dev.arkdb.client.BatchResult;
 import dev.arkdb.client.CollectionInfo;
-import dev.arkdb.client.ConditionFailedException;
 import dev.arkdb.client.Item;
+import dev.arkdb.client.NotAppliedException;
 import dev.arkdb.client.Options;
 import dev.arkdb.client.Page;
 import dev.arkdb.client.Range;
@@ -72,11 +73,16 @@ final class Mirror {
   /** Whether keys with etcd's revisions cannot go beside what the collection has. */
   boolean needsNewHistory() {
     try {
-      if (hadHistory()) {
+      // This also shows that the set takes such writes from this caller, before anything is
+      // deleted.
+      if (keepsRevisions) {
         write(List.of(), 0);
       }
-      return keepsRevisions && !hadHistory();
-    } catch (ConditionFailedException e) {
+      return false;
+    } catch (NotAppliedException e) {
+      if (e.code() != (hadHistory() ? Failure.Code.CONDITION_FAILED : Failure.Code.REFUSED)) {
+        throw e;
+      }
       return true;
     }
   }

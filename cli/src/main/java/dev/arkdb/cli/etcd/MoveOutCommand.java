@@ -9,7 +9,6 @@ import dev.arkdb.cli.output.Progress;
 import dev.arkdb.cli.output.Words;
 import dev.arkdb.client.ArkClient;
 import dev.arkdb.client.ArkCollection;
-import dev.arkdb.client.ArkException;
 import dev.arkdb.client.CollectionInfo;
 import dev.arkdb.client.Item;
 import dev.arkdb.client.LeaseInfo;
@@ -74,7 +73,7 @@ public final class MoveOutCommand implements Runnable {
       check(etcd, revision);
       try {
         copy(ark, etcd, revision);
-      } catch (ArkException | CommandFailure e) {
+      } catch (RuntimeException e) {
         throw new CommandFailure(
             CommandFailure.OUTCOME_UNKNOWN,
             PartialFailure.cause(e) + " etcd has part of the keys. Run it again with --overwrite.");

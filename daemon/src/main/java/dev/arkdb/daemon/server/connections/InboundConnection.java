@@ -47,6 +47,9 @@ public final class InboundConnection extends ChannelDuplexHandler implements Uns
 
   long arrivedAt;
 
+  /** Its part of what the {@link WaitingRoom} holds. */
+  long waitingBytes;
+
   private final Channel channel;
   private final ProtocolThread thread;
   private final Set<Pause> pauses = EnumSet.noneOf(Pause.class);

@@ -26,6 +26,9 @@ public final class WaitingRoom {
   /** So much of a request may come before it has room. */
   public static final int FREE_BYTES = 16 << 10;
 
+  /** A connection may always hold this, so that a crowd cannot shut out a modest client. */
+  private static final int ONE_REQUEST = IncomingCall.STREAM_BYTES + FREE_BYTES;
+
   /** How long a client may send nothing into the room that is kept for it. */
   private static final long PATIENCE = TimeUnit.SECONDS.toNanos(10);
 
@@ -93,7 +96,7 @@ public final class WaitingRoom {
     public boolean holds(int bytes) {
       long before = held;
       charge(hasRoom() ? 0 : IncomingCall.STREAM_BYTES + bytes);
-      if (held > before && total > 2 * budget.limit()) {
+      if (held > before && total > 2 * budget.limit() && connection.waitingBytes > ONE_REQUEST) {
         metrics.overloaded();
         turnAway(FULL);
         return false;
@@ -103,6 +106,7 @@ public final class WaitingRoom {
 
     private void charge(long bytes) {
       total += bytes - held;
+      connection.waitingBytes += bytes - held;
       held = bytes;
     }
 
