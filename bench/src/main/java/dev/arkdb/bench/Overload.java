@@ -3,6 +3,7 @@ package dev.arkdb.bench;
 import com.google.protobuf.ByteString;
 import dev.arkdb.api.v1.KeyValueGrpc;
 import dev.arkdb.api.v1.PutRequest;
+import dev.arkdb.api.v1.PutResponse;
 import dev.arkdb.bench.load.Flood;
 import dev.arkdb.bench.load.Load;
 import dev.arkdb.bench.report.Measure;
@@ -17,8 +18,12 @@ import dev.arkdb.client.Condition;
 import dev.arkdb.client.Options;
 import dev.arkdb.client.transport.Address;
 import dev.arkdb.client.transport.Channels;
-import io.grpc.Deadline;
+import io.grpc.CallOptions;
+import io.grpc.ClientCall;
 import io.grpc.ManagedChannel;
+import io.grpc.Metadata;
+import io.grpc.MethodDescriptor;
+import io.grpc.Status;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.DoubleSummaryStatistics;
@@ -40,6 +45,11 @@ final class Overload {
   private static final int CHANNELS = 50;
   private static final Duration TIMEOUT = Duration.ofSeconds(5);
   private static final String COLLECTION = "overload";
+
+  private static final MethodDescriptor<PutRequest, PutResponse> AS_STREAM =
+      KeyValueGrpc.getPutMethod().toBuilder()
+          .setType(MethodDescriptor.MethodType.BIDI_STREAMING)
+          .build();
 
   private final Sizes sizes;
   private final List<ArkClient> clients;
@@ -71,7 +81,11 @@ final class Overload {
         results.extra(table, "batches of 100 such puts", run.compare(run.batches(), 40));
         results.extra(table, "puts of 1 MiB", run.compare(run.puts(1 << 20, 16), 8));
         results.extra(
-            table, "puts of 64 KiB by plain gRPC", run.compare(run.plainPuts(64 << 10), CHANNELS));
+            table,
+            "puts of 64 KiB by plain gRPC",
+            run.compare(run.plainPuts(64 << 10, CHANNELS), CHANNELS));
+        results.extra(
+            table, "puts of 1 MiB by plain gRPC", run.compare(run.plainPuts(1 << 20, 4), 8));
       } finally {
         run.clients.forEach(ArkClient::close);
         run.channels.forEach(ManagedChannel::shutdownNow);
@@ -134,20 +148,55 @@ final class Overload {
     };
   }
 
-  private Supplier<CompletableFuture<?>> plainPuts(int bytes) {
+  private Supplier<CompletableFuture<?>> plainPuts(int bytes, int connections) {
     ByteString value = value(bytes);
     return () -> {
       int next = turn.getAndIncrement();
-      return Channels.call(
-          channels.get(next % CHANNELS),
-          KeyValueGrpc.getPutMethod(),
-          Deadline.after(TIMEOUT.toMillis(), TimeUnit.MILLISECONDS),
+      return putWhenReady(
+          channels.get(next % connections),
           PutRequest.newBuilder()
               .setCollection(COLLECTION)
               .setKey(key(bytes, next % 256))
               .setValue(value)
               .build());
     };
+  }
+
+  /**
+   * A unary call of grpc-java copies its request at once, and those that wait would fill this
+   * process. On the wire the two kinds are the same.
+   */
+  private static CompletableFuture<?> putWhenReady(ManagedChannel channel, PutRequest put) {
+    var ended = new CompletableFuture<Boolean>();
+    ClientCall<PutRequest, PutResponse> call =
+        channel.newCall(
+            AS_STREAM,
+            CallOptions.DEFAULT.withDeadlineAfter(TIMEOUT.toMillis(), TimeUnit.MILLISECONDS));
+    call.start(
+        new ClientCall.Listener<>() {
+          private boolean sent;
+
+          @Override
+          public void onReady() {
+            if (!sent) {
+              sent = true;
+              call.sendMessage(put);
+              call.halfClose();
+            }
+          }
+
+          @Override
+          public void onClose(Status status, Metadata trailers) {
+            if (status.isOk()) {
+              ended.complete(true);
+            } else {
+              ended.completeExceptionally(status.asException(trailers));
+            }
+          }
+        },
+        new Metadata());
+    call.request(1);
+    return ended;
   }
 
   private static ByteString key(int valueBytes, int number) {

@@ -222,12 +222,13 @@ class OverloadTest {
   }
 
   @Test
-  void aRequestInFramesOfOneByteTakesNoMoreMemoryThanAnother() throws Exception {
+  void aRequestInFramesOfOneByteIsServedAndOneThatStallsLosesItsRoom() throws Exception {
     set.found("a", "b", "c");
     MemberProcess primary = set.primary();
     siege.withstand(
         () -> {
           assertThat(TinyFrames.put(primary, plainPut(1 << 20))).isEqualTo(Status.Code.OK);
+          assertThat(TinyFrames.stall(primary)).isEqualTo(Status.Code.UNAVAILABLE);
         });
   }
 

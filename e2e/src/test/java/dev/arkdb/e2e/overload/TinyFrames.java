@@ -24,7 +24,7 @@ import java.net.InetAddress;
 import java.net.Socket;
 import java.nio.ByteBuffer;
 
-/** A client that cuts its request into HTTP/2 frames of one byte, which no gRPC library will do. */
+/** A client that writes its own HTTP/2 frames, so as to do what no gRPC library will. */
 final class TinyFrames {
   private static final int STREAM = 1;
 
@@ -34,10 +34,7 @@ final class TinyFrames {
     try (var socket = new Socket(InetAddress.getLoopbackAddress(), member.port())) {
       socket.setSoTimeout((int) LocalSet.PATIENCE.toMillis());
       var out = new DataOutputStream(new BufferedOutputStream(socket.getOutputStream()));
-      out.write(getBytes(Http2CodecUtil.connectionPrefaceBuf()));
-      write(out, Http2FrameTypes.SETTINGS, 0, 0);
-      write(out, Http2FrameTypes.SETTINGS, Http2Flags.ACK, 0);
-      write(out, Http2FrameTypes.HEADERS, Http2Flags.END_HEADERS, STREAM, headers());
+      begin(out);
       var message = ByteBuffer.allocate(5 + put.getSerializedSize());
       message.put((byte) 0).putInt(put.getSerializedSize()).put(put.toByteArray());
       var in = new DataInputStream(socket.getInputStream());
@@ -46,7 +43,7 @@ final class TinyFrames {
         write(out, Http2FrameTypes.DATA, 0, STREAM, message.get(at));
         if (at == 4) {
           out.flush();
-          awaitWindow(in);
+          await(in, Http2FrameTypes.WINDOW_UPDATE);
         }
       }
       write(out, Http2FrameTypes.DATA, Http2Flags.END_STREAM, STREAM);
@@ -55,11 +52,33 @@ final class TinyFrames {
     }
   }
 
-  private static void awaitWindow(DataInputStream in) throws IOException {
-    for (boolean opened = false; !opened; ) {
+  /** Announces a large request and sends no more, until the member has refused and reset it. */
+  static Status.Code stall(MemberProcess member) throws IOException, Http2Exception {
+    try (var socket = new Socket(InetAddress.getLoopbackAddress(), member.port())) {
+      socket.setSoTimeout((int) LocalSet.PATIENCE.toMillis());
+      var out = new DataOutputStream(socket.getOutputStream());
+      begin(out);
+      write(
+          out, Http2FrameTypes.DATA, 0, STREAM, ByteBuffer.allocate(5).putInt(1, 1 << 20).array());
+      var in = new DataInputStream(socket.getInputStream());
+      Status.Code code = readStatus(in);
+      await(in, Http2FrameTypes.RST_STREAM);
+      return code;
+    }
+  }
+
+  private static void begin(DataOutputStream out) throws IOException, Http2Exception {
+    out.write(getBytes(Http2CodecUtil.connectionPrefaceBuf()));
+    write(out, Http2FrameTypes.SETTINGS, 0, 0);
+    write(out, Http2FrameTypes.SETTINGS, Http2Flags.ACK, 0);
+    write(out, Http2FrameTypes.HEADERS, Http2Flags.END_HEADERS, STREAM, headers());
+  }
+
+  private static void await(DataInputStream in, byte type) throws IOException {
+    for (boolean found = false; !found; ) {
       int lengthAndType = in.readInt();
       in.skipNBytes(1);
-      opened = in.readInt() == STREAM && (byte) lengthAndType == Http2FrameTypes.WINDOW_UPDATE;
+      found = in.readInt() == STREAM && (byte) lengthAndType == type;
       in.skipNBytes(lengthAndType >>> 8);
     }
   }

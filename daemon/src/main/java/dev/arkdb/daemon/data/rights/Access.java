@@ -87,6 +87,9 @@ public final class Access {
 
   /** Whether it has the right to every key of the range. */
   public boolean may(Right right, Span keys) {
+    if (isAdministrator) {
+      return true;
+    }
     // No key is empty, so etcd's "all keys", which begin at a zero byte, are a whole collection.
     boolean fromEmpty = StoredKeys.nameLength(keys.from()) + 1 == keys.from().size();
     return firstDenied(right, fromEmpty ? keys.from().successor() : keys.from())

@@ -198,7 +198,7 @@ final class Http2Requests extends Http2FrameListenerDecorator {
           && !place.hasAsked()
           && place.ask((int) size, IncomingCall.millisToWait(deadline, isOwn(headers)))) {
         enter();
-      } else {
+      } else if (!over) {
         place.holds(all.capacity());
       }
     }

@@ -50,6 +50,8 @@ public final class InboundConnection extends ChannelDuplexHandler implements Uns
   /** Its part of what the {@link WaitingRoom} holds. */
   long waitingBytes;
 
+  final WaitingCalls waitingCalls = new WaitingCalls();
+
   private final Channel channel;
   private final ProtocolThread thread;
   private final Set<Pause> pauses = EnumSet.noneOf(Pause.class);
@@ -58,7 +60,6 @@ public final class InboundConnection extends ChannelDuplexHandler implements Uns
   private @Nullable Http2Requests http2Requests;
   private @Nullable Caller caller;
   private boolean called;
-  private int waitingCalls;
   private int announcedCalls = MAX_CALLS;
   private int announcedWindow = WaitingRoom.FREE_BYTES;
   private long received;
@@ -260,12 +261,6 @@ public final class InboundConnection extends ChannelDuplexHandler implements Uns
     }
   }
 
-  /** Counts the calls in the {@link WaitingRoom} that had to queue. */
-  void countWaiting(int change) {
-    waitingCalls += change;
-    announceLimits();
-  }
-
   /** The HTTP/2 stream of the call that this thread is starting. */
   RawStream startingStream() {
     return new RawStream(requireNonNull(http2()), requireNonNull(http2Requests).starting(), thread);
@@ -280,12 +275,15 @@ public final class InboundConnection extends ChannelDuplexHandler implements Uns
   }
 
   /**
-   * While some of its calls wait, a client may begin only a few more, and send no more of each than
-   * tells its size. The others wait in the client, where they cost the member nothing.
+   * While some of its calls wait, a client may send no more of a new one than tells its size. If
+   * the room for that is short too, further calls stay in the client, where they cost the member
+   * nothing.
    */
-  private void announceLimits() {
-    int calls = (waitingCalls > 0 ? MAX_CALLS : plainCalls) + watchStreams / 16 * 16;
-    int window = waitingCalls > 0 ? Http2Requests.PREFIX_BYTES : WaitingRoom.FREE_BYTES;
+  void announceLimits() {
+    boolean waits = !waitingCalls.isEmpty();
+    int calls =
+        (waits && acceptor.room().isCrowded() ? MAX_CALLS : plainCalls) + watchStreams / 16 * 16;
+    int window = waits ? Http2Requests.PREFIX_BYTES : WaitingRoom.FREE_BYTES;
     ChannelHandlerContext http2 =
         calls != announcedCalls || window != announcedWindow ? http2() : null;
     if (http2 != null && isOpen()) {

@@ -17,6 +17,7 @@ import io.grpc.netty.shaded.io.netty.handler.codec.http2.DefaultHttp2Headers;
 import io.grpc.netty.shaded.io.netty.handler.codec.http2.Http2CodecUtil;
 import io.grpc.netty.shaded.io.netty.handler.codec.http2.Http2ConnectionEncoder;
 import io.grpc.netty.shaded.io.netty.handler.codec.http2.Http2ConnectionHandler;
+import io.grpc.netty.shaded.io.netty.handler.codec.http2.Http2Error;
 import io.grpc.netty.shaded.io.netty.handler.codec.http2.Http2Exception;
 import io.grpc.netty.shaded.io.netty.handler.codec.http2.Http2FrameTypes;
 import io.grpc.netty.shaded.io.netty.handler.codec.http2.Http2Headers;
@@ -88,6 +89,10 @@ final class ShortAnswers {
   void refuse(Http2Stream stream, Failure failure) {
     StatusRuntimeException error = Failures.toException(failure);
     encode(stream, null, error.getStatus(), requireNonNull(error.getTrailers()));
+    // Otherwise the client would keep the stream, and wait for ever to send the rest.
+    if (stream.state().remoteSideOpen()) {
+      http2.resetStream(context, stream.id(), Http2Error.NO_ERROR.code(), context.newPromise());
+    }
     flushSoon();
   }
 

@@ -69,6 +69,10 @@ public final class WaitingRoom {
     return total;
   }
 
+  boolean isCrowded() {
+    return total > budget.limit() / 2;
+  }
+
   void sweep() {
     long patience = offers.isEmpty() ? PATIENCE : PATIENCE_IF_OTHERS_WAIT;
     long now = thread.now();
@@ -125,7 +129,7 @@ public final class WaitingRoom {
     }
 
     /**
-     * Asks for room, and returns whether it was given at once.
+     * Asks for room, and returns whether it was given at once. It may be turned away instead.
      *
      * @param millis how long to wait at most
      */
@@ -134,8 +138,14 @@ public final class WaitingRoom {
       offer = asked;
       if (offers.inviteAtOnce(asked.request, asked.weight)) {
         admit(asked);
+      } else if (connection.waitingCalls.isFloodFor(
+          TimeUnit.MILLISECONDS.toNanos(millis), thread.now())) {
+        offer = null;
+        metrics.overloaded();
+        turnAway(FULL);
       } else {
-        connection.countWaiting(1);
+        connection.waitingCalls.add(thread.now());
+        connection.announceLimits();
         offers.add(asked.request, asked.weight);
         thread.wake();
       }
@@ -162,7 +172,8 @@ public final class WaitingRoom {
         if (entering.remove(this)) {
           connection.expect(-left.weight);
         } else {
-          connection.countWaiting(-1);
+          connection.waitingCalls.remove(false);
+          connection.announceLimits();
         }
       }
     }
@@ -198,7 +209,8 @@ public final class WaitingRoom {
 
     @Override
     public void invite(long id) {
-      place.connection.countWaiting(-1);
+      place.connection.waitingCalls.remove(true);
+      place.connection.announceLimits();
       place.admit(this);
       thread
           .loop()
