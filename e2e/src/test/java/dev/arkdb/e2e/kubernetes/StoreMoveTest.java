@@ -20,20 +20,30 @@ class StoreMoveTest {
 
   private final List<String> confirmed = new ArrayList<>();
 
-  /** The resource version of every object of these kinds, by its UID. */
+  /** The resource version of every object of these kinds, by its name and UID. */
   private static Map<String, Long> objects() {
     String kinds =
         "namespaces,nodes,persistentvolumes,persistentvolumeclaims,secrets,configmaps,services,"
             + "serviceaccounts,clusterroles,customresourcedefinitions,statefulsets,arkreplicasets";
     var versions = new TreeMap<String, Long>();
-    SANDBOX
-        .get("--all-namespaces", kinds)
-        .get("items")
+    SANDBOX.get("--all-namespaces", kinds).get("items").findValues("metadata").stream()
+        .filter(item -> item.has("uid"))
         .forEach(
             item ->
                 versions.put(
-                    item.at("/metadata/uid").asText(),
-                    item.at("/metadata/resourceVersion").asLong()));
+                    item.path("namespace").asText()
+                        + "/"
+                        + item.path("name").asText()
+                        + " "
+                        + item.path("uid").asText(),
+                    item.path("resourceVersion").asLong()));
+    // The namespaces of earlier tests are being deleted meanwhile.
+    versions
+        .keySet()
+        .removeIf(
+            name ->
+                name.matches("/?ark-e2e-\\p{XDigit}{6}[/ ].*")
+                    && !name.contains(SANDBOX.namespace));
     return versions;
   }
 

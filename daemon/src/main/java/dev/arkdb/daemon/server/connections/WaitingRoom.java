@@ -32,7 +32,10 @@ public final class WaitingRoom {
   /** How long a client may send nothing into the room that is kept for it. */
   private static final long PATIENCE = TimeUnit.SECONDS.toNanos(10);
 
-  private static final long PATIENCE_IF_OTHERS_WAIT = TimeUnit.SECONDS.toNanos(3);
+  private static final long PATIENCE_IF_OTHERS_WAIT = TimeUnit.SECONDS.toNanos(5);
+
+  /** A longer time between sweeps is this member's own delay, in which it read nothing. */
+  private static final long LONGEST_STEP = TimeUnit.MILLISECONDS.toNanos(150);
 
   private static final Failure FULL =
       Failures.of(
@@ -56,6 +59,7 @@ public final class WaitingRoom {
   private final Metrics metrics;
   private final Set<Place> entering = new LinkedHashSet<>();
   private long total;
+  private long sweptAt;
 
   WaitingRoom(ProtocolThread thread, MemoryBudget budget, WriteOffers offers, Metrics metrics) {
     this.thread = thread;
@@ -76,11 +80,14 @@ public final class WaitingRoom {
   void sweep() {
     long patience = offers.isEmpty() ? PATIENCE : PATIENCE_IF_OTHERS_WAIT;
     long now = thread.now();
+    long step = Math.min(now - sweptAt, LONGEST_STEP);
     for (Place place : List.copyOf(entering)) {
-      if (now - Math.max(place.invitedAt, place.connection.receivedAt()) > patience) {
+      place.silence = place.connection.receivedAt() > sweptAt ? 0 : place.silence + step;
+      if (place.silence > patience) {
         place.turnAway(STALLED);
       }
     }
+    sweptAt = now;
   }
 
   /** The place of one request. It can be used again after {@link #leave}. */
@@ -89,7 +96,7 @@ public final class WaitingRoom {
     private final Guest guest;
     private @Nullable Offer offer;
     private long held;
-    private long invitedAt;
+    private long silence;
 
     public Place(InboundConnection connection, Guest guest) {
       this.connection = connection;
@@ -154,7 +161,7 @@ public final class WaitingRoom {
 
     private void admit(Offer asked) {
       asked.invited = true;
-      invitedAt = thread.now();
+      silence = 0;
       entering.add(this);
       connection.expect(asked.weight);
       charge(0);
