@@ -297,7 +297,13 @@ public final class InboundConnection extends ChannelDuplexHandler implements Uns
     }
   }
 
-  /** When it last sent a fair number of bytes. */
+  /** Says that its socket may hold more than was read, so that any delay is this member's. */
+  void noteSending() {
+    received = 0;
+    receivedAt = thread.now();
+  }
+
+  /** When it last sent a fair number of bytes, or more than was read. */
   long receivedAt() {
     return receivedAt;
   }
@@ -333,8 +339,7 @@ public final class InboundConnection extends ChannelDuplexHandler implements Uns
     } else {
       received += bytes instanceof ByteBuf read ? read.readableBytes() : 0;
       if (received >= SIGN_OF_SENDING) {
-        received = 0;
-        receivedAt = thread.now();
+        noteSending();
       }
       context.fireChannelRead(bytes);
     }

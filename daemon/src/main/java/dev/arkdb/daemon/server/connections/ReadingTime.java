@@ -131,6 +131,9 @@ final class ReadingTime {
         }
         allowed = false;
         boolean filled = bytes == attemptedBytesRead();
+        if (filled && timed) {
+          connection.noteSending();
+        }
         expected =
             Math.min(
                 GULP, Math.max(filled ? 4 * expected : expected / 2, 2 * Math.max(SIP, bytes)));
