@@ -5,6 +5,7 @@ import com.google.protobuf.ByteString;
 import dev.arkdb.cli.CommandFailure;
 import dev.arkdb.cli.Errors;
 import dev.arkdb.cli.output.Table;
+import dev.arkdb.client.ArkClient;
 import dev.arkdb.client.Range;
 import dev.arkdb.client.tls.Pem;
 import dev.arkdb.client.transport.Address;
@@ -21,6 +22,7 @@ import dev.arkdb.etcd.wire.LeaseTimeToLiveRequest;
 import dev.arkdb.etcd.wire.LeaseTimeToLiveResponse;
 import dev.arkdb.etcd.wire.RangeRequest;
 import dev.arkdb.etcd.wire.RangeResponse;
+import dev.arkdb.etcd.wire.ResponseHeader;
 import io.grpc.CallOptions;
 import io.grpc.ChannelCredentials;
 import io.grpc.ClientCall;
@@ -41,6 +43,7 @@ import java.security.KeyStore;
 import java.security.PrivateKey;
 import java.security.cert.X509Certificate;
 import java.time.Duration;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
@@ -124,9 +127,20 @@ public final class EtcdConnection implements AutoCloseable {
   }
 
   long revision() {
+    return header().getRevision();
+  }
+
+  /** Ark answers as an etcd too, and making a store equal to itself begins by emptying it. */
+  void requireOtherThan(ArkClient ark) {
+    if (header().getClusterId() == HexFormat.fromHexDigitsToLong(ark.status().getSetId())) {
+      throw new CommandFailure(
+          "The etcd:// address leads to this Ark set itself. Give the address of the etcd.");
+    }
+  }
+
+  private ResponseHeader header() {
     return call(KVGrpc.getRangeMethod(), RangeRequest.newBuilder().setKey(ZERO).build())
-        .getHeader()
-        .getRevision();
+        .getHeader();
   }
 
   long count() {

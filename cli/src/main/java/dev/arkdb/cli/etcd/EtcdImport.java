@@ -109,6 +109,9 @@ public final class EtcdImport implements AutoCloseable {
 
   /** Whatever would be refused is refused before anything is written. */
   private void prepare() {
+    if (isEtcds()) {
+      etcd.requireOtherThan(ark);
+    }
     etcd.revision();
     leases.check();
     accounts = readAccounts();

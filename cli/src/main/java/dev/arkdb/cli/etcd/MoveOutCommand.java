@@ -70,6 +70,7 @@ public final class MoveOutCommand implements Runnable {
               .mapToLong(CollectionInfo::revision)
               .findAny()
               .orElseThrow(() -> new CommandFailure("The set has no collection named etcd."));
+      etcd.requireOtherThan(ark);
       check(etcd, revision);
       try {
         copy(ark, etcd, revision);

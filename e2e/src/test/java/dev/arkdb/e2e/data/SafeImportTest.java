@@ -138,9 +138,10 @@ class SafeImportTest {
     assertThat(client.collection("copy").scan(Range.ALL).map(item -> item.text() + item.lease()))
         .containsExactly("10", "20", "v5");
 
-    // This import is its own source's writer.
-    assertThat(ark.run("import", "etcd", etcd, "--overwrite").failed(4))
-        .contains("lacks the writes");
+    assertThat(ark.run("import", "etcd", etcd, "--overwrite").failed(1))
+        .contains("this Ark set itself");
+    assertThat(ark.run("move-out", etcd, "--overwrite").failed(1)).contains("this Ark set itself");
+    assertThat(keys("etcd")).containsExactly("a", "b", "session");
   }
 
   private void lease(String collection, String key, long id, Duration ttl, Duration left) {

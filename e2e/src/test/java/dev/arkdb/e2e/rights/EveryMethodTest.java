@@ -144,6 +144,13 @@ class EveryMethodTest {
     try (var call = new OpenCall<>(channel, wire)) {
       Optional<Message> first =
           (method.isClientStreaming() ? call.send(request) : call.sendLast(request)).next();
+      // A pipeline also carries the member's news, which answer no call.
+      while (request instanceof Calls
+          && first.isPresent()
+          && first.get().getAllFields().keySet().stream()
+              .noneMatch(field -> field.getName().equals("answers"))) {
+        first = call.next();
+      }
       return first.isPresent()
           ? TextFormat.printer().printToString(first.get())
           : call.end().toString();
