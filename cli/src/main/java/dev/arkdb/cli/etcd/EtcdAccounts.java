@@ -147,7 +147,11 @@ record EtcdAccounts(Map<String, Set<String>> users, Map<String, Set<EtcdAccounts
 
   /** They give the same rights, so a user that has either keeps it. */
   private static Set<String> rootForAdmin(Set<String> roles) {
-    return roles.stream().map(role -> role.equals(ADMIN) ? ROOT : role).collect(toSet());
+    return roles.stream().map(EtcdAccounts::rootForAdmin).collect(toSet());
+  }
+
+  private static String rootForAdmin(String role) {
+    return role.equals(ADMIN) ? ROOT : role;
   }
 
   private static void refuseUnless(boolean same, String name) {
@@ -189,7 +193,7 @@ record EtcdAccounts(Map<String, Set<String>> users, Map<String, Set<EtcdAccounts
     Set<String> old = held.users.getOrDefault(name, Set.of());
     Sets.difference(wanted, rootForAdmin(old)).forEach(role -> ark.grantRole(name, role));
     old.stream()
-        .filter(role -> !wanted.contains(role.equals(ADMIN) ? ROOT : role))
+        .filter(role -> !wanted.contains(rootForAdmin(role)))
         .forEach(role -> ark.revokeRole(name, role));
   }
 

@@ -109,10 +109,10 @@ public final class EtcdImport implements AutoCloseable {
 
   /** Whatever would be refused is refused before anything is written. */
   private void prepare() {
-    if (isEtcds()) {
+    // Following itself, the set would renew its own leases for ever.
+    if (isEtcds() || stopping != null) {
       etcd.requireOtherThan(ark);
     }
-    etcd.revision();
     leases.check();
     accounts = readAccounts();
     boolean anew = mirror.needsNewHistory();

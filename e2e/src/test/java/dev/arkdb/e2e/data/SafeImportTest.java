@@ -140,6 +140,7 @@ class SafeImportTest {
 
     assertThat(ark.run("import", "etcd", etcd, "--overwrite").failed(1))
         .contains("this Ark set itself");
+    assertThat(ark.run("import", "copy", etcd, "--follow").failed(1)).contains("set itself");
     assertThat(ark.run("move-out", etcd, "--overwrite").failed(1)).contains("this Ark set itself");
     assertThat(keys("etcd")).containsExactly("a", "b", "session");
   }

@@ -103,16 +103,18 @@ public final class WaitingRoom {
       this.guest = guest;
     }
 
-    /** Says how much of the request has come. Returns false if it has been turned away for that. */
-    public boolean holds(int bytes) {
+    /** Says how much of the request has come. It may be turned away for that. */
+    public void holds(int bytes) {
       long before = held;
       charge(hasRoom() ? 0 : IncomingCall.STREAM_BYTES + bytes);
       if (held > before && total > 2 * budget.limit() && connection.waitingBytes > ONE_REQUEST) {
-        metrics.overloaded();
-        turnAway(FULL);
-        return false;
+        refuseAsFull();
       }
-      return true;
+    }
+
+    private void refuseAsFull() {
+      metrics.overloaded();
+      turnAway(FULL);
     }
 
     private void charge(long bytes) {
@@ -148,8 +150,7 @@ public final class WaitingRoom {
       } else if (connection.waitingCalls.isFloodFor(
           TimeUnit.MILLISECONDS.toNanos(millis), thread.now())) {
         offer = null;
-        metrics.overloaded();
-        turnAway(FULL);
+        refuseAsFull();
       } else {
         connection.waitingCalls.add(thread.now());
         connection.announceLimits();

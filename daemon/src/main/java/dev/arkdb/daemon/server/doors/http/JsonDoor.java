@@ -70,7 +70,7 @@ public final class JsonDoor implements HttpExchange.Door {
   @Override
   public HttpExchange.Listener open(HttpExchange http) {
     http.connection().markAsCalled();
-    String path = http.target().replaceFirst("\\?.*", "");
+    String path = http.target().split("\\?", 2)[0];
     String name = names.get(path);
     ServerMethodDefinition<?, ?> method = methods.get(name);
     // A browser puts this on every POST, also once a page has had its own name point here.

@@ -51,7 +51,9 @@ final class JsonRequests {
   }
 
   void checkSize(long size) throws StatusException {
-    check(size <= maxBytes, "A request has at most " + maxBytes + " bytes of JSON. Split it.");
+    if (size > maxBytes) {
+      throw refusal("A request has at most " + maxBytes + " bytes of JSON. Split it.");
+    }
   }
 
   /** Whether the next object has come to its end. */
