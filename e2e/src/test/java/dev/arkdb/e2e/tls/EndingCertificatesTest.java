@@ -22,6 +22,7 @@ import dev.arkdb.e2e.process.MemberProcess;
 import dev.arkdb.e2e.process.Writers;
 import dev.arkdb.etcd.wire.WatchCreateRequest;
 import dev.arkdb.etcd.wire.WatchGrpc;
+import io.grpc.ConnectivityState;
 import io.grpc.ManagedChannel;
 import io.grpc.Status;
 import io.grpc.stub.StreamObserver;
@@ -124,6 +125,30 @@ class EndingCertificatesTest {
     assertThat(ofBriefClient.get(60, SECONDS)).isEqualTo(Status.Code.UNAVAILABLE);
     assertThat(ofBriefMember.get(60, SECONDS)).isEqualTo(Status.Code.UNAVAILABLE);
     assertThat(bystander).isNotDone();
+  }
+
+  @Test
+  void theLastCallOfAConnectionThatIsEndingGetsItsAnswer() throws Exception {
+    var ca = new Issuer("ours");
+    Path own = ca.issue(trust(folder("members"), ca), "member", DAY);
+    set.administerWith(ca.issue(trust(folder("admin"), ca), "admin", DAY));
+    set.found(
+        Stream.of("a", "b", "c")
+            .map(name -> set.add(name).flags("--tls-dir", own.toString()))
+            .toList());
+    MemberProcess primary = set.primary();
+    MemberProcess secondary = set.secondaries().get(0);
+    var channel = channel(primary, ca.issue(trust(folder("brief"), ca), "read-write", BRIEF));
+    var put = PutRequest.newBuilder().setCollection("c").setKey(copyFromUtf8("k"));
+    var first = KeyValueGrpc.newBlockingStub(channel).put(put.build());
+
+    secondary.freeze();
+    put.getOptionsBuilder().setWriteConcern("3");
+    var last = KeyValueGrpc.newFutureStub(channel).put(put.build());
+    eventually("a GOAWAY").until(() -> channel.getState(false) != ConnectivityState.READY);
+    secondary.thaw();
+
+    assertThat(last.get(60, SECONDS).getVersion()).isNotEqualTo(first.getVersion());
   }
 
   private Path folder(String name) {

@@ -75,7 +75,11 @@ final class ShortAnswers {
       Status status,
       Metadata trailers) {
     flushSoon();
-    if (response != null && status.isOk() && takesWindow(stream, PREFIX_BYTES + response.length)) {
+    // After a GOAWAY, Netty closes the connection with its last stream, before the buffer leaves.
+    if (response != null
+        && status.isOk()
+        && !http2.connection().goAwaySent()
+        && takesWindow(stream, PREFIX_BYTES + response.length)) {
       buffered.add(call);
       append(stream.id(), response);
       http2.closeStreamLocal(stream, context.newSucceededFuture());
