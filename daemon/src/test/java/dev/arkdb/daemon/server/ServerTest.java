@@ -35,6 +35,9 @@ import dev.arkdb.api.v1.WatchRequest;
 import dev.arkdb.api.v1.WatchResponse;
 import dev.arkdb.api.v1.WriteOptions;
 import dev.arkdb.api.v1.WriteRequest;
+import dev.arkdb.client.ArkClient;
+import dev.arkdb.client.Change;
+import dev.arkdb.client.Watch;
 import dev.arkdb.client.transport.Address;
 import dev.arkdb.client.transport.Channels;
 import dev.arkdb.client.transport.Failures;
@@ -354,6 +357,28 @@ class ServerTest {
     // The other way round, a change between the scan and the watch would be missed.
     assertThat(trimmed.getMessage()).containsSubsequence("new watch", "then scan");
     own.shutdownNow();
+  }
+
+  @Test
+  void aWatcherThatIsBusyForAMomentIsNotLeftBehindByOtherWrites() {
+    var everywhere = WriteOptions.newBuilder().setWriteConcern("2");
+    try (ArkClient client = ArkClient.builder(options.get(1).listen().toString()).build();
+        Watch watch = client.collection("busy").watch("")) {
+      data.put(put("busy", "first", 1).build());
+      IntStream.range(0, 24)
+          .forEach(i -> data.put(put("flood", "k", 1 << 20).setOptions(everywhere).build()));
+      // The large one is not held, so those after it must wait for it.
+      data.put(put("busy", "large", 1 << 20).build());
+      data.put(put("busy", "last", 1).build());
+
+      assertThat(
+              Stream.generate(watch::next)
+                  .limit(30)
+                  .flatMap(next -> next.changes().stream())
+                  .limit(3))
+          .extracting(Change::keyText)
+          .containsExactly("first", "large", "last");
+    }
   }
 
   @Test

@@ -97,6 +97,12 @@ public final class WatchEngine<P extends Comparable<P>> {
     resume(watcher);
   }
 
+  /** Says that the sink has dropped what it took after a position. It waits to be resumed. */
+  public void rewind(Watcher<P> watcher, P position) {
+    suspend(watcher);
+    watcher.ownPosition = position;
+  }
+
   /** Returns whether the watcher was still open. */
   public boolean close(Watcher<P> watcher) {
     if (!watchers.remove(watcher)) {

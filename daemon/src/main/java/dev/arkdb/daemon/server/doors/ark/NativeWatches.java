@@ -75,6 +75,7 @@ public final class NativeWatches {
   private final Storage storage;
   private final Duration patience;
   private final Set<Watch> open = new HashSet<>();
+  private final HeldChanges held = new HeldChanges(System::nanoTime);
 
   /** The watchers of the same keys are served in a row, and share one response. */
   private Watcher.@Nullable Delivery<Gtid> lastDelivery;
@@ -176,6 +177,7 @@ public final class NativeWatches {
   }
 
   public void sweep() {
+    held.expire(watches.ofOplog::rewind);
     if (!open.isEmpty() && isOutOfTouch()) {
       List.copyOf(open).forEach(watch -> watch.fail(OUT_OF_TOUCH));
     }
@@ -292,8 +294,13 @@ public final class NativeWatches {
 
     /** Says that the outlet may have become ready. */
     void resume() {
-      if (!inDoubt && outlet.isReady()) {
-        watches.ofOplog.resume(watcher);
+      if (inDoubt || !outlet.isReady()) {
+        return;
+      }
+      watches.ofOplog.resume(watcher);
+      HeldChanges.Batch batch = held.of(watcher);
+      if (batch != null && send(response(batch.changes, batch.reached, watcher.keys))) {
+        held.remove(watcher);
       }
     }
 
@@ -307,14 +314,15 @@ public final class NativeWatches {
 
     @Override
     public boolean take(Watcher.Delivery<Gtid> delivery) {
-      if (!outlet.isReady()) {
-        return false;
-      }
       List<WatchedChange<Gtid>> changes = delivery.changes();
+      boolean ready = outlet.isReady() && held.of(watcher) == null;
       for (int at = 0; !takesRanges && at < changes.size(); at++) {
         if (changes.get(at).update().end() != null) {
-          return stopBefore(changes.get(at).position(), changes);
+          return ready && stopBefore(changes.get(at).position(), changes);
         }
+      }
+      if (!ready) {
+        return !changes.isEmpty() && held.add(watcher, connection, changes, delivery.reached());
       }
       if (!delivery.equals(lastDelivery)) {
         lastDelivery = delivery;
@@ -366,6 +374,7 @@ public final class NativeWatches {
     /** Returns whether it was still open. */
     boolean close() {
       watches.ofOplog.close(watcher);
+      held.remove(watcher);
       boolean wasOpen = open.remove(this);
       connection.countWatch(wasOpen ? -1 : 0);
       return wasOpen;
