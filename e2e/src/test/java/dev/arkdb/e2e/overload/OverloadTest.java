@@ -28,6 +28,8 @@ import dev.arkdb.e2e.process.Certificates;
 import dev.arkdb.e2e.process.FaultyDisk;
 import dev.arkdb.e2e.process.LocalSet;
 import dev.arkdb.e2e.process.MemberProcess;
+import dev.arkdb.etcd.wire.KVGrpc;
+import dev.arkdb.etcd.wire.RangeRequest;
 import io.grpc.CallOptions;
 import io.grpc.ClientCall;
 import io.grpc.ManagedChannel;
@@ -98,6 +100,28 @@ class OverloadTest {
           clients.forEach(client -> outcomes.count(client.call(scan)));
           assertThat(outcomes.awaitAll()).containsKey(DONE);
         });
+  }
+
+  @Test
+  void etcdsRangesOfSeveralPagesHoldNoPageWhileTheyWait() throws Exception {
+    set.found("a");
+    ManagedChannel channel = siege.channel(set.primary());
+    var writer = KVGrpc.newBlockingStub(channel);
+    var reader = KVGrpc.newStub(channel);
+    var put = dev.arkdb.etcd.wire.PutRequest.newBuilder().setValue(Values.of(1_000_000));
+    Stream.of("1", "2", "3").forEach(key -> writer.put(put.setKey(copyFromUtf8(key)).build()));
+    var all = RangeRequest.newBuilder().setKey(copyFromUtf8("1")).setRangeEnd(copyFromUtf8("4"));
+
+    for (boolean streams : List.of(false, true)) {
+      for (int i = 0; i < 400; i++) {
+        if (streams) {
+          reader.rangeStream(all.build(), outcomes.observer(() -> {}));
+        } else {
+          reader.range(all.build(), outcomes.observer(() -> {}));
+        }
+      }
+      assertThat(outcomes.awaitAll()).containsOnlyKeys(DONE);
+    }
   }
 
   @Test

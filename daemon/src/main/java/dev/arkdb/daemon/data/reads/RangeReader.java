@@ -98,6 +98,13 @@ public final class RangeReader {
    * @throws NoSuchRevision also if the collection has keys and no history
    */
   public RangeReader next(Rows rows, KnownCounts counts) {
+    RangeReader next = withoutFound();
+    next.advance(CollectionHistory.of(rows, StoredKeys.collection(query.keys().from())), counts);
+    return next;
+  }
+
+  /** The same reader, for a caller that has taken the rows and must not keep them in memory. */
+  public RangeReader withoutFound() {
     var next = new RangeReader(query, moment, pageRows);
     next.left = left;
     next.revisions = revisions;
@@ -107,7 +114,6 @@ public final class RangeReader {
     next.given = given;
     next.more = more;
     next.sorted = sorted;
-    next.advance(CollectionHistory.of(rows, StoredKeys.collection(query.keys().from())), counts);
     return next;
   }
 
@@ -130,7 +136,7 @@ public final class RangeReader {
         room -= sorted.get(end++).weight();
       }
       found = sorted.subList(0, end);
-      sorted = sorted.subList(end, sorted.size());
+      sorted = List.copyOf(sorted.subList(end, sorted.size()));
     }
   }
 

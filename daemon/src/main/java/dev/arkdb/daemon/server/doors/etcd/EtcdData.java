@@ -1,6 +1,5 @@
 package dev.arkdb.daemon.server.doors.etcd;
 
-import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import dev.arkdb.api.v1.Answer;
@@ -88,12 +87,30 @@ final class EtcdData {
     return new RangeReader(query, moment, Limits.PAGE_ITEMS);
   }
 
-  /** Gives the taker each step that finds keys, as fast as it takes them. Returns the last step. */
+  /**
+   * Gives the taker each step that finds keys, as fast as it takes them. Returns the last step. No
+   * rows are kept meanwhile, since hundreds of calls may be waiting for their next step.
+   */
   CompletableFuture<RangeReader> read(
       RangeReader first,
       Need need,
       boolean linearizable,
       Function<RangeReader, CompletableFuture<Void>> taker) {
+    return steps(
+        first,
+        need,
+        linearizable,
+        step -> {
+          RangeReader rest = step.withoutFound();
+          return (step.found().isEmpty() ? Loops.DONE : taker.apply(step)).thenApply(taken -> rest);
+        });
+  }
+
+  private CompletableFuture<RangeReader> steps(
+      RangeReader first,
+      Need need,
+      boolean linearizable,
+      Function<RangeReader, CompletableFuture<RangeReader>> afterEach) {
     return Loops.until(
         RangeReader::isDone,
         first,
@@ -106,9 +123,7 @@ final class EtcdData {
                     if (more != 0) {
                       exchange.need(more, TOO_MUCH_TO_SORT);
                     }
-                    return next.found().isEmpty()
-                        ? completedFuture(next)
-                        : taker.apply(next).thenApply(taken -> next);
+                    return afterEach.apply(next);
                   });
         });
   }
@@ -128,8 +143,8 @@ final class EtcdData {
 
   /** For a query that finds one key at most. That is in the last step, which is returned. */
   CompletableFuture<RangeReader> readOne(RangeQuery query, Moment moment, boolean linearizable) {
-    return read(
-        reader(query, moment), Need.of(Right.READ, query.keys()), linearizable, step -> Loops.DONE);
+    Need need = Need.of(Right.READ, query.keys());
+    return steps(reader(query, moment), need, linearizable, CompletableFuture::completedFuture);
   }
 
   /** How far the history reaches. Every response's header tells that. */

@@ -64,8 +64,8 @@ final class KvService {
     Function<RangeResponse.Builder, CompletableFuture<Void>> send =
         chunk ->
             exchange.sendSlowly(Body.of(RangeStreamResponse.newBuilder().setRangeResponse(chunk)));
-    // The last key waits for the header and the count, since Kubernetes stops reading once it has
-    // as many keys as it asked for.
+    // The key that reaches the limit waits for the header and the count, since Kubernetes stops
+    // reading once it has as many keys as it asked for.
     var waiting = new ArrayList<Row>();
     return exchange
         .data
@@ -74,21 +74,23 @@ final class KvService {
             Need.of(Right.READ, EtcdKeys.span(range.getKey(), range.getRangeEnd())),
             !range.getSerializable(),
             step -> {
-              waiting.addAll(step.found());
-              if (step.isDone() || waiting.size() == 1) {
-                return Loops.DONE;
+              List<Row> rows = step.found();
+              int early = step.isDone() ? 0 : rows.size() - (step.hasMore() ? 1 : 0);
+              waiting.addAll(rows.subList(early, rows.size()));
+              if (!step.isDone() && step.hasMore()) {
+                exchange.need(rows.get(early).weight(), EtcdError.TOO_MANY_REQUESTS);
               }
-              List<Row> early = waiting.subList(0, waiting.size() - 1);
-              RangeResponse.Builder chunk = Translation.found(range, early);
-              early.clear();
-              return send.apply(chunk);
+              return early == 0
+                  ? Loops.DONE
+                  : send.apply(Translation.found(range, rows.subList(0, early)));
             })
         .thenCompose(
-            done ->
-                send.apply(
-                    TxnAnswer.summary(done)
-                        .mergeFrom(Translation.found(range, waiting).build())
-                        .setHeader(exchange.header(done.revisions().latest()))));
+            done -> {
+              var last =
+                  TxnAnswer.summary(done).mergeFrom(Translation.found(range, waiting).build());
+              waiting.clear();
+              return send.apply(last.setHeader(exchange.header(done.revisions().latest())));
+            });
   }
 
   private static CompletableFuture<Body> put(Exchange exchange, PutRequest request) {
