@@ -5,6 +5,7 @@ import static dev.arkdb.e2e.overload.Outcomes.DONE;
 import static dev.arkdb.e2e.overload.Outcomes.OVERLOADED;
 import static dev.arkdb.e2e.process.LocalSet.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.catchThrowable;
 
 import com.google.protobuf.ByteString;
 import dev.arkdb.api.v1.Answer;
@@ -28,6 +29,7 @@ import dev.arkdb.e2e.process.Certificates;
 import dev.arkdb.e2e.process.FaultyDisk;
 import dev.arkdb.e2e.process.LocalSet;
 import dev.arkdb.e2e.process.MemberProcess;
+import dev.arkdb.etcd.wire.CompactionRequest;
 import dev.arkdb.etcd.wire.KVGrpc;
 import dev.arkdb.etcd.wire.RangeRequest;
 import io.grpc.CallOptions;
@@ -40,6 +42,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -122,6 +125,27 @@ class OverloadTest {
       }
       assertThat(outcomes.awaitAll()).containsOnlyKeys(DONE);
     }
+  }
+
+  @Test
+  void aRangeOfThePresentThatCompactionOvertakesEndsWithACodeThatClientsRetry() {
+    set.found("a");
+    var etcd = KVGrpc.newBlockingStub(siege.channelWithWindow(set.primary(), 64 << 10));
+    var put = dev.arkdb.etcd.wire.PutRequest.newBuilder().setValue(Values.of(1_000_000));
+    IntStream.range(10, 70).forEach(i -> etcd.put(put.setKey(copyFromUtf8("" + i)).build()));
+    var all = RangeRequest.newBuilder().setKey(copyFromUtf8("1")).setRangeEnd(copyFromUtf8("9"));
+    var chunks = etcd.rangeStream(all.build());
+    chunks.next();
+
+    etcd.put(put.build());
+    long latest = etcd.put(put.build()).getHeader().getRevision();
+    etcd.compact(CompactionRequest.newBuilder().setRevision(latest).build());
+
+    Throwable end =
+        eventually("the slow reader to be overtaken")
+            .pollInterval(Duration.ofMillis(500))
+            .until(() -> catchThrowable(chunks::next), Objects::nonNull);
+    assertThat(Status.fromThrowable(end).getCode()).isEqualTo(Status.Code.UNAVAILABLE);
   }
 
   @Test

@@ -128,17 +128,26 @@ final class EtcdData {
         });
   }
 
-  /** Keys that the native API has put get their history at the first read too. */
   private CompletableFuture<RangeReader> step(RangeReader reader, Need need, boolean linearizable) {
     return session
         .step(reader, need, linearizable)
         .exceptionallyCompose(
             error ->
-                CallFailed.failureOf(error).getReason() == Failure.Reason.NO_HISTORY
-                    ? beginHistory()
-                        .exceptionallyCompose(refused -> failedFuture(error))
-                        .thenCompose(done -> session.step(reader, need, true))
-                    : failedFuture(error));
+                switch (CallFailed.failureOf(error).getReason()) {
+                  // Keys that the native API has put get their history at the first read too.
+                  case NO_HISTORY ->
+                      beginHistory()
+                          .exceptionallyCompose(refused -> failedFuture(error))
+                          .thenCompose(done -> session.step(reader, need, true));
+                  // The request was right when it came, and has only been too slow. Clients try
+                  // again after a timeout, but take "compacted" for their own mistake.
+                  case COMPACTED ->
+                      failedFuture(
+                          reader.moment().isVouchedFor()
+                              ? new EtcdError(EtcdError.TIMED_OUT)
+                              : error);
+                  default -> failedFuture(error);
+                });
   }
 
   /** For a query that finds one key at most. That is in the last step, which is returned. */
