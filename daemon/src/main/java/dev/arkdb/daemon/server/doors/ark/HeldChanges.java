@@ -16,11 +16,11 @@ import org.jspecify.annotations.Nullable;
 /**
  * The few changes that come for a watch while its client is busy with the last ones. Without this,
  * each would make the watch fall behind. It would then have to read all that others have written
- * since, and under a flood that is slower than the writing, so the oplog would leave it behind.
+ * since. Under a flood it reads more slowly than they write, until the oplog drops its position.
  */
 final class HeldChanges {
-  static final long PER_CONNECTION = 512 << 10;
-  static final long PER_MEMBER = 8 << 20;
+  private static final long PER_CONNECTION = 512 << 10;
+  private static final long PER_MEMBER = 8 << 20;
 
   /** After this, a client that has stopped reading gives the room back. */
   static final long PATIENCE = TimeUnit.SECONDS.toNanos(10);
